@@ -45,11 +45,14 @@ pub use diagnostic::{Error, ErrorKind, Location, Refusal, RefusalKind, Warning};
 pub use format::Format;
 pub use laws::{Counterexample, Law, Report, Tally, TestOutcome};
 pub use lens::{
-    Access, Align, Change, ChangeKind, Explanation, FieldExplanation, KeyChange, Lens, NewField, Order, Respelled, Summary,
+    Access, Align, Change, ChangeKind, Explanation, FieldExplanation, KeyChange, Lens, NewField,
+    Order, Respelled, Summary,
 };
 pub use syntax::Notation;
 pub use transform::Traces;
-pub use workflow::{Evaluation, Input, Options, Stage, System, Update, View, discard_unfinished_files, starter_lens};
+pub use workflow::{
+    Evaluation, Input, Options, Stage, System, Update, View, discard_unfinished_files, starter_lens,
+};
 
 /// Runs the examples of the book's chapter on the library.
 #[cfg(doctest)]

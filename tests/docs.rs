@@ -18,8 +18,12 @@ use pretty_assertions::assert_eq;
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 fn pages() -> Vec<PathBuf> {
-    let book = fs::read_dir(Path::new(ROOT).join("book/src")).unwrap().map(|entry| entry.unwrap().path());
-    let mut pages: Vec<PathBuf> = book.filter(|path| path.extension().is_some_and(|extension| extension == "md")).collect();
+    let book = fs::read_dir(Path::new(ROOT).join("book/src"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let mut pages: Vec<PathBuf> = book
+        .filter(|path| path.extension().is_some_and(|extension| extension == "md"))
+        .collect();
     pages.sort();
     pages.push(Path::new(ROOT).join("README.md"));
     pages
@@ -35,14 +39,21 @@ fn matches(expected: &[&str], actual: &[&str]) -> bool {
 
 fn run_console(page: &Path, folder: &Path, block: &str) -> usize {
     let binary = Path::new(env!("CARGO_BIN_EXE_putback"));
-    let path = format!("{}:{}", binary.parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let path = format!(
+        "{}:{}",
+        binary.parent().unwrap().display(),
+        std::env::var("PATH").unwrap()
+    );
     let block = format!("\n{block}");
     let steps: Vec<&str> = block.split("\n$ ").skip(1).collect();
     for step in &steps {
         let (command, expected) = step.split_once('\n').unwrap_or((step, ""));
         let done = Command::new("sh")
             .arg("-c")
-            .arg(format!("exec 2>&1; {}", command.replace("cargo run -q --", "putback")))
+            .arg(format!(
+                "exec 2>&1; {}",
+                command.replace("cargo run -q --", "putback")
+            ))
             .env("PATH", &path)
             .env_remove("VISUAL")
             .current_dir(folder)
@@ -52,10 +63,17 @@ fn run_console(page: &Path, folder: &Path, block: &str) -> usize {
         if !done.status.success() {
             printed += &format!("\n[exit {}]", done.status.code().unwrap_or(-1));
         }
-        let [expected, printed] =
-            [expected, &printed].map(|text| text.trim_matches('\n').lines().map(str::trim_end).collect::<Vec<_>>());
+        let [expected, printed] = [expected, &printed].map(|text| {
+            text.trim_matches('\n')
+                .lines()
+                .map(str::trim_end)
+                .collect::<Vec<_>>()
+        });
         if !matches(&expected, &printed)
-            || done.status.success() == expected.last().is_some_and(|last| last.starts_with("[exit "))
+            || done.status.success()
+                == expected
+                    .last()
+                    .is_some_and(|last| last.starts_with("[exit "))
         {
             assert_eq!(expected, printed, "{}: $ {command}", page.display());
         }
@@ -77,7 +95,11 @@ fn every_command_and_lens_in_the_docs_works_as_shown() {
                 .unwrap()
                 .success()
         );
-        for block in format!("\n{}", fs::read_to_string(&page).unwrap()).split("\n```").skip(1).step_by(2) {
+        for block in format!("\n{}", fs::read_to_string(&page).unwrap())
+            .split("\n```")
+            .skip(1)
+            .step_by(2)
+        {
             let (info, text) = block.split_once('\n').unwrap_or((block, ""));
             let marks: Vec<&str> = info.split([',', ' ']).collect();
             if let Some(name) = marks.iter().find_map(|mark| mark.strip_prefix("file=")) {
@@ -85,7 +107,12 @@ fn every_command_and_lens_in_the_docs_works_as_shown() {
             }
             match marks[0] {
                 "yaml" => {
-                    assert_eq!(putback::Lens::parse(text).is_err(), marks.contains(&"invalid"), "{}:\n{text}", page.display())
+                    assert_eq!(
+                        putback::Lens::parse(text).is_err(),
+                        marks.contains(&"invalid"),
+                        "{}:\n{text}",
+                        page.display()
+                    )
                 }
                 "console" => commands += run_console(&page, folder.path(), text),
                 _ => {}

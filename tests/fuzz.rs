@@ -21,7 +21,10 @@ fn mutate(bytes: &mut Vec<u8>, corpus: &[Vec<u8>], words: &[&str], random: &mut 
         3 => {
             let other = random.choice(corpus).unwrap();
             let start = random.usize(..=other.len());
-            bytes.splice(run, other[start..other.len().min(start + random.usize(..40))].to_vec());
+            bytes.splice(
+                run,
+                other[start..other.len().min(start + random.usize(..40))].to_vec(),
+            );
         }
         4 => _ = bytes.splice(run, random.choice(words).unwrap().bytes()),
         _ => _ = bytes.splice(at..at, random.choice(words).unwrap().bytes()),
@@ -30,17 +33,41 @@ fn mutate(bytes: &mut Vec<u8>, corpus: &[Vec<u8>], words: &[&str], random: &mut 
 
 /// `try_input` says whether the input was accepted; such inputs are damaged further.
 /// `findings` are inputs that once failed.
-fn fuzz(seeds: &[&str], findings: &[&[u8]], words: &[&str], try_input: impl Fn(&[u8], &mut Rng) -> bool) {
-    let seconds = std::env::var("PUTBACK_FUZZ_SECONDS").ok().map(|seconds| Duration::from_secs(seconds.parse().unwrap()));
+fn fuzz(
+    seeds: &[&str],
+    findings: &[&[u8]],
+    words: &[&str],
+    try_input: impl Fn(&[u8], &mut Rng) -> bool,
+) {
+    let seconds = std::env::var("PUTBACK_FUZZ_SECONDS")
+        .ok()
+        .map(|seconds| Duration::from_secs(seconds.parse().unwrap()));
     let (seed, start) = (seconds.map_or(1, |_| fastrand::u64(..)), Instant::now());
-    let (mut random, mut corpus) = (Rng::with_seed(seed), seeds.iter().map(|seed| seed.as_bytes().to_vec()).collect::<Vec<_>>());
+    let (mut random, mut corpus) = (
+        Rng::with_seed(seed),
+        seeds
+            .iter()
+            .map(|seed| seed.as_bytes().to_vec())
+            .collect::<Vec<_>>(),
+    );
     let (mut rounds, mut accepted, mut failures) = (0, 0, Vec::new());
-    assert!(corpus.iter().all(|seed| try_input(seed, &mut Rng::with_seed(1))), "a seed is not accepted");
-    findings.iter().for_each(|finding| (0..50).for_each(|seed| _ = try_input(finding, &mut Rng::with_seed(seed))));
-    while seconds.map_or(rounds < QUICK_ROUNDS, |seconds| start.elapsed() < seconds) && failures.len() < 20 {
+    assert!(
+        corpus
+            .iter()
+            .all(|seed| try_input(seed, &mut Rng::with_seed(1))),
+        "a seed is not accepted"
+    );
+    findings.iter().for_each(|finding| {
+        (0..50).for_each(|seed| _ = try_input(finding, &mut Rng::with_seed(seed)))
+    });
+    while seconds.map_or(rounds < QUICK_ROUNDS, |seconds| start.elapsed() < seconds)
+        && failures.len() < 20
+    {
         let mut input = random.choice(&corpus).unwrap().clone();
         (0..random.usize(1..4)).for_each(|_| mutate(&mut input, &corpus, words, &mut random));
-        match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| try_input(&input, &mut random.fork()))) {
+        match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            try_input(&input, &mut random.fork())
+        })) {
             Ok(true) if input.len() < 600 => {
                 accepted += 1;
                 corpus.truncate(2000);
@@ -61,27 +88,58 @@ fn fuzz(seeds: &[&str], findings: &[&[u8]], words: &[&str], try_input: impl Fn(&
 
 /// Whatever `compile` prints can be read again.
 fn compiles(text: &[u8], notation: Notation, random: &mut Rng) -> bool {
-    let Ok(system) = System::parse(&String::from_utf8_lossy(text), notation) else { return false };
-    let stage = random.choice([Stage::Flat, Stage::Injective, Stage::Inverse]).unwrap();
-    let traces = random.choice([Traces::Paper, Traces::Improved, Traces::Minimal]).unwrap();
-    if let (Ok(printed), true) = (system.compile(stage, traces, None), notation != Notation::Rules) {
+    let Ok(system) = System::parse(&String::from_utf8_lossy(text), notation) else {
+        return false;
+    };
+    let stage = random
+        .choice([Stage::Flat, Stage::Injective, Stage::Inverse])
+        .unwrap();
+    let traces = random
+        .choice([Traces::Paper, Traces::Improved, Traces::Minimal])
+        .unwrap();
+    if let (Ok(printed), true) = (
+        system.compile(stage, traces, None),
+        notation != Notation::Rules,
+    ) {
         System::parse(&printed, notation).unwrap_or_else(|error| panic!("{error}\n{printed}"));
     }
     let system = system.with_max_steps(200);
     if let Ok(step) = system.eval_traced("f(s(s(0)),0)") {
-        assert_eq!(system.undo(&step.term, &step.trace).unwrap().replace(' ', ""), "f(s(s(0)),0)");
+        assert_eq!(
+            system
+                .undo(&step.term, &step.trace)
+                .unwrap()
+                .replace(' ', ""),
+            "f(s(s(0)),0)"
+        );
     }
     true
 }
 
 /// The view of all of a file goes back unchanged; a damaged view is refused, or is the new view.
 fn round_trips(name: &str, bytes: &[u8], words: &[&str], random: &mut Rng) -> bool {
-    static LENS: std::sync::LazyLock<Lens> = std::sync::LazyLock::new(|| Lens::parse("view(x) -> x").unwrap());
-    let format = if random.bool() { Format::Json } else { Format::of_path(name).unwrap() };
-    let (source, options) = ([Input::bytes(name, bytes)], Options::new().view_format(format));
-    let Ok(view) = LENS.get(&source, &options) else { return false };
+    static LENS: std::sync::LazyLock<Lens> =
+        std::sync::LazyLock::new(|| Lens::parse("view(x) -> x").unwrap());
+    let format = if random.bool() {
+        Format::Json
+    } else {
+        Format::of_path(name).unwrap()
+    };
+    let (source, options) = (
+        [Input::bytes(name, bytes)],
+        Options::new().view_format(format),
+    );
+    let Ok(view) = LENS.get(&source, &options) else {
+        return false;
+    };
     let mut view = view.into_bytes().unwrap();
-    assert_eq!(LENS.put(&source, &Input::bytes("view", view.clone()), &options).unwrap().to_bytes(0).unwrap(), bytes);
+    assert_eq!(
+        LENS.put(&source, &Input::bytes("view", view.clone()), &options)
+            .unwrap()
+            .to_bytes(0)
+            .unwrap(),
+        bytes
+    );
     Lens::parse(&putback::starter_lens(&source[0], &Options::new()).unwrap()).unwrap();
     let original = [view.clone()];
     (0..2).for_each(|_| mutate(&mut view, &original, words, random));
@@ -148,15 +206,27 @@ fn rules() {
         "P(n)",
         "n, ",
     ];
-    let source = [Input::bytes("s.json", r#"[{"id":"a","n":1,"h":"p-q","xs":[1,2]},{"id":"b","n":2.5,"h":"","xs":[]}]"#)];
+    let source = [Input::bytes(
+        "s.json",
+        r#"[{"id":"a","n":1,"h":"p-q","xs":[1,2]},{"id":"b","n":2.5,"h":"","xs":[]}]"#,
+    )];
     fuzz(&seeds, &[], &words, |text, random| {
         compiles(text, Notation::Rules, random);
-        let Ok(lens) = Lens::parse(&String::from_utf8_lossy(text)) else { return false };
+        let Ok(lens) = Lens::parse(&String::from_utf8_lossy(text)) else {
+            return false;
+        };
         // A rule for `view` that calls `view` mostly never ends, and takes its whole budget to say so.
         if text.windows(5).filter(|window| window == b"view(").count() == 1 {
             let _ = lens.explain(&source, &Options::new());
             let report = lens.check(&source, &Options::new().cases(12).seed(random.u64(..)));
-            assert!(report.is_err() || report.as_ref().is_ok_and(|report| report.getput.violations == 0), "{}", report.unwrap());
+            assert!(
+                report.is_err()
+                    || report
+                        .as_ref()
+                        .is_ok_and(|report| report.getput.violations == 0),
+                "{}",
+                report.unwrap()
+            );
         }
         true
     });
@@ -194,7 +264,12 @@ fn trs() {
         "s(x)",
         " | x -> s(y)",
     ];
-    fuzz(&seeds, &[b"(VAR x y)(RULES f(s(x),y) -> y())"], &words, |text, random| compiles(text, Notation::Trs, random));
+    fuzz(
+        &seeds,
+        &[b"(VAR x y)(RULES f(s(x),y) -> y())"],
+        &words,
+        |text, random| compiles(text, Notation::Trs, random),
+    );
 }
 
 #[test]
@@ -223,9 +298,12 @@ fn ari() {
         "(fun b1 0)",
         "(= x (s y))",
     ];
-    fuzz(&seeds, &[b"(fun f 2)(fun s 1)(fun |0| 0)(rule (f |0 | y) y)"], &words, |text, random| {
-        compiles(text, Notation::Ari, random)
-    });
+    fuzz(
+        &seeds,
+        &[b"(fun f 2)(fun s 1)(fun |0| 0)(rule (f |0 | y) y)"],
+        &words,
+        |text, random| compiles(text, Notation::Ari, random),
+    );
 }
 
 #[test]

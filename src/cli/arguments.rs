@@ -29,24 +29,39 @@ pub struct Subject {
 
 impl Subject {
     pub fn lens(&self) -> Outcome<Lens> {
-        self.parameters.iter().try_fold(Lens::load(&self.lens)?, |lens, parameter| {
-            let (name, value) = parameter
-                .split_once('=')
-                .ok_or_else(|| Failure::Usage(format!("`-p {parameter}` lacks a value: write NAME=VALUE")))?;
-            Ok(lens.with_param(name, value)?)
-        })
+        self.parameters
+            .iter()
+            .try_fold(Lens::load(&self.lens)?, |lens, parameter| {
+                let (name, value) = parameter.split_once('=').ok_or_else(|| {
+                    Failure::Usage(format!("`-p {parameter}` lacks a value: write NAME=VALUE"))
+                })?;
+                Ok(lens.with_param(name, value)?)
+            })
     }
 
     /// `others` are the command's other files, since only one of them all can be standard input.
     pub fn inputs(&self, others: &[Option<&PathBuf>]) -> Outcome<Vec<Input>> {
-        if self.sources.iter().chain(others.iter().flatten().copied()).filter(|path| is_standard(path)).count() > 1 {
-            return Err(Failure::Usage("only one file can be standard input".to_owned()));
+        if self
+            .sources
+            .iter()
+            .chain(others.iter().flatten().copied())
+            .filter(|path| is_standard(path))
+            .count()
+            > 1
+        {
+            return Err(Failure::Usage(
+                "only one file can be standard input".to_owned(),
+            ));
         }
         self.sources.iter().map(|path| input(path)).collect()
     }
 
     pub fn options(&self) -> Options {
-        progress::attach(Options::new().source_format(self.from).threads(self.threads))
+        progress::attach(
+            Options::new()
+                .source_format(self.from)
+                .threads(self.threads),
+        )
     }
 }
 
@@ -55,7 +70,11 @@ pub fn is_standard(path: &Path) -> bool {
 }
 
 pub fn input(path: &Path) -> Outcome<Input> {
-    Ok(if is_standard(path) { Input::reader("stdin", std::io::stdin().lock())? } else { Input::path(path) })
+    Ok(if is_standard(path) {
+        Input::reader("stdin", std::io::stdin().lock())?
+    } else {
+        Input::path(path)
+    })
 }
 
 /// How the view is written.

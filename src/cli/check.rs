@@ -34,11 +34,30 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Outcome {
-        let (lens, sources) = (self.subject.lens()?, self.subject.inputs(&[self.view.as_ref()])?);
-        let options = self.policies.apply(self.subject.options()).view_format(self.to).cases(self.cases).seed(self.seed);
-        let report = lens.check(&sources, &options.edit_to_check(self.view.as_deref().map(input).transpose()?))?;
+        let (lens, sources) = (
+            self.subject.lens()?,
+            self.subject.inputs(&[self.view.as_ref()])?,
+        );
+        let options = self
+            .policies
+            .apply(self.subject.options())
+            .view_format(self.to)
+            .cases(self.cases)
+            .seed(self.seed);
+        let report = lens.check(
+            &sources,
+            &options.edit_to_check(self.view.as_deref().map(input).transpose()?),
+        )?;
         warn(&report.warnings);
-        let printed = if self.json { print_json(&report) } else { print(&report) };
-        if report.is_ok() { printed } else { Err(Failure::Said(REFUSED)) }
+        let printed = if self.json {
+            print_json(&report)
+        } else {
+            print(&report)
+        };
+        if report.is_ok() {
+            printed
+        } else {
+            Err(Failure::Said(REFUSED))
+        }
     }
 }

@@ -26,7 +26,9 @@ pub struct Edit {
 impl Edit {
     pub fn run(self) -> Outcome {
         if self.subject.sources.iter().any(|path| is_standard(path)) {
-            return Err(Failure::Usage("standard input cannot be edited in place".to_owned()));
+            return Err(Failure::Usage(
+                "standard input cannot be edited in place".to_owned(),
+            ));
         }
         let (lens, sources, editor) = (self.subject.lens()?, self.subject.inputs(&[])?, editor()?);
         let options = self.policies.apply(self.form.apply(self.subject.options()));
@@ -37,17 +39,20 @@ impl Edit {
 
         // The folder outlives this process unless it is removed below, so an interrupt loses no edit.
         let folder = private_folder().map_err(Failure::io("make a folder for the view"))?;
-        let [edited, base] = ["view", "base"].map(|name| folder.join(name).with_extension(format.extension()));
-        [&edited, &base]
-            .into_iter()
-            .try_for_each(|path| std::fs::write(path, &handed_out).map_err(Failure::io(format!("write {}", path.display()))))?;
+        let [edited, base] =
+            ["view", "base"].map(|name| folder.join(name).with_extension(format.extension()));
+        [&edited, &base].into_iter().try_for_each(|path| {
+            std::fs::write(path, &handed_out)
+                .map_err(Failure::io(format!("write {}", path.display())))
+        })?;
         let options = options.view_format(format).base(Input::path(&base));
         signals::clean_up_on_interrupt();
         let outcome = loop {
             if let Err(failure) = open(&editor, &edited) {
                 break Err(failure.say());
             }
-            match put_in_place(&lens, &sources, &Input::path(&edited), &options, true).map_err(|error| Failure::from(error).say())
+            match put_in_place(&lens, &sources, &Input::path(&edited), &options, true)
+                .map_err(|error| Failure::from(error).say())
             {
                 Err(_) if wants_to_edit_again() => {}
                 outcome => break outcome,
@@ -56,7 +61,10 @@ impl Edit {
         if outcome.is_ok() || std::fs::read(&edited).is_ok_and(|now| now == handed_out) {
             let _ = std::fs::remove_dir_all(&folder);
         } else {
-            say(format_args!("Your edited view is kept in {}", edited.display()));
+            say(format_args!(
+                "Your edited view is kept in {}",
+                edited.display()
+            ));
             say(format_args!(
                 "To put it back later, use `putback put` with: --view {} --base {} --in-place",
                 quoted(&edited),
@@ -72,7 +80,10 @@ fn private_folder() -> std::io::Result<PathBuf> {
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
-    builder.prefix("putback-edit-").tempdir().map(tempfile::TempDir::keep)
+    builder
+        .prefix("putback-edit-")
+        .tempdir()
+        .map(tempfile::TempDir::keep)
 }
 
 fn quoted(path: &Path) -> String {
@@ -81,13 +92,21 @@ fn quoted(path: &Path) -> String {
 
 /// The editor's program and arguments. No shell is involved, so no file name is ever interpreted.
 fn editor() -> Outcome<Vec<String>> {
+    let setting = ["VISUAL", "EDITOR"].into_iter().find_map(|name| {
+        std::env::var(name)
+            .ok()
+            .filter(|value| !value.trim().is_empty())
+    });
     let setting =
-        ["VISUAL", "EDITOR"].into_iter().find_map(|name| std::env::var(name).ok().filter(|value| !value.trim().is_empty()));
-    let setting = setting.unwrap_or_else(|| if cfg!(windows) { "notepad" } else { "vi" }.to_owned());
+        setting.unwrap_or_else(|| if cfg!(windows) { "notepad" } else { "vi" }.to_owned());
     shell_words::split(&setting)
         .ok()
         .filter(|words| !words.is_empty())
-        .ok_or_else(|| Failure::Usage(format!("the editor `{setting}` cannot be read as a command")))
+        .ok_or_else(|| {
+            Failure::Usage(format!(
+                "the editor `{setting}` cannot be read as a command"
+            ))
+        })
 }
 
 fn open(editor: &[String], file: &Path) -> Outcome {
@@ -99,7 +118,9 @@ fn open(editor: &[String], file: &Path) -> Outcome {
     if status.success() {
         return Ok(());
     }
-    say(format_args!("The editor failed ({status}), so nothing was put back."));
+    say(format_args!(
+        "The editor failed ({status}), so nothing was put back."
+    ));
     Err(Failure::Said(REFUSED))
 }
 

@@ -28,12 +28,22 @@ pub struct Eval {
 
 impl Eval {
     pub fn run(self) -> Outcome {
-        let system = self.max_steps.into_iter().fold(System::load(self.file)?, System::with_max_steps);
+        let system = self
+            .max_steps
+            .into_iter()
+            .fold(System::load(self.file)?, System::with_max_steps);
         let evaluation = match &self.at {
-            Some(positions) => system.eval_at(&self.term, &positions.iter().map(String::as_str).collect::<Vec<_>>())?,
+            Some(positions) => system.eval_at(
+                &self.term,
+                &positions.iter().map(String::as_str).collect::<Vec<_>>(),
+            )?,
             None if self.trace => system.eval_traced(&self.term)?,
             None => return print(system.eval(&self.term)? + "\n"),
         };
-        print(if self.trace { format!("{}\n{}\n", evaluation.term, evaluation.trace) } else { evaluation.term + "\n" })
+        print(if self.trace {
+            format!("{}\n{}\n", evaluation.term, evaluation.trace)
+        } else {
+            evaluation.term + "\n"
+        })
     }
 }

@@ -16,7 +16,14 @@ pub struct Explain {
 
 impl Explain {
     pub fn run(self) -> Outcome {
-        let explanation = self.subject.lens()?.explain(&self.subject.inputs(&[])?, &self.subject.options())?;
-        if self.json { print_json(&explanation) } else { print(explanation) }
+        let explanation = self
+            .subject
+            .lens()?
+            .explain(&self.subject.inputs(&[])?, &self.subject.options())?;
+        if self.json {
+            print_json(&explanation)
+        } else {
+            print(explanation)
+        }
     }
 }

@@ -24,9 +24,19 @@ pub struct Get {
 
 impl Get {
     pub fn run(self) -> Outcome {
-        let (lens, sources, options) = (self.subject.lens()?, self.subject.inputs(&[])?, self.form.apply(self.subject.options()));
+        let (lens, sources, options) = (
+            self.subject.lens()?,
+            self.subject.inputs(&[])?,
+            self.form.apply(self.subject.options()),
+        );
         if let Some(path) = self.output.filter(|path| !is_standard(path)) {
-            if self.subject.sources.iter().any(|source| is_standard(source)) && is_standard_input(&path) {
+            if self
+                .subject
+                .sources
+                .iter()
+                .any(|source| is_standard(source))
+                && is_standard_input(&path)
+            {
                 return Err(Failure::Usage(format!(
                     "writing {} would overwrite the source, which comes from it",
                     path.display()
@@ -40,7 +50,9 @@ impl Get {
         let view = lens.get(&sources, &options)?;
         progress::clear();
         if view.format() == Format::Xlsx && std::io::stdout().is_terminal() {
-            return Err(Failure::Usage("an xlsx view is not for a terminal: name a file with `-o`".to_owned()));
+            return Err(Failure::Usage(
+                "an xlsx view is not for a terminal: name a file with `-o`".to_owned(),
+            ));
         }
         view.write_to(std::io::stdout().lock())?;
         warn(view.warnings());
@@ -54,8 +66,14 @@ fn is_standard_input(path: &Path) -> bool {
     {
         use std::os::{fd::AsFd, unix::fs::MetadataExt};
         let identity = |file: std::fs::Metadata| file.is_file().then(|| (file.dev(), file.ino()));
-        let input = std::io::stdin().as_fd().try_clone_to_owned().and_then(|input| std::fs::File::from(input).metadata());
-        input.ok().and_then(identity).is_some_and(|input| path.metadata().ok().and_then(identity) == Some(input))
+        let input = std::io::stdin()
+            .as_fd()
+            .try_clone_to_owned()
+            .and_then(|input| std::fs::File::from(input).metadata());
+        input
+            .ok()
+            .and_then(identity)
+            .is_some_and(|input| path.metadata().ok().and_then(identity) == Some(input))
     }
     #[cfg(not(unix))]
     {

@@ -20,6 +20,9 @@ pub struct Init {
 
 impl Init {
     pub fn run(self) -> Outcome {
-        print(putback::starter_lens(&input(&self.source)?, &Options::new().source_format(self.from))?)
+        print(putback::starter_lens(
+            &input(&self.source)?,
+            &Options::new().source_format(self.from),
+        )?)
     }
 }

@@ -43,7 +43,9 @@ enum Command {
     Eval(eval::Eval),
     Undo(undo::Undo),
     /// Print a script that completes this command in a shell
-    #[command(after_help = "Example:\n  putback completions bash > ~/.local/share/bash-completion/completions/putback")]
+    #[command(
+        after_help = "Example:\n  putback completions bash > ~/.local/share/bash-completion/completions/putback"
+    )]
     Completions {
         /// The shell to write it for
         shell: clap_complete::Shell,

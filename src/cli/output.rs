@@ -41,7 +41,10 @@ pub fn status_of(error: &Error) -> u8 {
 
 impl Failure {
     pub fn io(action: impl Display) -> impl FnOnce(std::io::Error) -> Self {
-        move |cause| Self::Io { action: action.to_string(), cause }
+        move |cause| Self::Io {
+            action: action.to_string(),
+            cause,
+        }
     }
 
     pub fn report(self) -> ExitCode {
@@ -58,7 +61,9 @@ impl Failure {
                 }
                 return status_of(&error);
             }
-            Failure::Io { cause, .. } if cause.kind() == std::io::ErrorKind::BrokenPipe => return 0,
+            Failure::Io { cause, .. } if cause.kind() == std::io::ErrorKind::BrokenPipe => {
+                return 0;
+            }
             Failure::Io { action, cause } => format!("cannot {action}: {cause}"),
             Failure::Usage(message) => message,
         };
@@ -68,39 +73,71 @@ impl Failure {
 }
 
 fn show_error(error: &Error) {
-    show(Level::ERROR, error.message(), error.location(), error.hint());
-    if let Some((_, refusals)) = error.to_string().split_once("\n\n").filter(|_| !error.refusals().is_empty()) {
+    show(
+        Level::ERROR,
+        error.message(),
+        error.location(),
+        error.hint(),
+    );
+    if let Some((_, refusals)) = error
+        .to_string()
+        .split_once("\n\n")
+        .filter(|_| !error.refusals().is_empty())
+    {
         say(format_args!("\n{refusals}"));
     }
 }
 
 pub fn warn(warnings: &[Warning]) {
-    warnings
-        .iter()
-        .for_each(|warning| show(Level::WARNING, &warning.message, warning.location.as_ref(), warning.hint.as_deref()));
+    warnings.iter().for_each(|warning| {
+        show(
+            Level::WARNING,
+            &warning.message,
+            warning.location.as_ref(),
+            warning.hint.as_deref(),
+        )
+    });
 }
 
 fn show(level: Level, message: &str, location: Option<&Location>, hint: Option<&str>) {
     let shown = location.and_then(|at| Some((at, at.excerpt.as_deref()?)));
-    let title = location.filter(|_| shown.is_none()).map_or_else(|| message.to_owned(), |at| format!("{at}: {message}"));
+    let title = location
+        .filter(|_| shown.is_none())
+        .map_or_else(|| message.to_owned(), |at| format!("{at}: {message}"));
     let snippet = shown.map(|(at, line)| {
-        let offset = |column: usize| line.char_indices().nth(column).map_or(line.len(), |(offset, _)| offset);
+        let offset = |column: usize| {
+            line.char_indices()
+                .nth(column)
+                .map_or(line.len(), |(offset, _)| offset)
+        };
         let start = at.column.unwrap_or(1) - 1;
         Snippet::source(line)
             .path(&at.file)
             .line_start(at.line)
             .annotation(AnnotationKind::Primary.span(offset(start)..offset(start + at.width)))
     });
-    let (title, hint) = (level.primary_title(title), hint.map(|hint| (Level::HELP.with_name("hint"), hint)));
+    let (title, hint) = (
+        level.primary_title(title),
+        hint.map(|hint| (Level::HELP.with_name("hint"), hint)),
+    );
     let report = match snippet {
-        Some(snippet) => vec![title.element(snippet).elements(hint.map(|(level, hint)| level.message(hint)))],
-        None => [Some(title), hint.map(|(level, hint)| level.primary_title(hint))]
-            .into_iter()
-            .flatten()
-            .map(Group::with_title)
-            .collect(),
+        Some(snippet) => vec![
+            title
+                .element(snippet)
+                .elements(hint.map(|(level, hint)| level.message(hint))),
+        ],
+        None => [
+            Some(title),
+            hint.map(|(level, hint)| level.primary_title(hint)),
+        ]
+        .into_iter()
+        .flatten()
+        .map(Group::with_title)
+        .collect(),
     };
-    report.chunks(1).for_each(|group| say(Renderer::styled().render(group)));
+    report
+        .chunks(1)
+        .for_each(|group| say(Renderer::styled().render(group)));
 }
 
 /// A line on standard error. If that cannot be written, there is nowhere to say so.
@@ -112,9 +149,14 @@ pub fn say(line: impl Display) {
 pub fn print(text: impl Display) -> Outcome {
     progress::clear();
     let mut out = std::io::BufWriter::new(std::io::stdout().lock());
-    write!(out, "{text}").and_then(|()| out.flush()).map_err(Failure::io("write to standard output"))
+    write!(out, "{text}")
+        .and_then(|()| out.flush())
+        .map_err(Failure::io("write to standard output"))
 }
 
 pub fn print_json(value: &impl serde::Serialize) -> Outcome {
-    print(serde_json::to_string_pretty(value).map_err(|error| Failure::Usage(error.to_string()))? + "\n")
+    print(
+        serde_json::to_string_pretty(value).map_err(|error| Failure::Usage(error.to_string()))?
+            + "\n",
+    )
 }

@@ -20,7 +20,8 @@ pub fn attach(options: Options) -> Options {
     options.on_progress(move |done, total| {
         if start.elapsed() > PATIENCE {
             let style = || {
-                ProgressStyle::with_template("{wide_bar} {bytes}/{total_bytes}").unwrap_or_else(|_| ProgressStyle::default_bar())
+                ProgressStyle::with_template("{wide_bar} {bytes}/{total_bytes}")
+                    .unwrap_or_else(|_| ProgressStyle::default_bar())
             };
             let bar = BAR.get_or_init(|| ProgressBar::new(total).with_style(style()));
             bar.set_length(total);
@@ -30,5 +31,7 @@ pub fn attach(options: Options) -> Options {
 }
 
 pub fn clear() {
-    BAR.get().into_iter().for_each(ProgressBar::finish_and_clear);
+    BAR.get()
+        .into_iter()
+        .for_each(ProgressBar::finish_and_clear);
 }

@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use putback::{Change, Error, ErrorKind, Input, Lens, Location, Options, Refusal, Summary, Update, Warning};
+use putback::{
+    Change, Error, ErrorKind, Input, Lens, Location, Options, Refusal, Summary, Update, Warning,
+};
 
 use crate::arguments::{Policies, Subject, ViewForm, input, is_standard};
 use crate::output::{Failure, Outcome, print, print_json, say, warn};
@@ -10,7 +12,9 @@ use crate::{progress, signals};
 
 /// Carry an edited view back into the sources
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  putback put book-prices.yaml shop.csv --view prices.xlsx --in-place")]
+#[command(
+    after_help = "Example:\n  putback put book-prices.yaml shop.csv --view prices.xlsx --in-place"
+)]
 pub struct Put {
     #[command(flatten)]
     subject: Subject,
@@ -66,9 +70,17 @@ impl Put {
     pub fn run(self) -> Outcome {
         let outcome = self.put();
         if let (Err(Failure::Library(error)), true) = (&outcome, self.json) {
-            let problem =
-                Problem { kind: error.kind(), message: error.message(), hint: error.hint(), location: error.location() };
-            print_json(&Account { refusals: error.refusals(), error: Some(problem), ..Account::default() })?;
+            let problem = Problem {
+                kind: error.kind(),
+                message: error.message(),
+                hint: error.hint(),
+                location: error.location(),
+            };
+            print_json(&Account {
+                refusals: error.refusals(),
+                error: Some(problem),
+                ..Account::default()
+            })?;
         }
         outcome
     }
@@ -81,9 +93,20 @@ impl Put {
                 "several sources cannot all go to standard output: use `--in-place`, `-o FOLDER` or `--dry-run`".to_owned(),
             ));
         }
-        let (lens, sources) = (self.subject.lens()?, self.subject.inputs(&[Some(&self.view), self.base.as_ref()])?);
-        let (view, base) = (input(&self.view)?, self.base.as_deref().map(input).transpose()?);
-        let options = self.policies.apply(self.form.apply(self.subject.options())).base(base).list_changes(self.json);
+        let (lens, sources) = (
+            self.subject.lens()?,
+            self.subject
+                .inputs(&[Some(&self.view), self.base.as_ref()])?,
+        );
+        let (view, base) = (
+            input(&self.view)?,
+            self.base.as_deref().map(input).transpose()?,
+        );
+        let options = self
+            .policies
+            .apply(self.form.apply(self.subject.options()))
+            .base(base)
+            .list_changes(self.json);
         signals::clean_up_on_interrupt();
         let update = if self.in_place {
             put_in_place(&lens, &sources, &view, &options, self.base.is_some())
@@ -116,15 +139,26 @@ impl Put {
 }
 
 /// With a base, a source that changed meanwhile is no obstacle: the edit is merged into it again.
-pub fn put_in_place(lens: &Lens, sources: &[Input], view: &Input, options: &Options, has_base: bool) -> Result<Update, Error> {
+pub fn put_in_place(
+    lens: &Lens,
+    sources: &[Input],
+    view: &Input,
+    options: &Options,
+    has_base: bool,
+) -> Result<Update, Error> {
     const ATTEMPTS: usize = 20;
-    let attempt = || lens.put(sources, view, options).and_then(|update| update.commit().map(|()| update));
+    let attempt = || {
+        lens.put(sources, view, options)
+            .and_then(|update| update.commit().map(|()| update))
+    };
     let start = std::time::Instant::now();
     let mut outcome = attempt();
     for _ in 1..ATTEMPTS {
         if has_base
             && start.elapsed().as_secs() < 10
-            && outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::SourceChanged)
+            && outcome
+                .as_ref()
+                .is_err_and(|error| error.kind() == ErrorKind::SourceChanged)
         {
             outcome = attempt();
         }

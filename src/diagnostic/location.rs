@@ -11,11 +11,17 @@ pub struct Span {
 
 impl Span {
     pub fn new(start: usize, end: usize) -> Self {
-        Self { start: start as u32, end: end as u32 }
+        Self {
+            start: start as u32,
+            end: end as u32,
+        }
     }
 
     pub fn to(self, last: Span) -> Self {
-        Self { start: self.start, end: last.end }
+        Self {
+            start: self.start,
+            end: last.end,
+        }
     }
 }
 
@@ -45,21 +51,31 @@ pub struct Location {
 
 impl Location {
     pub(crate) fn line(file: &str, line: usize) -> Self {
-        Self { file: file.to_owned(), line, column: None, width: 0, excerpt: None }
+        Self {
+            file: file.to_owned(),
+            line,
+            column: None,
+            width: 0,
+            excerpt: None,
+        }
     }
 }
 
 impl fmt::Display for Location {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "{}:{}", self.file, self.line)?;
-        self.column.iter().try_for_each(|column| write!(out, ":{column}"))
+        self.column
+            .iter()
+            .try_for_each(|column| write!(out, ":{column}"))
     }
 }
 
 /// The line, counted from 1, of the byte after `before`. LF, CRLF and a lone CR each end a line.
 pub fn line_at(before: &[u8]) -> usize {
     let ends = memchr::memchr2_iter(b'\n', b'\r', before);
-    1 + ends.filter(|&at| before[at] == b'\n' || before.get(at + 1) != Some(&b'\n')).count()
+    1 + ends
+        .filter(|&at| before[at] == b'\n' || before.get(at + 1) != Some(&b'\n'))
+        .count()
 }
 
 /// Rule text together with the file that it was taken from.
@@ -86,7 +102,15 @@ impl SourceText {
 
     /// A file that is rule text from start to end.
     pub fn whole(name: &str, text: &str) -> Self {
-        Self::new(name, text, text, vec![LineStart { in_text: 0, in_file: 0 }])
+        Self::new(
+            name,
+            text,
+            text,
+            vec![LineStart {
+                in_text: 0,
+                in_file: 0,
+            }],
+        )
     }
 
     /// Rule text whose lines occur in order in `file`, from the byte `from` on.
@@ -112,19 +136,30 @@ impl SourceText {
     fn new(name: &str, text: &str, file: &str, lines: Vec<LineStart>) -> Self {
         let after_breaks = memchr::memchr_iter(b'\n', file.as_bytes()).map(|at| at + 1);
         let file_lines = std::iter::once(0).chain(after_breaks).collect();
-        Self { name: name.to_owned(), text: text.to_owned(), file: file.to_owned(), lines, file_lines }
+        Self {
+            name: name.to_owned(),
+            text: text.to_owned(),
+            file: file.to_owned(),
+            lines,
+            file_lines,
+        }
     }
 
     /// The text of `span`, on one line.
     pub fn quote(&self, span: Span) -> String {
-        let text = self.text.get(span.start as usize..span.end as usize).unwrap_or_default();
+        let text = self
+            .text
+            .get(span.start as usize..span.end as usize)
+            .unwrap_or_default();
         text.split_whitespace().collect::<Vec<_>>().join(" ")
     }
 
     pub fn locate(&self, span: Span) -> Location {
         let start = span.start as usize;
         let before = &self.lines[..self.lines.partition_point(|line| line.in_text <= start)];
-        let at = before.last().map_or(0, |line| line.in_file + start - line.in_text);
+        let at = before
+            .last()
+            .map_or(0, |line| line.in_file + start - line.in_text);
         self.locate_in_file(at, (span.end as usize).saturating_sub(start))
     }
 
@@ -134,7 +169,11 @@ impl SourceText {
         let line = self.file_lines.partition_point(|&start| start <= at);
         let start = self.file_lines[line - 1];
         let text = self.file[start..].lines().next().unwrap_or_default();
-        let characters = |end: usize| text.char_indices().take_while(|(index, _)| start + index < end).count();
+        let characters = |end: usize| {
+            text.char_indices()
+                .take_while(|(index, _)| start + index < end)
+                .count()
+        };
         Location {
             column: Some(characters(at) + 1),
             width: characters(at + length) - characters(at),

@@ -68,7 +68,14 @@ struct Details {
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self(Box::new(Details { kind, message, hint: None, span: None, location: None, refusals: Vec::new() }))
+        Self(Box::new(Details {
+            kind,
+            message,
+            hint: None,
+            span: None,
+            location: None,
+            refusals: Vec::new(),
+        }))
     }
 
     pub(crate) fn usage(message: impl Into<String>) -> Self {
@@ -90,7 +97,11 @@ impl Error {
     /// `action` reads like "read shop.csv".
     pub(crate) fn io(action: impl fmt::Display, cause: &std::io::Error) -> Self {
         let closed = cause.kind() == std::io::ErrorKind::BrokenPipe;
-        let kind = if closed { ErrorKind::ClosedPipe } else { ErrorKind::Io };
+        let kind = if closed {
+            ErrorKind::ClosedPipe
+        } else {
+            ErrorKind::Io
+        };
         Self::new(kind, format!("cannot {action}: {cause}"))
     }
 
@@ -98,10 +109,16 @@ impl Error {
         refusals.sort_by_key(|refusal| refusal.line.unwrap_or(usize::MAX));
         refusals.dedup_by(|a, b| {
             a == b
-                || (a.line.is_some() && a.line == b.line && [a.kind, b.kind] == [RefusalKind::DuplicateKey; 2] && a.key == b.key)
+                || (a.line.is_some()
+                    && a.line == b.line
+                    && [a.kind, b.kind] == [RefusalKind::DuplicateKey; 2]
+                    && a.key == b.key)
         });
         let problems = wording::count(refusals.len(), "problem");
-        let mut error = Self::new(ErrorKind::Refused, format!("the edit is refused and nothing was written ({problems})"));
+        let mut error = Self::new(
+            ErrorKind::Refused,
+            format!("the edit is refused and nothing was written ({problems})"),
+        );
         error.0.refusals = refusals;
         error
     }
@@ -208,6 +225,8 @@ impl fmt::Display for Warning {
             write!(out, "{location}: ")?;
         }
         out.write_str(&self.message)?;
-        self.hint.iter().try_for_each(|hint| write!(out, "\nhint: {hint}"))
+        self.hint
+            .iter()
+            .try_for_each(|hint| write!(out, "\nhint: {hint}"))
     }
 }

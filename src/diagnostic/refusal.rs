@@ -117,9 +117,13 @@ impl Refusal {
 impl fmt::Display for Refusal {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(&self.file)?;
-        self.line.iter().try_for_each(|line| write!(out, ":{line}"))?;
+        self.line
+            .iter()
+            .try_for_each(|line| write!(out, ":{line}"))?;
         self.key.iter().try_for_each(|key| write!(out, ": {key}"))?;
-        self.field.iter().try_for_each(|field| write!(out, ": {field}"))?;
+        self.field
+            .iter()
+            .try_for_each(|field| write!(out, ": {field}"))?;
         match (&self.old, &self.new) {
             (Some(old), Some(new)) => write!(out, ": {old} changed to {new}")?,
             (None, Some(new)) => write!(out, ": {new}")?,

@@ -9,7 +9,12 @@ pub fn count(number: usize, noun: &str) -> String {
 
 /// "`a`, `b` and `c`", cut short if there are many.
 pub fn names(names: impl IntoIterator<Item = impl Display>) -> String {
-    list(names.into_iter().map(|name| format!("`{}`", shorten(&name.to_string(), 60))), "and")
+    list(
+        names
+            .into_iter()
+            .map(|name| format!("`{}`", shorten(&name.to_string(), 60))),
+        "and",
+    )
 }
 
 /// "a, b or c", cut short if there are many.
@@ -46,8 +51,12 @@ pub fn nearest<'k>(word: &str, known: impl IntoIterator<Item = &'k str>) -> Opti
     let word = word.to_lowercase();
     let tolerance = word.chars().count().div_ceil(3).min(3);
     let distance = |name: &str| strsim::osa_distance(&word, &name.to_lowercase());
-    let comparable = |name: &&str| word.len() < 200 && name.len().abs_diff(word.len()) <= 4 * tolerance;
-    let closest = known.into_iter().filter(comparable).min_by_key(|name| distance(name))?;
+    let comparable =
+        |name: &&str| word.len() < 200 && name.len().abs_diff(word.len()) <= 4 * tolerance;
+    let closest = known
+        .into_iter()
+        .filter(comparable)
+        .min_by_key(|name| distance(name))?;
     (distance(closest) <= tolerance && distance(closest) < word.chars().count()).then_some(closest)
 }
 

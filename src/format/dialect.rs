@@ -71,16 +71,27 @@ impl Dialect {
     ) -> Result<Option<Self>, Malformed> {
         Ok(match format {
             Format::Json => {
-                let inside = head[bom_length(head)..].trim_start_matches(json::SPACE).strip_prefix('[');
-                Some(Dialect::Json { rows_start: inside.map(|inside| head.len() - inside.len()) })
+                let inside = head[bom_length(head)..]
+                    .trim_start_matches(json::SPACE)
+                    .strip_prefix('[');
+                Some(Dialect::Json {
+                    rows_start: inside.map(|inside| head.len() - inside.len()),
+                })
             }
-            Format::Jsonl => Some(Dialect::JsonLines { rows_start: bom_length(head) }),
-            _ => csv::detect(format, head, is_whole, settings, expected)?.map(|table| Dialect::Table(Box::new(table))),
+            Format::Jsonl => Some(Dialect::JsonLines {
+                rows_start: bom_length(head),
+            }),
+            _ => csv::detect(format, head, is_whole, settings, expected)?
+                .map(|table| Dialect::Table(Box::new(table))),
         })
     }
 
     pub fn table(&self) -> Option<&TableDialect> {
-        if let Dialect::Table(table) = self { Some(table) } else { None }
+        if let Dialect::Table(table) = self {
+            Some(table)
+        } else {
+            None
+        }
     }
 
     /// Where the rows begin, if the file is a list of rows that can be read piece by piece.
@@ -104,7 +115,11 @@ impl Dialect {
     /// Makes a whole document of the beginning of one, which was cut between two rows.
     pub fn close(&self, text: &mut String) {
         if let Dialect::Json { .. } = self {
-            text.truncate(text.trim_end_matches(json::SPACE).trim_end_matches(',').len());
+            text.truncate(
+                text.trim_end_matches(json::SPACE)
+                    .trim_end_matches(',')
+                    .len(),
+            );
             text.push(']');
         }
     }
@@ -118,17 +133,28 @@ impl Dialect {
         arena: &'a Arena,
     ) -> Result<Piece<'a>, Malformed> {
         match self {
-            Dialect::Table(table) => Ok(Piece { rows: csv::read_rows(table, text, 0, arena)?, starts: Vec::new() }),
+            Dialect::Table(table) => Ok(Piece {
+                rows: csv::read_rows(table, text, 0, arena)?,
+                starts: Vec::new(),
+            }),
             Dialect::Json { .. } => json::read_elements(text, is_first, is_last, arena),
             Dialect::JsonLines { .. } => json::read_lines(text, 0, arena),
         }
     }
 
-    pub(super) fn read_whole<'a>(&'a self, text: &'a str, arena: &'a Arena) -> Result<Value<'a>, Malformed> {
+    pub(super) fn read_whole<'a>(
+        &'a self,
+        text: &'a str,
+        arena: &'a Arena,
+    ) -> Result<Value<'a>, Malformed> {
         match self {
-            Dialect::Table(table) => csv::read_rows(table, text, table.rows_start_in(text), arena).map(Value::List),
+            Dialect::Table(table) => {
+                csv::read_rows(table, text, table.rows_start_in(text), arena).map(Value::List)
+            }
             Dialect::Json { .. } => json::read_document(text, bom_length(text), arena),
-            Dialect::JsonLines { rows_start } => json::read_lines(text, *rows_start, arena).map(|piece| Value::List(piece.rows)),
+            Dialect::JsonLines { rows_start } => {
+                json::read_lines(text, *rows_start, arena).map(|piece| Value::List(piece.rows))
+            }
         }
     }
 }

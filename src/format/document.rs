@@ -18,7 +18,14 @@ pub struct Document<'a> {
 impl<'a> Document<'a> {
     /// A document whose value is still to be [`read`](Self::read).
     pub fn new(name: &'a str, text: &'a str, dialect: &'a Dialect, encoding: Encoding) -> Self {
-        Self { name, text, value: Value::Null, dialect, encoding, lines: None }
+        Self {
+            name,
+            text,
+            value: Value::Null,
+            dialect,
+            encoding,
+            lines: None,
+        }
     }
 
     pub fn read(self, arena: &'a Arena) -> Result<Self> {
@@ -30,7 +37,10 @@ impl<'a> Document<'a> {
     }
 
     fn line(&self, offset: usize) -> usize {
-        self.lines.map_or_else(|| line_at(&self.text.as_bytes()[..offset.min(self.text.len())]), |lines| lines(offset))
+        self.lines.map_or_else(
+            || line_at(&self.text.as_bytes()[..offset.min(self.text.len())]),
+            |lines| lines(offset),
+        )
     }
 
     /// Where a value stands in this file, if it or some part of it was read from here.
@@ -39,7 +49,8 @@ impl<'a> Document<'a> {
     }
 
     pub fn locate(&self, value: Value) -> Option<Location> {
-        self.offset_of(value).map(|offset| Location::line(self.name, self.line(offset)))
+        self.offset_of(value)
+            .map(|offset| Location::line(self.name, self.line(offset)))
     }
 
     /// The changes to the text that make its value the edited one, and leave every other byte alone.
@@ -59,6 +70,11 @@ impl<'a> Document<'a> {
         if patches.is_empty() {
             return Ok(*self);
         }
-        Self { text: arena.alloc_str(&patches.apply(self.text)), lines: None, ..*self }.read(arena)
+        Self {
+            text: arena.alloc_str(&patches.apply(self.text)),
+            lines: None,
+            ..*self
+        }
+        .read(arena)
     }
 }

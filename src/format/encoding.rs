@@ -23,12 +23,20 @@ impl Encoding {
     pub const UTF_8: Self = Self::of(UTF_8);
 
     const fn of(table: &'static encoding_rs::Encoding) -> Self {
-        Self { table, subset: None }
+        Self {
+            table,
+            subset: None,
+        }
     }
 
     /// Takes the WHATWG labels, and their spellings in Python and on Windows.
     pub fn named(label: &str) -> Option<Self> {
-        let subset = |name, last| Some(Self { table: WINDOWS_1252, subset: Some(Subset { name, last }) });
+        let subset = |name, last| {
+            Some(Self {
+                table: WINDOWS_1252,
+                subset: Some(Subset { name, last }),
+            })
+        };
         let label = match &*label.to_lowercase().replace(['_', '-', ' '], "") {
             "utf8sig" | "utf8bom" => "utf-8",
             "utf16le" => "utf-16le",
@@ -64,18 +72,23 @@ impl Encoding {
         }
         let units = &head.as_chunks::<2>().0[..(head.len() / 2).min(512)];
         let [big, little] = [0, 1].map(|side| units.iter().filter(|unit| unit[side] == 0).count());
-        (big.max(little) * 4 > units.len().max(4) && big.min(little) * 4 < big.max(little)).then_some(Self::of(if big > little {
-            UTF_16BE
-        } else {
-            UTF_16LE
-        }))
+        (big.max(little) * 4 > units.len().max(4) && big.min(little) * 4 < big.max(little))
+            .then_some(Self::of(if big > little { UTF_16BE } else { UTF_16LE }))
     }
 
     /// The likeliest code page of `sample`, which is not UTF-8. Words of `related` text, read
     /// rightly before, outweigh the statistics. `None` if it is UTF-8 with a few broken bytes.
     pub fn guess(sample: &[u8], related: &str) -> Option<Self> {
         let (valid, broken) = sample.utf8_chunks().fold((0, 0), |(valid, broken), chunk| {
-            (valid + chunk.valid().chars().filter(|character| !character.is_ascii()).count(), broken + chunk.invalid().len())
+            (
+                valid
+                    + chunk
+                        .valid()
+                        .chars()
+                        .filter(|character| !character.is_ascii())
+                        .count(),
+                broken + chunk.invalid().len(),
+            )
         });
         if valid >= broken {
             return None;
@@ -83,16 +96,33 @@ impl Encoding {
         let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
         detector.feed(sample, false);
         let guess = detector.guess(None, chardetng::Utf8Detection::Deny);
-        let decode = |encoding: &'static encoding_rs::Encoding| encoding.decode_without_bom_handling(sample).0;
+        let decode = |encoding: &'static encoding_rs::Encoding| {
+            encoding.decode_without_bom_handling(sample).0
+        };
         let western = decode(WINDOWS_1252);
-        let guess = if decode(guess) == western || is_plainly_western(&western) { WINDOWS_1252 } else { guess };
+        let guess = if decode(guess) == western || is_plainly_western(&western) {
+            WINDOWS_1252
+        } else {
+            guess
+        };
         let known: Set<&str> = foreign_words(related).collect();
-        let labels = ["1252", "1250", "1251", "1253", "1254", "1255", "1256", "1257"].map(|page| format!("windows-{page}"));
-        let others =
-            labels.iter().map(String::as_str).chain(["shift_jis", "gbk", "euc-kr", "big5", "macintosh"]).filter_map(Self::named);
-        let candidates = std::iter::once(Self::of(guess)).chain(others.filter(|_| !known.is_empty()));
+        let labels = [
+            "1252", "1250", "1251", "1253", "1254", "1255", "1256", "1257",
+        ]
+        .map(|page| format!("windows-{page}"));
+        let others = labels
+            .iter()
+            .map(String::as_str)
+            .chain(["shift_jis", "gbk", "euc-kr", "big5", "macintosh"])
+            .filter_map(Self::named);
+        let candidates =
+            std::iter::once(Self::of(guess)).chain(others.filter(|_| !known.is_empty()));
         candidates.min_by_key(|candidate| {
-            std::cmp::Reverse(foreign_words(&decode(candidate.table)).filter(|word| known.contains(word)).count())
+            std::cmp::Reverse(
+                foreign_words(&decode(candidate.table))
+                    .filter(|word| known.contains(word))
+                    .count(),
+            )
         })
     }
 
@@ -101,23 +131,37 @@ impl Encoding {
     }
 
     /// Appends the text of `bytes` to `out`, and says whether they were well formed.
-    pub fn decode_more(decoder: &mut Decoder, bytes: &[u8], is_last: bool, out: &mut String) -> bool {
+    pub fn decode_more(
+        decoder: &mut Decoder,
+        bytes: &[u8],
+        is_last: bool,
+        out: &mut String,
+    ) -> bool {
         out.reserve(3 * bytes.len() + 16);
-        decoder.decode_to_string_without_replacement(bytes, out, is_last).0 == DecoderResult::InputEmpty
+        decoder
+            .decode_to_string_without_replacement(bytes, out, is_last)
+            .0
+            == DecoderResult::InputEmpty
     }
 
     /// The first character of `text` that would not be read back as itself.
     pub fn first_unwritable(self, text: &str) -> Option<char> {
-        let survives = |text: &str| self.table.decode_without_bom_handling(&self.encode(text)).0 == text;
+        let survives =
+            |text: &str| self.table.decode_without_bom_handling(&self.encode(text)).0 == text;
         if self == Self::UTF_8 || survives(text) {
-            return self.subset.and_then(|subset| text.chars().find(|&character| character > subset.last));
+            return self
+                .subset
+                .and_then(|subset| text.chars().find(|&character| character > subset.last));
         }
-        text.chars().find(|character| !survives(character.encode_utf8(&mut [0; 4])))
+        text.chars()
+            .find(|character| !survives(character.encode_utf8(&mut [0; 4])))
     }
 
     pub fn encode(self, text: &str) -> Cow<'_, [u8]> {
         match self.table {
-            little if little == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            little if little == UTF_16LE => {
+                text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+            }
             big if big == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
             other => other.encode(text).0,
         }
@@ -127,14 +171,18 @@ impl Encoding {
 /// A few letters fit many code pages, and statistics cannot choose. If all are everyday Western ones, they are meant.
 fn is_plainly_western(text: &str) -> bool {
     let next = text.chars().skip(1).chain([' ']);
-    text.chars().zip(next).filter(|(own, _)| !own.is_ascii()).all(|(own, next)| match own {
-        '£' | '½' | '¼' => next.is_ascii() && !next.is_alphabetic(),
-        _ => next.is_ascii() && "éèàâäçëïôöüáíóúßÉÄÖÜ€°µ©®§’–".contains(own),
-    })
+    text.chars()
+        .zip(next)
+        .filter(|(own, _)| !own.is_ascii())
+        .all(|(own, next)| match own {
+            '£' | '½' | '¼' => next.is_ascii() && !next.is_alphabetic(),
+            _ => next.is_ascii() && "éèàâäçëïôöüáíóúßÉÄÖÜ€°µ©®§’–".contains(own),
+        })
 }
 
 fn foreign_words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|character: char| character.is_ascii() && !character.is_alphanumeric()).filter(|word| !word.is_ascii())
+    text.split(|character: char| character.is_ascii() && !character.is_alphanumeric())
+        .filter(|word| !word.is_ascii())
 }
 
 /// Finds where offsets of the decoded text lie in the file's own bytes, as those stream past.
@@ -151,7 +199,13 @@ impl OffsetMap {
     pub fn new(encoding: Encoding, mut offsets: Vec<usize>) -> Self {
         offsets.sort_unstable();
         offsets.dedup();
-        Self { decoder: encoding.decoder(), in_text: offsets, in_bytes: Vec::new(), decoded: 0, read: 0 }
+        Self {
+            decoder: encoding.decoder(),
+            in_text: offsets,
+            in_bytes: Vec::new(),
+            decoded: 0,
+            read: 0,
+        }
     }
 
     pub fn feed(&mut self, mut bytes: &[u8]) {
@@ -164,14 +218,24 @@ impl OffsetMap {
                 return;
             }
             // No byte gives more than four, so this stride cannot overshoot.
-            let (stride, rest) = bytes.split_at(((wanted - self.decoded) / 4).saturating_sub(1).clamp(1, bytes.len()));
+            let (stride, rest) = bytes.split_at(
+                ((wanted - self.decoded) / 4)
+                    .saturating_sub(1)
+                    .clamp(1, bytes.len()),
+            );
             scratch.clear();
             Encoding::decode_more(&mut self.decoder, stride, false, &mut scratch);
-            (self.decoded, self.read, bytes) = (self.decoded + scratch.len(), self.read + stride.len(), rest);
+            (self.decoded, self.read, bytes) =
+                (self.decoded + scratch.len(), self.read + stride.len(), rest);
         }
     }
 
     pub fn in_bytes(&self, offset: usize) -> usize {
-        self.in_text.binary_search(&offset).ok().and_then(|position| self.in_bytes.get(position)).copied().unwrap_or(self.read)
+        self.in_text
+            .binary_search(&offset)
+            .ok()
+            .and_then(|position| self.in_bytes.get(position))
+            .copied()
+            .unwrap_or(self.read)
     }
 }

@@ -12,11 +12,17 @@ pub fn last_cut(bytes: &[u8]) -> Option<usize> {
 }
 
 fn line_end_at(text: &str, at: usize) -> &'static str {
-    ["\r\n", "\n", "\r"].into_iter().find(|end| text[at..].starts_with(end)).unwrap_or("")
+    ["\r\n", "\n", "\r"]
+        .into_iter()
+        .find(|end| text[at..].starts_with(end))
+        .unwrap_or("")
 }
 
 fn line_end_before(text: &str, at: usize) -> &'static str {
-    ["\r\n", "\n", "\r"].into_iter().find(|end| text[..at].ends_with(end)).unwrap_or("")
+    ["\r\n", "\n", "\r"]
+        .into_iter()
+        .find(|end| text[..at].ends_with(end))
+        .unwrap_or("")
 }
 
 /// Writes the rows of one format.
@@ -41,13 +47,20 @@ pub fn patch<'a>(
 ) -> Patches {
     let mut out = Patches::default();
     let (places, appended) = places(length, entries);
-    let last = length.checked_sub(1).map_or(rows_start..rows_start, |last| rows.range(last));
-    let first_line_end = memchr::memchr2(b'\n', b'\r', text.as_bytes()).map_or("", |at| line_end_at(text, at));
+    let last = length
+        .checked_sub(1)
+        .map_or(rows_start..rows_start, |last| rows.range(last));
+    let first_line_end =
+        memchr::memchr2(b'\n', b'\r', text.as_bytes()).map_or("", |at| line_end_at(text, at));
     let line_end = |near: &Range<usize>| {
-        [line_end_before(text, near.start), line_end_at(text, near.end), first_line_end]
-            .into_iter()
-            .find(|end| !end.is_empty())
-            .unwrap_or("\n")
+        [
+            line_end_before(text, near.start),
+            line_end_at(text, near.end),
+            first_line_end,
+        ]
+        .into_iter()
+        .find(|end| !end.is_empty())
+        .unwrap_or("\n")
     };
     let is_unterminated = if length == 0 {
         line_end_before(text, rows_start).is_empty() && rows_start > super::bom_length(text)
@@ -57,7 +70,11 @@ pub fn patch<'a>(
 
     // Where the last lines go and the file has no final line end, the one before them goes too.
     let mut cut = text.len();
-    for place in places.iter().rev().take_while(|place| is_unterminated && place.taken_by.is_none()) {
+    for place in places
+        .iter()
+        .rev()
+        .take_while(|place| is_unterminated && place.taken_by.is_none())
+    {
         let range = rows.range(place.position);
         if range.end == cut {
             cut = range.start - line_end_before(text, range.start).len();
@@ -65,7 +82,9 @@ pub fn patch<'a>(
     }
     for place in &places {
         if place.inserted.is_empty()
-            && place.taken_by.is_some_and(|entry| entry.from == Some(place.position) && entry.content.is_untouched())
+            && place.taken_by.is_some_and(|entry| {
+                entry.from == Some(place.position) && entry.content.is_untouched()
+            })
         {
             continue;
         }
@@ -74,7 +93,10 @@ pub fn patch<'a>(
             rows.insert(range.start, place.position, entry.content, &mut out);
             out.insert(range.start, line_end(&range));
         }
-        match place.taken_by.and_then(|entry| entry.from.zip(Some(entry.content))) {
+        match place
+            .taken_by
+            .and_then(|entry| entry.from.zip(Some(entry.content)))
+        {
             Some((from, item)) if from == place.position => rows.change(from, item, &mut out),
             Some((from, item)) => {
                 let mut changes = Patches::default();
@@ -83,7 +105,11 @@ pub fn patch<'a>(
                 out.insert_moved(range.start, moved.clone(), &changes);
                 // Its line end comes along, unless it has none or this place is to have none.
                 let [own_end, end_here] = [&moved, &range].map(|row| line_end_at(text, row.end));
-                if own_end == end_here || own_end.is_empty() || end_here.is_empty() || range.end >= cut {
+                if own_end == end_here
+                    || own_end.is_empty()
+                    || end_here.is_empty()
+                    || range.end >= cut
+                {
                     out.remove(range);
                 } else {
                     out.replace(range.start..range.end + end_here.len(), own_end);
@@ -93,14 +119,32 @@ pub fn patch<'a>(
             None => out.remove(range.start..range.end + line_end_at(text, range.end).len()),
         }
     }
-    let own_end = if length == 0 { "" } else { line_end_at(text, last.end) };
-    let (at, line_end) = (last.end + own_end.len(), if own_end.is_empty() { line_end(&last) } else { own_end });
+    let own_end = if length == 0 {
+        ""
+    } else {
+        line_end_at(text, last.end)
+    };
+    let (at, line_end) = (
+        last.end + own_end.len(),
+        if own_end.is_empty() {
+            line_end(&last)
+        } else {
+            own_end
+        },
+    );
     let is_emptied = cut <= super::bom_length(text);
     if cut < text.len() {
         out.remove(cut..text.len());
     }
     for (index, entry) in appended.iter().enumerate() {
-        out.insert(at, if is_unterminated && !(is_emptied && index == 0) { line_end } else { "" });
+        out.insert(
+            at,
+            if is_unterminated && !(is_emptied && index == 0) {
+                line_end
+            } else {
+                ""
+            },
+        );
         rows.insert(at, length, entry.content, &mut out);
         out.insert(at, if is_unterminated { "" } else { line_end });
     }

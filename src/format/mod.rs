@@ -83,15 +83,28 @@ pub struct Malformed {
 
 impl Malformed {
     fn new(offset: usize, message: impl Into<String>) -> Self {
-        Self { offset, error: crate::diagnostic::Error::data(message) }
+        Self {
+            offset,
+            error: crate::diagnostic::Error::data(message),
+        }
     }
 
     fn hint(self, hint: impl Into<String>) -> Self {
-        Self { error: self.error.with_hint(hint), ..self }
+        Self {
+            error: self.error.with_hint(hint),
+            ..self
+        }
     }
 
-    pub fn in_file(self, name: &str, line_of: impl FnOnce(usize) -> usize) -> crate::diagnostic::Error {
-        self.error.located(crate::diagnostic::Location::line(name, line_of(self.offset)))
+    pub fn in_file(
+        self,
+        name: &str,
+        line_of: impl FnOnce(usize) -> usize,
+    ) -> crate::diagnostic::Error {
+        self.error.located(crate::diagnostic::Location::line(
+            name,
+            line_of(self.offset),
+        ))
     }
 }
 

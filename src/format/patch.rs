@@ -36,12 +36,16 @@ impl Patches {
         self.text += text;
         match self.list.last_mut() {
             _ if range.is_empty() && text.is_empty() => {}
-            Some(Patch { range: last, with: Replacement::New(new) })
-                if range.is_empty() && last.end == range.start && new.end == start =>
-            {
+            Some(Patch {
+                range: last,
+                with: Replacement::New(new),
+            }) if range.is_empty() && last.end == range.start && new.end == start => {
                 new.end = self.text.len()
             }
-            _ => self.list.push(Patch { range, with: Replacement::New(start..self.text.len()) }),
+            _ => self.list.push(Patch {
+                range,
+                with: Replacement::New(start..self.text.len()),
+            }),
         }
     }
 
@@ -58,7 +62,10 @@ impl Patches {
         for part in parts(&changes.list, from) {
             match part {
                 Replacement::Old(range) if range.is_empty() => {}
-                Replacement::Old(_) => self.list.push(Patch { range: at..at, with: part }),
+                Replacement::Old(_) => self.list.push(Patch {
+                    range: at..at,
+                    with: part,
+                }),
                 Replacement::New(range) => self.insert(at, &changes.text[range]),
             }
         }
@@ -68,10 +75,14 @@ impl Patches {
     pub fn append(&mut self, later: Patches) {
         let shift = self.text.len();
         self.text += &later.text;
-        self.list.extend(later.list.into_iter().map(|patch| match patch.with {
-            Replacement::New(new) => Patch { range: patch.range, with: Replacement::New(new.start + shift..new.end + shift) },
-            Replacement::Old(_) => patch,
-        }));
+        self.list
+            .extend(later.list.into_iter().map(|patch| match patch.with {
+                Replacement::New(new) => Patch {
+                    range: patch.range,
+                    with: Replacement::New(new.start + shift..new.end + shift),
+                },
+                Replacement::Old(_) => patch,
+            }));
     }
 
     pub fn sort(&mut self) {
@@ -101,8 +112,14 @@ impl Patches {
 /// What the old text of `whole` becomes, piece by piece.
 fn parts(patches: &[Patch], whole: Range<usize>) -> impl Iterator<Item = Replacement> {
     let resumes = std::iter::once(whole.start).chain(patches.iter().map(|patch| patch.range.end));
-    let stops = patches.iter().map(|patch| (patch.range.start, Some(patch.with.clone()))).chain([(whole.end, None)]);
-    resumes.zip(stops).flat_map(|(start, (end, with))| [Some(Replacement::Old(start..end)), with]).flatten()
+    let stops = patches
+        .iter()
+        .map(|patch| (patch.range.start, Some(patch.with.clone())))
+        .chain([(whole.end, None)]);
+    resumes
+        .zip(stops)
+        .flat_map(|(start, (end, with))| [Some(Replacement::Old(start..end)), with])
+        .flatten()
 }
 
 /// An element of an edited sequence, with the position of the old one that it continues.
@@ -124,13 +141,27 @@ pub struct Place<'e, T> {
 /// The survivors fill the places that survivors held, so a sequence that kept its order stays put.
 pub fn places<T>(length: usize, entries: &[Entry<T>]) -> (Vec<Place<'_, T>>, &[Entry<T>]) {
     let mut survives = vec![false; length];
-    entries.iter().filter_map(|entry| entry.from).for_each(|position| survives[position] = true);
+    entries
+        .iter()
+        .filter_map(|entry| entry.from)
+        .for_each(|position| survives[position] = true);
     let mut rest = entries;
     let place = |(position, &survives): (usize, &bool)| {
-        let Some(next) = survives.then(|| rest.iter().position(|entry| entry.from.is_some())).flatten() else {
-            return Place { position, inserted: &[], taken_by: None };
+        let Some(next) = survives
+            .then(|| rest.iter().position(|entry| entry.from.is_some()))
+            .flatten()
+        else {
+            return Place {
+                position,
+                inserted: &[],
+                taken_by: None,
+            };
         };
-        let place = Place { position, inserted: &rest[..next], taken_by: Some(&rest[next]) };
+        let place = Place {
+            position,
+            inserted: &rest[..next],
+            taken_by: Some(&rest[next]),
+        };
         rest = &rest[next + 1..];
         place
     };
@@ -140,38 +171,71 @@ pub fn places<T>(length: usize, entries: &[Entry<T>]) -> (Vec<Place<'_, T>>, &[E
 /// The items of an edited list, each with its position in `old`.
 pub fn entries<'a>(old: Value<'a>, edit: Edit<'a>) -> Vec<Entry<Item<'a>>> {
     let index = SlotIndex::new(old);
-    let mut entries: Vec<_> =
-        edit.items().iter().map(|&item| Entry { from: item.slot.and_then(|slot| index.position(slot)), content: item }).collect();
+    let mut entries: Vec<_> = edit
+        .items()
+        .iter()
+        .map(|&item| Entry {
+            from: item.slot.and_then(|slot| index.position(slot)),
+            content: item,
+        })
+        .collect();
     // A list that was given whole says nothing of its elements' past, so they go by position.
     if edit.whole().is_some() && entries.iter().all(|entry| entry.from.is_none()) {
-        entries.iter_mut().zip(0..index.len()).for_each(|(entry, position)| entry.from = Some(position));
+        entries
+            .iter_mut()
+            .zip(0..index.len())
+            .for_each(|(entry, position)| entry.from = Some(position));
     }
     let mut claimed = vec![false; index.len()];
     for entry in entries.iter_mut().rev() {
-        entry.from = entry.from.filter(|&position| !std::mem::replace(&mut claimed[position], true));
+        entry.from = entry
+            .from
+            .filter(|&position| !std::mem::replace(&mut claimed[position], true));
     }
     entries
 }
 
-pub fn cannot_store<'a>(edit: Edit<'a>, reason: impl Into<String>, hint: impl Into<String>) -> Objection<'a> {
+pub fn cannot_store<'a>(
+    edit: Edit<'a>,
+    reason: impl Into<String>,
+    hint: impl Into<String>,
+) -> Objection<'a> {
     Objection::new(RefusalKind::CannotStore, reason, hint).at(edit.site())
 }
 
 /// Checks that a scalar can be written in a file of this encoding.
-pub fn check_storable<'a>(edit: Edit<'a>, value: Value, encoding: super::Encoding) -> Result<(), Objection<'a>> {
+pub fn check_storable<'a>(
+    edit: Edit<'a>,
+    value: Value,
+    encoding: super::Encoding,
+) -> Result<(), Objection<'a>> {
     match value {
         Value::Fraction(exact) => {
-            let reason =
-                format!("no number in the source gives exactly this: it would have to be {exact}, which no decimal equals");
-            Err(Objection::new(RefusalKind::NoSource, reason, "choose another value, or have the lens `round` this column")
-                .at(edit.site()))
+            let reason = format!(
+                "no number in the source gives exactly this: it would have to be {exact}, which no decimal equals"
+            );
+            Err(Objection::new(
+                RefusalKind::NoSource,
+                reason,
+                "choose another value, or have the lens `round` this column",
+            )
+            .at(edit.site()))
         }
-        Value::Term(..) => {
-            Err(cannot_store(edit, "only a source with a constructor in it gives this, and files hold none", "restore the value"))
-        }
+        Value::Term(..) => Err(cannot_store(
+            edit,
+            "only a source with a constructor in it gives this, and files hold none",
+            "restore the value",
+        )),
         Value::Text(text) => encoding.first_unwritable(text).map_or(Ok(()), |character| {
-            let reason = format!("the source is encoded as {}, which has no `{character}`", encoding.name());
-            Err(cannot_store(edit, reason, "write it another way, or convert the source to UTF-8 first"))
+            let reason = format!(
+                "the source is encoded as {}, which has no `{character}`",
+                encoding.name()
+            );
+            Err(cannot_store(
+                edit,
+                reason,
+                "write it another way, or convert the source to UTF-8 first",
+            ))
         }),
         _ => Ok(()),
     }

@@ -21,7 +21,9 @@ pub trait Lanes: Copy {
     /// Writes `offset` plus the position of each set bit to the start of `out`, and anything after that.
     #[inline(always)]
     fn spread(self, mask: u64, offset: u32, out: &mut [u32; SPREAD]) {
-        bits(mask).zip(out).for_each(|(bit, position)| *position = offset + bit as u32);
+        bits(mask)
+            .zip(out)
+            .for_each(|(bit, position)| *position = offset + bit as u32);
     }
 }
 
@@ -41,11 +43,16 @@ impl Lanes for Portable {
     fn equal(self, block: &[u8; BLOCK], byte: u8) -> u64 {
         const LOW_BITS: u64 = u64::from_ne_bytes([0x7F; 8]);
         const GATHER: u64 = 0x0102_0408_1020_4080;
-        block.as_chunks::<8>().0.iter().enumerate().fold(0, |mask, (index, word)| {
-            let difference = u64::from_le_bytes(*word) ^ u64::from_ne_bytes([byte; 8]);
-            let zeros = !(((difference & LOW_BITS) + LOW_BITS) | difference | LOW_BITS);
-            mask | ((zeros >> 7).wrapping_mul(GATHER) >> 56) << (8 * index)
-        })
+        block
+            .as_chunks::<8>()
+            .0
+            .iter()
+            .enumerate()
+            .fold(0, |mask, (index, word)| {
+                let difference = u64::from_le_bytes(*word) ^ u64::from_ne_bytes([byte; 8]);
+                let zeros = !(((difference & LOW_BITS) + LOW_BITS) | difference | LOW_BITS);
+                mask | ((zeros >> 7).wrapping_mul(GATHER) >> 56) << (8 * index)
+            })
     }
 }
 
@@ -81,8 +88,9 @@ pub fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
 #[cfg(target_arch = "x86_64")]
 mod avx2 {
     use std::arch::x86_64::{
-        _mm_loadl_epi64, _mm256_add_epi32, _mm256_cmpeq_epi8, _mm256_cvtepu8_epi32, _mm256_loadu_si256, _mm256_movemask_epi8,
-        _mm256_or_si256, _mm256_set1_epi8, _mm256_set1_epi32, _mm256_storeu_si256,
+        _mm_loadl_epi64, _mm256_add_epi32, _mm256_cmpeq_epi8, _mm256_cvtepu8_epi32,
+        _mm256_loadu_si256, _mm256_movemask_epi8, _mm256_or_si256, _mm256_set1_epi8,
+        _mm256_set1_epi32, _mm256_storeu_si256,
     };
     use std::sync::LazyLock;
 
@@ -109,8 +117,9 @@ mod avx2 {
     impl Avx2 {
         pub fn detect() -> Option<Self> {
             static USABLE: LazyLock<bool> = LazyLock::new(|| {
-                let is_there =
-                    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt");
+                let is_there = is_x86_feature_detected!("avx2")
+                    && is_x86_feature_detected!("bmi1")
+                    && is_x86_feature_detected!("popcnt");
                 is_there && std::env::var_os("PUTBACK_PORTABLE").is_none()
             });
             USABLE.then_some(Self(()))
@@ -147,7 +156,9 @@ mod avx2 {
                 mask |= u64::from(found as u32) << shift;
             }
             // SAFETY: this is no instruction. It keeps the compiler from treating the mask as a vector, which it does slowly.
-            unsafe { std::arch::asm!("/* {0} */", inout(reg) mask, options(pure, nomem, nostack, preserves_flags)) };
+            unsafe {
+                std::arch::asm!("/* {0} */", inout(reg) mask, options(pure, nomem, nostack, preserves_flags))
+            };
             mask
         }
 
@@ -160,8 +171,13 @@ mod avx2 {
             unsafe {
                 let mut base = _mm256_set1_epi32(offset as i32);
                 for byte in mask.to_le_bytes() {
-                    let positions = _mm256_cvtepu8_epi32(_mm_loadl_epi64(SET_BITS[usize::from(byte)].as_ptr().cast()));
-                    _mm256_storeu_si256(out.as_mut_ptr().add(count).cast(), _mm256_add_epi32(positions, base));
+                    let positions = _mm256_cvtepu8_epi32(_mm_loadl_epi64(
+                        SET_BITS[usize::from(byte)].as_ptr().cast(),
+                    ));
+                    _mm256_storeu_si256(
+                        out.as_mut_ptr().add(count).cast(),
+                        _mm256_add_epi32(positions, base),
+                    );
                     base = _mm256_add_epi32(base, _mm256_set1_epi32(8));
                     count += byte.count_ones() as usize;
                 }

@@ -32,75 +32,151 @@ pub struct Bypass {
 
 impl Bypass {
     pub fn all(lens: &Compiled) -> Vec<Self> {
-        let is_traversal =
-            |rule: &Rule| lens.traversals.iter().any(|traversal| [&traversal.function, &traversal.step].contains(&&rule.head()));
+        let is_traversal = |rule: &Rule| {
+            lens.traversals
+                .iter()
+                .any(|traversal| [&traversal.function, &traversal.step].contains(&&rule.head()))
+        };
         let earlier = lens.flat.by_function().into_values().flat_map(|mut rules| {
             rules.pop();
             rules
         });
         let bypass = |rule: &Rule| {
-            let others: RuleSet = lens.flat.rules.iter().filter(|other| other.number != rule.number).cloned().collect();
-            let own = Rule { result: Term::nil(), ..rule.clone() };
+            let others: RuleSet = lens
+                .flat
+                .rules
+                .iter()
+                .filter(|other| other.number != rule.number)
+                .cloned()
+                .collect();
+            let own = Rule {
+                result: Term::nil(),
+                ..rule.clone()
+            };
             Self {
                 program: Program::for_lens(&others, &lens.traversals, None),
                 candidates: Candidates::of(&[own].into_iter().collect()),
             }
         };
-        earlier.filter(|rule| !is_traversal(rule)).take(RULES).map(bypass).collect()
+        earlier
+            .filter(|rule| !is_traversal(rule))
+            .take(RULES)
+            .map(bypass)
+            .collect()
     }
 
     /// `view` is that of `sources`.
-    pub fn edits(&self, lens: &Compiled, sources: &[Document], view: Value, random: &mut Rng) -> Vec<Mutation> {
+    pub fn edits(
+        &self,
+        lens: &Compiled,
+        sources: &[Document],
+        view: Value,
+        random: &mut Rng,
+    ) -> Vec<Mutation> {
         const STEPS: u64 = 100_000;
         let arena = Arena::new();
-        let arguments = Value::list(&arena, &sources.iter().map(|source| source.value).collect::<Vec<_>>());
+        let arguments = Value::list(
+            &arena,
+            &sources
+                .iter()
+                .map(|source| source.value)
+                .collect::<Vec<_>>(),
+        );
         let cells = places(arguments);
         let edit = |changes: Vec<(&Path, Term)>| {
             let scratch = Arena::new();
             let changed = changes.iter().try_fold(arguments, |all, (path, term)| {
-                rebuild(&scratch, all, path, &|_| term.value(&scratch, &mut |_| None))
+                rebuild(&scratch, all, path, &|_| {
+                    term.value(&scratch, &mut |_| None)
+                })
             })?;
             let view_by = |program| {
-                let mut machine = Machine::new(program, &scratch, Budget { steps: STEPS, ..Budget::for_input(0) });
-                machine.call(program.function(&lens.entry)?, changed.as_slice(&scratch)).ok()
+                let mut machine = Machine::new(
+                    program,
+                    &scratch,
+                    Budget {
+                        steps: STEPS,
+                        ..Budget::for_input(0)
+                    },
+                );
+                machine
+                    .call(program.function(&lens.entry)?, changed.as_slice(&scratch))
+                    .ok()
             };
             // Only a source on which the rule makes a difference can show it at fault.
-            let bypassed = view_by(&self.program).filter(|bypassed| bypassed.measure(crate::limits::RECORD).is_ok())?;
+            let bypassed = view_by(&self.program)
+                .filter(|bypassed| bypassed.measure(crate::limits::RECORD).is_ok())?;
             (view_by(&lens.forward)? != bypassed).then(|| difference(view, bypassed))?
         };
         let single = self.candidates.suggested.iter().flat_map(|value| {
-            let fitting = cells.iter().filter(|(_, old)| old.kind() == value.value().kind());
+            let fitting = cells
+                .iter()
+                .filter(|(_, old)| old.kind() == value.value().kind());
             fitting.map(|(path, _)| vec![(path, Term::Literal(value.clone()))])
         });
-        let guesses = (0..GUESSES.min(WORK / cells.len())).filter_map(|_| self.guess(&cells, &lens.file.keys, random));
-        single.take(RUNS).filter_map(edit).chain(guesses.filter_map(edit).take(HITS)).collect()
+        let guesses = (0..GUESSES.min(WORK / cells.len()))
+            .filter_map(|_| self.guess(&cells, &lens.file.keys, random));
+        single
+            .take(RUNS)
+            .filter_map(edit)
+            .chain(guesses.filter_map(edit).take(HITS))
+            .collect()
     }
 
     /// New values for one of the `cells`, or for several of one record.
-    fn guess<'c>(&self, cells: &'c [(Path, Value)], keys: &[String], random: &mut Rng) -> Option<Vec<(&'c Path, Term)>> {
+    fn guess<'c>(
+        &self,
+        cells: &'c [(Path, Value)],
+        keys: &[String],
+        random: &mut Rng,
+    ) -> Option<Vec<(&'c Path, Term)>> {
         let (chosen, _) = random.choice(cells)?;
         let (is_alone, record) = (random.bool(), &chosen[..chosen.len().checked_sub(1)?]);
         let is_sibling = |path: &Path| {
-            !is_alone && matches!(path.strip_prefix(record), Some([Turn::Field(name)]) if keys.iter().all(|key| **key != **name))
+            !is_alone
+                && matches!(path.strip_prefix(record), Some([Turn::Field(name)]) if keys.iter().all(|key| **key != **name))
         };
         let change = |(path, old): &'c (Path, Value)| {
             let is_changed = path == chosen || (is_sibling(path) && random.u8(..4) > 0);
-            Some((path, is_changed.then(|| self.candidates.guess(*old, random))??))
+            Some((
+                path,
+                is_changed.then(|| self.candidates.guess(*old, random))??,
+            ))
         };
-        Some(cells.iter().filter_map(change).collect::<Vec<_>>()).filter(|changes| !changes.is_empty())
+        Some(cells.iter().filter_map(change).collect::<Vec<_>>())
+            .filter(|changes| !changes.is_empty())
     }
 }
 
 /// The cells of one row in which two views differ if they have the same places, and else the whole new view.
 fn difference(old: Value, whole: Value) -> Option<Mutation> {
     let [old, new] = [places(old), places(whole)];
-    if old.iter().map(|(path, _)| path).ne(new.iter().map(|(path, _)| path)) {
-        return Some(Mutation { at: Path::new(), action: Action::Set(vec![(Path::new(), term(whole))]) });
+    if old
+        .iter()
+        .map(|(path, _)| path)
+        .ne(new.iter().map(|(path, _)| path))
+    {
+        return Some(Mutation {
+            at: Path::new(),
+            action: Action::Set(vec![(Path::new(), term(whole))]),
+        });
     }
-    let changed: Vec<_> =
-        new.iter().zip(&old).filter(|((_, new), (_, old))| new.cell().is_some() && new != old).map(|(new, _)| new).collect();
+    let changed: Vec<_> = new
+        .iter()
+        .zip(&old)
+        .filter(|((_, new), (_, old))| new.cell().is_some() && new != old)
+        .map(|(new, _)| new)
+        .collect();
     let (first, _) = changed.first()?;
-    let row = &first[..first.iter().rposition(|turn| matches!(turn, Turn::Element(_))).map_or(0, |last| last + 1)];
-    let cells = changed.iter().filter_map(|(path, value)| Some((path.strip_prefix(row)?.to_vec(), term(*value))));
-    Some(Mutation { at: row.to_vec(), action: Action::Set(cells.collect()) })
+    let row = &first[..first
+        .iter()
+        .rposition(|turn| matches!(turn, Turn::Element(_)))
+        .map_or(0, |last| last + 1)];
+    let cells = changed
+        .iter()
+        .filter_map(|(path, value)| Some((path.strip_prefix(row)?.to_vec(), term(*value))));
+    Some(Mutation {
+        at: row.to_vec(),
+        action: Action::Set(cells.collect()),
+    })
 }

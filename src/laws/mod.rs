@@ -64,17 +64,35 @@ impl Examination {
     pub fn absorb(&mut self, later: Examination) {
         self.broken = self.broken.take().or(later.broken);
         self.mixed = self.mixed.take().or(later.mixed);
-        later.samples.into_iter().for_each(|(occasion, sample)| _ = self.samples.entry(occasion).or_insert(sample));
+        later
+            .samples
+            .into_iter()
+            .for_each(|(occasion, sample)| _ = self.samples.entry(occasion).or_insert(sample));
     }
 }
 
 impl<'l> Checker<'l> {
-    pub fn new(lens: &'l Compiled, policy: Policy, chosen_format: Option<Format>, source_format: Format) -> Self {
-        Self { lens, program: lens.both_ways(), policy, chosen_format, source_format }
+    pub fn new(
+        lens: &'l Compiled,
+        policy: Policy,
+        chosen_format: Option<Format>,
+        source_format: Format,
+    ) -> Self {
+        Self {
+            lens,
+            program: lens.both_ways(),
+            policy,
+            chosen_format,
+            source_format,
+        }
     }
 
     /// Checks GetPut on `sources`, and takes a sample on each occasion that they give and that `is_wanted`.
-    pub fn examine(&self, sources: &[Document], is_wanted: &dyn Fn(Occasion) -> bool) -> Result<Examination> {
+    pub fn examine(
+        &self,
+        sources: &[Document],
+        is_wanted: &dyn Fn(Occasion) -> bool,
+    ) -> Result<Examination> {
         let arena = Arena::new();
         let mut machine = self.lens.machine(sources, &arena);
         machine.observe();
@@ -93,33 +111,67 @@ impl<'l> Checker<'l> {
             examination.mixed = self.sample(sources, &all, sample::MIXED_ROWS);
         }
         for (index, (&rule, values)) in witnesses.iter().enumerate() {
-            examination
-                .samples
-                .insert(Occasion::Rule(rule), (index < sample::SAMPLED_RULES).then(|| self.sample(sources, values, 0)).flatten());
+            examination.samples.insert(
+                Occasion::Rule(rule),
+                (index < sample::SAMPLED_RULES)
+                    .then(|| self.sample(sources, values, 0))
+                    .flatten(),
+            );
         }
         let values: Vec<_> = sources.iter().map(|source| source.value).collect();
-        let searches = self.lens.analysis.searches_for_required(&values).take(sample::SAMPLED_LITERALS);
-        for (occasion, search) in (0..).map(Occasion::Literal).zip(searches).filter(|&(occasion, _)| is_wanted(occasion)) {
-            examination.samples.extend(search().map(|record| (occasion, self.sample(sources, &[record], 0))));
+        let searches = self
+            .lens
+            .analysis
+            .searches_for_required(&values)
+            .take(sample::SAMPLED_LITERALS);
+        for (occasion, search) in (0..)
+            .map(Occasion::Literal)
+            .zip(searches)
+            .filter(|&(occasion, _)| is_wanted(occasion))
+        {
+            examination
+                .samples
+                .extend(search().map(|record| (occasion, self.sample(sources, &[record], 0))));
         }
         examination.broken = self.get_put(sources)?;
         Ok(examination)
     }
 
     pub fn report_examination(&self, examination: &Examination, report: &mut Report) {
-        report.getput = Tally { checked: 1, refused: 0, violations: usize::from(examination.broken.is_some()) };
+        report.getput = Tally {
+            checked: 1,
+            refused: 0,
+            violations: usize::from(examination.broken.is_some()),
+        };
         report.counterexamples.extend(examination.broken.clone());
-        let (rules, used) = (&self.lens.flat.rules, self.lens.written.reachable([self.lens.entry.clone()]));
+        let (rules, used) = (
+            &self.lens.flat.rules,
+            self.lens.written.reachable([self.lens.entry.clone()]),
+        );
         // A traversal runs as its steps, and nobody wrote the step that skips what a comprehension does not match.
-        let is_written = |rule: &&Rule| match self.lens.traversals.iter().find(|traversal| traversal.step == rule.head()) {
+        let is_written = |rule: &&Rule| match self
+            .lens
+            .traversals
+            .iter()
+            .find(|traversal| traversal.step == rule.head())
+        {
             Some(traversal) => {
                 used.contains(&traversal.function)
                     && !(rule.result.is(&Symbol::Nil)
-                        && rules
-                            .iter()
-                            .any(|other| other.span == rule.span && other.head() == rule.head() && other.number < rule.number))
+                        && rules.iter().any(|other| {
+                            other.span == rule.span
+                                && other.head() == rule.head()
+                                && other.number < rule.number
+                        }))
             }
-            None => used.contains(&rule.head()) && self.lens.traversals.iter().all(|traversal| traversal.function != rule.head()),
+            None => {
+                used.contains(&rule.head())
+                    && self
+                        .lens
+                        .traversals
+                        .iter()
+                        .all(|traversal| traversal.function != rule.head())
+            }
         };
         report.unreached = rules
             .iter()
@@ -131,7 +183,12 @@ impl<'l> Checker<'l> {
     }
 
     /// Checks PutGet on one edit that the user made.
-    pub fn try_given_edit<'a>(&self, session: &mut Session<'a>, edited: Edited<'a, '_>, report: &mut Report) {
+    pub fn try_given_edit<'a>(
+        &self,
+        session: &mut Session<'a>,
+        edited: Edited<'a, '_>,
+        report: &mut Report,
+    ) {
         session.thoroughness = Thoroughness::Everything;
         let outcome = session.put(edited, &self.policy);
         let verdict = self.verdict(session, &outcome, edited);
@@ -145,12 +202,23 @@ impl<'l> Checker<'l> {
 
     /// A generated edit is meant as it is written.
     fn generating_policy(&self) -> Policy {
-        Policy { respelled: Respelled::Take, ..self.policy.clone() }
+        Policy {
+            respelled: Respelled::Take,
+            ..self.policy.clone()
+        }
     }
 
     fn describe(&self, rule: &Rule) -> String {
-        let (text, at) = (&self.lens.file.rules, self.lens.file.rules.locate(rule.span));
-        format!("{}:{}: {}", at.file, at.line, shorten(&text.quote(rule.span), 120))
+        let (text, at) = (
+            &self.lens.file.rules,
+            self.lens.file.rules.locate(rule.span),
+        );
+        format!(
+            "{}:{}: {}",
+            at.file,
+            at.line,
+            shorten(&text.quote(rule.span), 120)
+        )
     }
 }
 
@@ -167,22 +235,44 @@ mod tests {
     fn an_inverse_that_swaps_two_fields_breaks_getput() {
         let lens = Lens::parse("rules: 'view(rows) -> [{a, b} for {a, b, ..} in rows]'").unwrap();
         let mut derived = lens.0.derive();
-        let swap =
-            crate::term::Substitution([("a", "b"), ("b", "a")].map(|(from, to)| (from.into(), Term::Variable(to.into()))).into());
-        derived.inverse.rules.iter_mut().for_each(|rule| rule.result = swap.apply(&rule.result));
+        let swap = crate::term::Substitution(
+            [("a", "b"), ("b", "a")]
+                .map(|(from, to)| (from.into(), Term::Variable(to.into())))
+                .into(),
+        );
+        derived
+            .inverse
+            .rules
+            .iter_mut()
+            .for_each(|rule| rule.result = swap.apply(&rule.result));
         let broken = lens.0.program_with(&derived);
 
         let (arena, dialect) = (Arena::new(), Dialect::JsonLines { rows_start: 0 });
-        let text = "{\"a\":1,\"b\":1,\"c\":0}\n{\"a\":2,\"b\":3,\"c\":0}\n{\"a\":4,\"b\":4,\"c\":0}\n";
-        let sources = [Document::new("s.jsonl", text, &dialect, Encoding::UTF_8).read(&arena).unwrap()];
+        let text =
+            "{\"a\":1,\"b\":1,\"c\":0}\n{\"a\":2,\"b\":3,\"c\":0}\n{\"a\":4,\"b\":4,\"c\":0}\n";
+        let sources = [Document::new("s.jsonl", text, &dialect, Encoding::UTF_8)
+            .read(&arena)
+            .unwrap()];
         let sound = Checker::new(&lens.0, Policy::default(), None, Format::Jsonl);
         assert!(sound.examine(&sources, &|_| true).unwrap().broken.is_none());
 
-        let (checker, mut report) = (Checker { program: &broken, ..sound }, Report::default());
+        let (checker, mut report) = (
+            Checker {
+                program: &broken,
+                ..sound
+            },
+            Report::default(),
+        );
         checker.report_examination(&checker.examine(&sources, &|_| true).unwrap(), &mut report);
         assert_eq!((report.getput.violations, report.is_ok()), (1, false));
         assert_eq!(report.counterexamples[0].law, Law::GetPut);
-        assert_eq!(report.counterexamples[0].source, "{\"a\":2,\"b\":3,\"c\":0}\n");
-        assert_eq!(report.counterexamples[0].result, "{\"a\":3,\"b\":2,\"c\":0}\n");
+        assert_eq!(
+            report.counterexamples[0].source,
+            "{\"a\":2,\"b\":3,\"c\":0}\n"
+        );
+        assert_eq!(
+            report.counterexamples[0].result,
+            "{\"a\":3,\"b\":2,\"c\":0}\n"
+        );
     }
 }

@@ -45,10 +45,23 @@ pub fn term(value: Value) -> Term {
 pub fn places(value: Value<'_>) -> Vec<(Path, Value<'_>)> {
     let mut found = vec![(Path::new(), value)];
     let mut next = 0;
-    while let Some((path, value)) = found.get(next).filter(|(path, _)| path.len() < DEEPEST).cloned() {
-        let members = value.members().map(|(name, part)| (Turn::Field(name.into()), part));
-        let elements = value.elements().enumerate().map(|(position, part)| (Turn::Element(position), part));
-        found.extend(members.chain(elements).map(|(turn, part)| ([&path[..], &[turn]].concat(), part)));
+    while let Some((path, value)) = found
+        .get(next)
+        .filter(|(path, _)| path.len() < DEEPEST)
+        .cloned()
+    {
+        let members = value
+            .members()
+            .map(|(name, part)| (Turn::Field(name.into()), part));
+        let elements = value
+            .elements()
+            .enumerate()
+            .map(|(position, part)| (Turn::Element(position), part));
+        found.extend(
+            members
+                .chain(elements)
+                .map(|(turn, part)| ([&path[..], &[turn]].concat(), part)),
+        );
         next += 1;
     }
     found
@@ -56,7 +69,15 @@ pub fn places(value: Value<'_>) -> Vec<(Path, Value<'_>)> {
 
 /// A path with no regard to positions, which is what a column is.
 pub fn column_of(path: &[Turn]) -> Path {
-    path.iter().map(|turn| if let Turn::Element(_) = turn { Turn::Element(0) } else { turn.clone() }).collect()
+    path.iter()
+        .map(|turn| {
+            if let Turn::Element(_) = turn {
+                Turn::Element(0)
+            } else {
+                turn.clone()
+            }
+        })
+        .collect()
 }
 
 /// `value` with what is at `path` replaced.
@@ -66,18 +87,24 @@ pub fn rebuild<'a>(
     path: &[Turn],
     change: &dyn Fn(Value<'a>) -> Option<Value<'a>>,
 ) -> Option<Value<'a>> {
-    let Some((turn, rest)) = path.split_first() else { return change(value) };
+    let Some((turn, rest)) = path.split_first() else {
+        return change(value);
+    };
     deep(|| match turn {
         Turn::Field(name) => {
             let new = rebuild(arena, value.field(name)?, rest, change)?;
             Some(Value::record(
                 arena,
-                &value.members().map(|(other, old)| (other, if other == &**name { new } else { old })).collect::<Vec<_>>(),
+                &value
+                    .members()
+                    .map(|(other, old)| (other, if other == &**name { new } else { old }))
+                    .collect::<Vec<_>>(),
             ))
         }
         Turn::Element(position) => {
             let mut elements: Vec<Value> = value.elements().collect();
-            *elements.get_mut(*position)? = rebuild(arena, *elements.get(*position)?, rest, change)?;
+            *elements.get_mut(*position)? =
+                rebuild(arena, *elements.get(*position)?, rest, change)?;
             Some(Value::list(arena, &elements))
         }
     })
@@ -94,20 +121,24 @@ impl Mutation {
             })
         };
         let edited = match (&self.action, self.at.split_last()) {
-            (Action::Set(cells), _) => cells
-                .iter()
-                .try_fold(view, |view, (cell, term)| rebuild(arena, view, &[&self.at[..], cell].concat(), &|_| value(term))),
-            (Action::Insert { position, row }, _) => {
-                in_list(&self.at, &|rows| value(row).map(|row| rows.insert(rows.len().min(*position), row)))
-            }
-            (Action::Delete, Some((&Turn::Element(own), list))) => {
-                in_list(list, &|rows| (own < rows.len()).then(|| _ = rows.remove(own)))
-            }
-            (Action::Move { position }, Some((&Turn::Element(own), list))) => in_list(list, &|rows| {
-                let row = (own < rows.len()).then(|| rows.remove(own))?;
-                rows.insert(rows.len().min(*position), row);
-                Some(())
+            (Action::Set(cells), _) => cells.iter().try_fold(view, |view, (cell, term)| {
+                rebuild(arena, view, &[&self.at[..], cell].concat(), &|_| {
+                    value(term)
+                })
             }),
+            (Action::Insert { position, row }, _) => in_list(&self.at, &|rows| {
+                value(row).map(|row| rows.insert(rows.len().min(*position), row))
+            }),
+            (Action::Delete, Some((&Turn::Element(own), list))) => in_list(list, &|rows| {
+                (own < rows.len()).then(|| _ = rows.remove(own))
+            }),
+            (Action::Move { position }, Some((&Turn::Element(own), list))) => {
+                in_list(list, &|rows| {
+                    let row = (own < rows.len()).then(|| rows.remove(own))?;
+                    rows.insert(rows.len().min(*position), row);
+                    Some(())
+                })
+            }
             _ => None,
         };
         edited.filter(|&edited| edited != view)

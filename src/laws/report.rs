@@ -119,7 +119,8 @@ pub struct TestOutcome {
 impl Report {
     /// Whether every test passed, and neither GetPut nor PutGet was broken.
     pub fn is_ok(&self) -> bool {
-        self.getput.violations + self.putget.violations == 0 && self.tests.iter().all(|test| test.failure.is_none())
+        self.getput.violations + self.putget.violations == 0
+            && self.tests.iter().all(|test| test.failure.is_none())
     }
 }
 
@@ -132,13 +133,20 @@ impl Tally {
 
     /// `trial` names what was tried, and `failure` says what a violation means.
     fn in_words(self, trial: &str, failure: &str) -> String {
-        let Tally { checked, refused, violations } = self;
+        let Tally {
+            checked,
+            refused,
+            violations,
+        } = self;
         let verdict = match violations {
             0 if checked == refused => &format!("is not known, as no {trial} was accepted"),
             0 => "holds",
             _ => failure,
         };
-        format!("{verdict}: {checked} checked, {refused} refused, {}", count(violations, "violation"))
+        format!(
+            "{verdict}: {checked} checked, {refused} refused, {}",
+            count(violations, "violation")
+        )
     }
 }
 
@@ -159,33 +167,70 @@ impl fmt::Display for Counterexample {
             ("its view", &self.view),
             ("rules", &rules),
         ];
-        parts.into_iter().filter(|(_, text)| !text.is_empty()).try_for_each(|(title, text)| {
-            writeln!(out, "  {title}:")?;
-            text.lines().try_for_each(|line| writeln!(out, "    {line}"))
-        })
+        parts
+            .into_iter()
+            .filter(|(_, text)| !text.is_empty())
+            .try_for_each(|(title, text)| {
+                writeln!(out, "  {title}:")?;
+                text.lines()
+                    .try_for_each(|line| writeln!(out, "    {line}"))
+            })
     }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let failed: Vec<_> = self.tests.iter().filter_map(|test| Some((&test.name, test.failure.as_ref()?))).collect();
-        failed.iter().try_for_each(|(name, failure)| write!(out, "The test `{name}` failed: {failure}\n\n"))?;
-        self.counterexamples.iter().try_for_each(|counterexample| writeln!(out, "{counterexample}"))?;
+        let failed: Vec<_> = self
+            .tests
+            .iter()
+            .filter_map(|test| Some((&test.name, test.failure.as_ref()?)))
+            .collect();
+        failed.iter().try_for_each(|(name, failure)| {
+            write!(out, "The test `{name}` failed: {failure}\n\n")
+        })?;
+        self.counterexamples
+            .iter()
+            .try_for_each(|counterexample| writeln!(out, "{counterexample}"))?;
         self.refusals
             .iter()
             .take(crate::limits::LISTED_REFUSALS)
             .try_for_each(|refusal| write!(out, "The edit is refused: {refusal}\n\n"))?;
         if !self.tests.is_empty() {
-            writeln!(out, "Tests   {} passed, {} failed", self.tests.len() - failed.len(), failed.len())?;
+            writeln!(
+                out,
+                "Tests   {} passed, {} failed",
+                self.tests.len() - failed.len(),
+                failed.len()
+            )?;
         }
         if self.getput.checked == 0 {
-            return writeln!(out, "The lens is valid. Give it a source to check the laws.");
+            return writeln!(
+                out,
+                "The lens is valid. Give it a source to check the laws."
+            );
         }
-        writeln!(out, "GetPut  {}", if self.getput.violations == 0 { "holds, to the byte" } else { "is broken" })?;
+        writeln!(
+            out,
+            "GetPut  {}",
+            if self.getput.violations == 0 {
+                "holds, to the byte"
+            } else {
+                "is broken"
+            }
+        )?;
         writeln!(out, "PutGet  {}", self.putget.in_words("edit", "is broken"))?;
-        writeln!(out, "PutPut  {}", self.putput.in_words("pair of edits", "does not hold, which is no fault"))?;
-        self.putput_example.iter().try_for_each(|example| writeln!(out, "        for example, {example}"))?;
-        self.unreached.iter().try_for_each(|rule| writeln!(out, "Never reached: {rule}"))?;
+        writeln!(
+            out,
+            "PutPut  {}",
+            self.putput
+                .in_words("pair of edits", "does not hold, which is no fault")
+        )?;
+        self.putput_example
+            .iter()
+            .try_for_each(|example| writeln!(out, "        for example, {example}"))?;
+        self.unreached
+            .iter()
+            .try_for_each(|rule| writeln!(out, "Never reached: {rule}"))?;
         writeln!(out, "Seed    {}", self.seed)
     }
 }

@@ -24,7 +24,12 @@ pub struct Sample(Vec<String>);
 
 impl Sample {
     pub fn of(sources: &[Document]) -> Self {
-        Self(sources.iter().map(|source| source.text.to_owned()).collect())
+        Self(
+            sources
+                .iter()
+                .map(|source| source.text.to_owned())
+                .collect(),
+        )
     }
 
     /// `sources` with an edit made to each.
@@ -33,10 +38,14 @@ impl Sample {
         arena: &'a Arena,
         mut edit: impl FnMut(usize, &Document<'a>) -> Edit<'a>,
     ) -> Option<Self> {
-        let texts = sources
-            .iter()
-            .enumerate()
-            .map(|(position, source)| Some(source.patches(edit(position, source), arena).ok()?.apply(source.text)));
+        let texts = sources.iter().enumerate().map(|(position, source)| {
+            Some(
+                source
+                    .patches(edit(position, source), arena)
+                    .ok()?
+                    .apply(source.text),
+            )
+        });
         texts.collect::<Option<_>>().map(Self)
     }
 
@@ -45,25 +54,62 @@ impl Sample {
     }
 
     /// Reads it as the `models` were read.
-    pub fn documents<'a>(&'a self, models: &[Document<'a>], arena: &'a Arena) -> Result<Vec<Document<'a>>> {
-        models.iter().zip(&self.0).map(|(model, text)| Document { text, lines: None, ..*model }.read(arena)).collect()
+    pub fn documents<'a>(
+        &'a self,
+        models: &[Document<'a>],
+        arena: &'a Arena,
+    ) -> Result<Vec<Document<'a>>> {
+        models
+            .iter()
+            .zip(&self.0)
+            .map(|(model, text)| {
+                Document {
+                    text,
+                    lines: None,
+                    ..*model
+                }
+                .read(arena)
+            })
+            .collect()
     }
 }
 
 impl Checker<'_> {
     /// The elements of `sources` that hold one of the `witnesses`, and `spread` others of each list.
     /// `None` if what is left has no view.
-    pub(super) fn sample(&self, sources: &[Document], witnesses: &[Value], spread: usize) -> Option<Sample> {
+    pub(super) fn sample(
+        &self,
+        sources: &[Document],
+        witnesses: &[Value],
+        spread: usize,
+    ) -> Option<Sample> {
         let arena = Arena::new();
         let named: Vec<&str> = self.lens.forward.fields().collect();
         let sample = Sample::edited(sources, &arena, |_, source| {
-            let mut anchors: Vec<usize> = witnesses.iter().filter_map(|&witness| source.offset_of(witness)).collect();
+            let mut anchors: Vec<usize> = witnesses
+                .iter()
+                .filter_map(|&witness| source.offset_of(witness))
+                .collect();
             anchors.sort_unstable();
-            Cutter { source, anchors, spread, named: &named, arena: &arena }.cut(source.value)
+            Cutter {
+                source,
+                anchors,
+                spread,
+                named: &named,
+                arena: &arena,
+            }
+            .cut(source.value)
         })?;
         let documents = sample.documents(sources, &arena).ok()?;
-        let has_view = self.lens.view(&mut self.lens.machine(&documents, &arena), &documents).is_ok();
-        if has_view { Some(sample) } else { (spread > 0).then(|| Sample::of(sources)) }
+        let has_view = self
+            .lens
+            .view(&mut self.lens.machine(&documents, &arena), &documents)
+            .is_ok();
+        if has_view {
+            Some(sample)
+        } else {
+            (spread > 0).then(|| Sample::of(sources))
+        }
     }
 }
 
@@ -80,25 +126,54 @@ impl<'a> Cutter<'a, '_> {
     fn cut(&self, value: Value<'a>) -> Edit<'a> {
         let parts: Vec<Value> = value.parts().collect();
         let is_flat = parts.iter().all(|part| part.cell().is_some());
-        if matches!(value, Value::Row(_)) || (is_flat && parts.len() <= if value.is_list() { TUPLE } else { WIDEST_RECORD }) {
+        if matches!(value, Value::Row(_))
+            || (is_flat
+                && parts.len()
+                    <= if value.is_list() {
+                        TUPLE
+                    } else {
+                        WIDEST_RECORD
+                    })
+        {
             return Edit::Kept(value);
         }
-        let is_kept = if value.is_list() || parts.len() > WIDEST_RECORD { self.choose(&parts) } else { vec![true; parts.len()] };
+        let is_kept = if value.is_list() || parts.len() > WIDEST_RECORD {
+            self.choose(&parts)
+        } else {
+            vec![true; parts.len()]
+        };
         deep(|| {
             if value.is_list() {
                 let items: Vec<Item> = value
                     .slots()
                     .zip(is_kept)
                     .filter(|&(_, is_kept)| is_kept)
-                    .map(|(slot, _)| Item { slot: Some(slot), edit: self.cut(*slot.0) })
+                    .map(|(slot, _)| Item {
+                        slot: Some(slot),
+                        edit: self.cut(*slot.0),
+                    })
                     .collect();
                 return Edit::list(self.arena, &items, Edit::Hole);
             }
-            let kept = value.members().zip(is_kept).filter(|&((name, _), is_kept)| is_kept || self.named.contains(&name));
-            let members = self
-                .arena
-                .alloc_slice_copy(&kept.map(|((name, value), _)| Member { name, edit: self.cut(value) }).collect::<Vec<_>>());
-            Edit::Record(self.arena.alloc(RecordEdit { members, rest: None, base: Some(value), ordered: false, site: None }))
+            let kept = value
+                .members()
+                .zip(is_kept)
+                .filter(|&((name, _), is_kept)| is_kept || self.named.contains(&name));
+            let members = self.arena.alloc_slice_copy(
+                &kept
+                    .map(|((name, value), _)| Member {
+                        name,
+                        edit: self.cut(value),
+                    })
+                    .collect::<Vec<_>>(),
+            );
+            Edit::Record(self.arena.alloc(RecordEdit {
+                members,
+                rest: None,
+                base: Some(value),
+                ordered: false,
+                site: None,
+            }))
         })
     }
 
@@ -106,14 +181,22 @@ impl<'a> Cutter<'a, '_> {
     fn choose(&self, parts: &[Value<'a>]) -> Vec<bool> {
         let mut is_kept = vec![false; parts.len()];
         (0..self.spread).for_each(|number| is_kept[number * parts.len() / self.spread] = true);
-        let starts: Vec<(usize, usize)> =
-            parts.iter().enumerate().filter_map(|(position, &part)| Some((self.source.offset_of(part)?, position))).collect();
+        let starts: Vec<(usize, usize)> = parts
+            .iter()
+            .enumerate()
+            .filter_map(|(position, &part)| Some((self.source.offset_of(part)?, position)))
+            .collect();
         for &anchor in &self.anchors {
-            let Some(&(start, position)) = starts[..starts.partition_point(|&(start, _)| start <= anchor)].last() else {
+            let Some(&(start, position)) =
+                starts[..starts.partition_point(|&(start, _)| start <= anchor)].last()
+            else {
                 continue;
             };
-            is_kept[position] |=
-                parts[position].origin().map_or(position + 1 < parts.len(), |origin| anchor <= start + origin.len());
+            is_kept[position] |= parts[position]
+                .origin()
+                .map_or(position + 1 < parts.len(), |origin| {
+                    anchor <= start + origin.len()
+                });
         }
         is_kept[0] |= !is_kept.contains(&true);
         is_kept

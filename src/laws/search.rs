@@ -70,14 +70,23 @@ impl<'a> Subject<'a> {
             Row {
                 at: at.clone(),
                 value: *value,
-                cells: places(*value).into_iter().filter(|(path, cell)| is_own(path) && cell.cell().is_some()).collect(),
+                cells: places(*value)
+                    .into_iter()
+                    .filter(|(path, cell)| is_own(path) && cell.cell().is_some())
+                    .collect(),
             }
         };
-        let rows =
-            all.iter().filter(
-                |(path, value)| if path.is_empty() { !value.is_list() } else { matches!(path.last(), Some(Turn::Element(_))) },
-            );
-        let lists = all.iter().filter(|(_, value)| value.is_list()).map(|(path, list)| (path.clone(), list.elements().count()));
+        let rows = all.iter().filter(|(path, value)| {
+            if path.is_empty() {
+                !value.is_list()
+            } else {
+                matches!(path.last(), Some(Turn::Element(_)))
+            }
+        });
+        let lists = all
+            .iter()
+            .filter(|(_, value)| value.is_list())
+            .map(|(path, list)| (path.clone(), list.elements().count()));
         Self {
             sample,
             sources,
@@ -93,9 +102,15 @@ impl<'a> Subject<'a> {
 impl<'a> Generator<'a> {
     fn learn(&mut self, subject: &Subject<'a>) {
         for row in &subject.rows {
-            self.rows.entry(column_of(&row.at)).or_default().push(row.clone());
+            self.rows
+                .entry(column_of(&row.at))
+                .or_default()
+                .push(row.clone());
             for (path, value) in &row.cells {
-                let column = self.columns.entry(column_of(&[&row.at[..], path].concat())).or_default();
+                let column = self
+                    .columns
+                    .entry(column_of(&[&row.at[..], path].concat()))
+                    .or_default();
                 column.kinds.add(Kinds::of(value.kind()));
                 column.values.push(*value);
             }
@@ -109,7 +124,10 @@ impl<'a> Generator<'a> {
             for (cell, _) in &row.cells {
                 let kinds = self.columns[&column_of(&[&row.at[..], cell].concat())].kinds;
                 choices.extend(
-                    self.candidates.tiers[tier].iter().filter(|literal| fits(literal, kinds)).map(|literal| (row, cell, literal)),
+                    self.candidates.tiers[tier]
+                        .iter()
+                        .filter(|literal| fits(literal, kinds))
+                        .map(|literal| (row, cell, literal)),
                 );
             }
             if choices.len() > 100 * most {
@@ -130,7 +148,12 @@ impl<'a> Generator<'a> {
         let chosen = match self.random.usize(..6) {
             tier @ 0..=2 => self
                 .random
-                .choice(self.candidates.tiers[tier / 2].iter().filter(|literal| fits(literal, column.kinds)).collect::<Vec<_>>())
+                .choice(
+                    self.candidates.tiers[tier / 2]
+                        .iter()
+                        .filter(|literal| fits(literal, column.kinds))
+                        .collect::<Vec<_>>(),
+                )
                 .cloned()
                 .map(Term::Literal),
             3 => self.random.choice(&column.values).copied().map(term),
@@ -138,7 +161,16 @@ impl<'a> Generator<'a> {
         };
         chosen.unwrap_or_else(|| {
             Term::Literal(self.candidates.near(
-                if old == Value::Null { column.values.iter().copied().find(|&other| other != old).unwrap_or(old) } else { old },
+                if old == Value::Null {
+                    column
+                        .values
+                        .iter()
+                        .copied()
+                        .find(|&other| other != old)
+                        .unwrap_or(old)
+                } else {
+                    old
+                },
                 &mut self.random,
             ))
         })
@@ -154,13 +186,18 @@ impl<'a> Generator<'a> {
             let (list, length) = self.random.choice(&subject.lists)?;
             return Some(Mutation {
                 at: list.clone(),
-                action: Action::Insert { position: self.random.usize(..=*length), row: self.new_row(list)? },
+                action: Action::Insert {
+                    position: self.random.usize(..=*length),
+                    row: self.new_row(list)?,
+                },
             });
         }
         let row = self.random.choice(&subject.rows)?;
         let action = match choice {
             2 => Action::Delete,
-            3 => Action::Move { position: self.random.usize(..=subject.rows.len().min(8)) },
+            3 => Action::Move {
+                position: self.random.usize(..=subject.rows.len().min(8)),
+            },
             // Another row's cells, which may need another rule.
             4 => {
                 let model = self.random.choice(&self.rows[&column_of(&row.at)])?;
@@ -178,29 +215,55 @@ impl<'a> Generator<'a> {
                 let (cell, old) = self.random.choice(&row.cells)?;
                 let new = self.value(row, cell, *old);
                 Action::Set(
-                    row.cells.iter().filter(|(_, value)| value == old).map(|(cell, _)| (cell.clone(), new.clone())).collect(),
+                    row.cells
+                        .iter()
+                        .filter(|(_, value)| value == old)
+                        .map(|(cell, _)| (cell.clone(), new.clone()))
+                        .collect(),
                 )
             }
             _ => {
                 let count = if choice < 8 { 1 } else { 2 };
                 let cells = self.random.choose_multiple(&row.cells, count);
-                Action::Set(cells.into_iter().map(|(cell, old)| (cell.clone(), self.value(row, cell, *old))).collect())
+                Action::Set(
+                    cells
+                        .into_iter()
+                        .map(|(cell, old)| (cell.clone(), self.value(row, cell, *old)))
+                        .collect(),
+                )
             }
         };
-        Some(Mutation { at: row.at.clone(), action })
+        Some(Mutation {
+            at: row.at.clone(),
+            action,
+        })
     }
 
     /// A row like one that such a list has, with another key and some other values.
     fn new_row(&mut self, list: &Path) -> Option<Term> {
-        let model = self.random.choice(self.rows.get(&column_of(&[&list[..], &[Turn::Element(0)]].concat()))?)?.clone();
+        let model = self
+            .random
+            .choice(
+                self.rows
+                    .get(&column_of(&[&list[..], &[Turn::Element(0)]].concat()))?,
+            )?
+            .clone();
         let (mut row, arena) = (model.value, self.arena);
         let renewed_key = self
             .random
-            .choice(model.cells.iter().filter(|(cell, _)| self.is_key(cell)).collect::<Vec<_>>())
+            .choice(
+                model
+                    .cells
+                    .iter()
+                    .filter(|(cell, _)| self.is_key(cell))
+                    .collect::<Vec<_>>(),
+            )
             .map(|(cell, _)| cell);
         for (cell, old) in &model.cells {
             let new = match self.random.usize(..2 * model.cells.len().max(2)) {
-                _ if renewed_key == Some(cell) => Term::Literal(self.candidates.near(*old, &mut self.random)),
+                _ if renewed_key == Some(cell) => {
+                    Term::Literal(self.candidates.near(*old, &mut self.random))
+                }
                 0 | 1 => self.value(&model, cell, *old),
                 _ => continue,
             };
@@ -212,17 +275,34 @@ impl<'a> Generator<'a> {
 
 impl Checker<'_> {
     /// `models` are documents of the sources, for their names and dialects.
-    pub fn try_generated_edits(&self, models: &[Document], examination: &Examination, cases: Option<usize>, report: &mut Report) {
+    pub fn try_generated_edits(
+        &self,
+        models: &[Document],
+        examination: &Examination,
+        cases: Option<usize>,
+        report: &mut Report,
+    ) {
         let arena = Arena::new();
-        let samples: BTreeSet<&Sample> = examination.samples.values().chain([&examination.mixed]).flatten().collect();
+        let samples: BTreeSet<&Sample> = examination
+            .samples
+            .values()
+            .chain([&examination.mixed])
+            .flatten()
+            .collect();
         let subject = |sample| {
             let sources = Sample::documents(sample, models, &arena).ok()?;
-            let view = self.lens.view(&mut self.lens.machine(&sources, &arena), &sources).ok()?;
+            let view = self
+                .lens
+                .view(&mut self.lens.machine(&sources, &arena), &sources)
+                .ok()?;
             Some(Subject::new(sample, sources, view))
         };
         let mut subjects: Vec<Subject> = samples.into_iter().filter_map(subject).collect();
         subjects.sort_by_key(|subject| subject.sample.size());
-        let (random, candidates) = (Rng::with_seed(report.seed), Candidates::of(&self.lens.written));
+        let (random, candidates) = (
+            Rng::with_seed(report.seed),
+            Candidates::of(&self.lens.written),
+        );
         let mut generator = Generator {
             random,
             candidates,
@@ -239,7 +319,12 @@ impl Checker<'_> {
             for (number, subject) in subjects.iter().enumerate().take(AIMED_SUBJECTS) {
                 directed.extend(
                     bypass
-                        .edits(self.lens, &subject.sources, subject.view, &mut generator.random)
+                        .edits(
+                            self.lens,
+                            &subject.sources,
+                            subject.view,
+                            &mut generator.random,
+                        )
                         .into_iter()
                         .map(|edit| (number, edit)),
                 );
@@ -248,10 +333,20 @@ impl Checker<'_> {
         generator.random.shuffle(&mut directed);
         directed.truncate(directed_cases / 3);
         for tier in 0..2 {
-            let mut own: Vec<_> =
-                subjects.iter().map(|subject| generator.directed(subject, tier, directed_cases).into_iter()).collect();
+            let mut own: Vec<_> = subjects
+                .iter()
+                .map(|subject| {
+                    generator
+                        .directed(subject, tier, directed_cases)
+                        .into_iter()
+                })
+                .collect();
             while directed.len() < directed_cases && own.iter().any(|rest| rest.len() > 0) {
-                directed.extend(own.iter_mut().enumerate().filter_map(|(subject, rest)| Some((subject, rest.next()?))));
+                directed.extend(
+                    own.iter_mut()
+                        .enumerate()
+                        .filter_map(|(subject, rest)| Some((subject, rest.next()?))),
+                );
             }
         }
         directed.truncate(directed_cases);
@@ -260,12 +355,21 @@ impl Checker<'_> {
         let mut seen = BTreeSet::new();
         // Some edits turn out to change nothing, so it may take more attempts than that.
         for attempt in 0..wanted.saturating_mul(8) {
-            if report.putget.checked >= wanted || subjects.is_empty() || (cases.is_none() && bytes > BYTES) {
+            if report.putget.checked >= wanted
+                || subjects.is_empty()
+                || (cases.is_none() && bytes > BYTES)
+            {
                 break;
             }
-            let turn = if attempt % 2 == 0 { subjects.len() - 1 } else { generator.random.usize(..subjects.len()) };
-            let next =
-                (attempt % 4 != 3).then(|| directed.next()).flatten().or_else(|| Some((turn, generator.any(&subjects[turn])?)));
+            let turn = if attempt % 2 == 0 {
+                subjects.len() - 1
+            } else {
+                generator.random.usize(..subjects.len())
+            };
+            let next = (attempt % 4 != 3)
+                .then(|| directed.next())
+                .flatten()
+                .or_else(|| Some((turn, generator.any(&subjects[turn])?)));
             if let Some((subject, mutation)) = next {
                 bytes += subjects[subject].bytes;
                 self.try_edit(&mut subjects[subject], mutation, &mut seen, report);
@@ -274,8 +378,18 @@ impl Checker<'_> {
     }
 
     /// `seen` holds the sorts of edit that were already shrunk to a counterexample.
-    fn try_edit(&self, subject: &mut Subject, mutation: Mutation, seen: &mut BTreeSet<Vec<String>>, report: &mut Report) {
-        let Some(verdict) = self.put_get(&subject.sources, &|view, arena| mutation.apply(view, arena)) else { return };
+    fn try_edit(
+        &self,
+        subject: &mut Subject,
+        mutation: Mutation,
+        seen: &mut BTreeSet<Vec<String>>,
+        report: &mut Report,
+    ) {
+        let Some(verdict) =
+            self.put_get(&subject.sources, &|view, arena| mutation.apply(view, arena))
+        else {
+            return;
+        };
         report.putget.count(&verdict);
         match verdict {
             Verdict::Violated(found)
@@ -284,13 +398,19 @@ impl Checker<'_> {
                     && seen.insert(found.rules.clone()) =>
             {
                 let smallest = shrink::edit(self, &subject.sources, mutation, *found);
-                if report.counterexamples.iter().all(|known| known.rules != smallest.rules) {
+                if report
+                    .counterexamples
+                    .iter()
+                    .all(|known| known.rules != smallest.rules)
+                {
                     report.counterexamples.push(smallest);
                 }
             }
             Verdict::Held(result) => {
-                if let Some(after_earlier) =
-                    subject.accepted.replace(result.clone()).filter(|_| report.putget.checked.is_multiple_of(4))
+                if let Some(after_earlier) = subject
+                    .accepted
+                    .replace(result.clone())
+                    .filter(|_| report.putget.checked.is_multiple_of(4))
                 {
                     self.put_put(&subject.sources, [&after_earlier, &result], report);
                 }

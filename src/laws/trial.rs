@@ -5,7 +5,9 @@ use super::sample::Sample;
 use super::{Checker, shrink};
 use crate::diagnostic::wording::shorten;
 use crate::diagnostic::{Error, RefusalKind, Result};
-use crate::format::{Columns, Dialect, Document, Encoding, Expected, Format, Settings, ViewWriter, read_sheet};
+use crate::format::{
+    Columns, Dialect, Document, Encoding, Expected, Format, Settings, ViewWriter, read_sheet,
+};
 use crate::lens::{Edited, Outcome, Session, Thoroughness};
 use crate::limits::Budget;
 use crate::value::{Arena, Value};
@@ -32,21 +34,34 @@ impl Checker<'_> {
     /// Writes `view`, which is `old` or an edit of it. Unless a format was asked for, one that cannot hold it gives way to JSON.
     fn write(&self, view: Value, old: Value, sources: &[Document]) -> Result<ViewFile> {
         let write = |format: Format| {
-            let columns = format.is_table().then(|| self.lens.columns(old, sources)).transpose()?;
-            let (bytes, _) = ViewWriter::new(format, columns.as_ref().unwrap_or(&Columns::default())).file(view)?;
+            let columns = format
+                .is_table()
+                .then(|| self.lens.columns(old, sources))
+                .transpose()?;
+            let (bytes, _) =
+                ViewWriter::new(format, columns.as_ref().unwrap_or(&Columns::default()))
+                    .file(view)?;
             let text = if format == Format::Xlsx {
                 read_sheet("view.xlsx", &bytes)?.text
             } else {
                 String::from_utf8(bytes).unwrap_or_default()
             };
-            let expected = columns
-                .as_ref()
-                .map_or_else(Expected::default, |columns| columns.expected(old.elements().any(Value::is_empty_row)));
-            let dialect =
-                Dialect::detect(format, &text, true, &Settings::default(), &expected).map_err(|malformed| malformed.error)?;
-            Ok(ViewFile { format, dialect: dialect.ok_or_else(|| Error::data("the view cannot be read back"))?, text, columns })
+            let expected = columns.as_ref().map_or_else(Expected::default, |columns| {
+                columns.expected(old.elements().any(Value::is_empty_row))
+            });
+            let dialect = Dialect::detect(format, &text, true, &Settings::default(), &expected)
+                .map_err(|malformed| malformed.error)?;
+            Ok(ViewFile {
+                format,
+                dialect: dialect.ok_or_else(|| Error::data("the view cannot be read back"))?,
+                text,
+                columns,
+            })
         };
-        self.chosen_format.map_or_else(|| write(self.source_format).or_else(|_: Error| write(Format::Json)), write)
+        self.chosen_format.map_or_else(
+            || write(self.source_format).or_else(|_: Error| write(Format::Json)),
+            write,
+        )
     }
 
     /// Calls `judge` on what `upd` makes of the view that `edit` gives. `None` if that gives none.
@@ -61,10 +76,19 @@ impl Checker<'_> {
         let arena = Arena::new();
         let mut session = Session::with_program(self.lens, self.program, sources, &arena)?;
         session.thoroughness = Thoroughness::Everything;
-        let Some(view) = edit(session.view(), &arena) else { return Ok(None) };
+        let Some(view) = edit(session.view(), &arena) else {
+            return Ok(None);
+        };
         file = self.write(view, session.view(), sources)?;
-        session.budget = budget(file.text.len() + sources.iter().map(|source| source.text.len()).sum::<usize>());
-        let document = Document::new("the view", &file.text, &file.dialect, Encoding::UTF_8).read(&arena)?;
+        session.budget = budget(
+            file.text.len()
+                + sources
+                    .iter()
+                    .map(|source| source.text.len())
+                    .sum::<usize>(),
+        );
+        let document =
+            Document::new("the view", &file.text, &file.dialect, Encoding::UTF_8).read(&arena)?;
         let edited = Edited {
             document: &document,
             base: None,
@@ -81,15 +105,34 @@ impl Checker<'_> {
         sources: &[Document],
         edit: &dyn for<'a> Fn(Value<'a>, &'a Arena) -> Option<Value<'a>>,
     ) -> Option<Verdict> {
-        self.run(sources, Budget::for_trial, edit, |session, outcome, edited| self.verdict(session, outcome, edited))
-            .unwrap_or(Some(Verdict::Refused))
+        self.run(
+            sources,
+            Budget::for_trial,
+            edit,
+            |session, outcome, edited| self.verdict(session, outcome, edited),
+        )
+        .unwrap_or(Some(Verdict::Refused))
     }
 
-    pub(super) fn verdict<'a>(&self, session: &Session<'a>, outcome: &Outcome<'a>, edited: Edited<'a, '_>) -> Verdict {
+    pub(super) fn verdict<'a>(
+        &self,
+        session: &Session<'a>,
+        outcome: &Outcome<'a>,
+        edited: Edited<'a, '_>,
+    ) -> Verdict {
         if outcome.objections.is_empty() {
             Verdict::Held(Sample::of(&outcome.sources))
-        } else if outcome.objections.iter().all(|objection| objection.kind == RefusalKind::ViewDiffers) {
-            Verdict::Violated(Box::new(self.counterexample(Law::PutGet, session, outcome, edited)))
+        } else if outcome
+            .objections
+            .iter()
+            .all(|objection| objection.kind == RefusalKind::ViewDiffers)
+        {
+            Verdict::Violated(Box::new(self.counterexample(
+                Law::PutGet,
+                session,
+                outcome,
+                edited,
+            )))
         } else {
             Verdict::Refused
         }
@@ -98,15 +141,28 @@ impl Checker<'_> {
     /// A smallest counterexample to GetPut, if `sources` are one.
     pub(super) fn get_put(&self, sources: &[Document]) -> Result<Option<Counterexample>> {
         let once = |sources: &[Document]| {
-            let found = self.run(sources, Budget::for_input, &|view, _| Some(view), |session, outcome, edited| {
-                let holds = outcome.objections.is_empty()
-                    && outcome.sources.iter().zip(session.sources()).all(|(new, old)| new.text == old.text);
-                (!holds).then(|| self.counterexample(Law::GetPut, session, outcome, edited))
-            });
+            let found = self.run(
+                sources,
+                Budget::for_input,
+                &|view, _| Some(view),
+                |session, outcome, edited| {
+                    let holds = outcome.objections.is_empty()
+                        && outcome
+                            .sources
+                            .iter()
+                            .zip(session.sources())
+                            .all(|(new, old)| new.text == old.text);
+                    (!holds).then(|| self.counterexample(Law::GetPut, session, outcome, edited))
+                },
+            );
             found.map(Option::flatten)
         };
-        Ok(once(sources)?
-            .map(|found| shrink::sources(sources, Sample::of(sources), found, |sources| once(sources).ok().flatten()).1))
+        Ok(once(sources)?.map(|found| {
+            shrink::sources(sources, Sample::of(sources), found, |sources| {
+                once(sources).ok().flatten()
+            })
+            .1
+        }))
     }
 
     fn counterexample<'a>(
@@ -117,31 +173,52 @@ impl Checker<'_> {
         edited: Edited<'a, '_>,
     ) -> Counterexample {
         let refusals = session.refusals(outcome, edited);
-        let of_edit = refusals.iter().find(|refusal| refusal.old.is_some() && refusal.new.is_some());
-        let difference = of_edit.or(refusals.first()).map_or("the unchanged view changes the source".to_owned(), |refusal| {
-            let change = refusal
-                .new
-                .as_ref()
-                .map(|new| refusal.old.as_ref().map_or_else(|| new.clone(), |old| format!("{old} changed to {new}")));
-            [refusal.key.clone(), refusal.field.clone(), change, Some(refusal.reason.clone())]
+        let of_edit = refusals
+            .iter()
+            .find(|refusal| refusal.old.is_some() && refusal.new.is_some());
+        let difference = of_edit.or(refusals.first()).map_or(
+            "the unchanged view changes the source".to_owned(),
+            |refusal| {
+                let change = refusal.new.as_ref().map(|new| {
+                    refusal
+                        .old
+                        .as_ref()
+                        .map_or_else(|| new.clone(), |old| format!("{old} changed to {new}"))
+                });
+                [
+                    refusal.key.clone(),
+                    refusal.field.clone(),
+                    change,
+                    Some(refusal.reason.clone()),
+                ]
                 .into_iter()
                 .flatten()
                 .collect::<Vec<_>>()
                 .join(": ")
-        });
+            },
+        );
         let view = outcome
             .view
             .and_then(|view| self.write(view, view, &outcome.sources).ok())
             .map(|file| cut_short(&file.text))
             .unwrap_or_default();
         let mut rules = Vec::new();
-        for sources in [session.sources(), &outcome.sources[..]].into_iter().filter(|sources| !sources.is_empty()) {
+        for sources in [session.sources(), &outcome.sources[..]]
+            .into_iter()
+            .filter(|sources| !sources.is_empty())
+        {
             let arena = Arena::new();
             let mut machine = self.lens.machine(sources, &arena);
             machine.observe();
             let _ = self.lens.view(&mut machine, sources);
             let applied = machine.witnesses.unwrap_or_default();
-            rules.extend(self.lens.flat.rules.iter().filter(|rule| applied.contains_key(&rule.number)));
+            rules.extend(
+                self.lens
+                    .flat
+                    .rules
+                    .iter()
+                    .filter(|rule| applied.contains_key(&rule.number)),
+            );
         }
         rules.sort_by_key(|rule| (rule.span.start, std::cmp::Reverse(rule.span.end)));
         rules.dedup_by(|inner, outer| inner.span.end <= outer.span.end);
@@ -161,13 +238,27 @@ impl Checker<'_> {
 fn files(sources: &[Document]) -> String {
     match sources {
         [only] => cut_short(only.text),
-        _ => sources.iter().map(|source| format!("[{}]\n{}\n", source.name, cut_short(source.text).trim_end())).collect(),
+        _ => sources
+            .iter()
+            .map(|source| format!("[{}]\n{}\n", source.name, cut_short(source.text).trim_end()))
+            .collect(),
     }
 }
 
 fn cut_short(text: &str) -> String {
     const WIDTH: usize = 2000;
-    let line = |line: &str| if line.len() > WIDTH { shorten(line.trim_end(), WIDTH) + "\n" } else { line.to_owned() };
+    let line = |line: &str| {
+        if line.len() > WIDTH {
+            shorten(line.trim_end(), WIDTH) + "\n"
+        } else {
+            line.to_owned()
+        }
+    };
     let mut lines = text.split_inclusive('\n');
-    lines.by_ref().take(SHOWN_LINES).map(line).collect::<String>() + if lines.next().is_some() { "...\n" } else { "" }
+    lines
+        .by_ref()
+        .take(SHOWN_LINES)
+        .map(line)
+        .collect::<String>()
+        + if lines.next().is_some() { "...\n" } else { "" }
 }

@@ -4,7 +4,10 @@ use super::shape::{Path, Turn};
 use crate::diagnostic::RefusalKind;
 use crate::format::Document;
 use crate::limits::deep;
-use crate::value::{Arena, Edit, Item, Map, Member, Objection, Placed, RecordEdit, Set, Site, Slot, SlotIndex, Value, arrange};
+use crate::value::{
+    Arena, Edit, Item, Map, Member, Objection, Placed, RecordEdit, Set, Site, Slot, SlotIndex,
+    Value, arrange,
+};
 
 pub struct Filler<'a, 'f> {
     arena: &'a Arena,
@@ -19,12 +22,28 @@ pub struct Filler<'a, 'f> {
 }
 
 impl<'a, 'f> Filler<'a, 'f> {
-    pub fn new(arena: &'a Arena, source: &'f Document<'a>, defaults: Value<'a>, soft_delete: Option<Value<'a>>) -> Self {
-        Self { arena, source, defaults, soft_delete, continued: Set::default(), occurs: Map::default(), objections: Vec::new() }
+    pub fn new(
+        arena: &'a Arena,
+        source: &'f Document<'a>,
+        defaults: Value<'a>,
+        soft_delete: Option<Value<'a>>,
+    ) -> Self {
+        Self {
+            arena,
+            source,
+            defaults,
+            soft_delete,
+            continued: Set::default(),
+            occurs: Map::default(),
+            objections: Vec::new(),
+        }
     }
 
     pub fn source(&mut self, edit: Edit<'a>) -> Edit<'a> {
-        self.continued = self.soft_delete.map(|_| edit.continued()).unwrap_or_default();
+        self.continued = self
+            .soft_delete
+            .map(|_| edit.continued())
+            .unwrap_or_default();
         if edit.is_hole() {
             Edit::Kept(self.source.value)
         } else {
@@ -32,7 +51,13 @@ impl<'a, 'f> Filler<'a, 'f> {
         }
     }
 
-    fn fill(&mut self, edit: Edit<'a>, old: Option<Value<'a>>, place: &Path, site: Option<&'a Site<'a>>) -> Edit<'a> {
+    fn fill(
+        &mut self,
+        edit: Edit<'a>,
+        old: Option<Value<'a>>,
+        place: &Path,
+        site: Option<&'a Site<'a>>,
+    ) -> Edit<'a> {
         let site = edit.own_site().or(site);
         match edit {
             Edit::Record(record) => {
@@ -41,10 +66,15 @@ impl<'a, 'f> Filler<'a, 'f> {
             }
             Edit::Amended(list, items) => {
                 let place = place.then(Turn::Element);
-                let items: Vec<Item> = items.iter().map(|&item| self.item(item, &place, site)).collect();
+                let items: Vec<Item> = items
+                    .iter()
+                    .map(|&item| self.item(item, &place, site))
+                    .collect();
                 Edit::Amended(list, self.arena.alloc_slice_copy(&items))
             }
-            Edit::List(_) | Edit::Cons(..) => deep(|| self.list(edit, old, &place.then(Turn::Element), site)),
+            Edit::List(_) | Edit::Cons(..) => {
+                deep(|| self.list(edit, old, &place.then(Turn::Element), site))
+            }
             Edit::Hole => {
                 let reason = "a new row does not say what the source should have here";
                 self.objections.push(
@@ -63,30 +93,68 @@ impl<'a, 'f> Filler<'a, 'f> {
 
     fn item(&mut self, item: Item<'a>, place: &Path, site: Option<&'a Site<'a>>) -> Item<'a> {
         let slot = item.slot.filter(|_| !item.edit.is_new_row());
-        Item { slot, edit: self.fill(item.edit, slot.map(|slot| *slot.0), place, site) }
+        Item {
+            slot,
+            edit: self.fill(item.edit, slot.map(|slot| *slot.0), place, site),
+        }
     }
 
-    fn list(&mut self, edit: Edit<'a>, old: Option<Value<'a>>, place: &Path, site: Option<&'a Site<'a>>) -> Edit<'a> {
+    fn list(
+        &mut self,
+        edit: Edit<'a>,
+        old: Option<Value<'a>>,
+        place: &Path,
+        site: Option<&'a Site<'a>>,
+    ) -> Edit<'a> {
         let followed = old.map_or(edit, |old| edit.following_rows(self.arena, old));
-        let mut items: Vec<Item> = followed.items().iter().map(|&item| self.item(item, place, site)).collect();
-        if let (Some(marks), Some(old)) = (self.soft_delete.filter(|&marks| self.takes_marks(marks, place)), old) {
+        let mut items: Vec<Item> = followed
+            .items()
+            .iter()
+            .map(|&item| self.item(item, place, site))
+            .collect();
+        if let (Some(marks), Some(old)) = (
+            self.soft_delete
+                .filter(|&marks| self.takes_marks(marks, place)),
+            old,
+        ) {
             let index = SlotIndex::new(old);
-            let here: Set<usize> = edit.items().iter().filter_map(|item| item.slot).map(Slot::address).collect();
+            let here: Set<usize> = edit
+                .items()
+                .iter()
+                .filter_map(|item| item.slot)
+                .map(Slot::address)
+                .collect();
 
             let shown: Vec<_> = items
                 .into_iter()
-                .map(|item| Placed { position: item.slot.and_then(|slot| index.position(slot)), item })
+                .map(|item| Placed {
+                    position: item.slot.and_then(|slot| index.position(slot)),
+                    item,
+                })
                 .collect();
             let mut is_deleted: Vec<bool> = {
-                let has_moved = |slot: Slot| self.continued.contains(&slot.address()) && !here.contains(&slot.address());
-                old.slots().map(|slot| slot.0.is_record() && !has_moved(slot)).collect()
+                let has_moved = |slot: Slot| {
+                    self.continued.contains(&slot.address()) && !here.contains(&slot.address())
+                };
+                old.slots()
+                    .map(|slot| slot.0.is_record() && !has_moved(slot))
+                    .collect()
             };
-            shown.iter().filter_map(|placed| placed.position).for_each(|position| is_deleted[position] = false);
+            shown
+                .iter()
+                .filter_map(|placed| placed.position)
+                .for_each(|position| is_deleted[position] = false);
             let marked = (0..index.len()).filter(|&position| is_deleted[position]);
             items = arrange(
                 shown,
                 marked.map(|position| {
-                    (position, Item { slot: Some(index.slot(position)), edit: self.marked(index.value(position), marks) })
+                    (
+                        position,
+                        Item {
+                            slot: Some(index.slot(position)),
+                            edit: self.marked(index.value(position), marks),
+                        },
+                    )
                 }),
             );
         }
@@ -94,32 +162,84 @@ impl<'a, 'f> Filler<'a, 'f> {
     }
 
     /// Under `soft_delete`, an object whose members were shown as rows keeps the deleted ones, marked.
-    fn with_deleted_members(&mut self, record: &RecordEdit<'a>, place: &Path) -> Option<&'a RecordEdit<'a>> {
-        let marks = self.soft_delete.filter(|&marks| record.ordered && self.takes_marks(marks, &place.then(Turn::AnyField)))?;
+    fn with_deleted_members(
+        &mut self,
+        record: &RecordEdit<'a>,
+        place: &Path,
+    ) -> Option<&'a RecordEdit<'a>> {
+        let marks = self.soft_delete.filter(|&marks| {
+            record.ordered && self.takes_marks(marks, &place.then(Turn::AnyField))
+        })?;
         let old: Vec<(&str, Value)> = record.base?.members().collect();
         let by_name: Map<&str, usize> = old.iter().map(|&(name, _)| name).zip(0..).collect();
-        let by_value: Map<_, usize> = old.iter().map(|(_, value)| value.identity()).zip(0..).collect();
+        let by_value: Map<_, usize> = old
+            .iter()
+            .map(|(_, value)| value.identity())
+            .zip(0..)
+            .collect();
         let position = |member: &Member| {
-            let renamed = || by_value.get(&member.edit.origin().filter(|old| old.is_record())?.identity());
+            let renamed = || {
+                by_value.get(
+                    &member
+                        .edit
+                        .origin()
+                        .filter(|old| old.is_record())?
+                        .identity(),
+                )
+            };
             by_name.get(member.name).or_else(renamed).copied()
         };
-        let shown: Vec<_> = record.members.iter().map(|member| Placed { position: position(member), item: *member }).collect();
+        let shown: Vec<_> = record
+            .members
+            .iter()
+            .map(|member| Placed {
+                position: position(member),
+                item: *member,
+            })
+            .collect();
         let survivors: Set<usize> = shown.iter().filter_map(|placed| placed.position).collect();
-        let deleted = old.iter().enumerate().filter(|(position, (_, value))| value.is_record() && !survivors.contains(position));
-        let marked = deleted.map(|(position, &(name, value))| (position, Member { name, edit: self.marked(value, marks) }));
-        Some(self.arena.alloc(RecordEdit { members: self.arena.alloc_slice_copy(&arrange(shown, marked)), ..*record }))
+        let deleted = old
+            .iter()
+            .enumerate()
+            .filter(|(position, (_, value))| value.is_record() && !survivors.contains(position));
+        let marked = deleted.map(|(position, &(name, value))| {
+            (
+                position,
+                Member {
+                    name,
+                    edit: self.marked(value, marks),
+                },
+            )
+        });
+        Some(self.arena.alloc(RecordEdit {
+            members: self.arena.alloc_slice_copy(&arrange(shown, marked)),
+            ..*record
+        }))
     }
 
     /// The marks go on records that have such fields. Where no record in sight has them, they go on any.
     fn takes_marks(&mut self, marks: Value<'a>, place: &Path) -> bool {
-        let outer = (1..place.turns.len()).map(|length| Path { source: 0, turns: place.turns[..length].to_vec() });
-        let mut has_marks = |place: &Path| marks.members().any(|(name, _)| self.occurs(place, name) == Some(true));
-        has_marks(place) || (!outer.into_iter().any(|place| has_marks(&place)) && self.source.dialect.table().is_none())
+        let outer = (1..place.turns.len()).map(|length| Path {
+            source: 0,
+            turns: place.turns[..length].to_vec(),
+        });
+        let mut has_marks = |place: &Path| {
+            marks
+                .members()
+                .any(|(name, _)| self.occurs(place, name) == Some(true))
+        };
+        has_marks(place)
+            || (!outer.into_iter().any(|place| has_marks(&place))
+                && self.source.dialect.table().is_none())
     }
 
     fn marked(&self, row: Value<'a>, marks: Value<'a>) -> Edit<'a> {
         let members = &*self.arena.alloc_slice_copy(&Edit::Kept(marks).members());
-        let rest = row.without(self.arena, self.arena.alloc_slice_fill_iter(members.iter().map(|member| member.name)));
+        let rest = row.without(
+            self.arena,
+            self.arena
+                .alloc_slice_fill_iter(members.iter().map(|member| member.name)),
+        );
         Edit::Record(self.arena.alloc(RecordEdit {
             members,
             rest: Some(Edit::Kept(rest)),
@@ -136,26 +256,48 @@ impl<'a, 'f> Filler<'a, 'f> {
         place: &Path,
         site: Option<&'a Site<'a>>,
     ) -> Edit<'a> {
-        let (edit, old) = (Edit::Record(record), record.base.or(old.filter(|_| !Edit::Record(record).is_new_row())));
+        let (edit, old) = (
+            Edit::Record(record),
+            record
+                .base
+                .or(old.filter(|_| !Edit::Record(record).is_new_row())),
+        );
         let is_settled = |edit: Edit| edit.whole().is_some();
-        if record.members.iter().all(|member| is_settled(member.edit)) && record.rest.is_none_or(is_settled) {
+        if record.members.iter().all(|member| is_settled(member.edit))
+            && record.rest.is_none_or(is_settled)
+        {
             return edit;
         }
-        let (mut members, old_fields) = (edit.members(), crate::value::Fields::new(old.unwrap_or(Value::Null)));
+        let (mut members, old_fields) = (
+            edit.members(),
+            crate::value::Fields::new(old.unwrap_or(Value::Null)),
+        );
         for Member { name, edit } in members.iter_mut().filter(|member| !is_settled(member.edit)) {
             if !edit.is_hole() {
-                let turn = if record.ordered { Turn::AnyField } else { Turn::Field((*name).into()) };
+                let turn = if record.ordered {
+                    Turn::AnyField
+                } else {
+                    Turn::Field((*name).into())
+                };
                 *edit = self.fill(*edit, old_fields.get(name), &place.then(turn), site);
-            } else if let Some(value) = old_fields
-                .get(name)
-                .or_else(|| self.defaults_at(place).into_iter().find(|&(own, _)| own == *name).map(|(_, value)| value))
-            {
+            } else if let Some(value) = old_fields.get(name).or_else(|| {
+                self.defaults_at(place)
+                    .into_iter()
+                    .find(|&(own, _)| own == *name)
+                    .map(|(_, value)| value)
+            }) {
                 *edit = Edit::Kept(value);
             } else if self.source.dialect.table().is_none() {
-                let reason = format!("the rules need the source's field `{name}`, which the view does not show");
+                let reason = format!(
+                    "the rules need the source's field `{name}`, which the view does not show"
+                );
                 self.objections.push(
-                    Objection::new(RefusalKind::NeedsDefault, reason, format!("give it a value: `defaults: {{{name}: ...}}`"))
-                        .at(site),
+                    Objection::new(
+                        RefusalKind::NeedsDefault,
+                        reason,
+                        format!("give it a value: `defaults: {{{name}: ...}}`"),
+                    )
+                    .at(site),
                 );
             }
         }
@@ -163,19 +305,35 @@ impl<'a, 'f> Filler<'a, 'f> {
             let fitting: Vec<_> = self
                 .defaults_at(place)
                 .into_iter()
-                .filter(|&(name, _)| old.is_none() && self.occurs(place, name).unwrap_or(!name.contains('.')))
+                .filter(|&(name, _)| {
+                    old.is_none() && self.occurs(place, name).unwrap_or(!name.contains('.'))
+                })
                 .collect();
             for (name, value) in old.into_iter().flat_map(Value::members).chain(fitting) {
-                members
-                    .extend(members.iter().all(|member| member.name != name).then_some(Member { name, edit: Edit::Kept(value) }));
+                members.extend(members.iter().all(|member| member.name != name).then_some(
+                    Member {
+                        name,
+                        edit: Edit::Kept(value),
+                    },
+                ));
             }
         }
-        Edit::Record(self.arena.alloc(RecordEdit { members: self.arena.alloc_slice_copy(&members), rest: None, ..*record }))
+        Edit::Record(self.arena.alloc(RecordEdit {
+            members: self.arena.alloc_slice_copy(&members),
+            rest: None,
+            ..*record
+        }))
     }
 
     /// The defaults for a record at `place`. One named like `geometry.type` comes before a plain `type`.
     fn defaults_at(&self, place: &Path) -> Vec<(&'a str, Value<'a>)> {
-        let within = place.turns.iter().rev().map_while(|turn| if let Turn::Field(name) = turn { Some(name) } else { None });
+        let within = place.turns.iter().rev().map_while(|turn| {
+            if let Turn::Field(name) = turn {
+                Some(name)
+            } else {
+                None
+            }
+        });
         let prefix = within.fold(String::new(), |inner, name| format!("{name}.{inner}"));
         let own = self
             .defaults
@@ -190,8 +348,14 @@ impl<'a, 'f> Filler<'a, 'f> {
             return Some(table.type_of(name).is_some());
         }
         *self.occurs.entry((place.clone(), name)).or_insert_with(|| {
-            let mut records = place.values(self.source.value).filter(|value| value.is_record()).peekable();
-            records.peek().is_some().then(|| records.any(|record| record.field(name).is_some()))
+            let mut records = place
+                .values(self.source.value)
+                .filter(|value| value.is_record())
+                .peekable();
+            records
+                .peek()
+                .is_some()
+                .then(|| records.any(|record| record.field(name).is_some()))
         })
     }
 }

@@ -20,52 +20,96 @@ impl Compiled {
         Machine::new(&self.forward, arena, budget(sources))
     }
 
-    pub fn view<'a>(&'a self, machine: &mut Machine<'a>, sources: &[Document<'a>]) -> Result<Value<'a>> {
+    pub fn view<'a>(
+        &'a self,
+        machine: &mut Machine<'a>,
+        sources: &[Document<'a>],
+    ) -> Result<Value<'a>> {
         let arguments: Vec<Value> = sources.iter().map(|source| source.value).collect();
-        let entry = self.forward.function(&self.entry).ok_or_else(|| Error::rules("the lens has no rule for `view`"))?;
-        let view = machine.call(entry, &arguments).map_err(|fault| self.explain_fault(fault, sources))?;
+        let entry = self
+            .forward
+            .function(&self.entry)
+            .ok_or_else(|| Error::rules("the lens has no rule for `view`"))?;
+        let view = machine
+            .call(entry, &arguments)
+            .map_err(|fault| self.explain_fault(fault, sources))?;
         self.check_writable(view, sources).map(|()| view)
     }
 
     pub(super) fn check_writable(&self, view: Value, sources: &[Document]) -> Result<()> {
         let room = budget(sources).result;
-        view.measure(room).map(drop).map_err(|problem| match problem {
-            Oversize::TooLarge => {
-                Error::evaluation(format!("the result of `view` is larger than the limit of {} MB", room >> 20))
-                    .with_hint("look for a rule that repeats its argument")
-            }
-            Oversize::TooDeep => Error::evaluation(format!("the result of `view` is nested past the limit of {NESTING} levels")),
-            Oversize::NotData { part, holder } => {
-                let error = match part {
-                    Value::Fraction(_) => {
-                        Error::evaluation(format!("no decimal equals {part}, and a number is never rounded silently"))
-                            .with_hint("say how with `round(..., places)`")
-                    }
-                    _ => Error::rules(format!("the view has the constructor {} in it", self.forward.show(part)))
-                        .with_hint("constructors are for intermediate values; text goes in double quotes"),
-                };
-                let (rows, field) = holder.map_or((Vec::new(), None), |(row, field)| (vec![row], Some(field.into())));
-                self.explain_fault(Fault::new(error, rows, None, field), sources)
-            }
-        })
+        view.measure(room)
+            .map(drop)
+            .map_err(|problem| match problem {
+                Oversize::TooLarge => Error::evaluation(format!(
+                    "the result of `view` is larger than the limit of {} MB",
+                    room >> 20
+                ))
+                .with_hint("look for a rule that repeats its argument"),
+                Oversize::TooDeep => Error::evaluation(format!(
+                    "the result of `view` is nested past the limit of {NESTING} levels"
+                )),
+                Oversize::NotData { part, holder } => {
+                    let error = match part {
+                        Value::Fraction(_) => Error::evaluation(format!(
+                            "no decimal equals {part}, and a number is never rounded silently"
+                        ))
+                        .with_hint("say how with `round(..., places)`"),
+                        _ => Error::rules(format!(
+                            "the view has the constructor {} in it",
+                            self.forward.show(part)
+                        ))
+                        .with_hint(
+                            "constructors are for intermediate values; text goes in double quotes",
+                        ),
+                    };
+                    let (rows, field) = holder.map_or((Vec::new(), None), |(row, field)| {
+                        (vec![row], Some(field.into()))
+                    });
+                    self.explain_fault(Fault::new(error, rows, None, field), sources)
+                }
+            })
     }
 
     /// Names the row and the field that a run failed on.
     pub(super) fn explain_fault(&self, fault: Fault, sources: &[Document]) -> Error {
         let fault = fault.open();
-        let place =
-            fault.culprit.iter().chain(&fault.rows).find_map(|&value| sources.iter().find_map(|source| source.locate(value)));
-        let key = fault.rows.iter().find_map(|&row| key_of(row, &self.file.keys));
-        let is_culprit = |value: Value| fault.culprit.is_some_and(|culprit| value.origin().is_some() && value.is(culprit));
-        let source_field =
-            fault.rows.iter().flat_map(|row| row.members()).find(|&(_, value)| is_culprit(value)).map(|(name, _)| name);
+        let place = fault
+            .culprit
+            .iter()
+            .chain(&fault.rows)
+            .find_map(|&value| sources.iter().find_map(|source| source.locate(value)));
+        let key = fault
+            .rows
+            .iter()
+            .find_map(|&row| key_of(row, &self.file.keys));
+        let is_culprit = |value: Value| {
+            fault
+                .culprit
+                .is_some_and(|culprit| value.origin().is_some() && value.is(culprit))
+        };
+        let source_field = fault
+            .rows
+            .iter()
+            .flat_map(|row| row.members())
+            .find(|&(_, value)| is_culprit(value))
+            .map(|(name, _)| name);
         let field = match (source_field, fault.field.as_deref()) {
-            (Some(source), Some(view)) if source != view => Some(format!("`{source}`, for `{view}`")),
+            (Some(source), Some(view)) if source != view => {
+                Some(format!("`{source}`, for `{view}`"))
+            }
             (source, view) => source.or(view).map(|name| format!("`{name}`")),
         };
-        let context: Vec<String> = [place.map(|place| place.to_string()), key, field].into_iter().flatten().collect();
+        let context: Vec<String> = [place.map(|place| place.to_string()), key, field]
+            .into_iter()
+            .flatten()
+            .collect();
         let error = fault.error.within(&self.file.rules);
-        if context.is_empty() { error } else { error.with_prefix(context.join(": ")) }
+        if context.is_empty() {
+            error
+        } else {
+            error.with_prefix(context.join(": "))
+        }
     }
 
     /// The columns of the list `view`: first those that the rules and the sources' headers
@@ -73,14 +117,25 @@ impl Compiled {
     pub fn columns(&self, view: Value, sources: &[Document]) -> Result<Columns> {
         let row = self.analysis.view.element();
         let is_empty = view.uncons().is_none();
-        let mut names: Vec<&str> = row.fields.iter().flatten().map(|(name, _)| &**name).collect();
+        let mut names: Vec<&str> = row
+            .fields
+            .iter()
+            .flatten()
+            .map(|(name, _)| &**name)
+            .collect();
         for copy in &row.copies {
             let source = &sources[copy.path.source];
             let all: Vec<&str> = match source.dialect.table() {
-                Some(table) if copy.path.is_row() => table.names.iter().map(String::as_str).collect(),
-                _ if is_empty => {
-                    copy.path.values(source.value).take(SAMPLE).flat_map(Value::members).map(|(name, _)| name).collect()
+                Some(table) if copy.path.is_row() => {
+                    table.names.iter().map(String::as_str).collect()
                 }
+                _ if is_empty => copy
+                    .path
+                    .values(source.value)
+                    .take(SAMPLE)
+                    .flat_map(Value::members)
+                    .map(|(name, _)| name)
+                    .collect(),
                 _ => Vec::new(),
             };
             names.extend(all.into_iter().filter(|name| !copy.without.contains(*name)));
@@ -91,15 +146,26 @@ impl Compiled {
             is_read_only: shape.is_read_only && !shape.is_editable_elsewhere,
         };
         let mut columns = Columns {
-            by_name: names.into_iter().map(|name| (name.to_owned(), column(&row.field(name)))).collect(),
+            by_name: names
+                .into_iter()
+                .map(|name| (name.to_owned(), column(&row.field(name))))
+                .collect(),
             are_scalars: false,
         };
-        if columns.by_name.is_empty() && !column(&row).expected.is_unknown() && !column(&row).expected.has(Kind::Record) {
-            columns = Columns { by_name: [(Columns::OF_SCALARS.to_owned(), column(&row))].into(), are_scalars: true };
+        if columns.by_name.is_empty()
+            && !column(&row).expected.is_unknown()
+            && !column(&row).expected.has(Kind::Record)
+        {
+            columns = Columns {
+                by_name: [(Columns::OF_SCALARS.to_owned(), column(&row))].into(),
+                are_scalars: true,
+            };
         }
         columns.learn(view)?;
-        for (name, learnt) in
-            columns.by_name.iter_mut().filter(|(_, learnt)| learnt.kinds.is_unknown() && learnt.expected.is_unknown())
+        for (name, learnt) in columns
+            .by_name
+            .iter_mut()
+            .filter(|(_, learnt)| learnt.kinds.is_unknown() && learnt.expected.is_unknown())
         {
             learnt.expected = expected_kinds(&row.field(name), sources);
         }
@@ -109,12 +175,24 @@ impl Compiled {
 
 fn expected_kinds(shape: &Shape, sources: &[Document]) -> Kinds {
     let mut kinds = shape.computed;
-    shape.literals.iter().for_each(|literal| _ = kinds.add(Kinds::of(literal.value().kind())));
+    shape
+        .literals
+        .iter()
+        .for_each(|literal| _ = kinds.add(Kinds::of(literal.value().kind())));
     for copy in &shape.copies {
         let source = &sources[copy.path.source];
-        match source.dialect.table().zip(copy.path.column()).and_then(|(table, name)| table.type_of(name)) {
+        match source
+            .dialect
+            .table()
+            .zip(copy.path.column())
+            .and_then(|(table, name)| table.type_of(name))
+        {
             Some(kind) => _ = kinds.add(Kinds::of(cell_kind(kind))),
-            None => copy.path.values(source.value).take(SAMPLE).for_each(|value| _ = kinds.add(Kinds::of(value.kind()))),
+            None => copy
+                .path
+                .values(source.value)
+                .take(SAMPLE)
+                .for_each(|value| _ = kinds.add(Kinds::of(value.kind()))),
         }
     }
     kinds

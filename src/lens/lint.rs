@@ -12,27 +12,71 @@ use crate::term::{Condition, Fresh, Rule, Substitution, Symbol, Term};
 const EARLIER: usize = 200;
 
 pub fn warnings(lens: &Compiled) -> Vec<Warning> {
-    let mut linter = Linter { lens, warnings: Vec::new() };
+    let mut linter = Linter {
+        lens,
+        warnings: Vec::new(),
+    };
     let used = lens.written.reachable([lens.entry.clone()]);
     let mut reported: Vec<Span> = Vec::new();
-    for (function, rules) in lens.written.by_function().into_iter().filter(|(function, _)| !used.contains(function)) {
+    for (function, rules) in lens
+        .written
+        .by_function()
+        .into_iter()
+        .filter(|(function, _)| !used.contains(function))
+    {
         // A comprehension in an unused function is no news.
-        if !reported.iter().any(|span| span.start <= rules[0].span.start && rules[0].span.end <= span.end) {
-            linter.warn(rules[0].span, format!("the function `{}` is never used", function.name()), "call it, or remove it");
+        if !reported
+            .iter()
+            .any(|span| span.start <= rules[0].span.start && rules[0].span.end <= span.end)
+        {
+            linter.warn(
+                rules[0].span,
+                format!("the function `{}` is never used", function.name()),
+                "call it, or remove it",
+            );
             reported.extend(rules.iter().map(|rule| rule.span));
         }
     }
-    let surviving: crate::value::Set<usize> = lens.flat.rules.iter().map(|rule| rule.number).collect();
-    for rule in lens.written.rules.iter().filter(|rule| !surviving.contains(&rule.number)) {
-        linter.warn(rule.span, "this rule is unreachable: its conditions can never hold".to_owned(), "correct it, or remove it");
+    let surviving: crate::value::Set<usize> =
+        lens.flat.rules.iter().map(|rule| rule.number).collect();
+    for rule in lens
+        .written
+        .rules
+        .iter()
+        .filter(|rule| !surviving.contains(&rule.number))
+    {
+        linter.warn(
+            rule.span,
+            "this rule is unreachable: its conditions can never hold".to_owned(),
+            "correct it, or remove it",
+        );
     }
-    let is_traversal = |function: &_| lens.traversals.iter().any(|traversal| traversal.function == *function);
-    for (_, rules) in lens.flat.by_function().into_iter().filter(|(function, _)| !is_traversal(function)) {
-        (1..rules.len()).for_each(|position| linter.compare(&rules[position.saturating_sub(EARLIER)..position], rules[position]));
+    let is_traversal = |function: &_| {
+        lens.traversals
+            .iter()
+            .any(|traversal| traversal.function == *function)
+    };
+    for (_, rules) in lens
+        .flat
+        .by_function()
+        .into_iter()
+        .filter(|(function, _)| !is_traversal(function))
+    {
+        (1..rules.len()).for_each(|position| {
+            linter.compare(
+                &rules[position.saturating_sub(EARLIER)..position],
+                rules[position],
+            )
+        });
     }
     linter.misspelt_fields();
-    lens.analysis.view.all().for_each(|shape| linter.shown_twice(shape));
-    linter.warnings.sort_by_key(|warning| warning.location.as_ref().map(|at| at.line));
+    lens.analysis
+        .view
+        .all()
+        .for_each(|shape| linter.shown_twice(shape));
+    linter
+        .warnings
+        .sort_by_key(|warning| warning.location.as_ref().map(|at| at.line));
     linter.warnings.dedup();
     linter.warnings
 }
@@ -44,39 +88,75 @@ struct Linter<'l> {
 
 impl Linter<'_> {
     fn warn(&mut self, span: Span, message: String, hint: impl Into<String>) {
-        self.warnings.push(Warning { message, hint: Some(hint.into()), location: Some(self.lens.file.rules.locate(span)) });
+        self.warnings.push(Warning {
+            message,
+            hint: Some(hint.into()),
+            location: Some(self.lens.file.rules.locate(span)),
+        });
     }
 
     fn compare(&mut self, earlier: &[&Rule], rule: &Rule) {
         let line = |other: &Rule| self.lens.file.rules.locate(other.span).line;
         let earlier = || earlier.iter().filter(|other| other.span != rule.span);
-        if let Some(other) = earlier().find(|other| always_applies(other) && covers(&other.left(), &rule.left())) {
-            let message = format!("this rule is unreachable: the rule on line {} takes everything that it would", line(other));
+        if let Some(other) =
+            earlier().find(|other| always_applies(other) && covers(&other.left(), &rule.left()))
+        {
+            let message = format!(
+                "this rule is unreachable: the rule on line {} takes everything that it would",
+                line(other)
+            );
             self.warn(rule.span, message, "put the more particular rule first");
         } else if let Some(other) = earlier().find(|other| can_capture(other, rule)) {
             let message = format!(
                 "an edit of this rule's result can be captured by the earlier rule on line {}, and is then refused",
                 line(other)
             );
-            self.warn(rule.span, message, "a test on this rule that excludes the earlier one's values says so in the lens");
+            self.warn(
+                rule.span,
+                message,
+                "a test on this rule that excludes the earlier one's values says so in the lens",
+            );
         }
     }
 
     /// A pattern that is only ever matched against records that rules built, none with one of its fields.
     fn misspelt_fields(&mut self) {
-        for uses in self.lens.analysis.patterns.values().filter(|uses| uses.copies.is_empty() && !uses.meets_unknown) {
+        for uses in self
+            .lens
+            .analysis
+            .patterns
+            .values()
+            .filter(|uses| uses.copies.is_empty() && !uses.meets_unknown)
+        {
             let Some(built) = &uses.built else { continue };
-            for field in uses.pattern.fields.iter().filter(|field| !built.contains(&field.name)) {
+            for field in uses
+                .pattern
+                .fields
+                .iter()
+                .filter(|field| !built.contains(&field.name))
+            {
                 let hint = did_you_mean(&field.name, built.iter().map(|name| &**name))
                     .unwrap_or_else(|| format!("they have {}", names(built)));
-                self.warn(field.span, format!("the records that reach this pattern never have the field `{}`", field.name), hint);
+                self.warn(
+                    field.span,
+                    format!(
+                        "the records that reach this pattern never have the field `{}`",
+                        field.name
+                    ),
+                    hint,
+                );
             }
         }
     }
 
     fn shown_twice(&mut self, record: &Shape) {
         let mut places = BTreeMap::<Path, Vec<&str>>::new();
-        for (name, shape) in record.fields.iter().flatten().filter(|(_, shape)| !shape.is_read_only) {
+        for (name, shape) in record
+            .fields
+            .iter()
+            .flatten()
+            .filter(|(_, shape)| !shape.is_read_only)
+        {
             shape
                 .copies
                 .iter()
@@ -86,7 +166,14 @@ impl Linter<'_> {
         }
         for (path, mut fields) in places {
             fields.dedup();
-            if fields.len() > 1 && self.lens.written.rules.iter().any(|rule| uses_twice(rule, &fields)) {
+            if fields.len() > 1
+                && self
+                    .lens
+                    .written
+                    .rules
+                    .iter()
+                    .any(|rule| uses_twice(rule, &fields))
+            {
                 let span = self
                     .lens
                     .written
@@ -95,7 +182,10 @@ impl Linter<'_> {
                     .find(|rule| uses_twice(rule, &fields))
                     .map(|rule| rule.span)
                     .unwrap_or_default();
-                let message = format!("`{path}` is shown twice, as {}, and must be edited alike in both places", names(&fields));
+                let message = format!(
+                    "`{path}` is shown twice, as {}, and must be edited alike in both places",
+                    names(&fields)
+                );
                 self.warn(span, message, "wrap one of them in `readonly(...)`");
             }
         }
@@ -105,38 +195,68 @@ impl Linter<'_> {
 /// Whether one record of the rule has two of `fields` that are made of the same variable.
 fn uses_twice(rule: &Rule, fields: &[&str]) -> bool {
     rule.terms().flat_map(Term::subterms).any(|term| {
-        let Term::Record(record) = term else { return false };
-        let variables: Vec<_> = fields.iter().filter_map(|name| record.field(name)).map(Term::variables).collect();
-        (1..variables.len()).any(|later| variables[..later].iter().any(|earlier| !earlier.is_disjoint(&variables[later])))
+        let Term::Record(record) = term else {
+            return false;
+        };
+        let variables: Vec<_> = fields
+            .iter()
+            .filter_map(|name| record.field(name))
+            .map(Term::variables)
+            .collect();
+        (1..variables.len()).any(|later| {
+            variables[..later]
+                .iter()
+                .any(|earlier| !earlier.is_disjoint(&variables[later]))
+        })
     })
 }
 
 fn always_applies(rule: &Rule) -> bool {
-    rule.conditions.iter().all(|condition| condition.role == crate::term::Role::Result)
+    rule.conditions
+        .iter()
+        .all(|condition| condition.role == crate::term::Role::Result)
 }
 
 /// Whether `general` matches whatever `particular` does.
 fn covers(general: &Term, particular: &Term) -> bool {
     let is_open = |term: &Term| matches!(term, Term::Record(record) if record.rest.is_some());
-    let has_closed_record = general.subterms().any(|term| matches!(term, Term::Record(_)) && !is_open(term));
-    !(has_closed_record && particular.subterms().any(is_open)) && Substitution::default().matches(general, particular)
+    let has_closed_record = general
+        .subterms()
+        .any(|term| matches!(term, Term::Record(_)) && !is_open(term));
+    !(has_closed_record && particular.subterms().any(is_open))
+        && Substitution::default().matches(general, particular)
 }
 
 /// Whether what `earlier` looks at is something that `rule` shows, and does not test for itself.
 fn can_capture(earlier: &Rule, rule: &Rule) -> bool {
     let mut fresh = Fresh::avoiding(rule.variables());
-    let renaming = Substitution(earlier.variables().into_iter().map(|name| (name, fresh.variable("earlier"))).collect());
+    let renaming = Substitution(
+        earlier
+            .variables()
+            .into_iter()
+            .map(|name| (name, fresh.variable("earlier")))
+            .collect(),
+    );
     let earlier = earlier.map(|term| renaming.apply(term));
     let Some(unifier) = Substitution::unifier(&earlier.left(), &rule.left(), &mut fresh)
         .filter(|_| always_applies(rule) && !rule.result.is(&Symbol::Nil))
     else {
         return false;
     };
-    let guards = earlier.conditions.iter().filter(|condition| condition.role != crate::term::Role::Result);
-    let tested: crate::term::Variables = guards.flat_map(|condition| unifier.apply(&condition.left).variables()).collect();
+    let guards = earlier
+        .conditions
+        .iter()
+        .filter(|condition| condition.role != crate::term::Role::Result);
+    let tested: crate::term::Variables = guards
+        .flat_map(|condition| unifier.apply(&condition.left).variables())
+        .collect();
     let hidden = rule.stored_variables(Condition::is_inverted);
-    rule.left().variables().difference(&hidden).any(|name| match unifier.apply(&Term::Variable(name.clone())) {
-        Term::Variable(other) => tested.contains(&other),
-        constrained => constrained.subterms().any(|part| matches!(part, Term::Literal(_))),
+    rule.left().variables().difference(&hidden).any(|name| {
+        match unifier.apply(&Term::Variable(name.clone())) {
+            Term::Variable(other) => tested.contains(&other),
+            constrained => constrained
+                .subterms()
+                .any(|part| matches!(part, Term::Literal(_))),
+        }
     })
 }

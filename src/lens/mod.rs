@@ -41,7 +41,10 @@ use crate::format::Settings;
 use crate::machine::{Derived, Program, check_constants, signatures};
 use crate::syntax::{Environment, read_rules};
 use crate::term::{Head, RuleSet, Symbol};
-use crate::transform::{Traces, Traversal, injectivize, invert, pure_constructor, recognize_traversals, require_plain_builtins};
+use crate::transform::{
+    Traces, Traversal, injectivize, invert, pure_constructor, recognize_traversals,
+    require_plain_builtins,
+};
 
 /// A view of some sources, and the way back.
 ///
@@ -86,7 +89,10 @@ pub struct Compiled {
 
 impl LensFile {
     pub fn environment(&self) -> Environment {
-        Environment { builtins: signatures(), parameters: self.parameters.clone() }
+        Environment {
+            builtins: signatures(),
+            parameters: self.parameters.clone(),
+        }
     }
 
     pub fn read_rules(&self) -> Result<RuleSet> {
@@ -100,25 +106,45 @@ impl Compiled {
         let written = file.read_rules()?;
         let located = |error: Error| error.within(&file.rules);
         let entry = entry(&file, &written).map_err(located)?;
-        require_plain_builtins(&written).and_then(|()| check_constants(&written)).map_err(located)?;
+        require_plain_builtins(&written)
+            .and_then(|()| check_constants(&written))
+            .map_err(located)?;
         constructors::check_compared(&written).map_err(located)?;
-        let (flat, traversals) = recognize_traversals(&pure_constructor(&written).map_err(located)?);
+        let (flat, traversals) =
+            recognize_traversals(&pure_constructor(&written).map_err(located)?);
         let forward = Program::for_lens(&flat, &traversals, None);
         if forward.function(&entry).is_none() {
-            return Err(located(Error::rules("no rule of `view` has conditions that can hold").at(written.rules[0].span)));
+            return Err(located(
+                Error::rules("no rule of `view` has conditions that can hold")
+                    .at(written.rules[0].span),
+            ));
         }
         let analysis = Analysis::of(&flat, &traversals, &entry);
-        let lens = Self { file, folder, written, flat, traversals, entry, analysis, forward, both_ways: OnceLock::new() };
+        let lens = Self {
+            file,
+            folder,
+            written,
+            flat,
+            traversals,
+            entry,
+            analysis,
+            forward,
+            both_ways: OnceLock::new(),
+        };
         lens.check_keys(&[]).map(|()| lens)
     }
 
     pub fn derive(&self) -> Derived {
         let injective = injectivize(&self.flat, Traces::Minimal);
-        Derived { inverse: invert(&injective), injective }
+        Derived {
+            inverse: invert(&injective),
+            injective,
+        }
     }
 
     pub fn both_ways(&self) -> &Program {
-        self.both_ways.get_or_init(|| self.program_with(&self.derive()))
+        self.both_ways
+            .get_or_init(|| self.program_with(&self.derive()))
     }
 
     pub fn program_with(&self, derived: &Derived) -> Program {
@@ -126,31 +152,56 @@ impl Compiled {
     }
 
     pub fn settings(&self, source: usize) -> Settings {
-        self.file.sources.get(source).map(|source| source.settings.clone()).unwrap_or_default()
+        self.file
+            .sources
+            .get(source)
+            .map(|source| source.settings.clone())
+            .unwrap_or_default()
     }
 
     pub fn check_source_count(&self, given: usize) -> Result<()> {
         match self.entry.arity {
             wanted if wanted == given => Ok(()),
-            wanted => Err(Error::usage(format!("this lens takes {}, and was given {given}", count(wanted, "source")))),
+            wanted => Err(Error::usage(format!(
+                "this lens takes {}, and was given {given}",
+                count(wanted, "source")
+            ))),
         }
     }
 }
 
 fn entry(file: &LensFile, written: &RuleSet) -> Result<Head> {
-    let Some(rule) = written.rules.iter().find(|rule| rule.function == Symbol::function("view")) else {
-        let names: Vec<String> = written.rules.iter().map(|rule| rule.head().name()).collect();
-        let near =
-            did_you_mean("view", names.iter().map(String::as_str)).map(|_| "one function's name is close to it".to_owned());
-        let error = Error::rules("the lens has no rule for `view`").with_hint("start with one such as `view(rows) -> rows`");
-        return Err(error.with_optional_hint(near).at(written.rules.first().map(|rule| rule.span).unwrap_or_default()));
+    let Some(rule) = written
+        .rules
+        .iter()
+        .find(|rule| rule.function == Symbol::function("view"))
+    else {
+        let names: Vec<String> = written
+            .rules
+            .iter()
+            .map(|rule| rule.head().name())
+            .collect();
+        let near = did_you_mean("view", names.iter().map(String::as_str))
+            .map(|_| "one function's name is close to it".to_owned());
+        let error = Error::rules("the lens has no rule for `view`")
+            .with_hint("start with one such as `view(rows) -> rows`");
+        return Err(error.with_optional_hint(near).at(written
+            .rules
+            .first()
+            .map(|rule| rule.span)
+            .unwrap_or_default()));
     };
     let (arguments, sources) = (rule.patterns.len(), file.sources.len());
     if arguments == 0 || (sources > 0 && sources != arguments) {
-        let message =
-            format!("`view` takes {}, and the lens has {}", count(arguments, "argument"), count(sources.max(1), "source"));
+        let message = format!(
+            "`view` takes {}, and the lens has {}",
+            count(arguments, "argument"),
+            count(sources.max(1), "source")
+        );
         return Err(Error::rules(message)
-            .with_hint("`view` has one argument for each source, and `sources` names them in that order")
+            .with_hint(
+                "`view` has one argument for each source, and `sources` names them in that order",
+            )
             .at(rule.span));
     }
     Ok(rule.head())
@@ -193,6 +244,8 @@ impl Lens {
 
 impl std::fmt::Debug for Lens {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        out.debug_struct("Lens").field("file", &self.0.file.rules.name).finish_non_exhaustive()
+        out.debug_struct("Lens")
+            .field("file", &self.0.file.rules.name)
+            .finish_non_exhaustive()
     }
 }

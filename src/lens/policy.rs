@@ -123,12 +123,17 @@ impl Default for Policy {
 
 impl Policy {
     pub fn allows(&self, kind: ChangeKind) -> bool {
-        self.allow.contains(if kind == ChangeKind::Move { &ChangeKind::Edit } else { &kind })
+        self.allow.contains(if kind == ChangeKind::Move {
+            &ChangeKind::Edit
+        } else {
+            &kind
+        })
     }
 
     /// A list of plain values inside a row, such as a point, is one value, and its order always counts.
     pub fn ignores_order_of(&self, list: Value, site: &Site) -> bool {
-        self.order == Order::Ignore && (site.step == Step::Root || list.elements().any(Value::is_record))
+        self.order == Order::Ignore
+            && (site.step == Step::Root || list.elements().any(Value::is_record))
     }
 
     pub fn pairs_by_position(&self) -> bool {

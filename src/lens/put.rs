@@ -74,13 +74,24 @@ impl<'a> Session<'a> {
         Self::with_program(lens, lens.both_ways(), sources, arena)
     }
 
-    pub fn with_program(lens: &'a Compiled, program: &'a Program, sources: &[Document<'a>], arena: &'a Arena) -> Result<Self> {
+    pub fn with_program(
+        lens: &'a Compiled,
+        program: &'a Program,
+        sources: &[Document<'a>],
+        arena: &'a Arena,
+    ) -> Result<Self> {
         let mut machine = Machine::new(program, arena, budget(sources));
         let broken = || Error::rules("the lens has no injective `view`");
-        let entry = program.function(&lens.entry.in_form(Form::Injective)).ok_or_else(broken)?;
+        let entry = program
+            .function(&lens.entry.in_form(Form::Injective))
+            .ok_or_else(broken)?;
         let arguments: Vec<Value> = sources.iter().map(|source| source.value).collect();
-        let step =
-            Step::of(machine.call(entry, &arguments).map_err(|fault| lens.explain_fault(fault, sources))?).ok_or_else(broken)?;
+        let step = Step::of(
+            machine
+                .call(entry, &arguments)
+                .map_err(|fault| lens.explain_fault(fault, sources))?,
+        )
+        .ok_or_else(broken)?;
         lens.check_writable(step.result(), sources)?;
         Ok(Self {
             lens,
@@ -108,7 +119,12 @@ impl<'a> Session<'a> {
         let mut outcome = Outcome::default();
         let prepared = match self.prepare(edited, policy) {
             Ok(prepared) => prepared,
-            Err(objections) => return Outcome { objections, ..outcome },
+            Err(objections) => {
+                return Outcome {
+                    objections,
+                    ..outcome
+                };
+            }
         };
         let regrouping = if self.machine.has_groups() {
             Regrouping::of(old, |slot| self.machine.is_grouped(slot))
@@ -146,11 +162,16 @@ impl<'a> Session<'a> {
             }
             set_aside = outcome.objections.len();
             match self.update(edit, policy) {
-                Ok((patches, caveats)) => return self.look_again(outcome, patches, &caveats, edit, &prepared, policy),
+                Ok((patches, caveats)) => {
+                    return self.look_again(outcome, patches, &caveats, edit, &prepared, policy);
+                }
                 Err(objections) => outcome.object(objections),
             }
             let is_about_pairing = |objection: &Objection| {
-                matches!(objection.kind, RefusalKind::UnclearRows | RefusalKind::KeyChange) || policy.constant_complement
+                matches!(
+                    objection.kind,
+                    RefusalKind::UnclearRows | RefusalKind::KeyChange
+                ) || policy.constant_complement
             };
             if outcome.objections[set_aside..].iter().any(is_about_pairing) {
                 break;
@@ -159,7 +180,11 @@ impl<'a> Session<'a> {
         outcome
     }
 
-    fn prepare(&self, edited: Edited<'a, '_>, policy: &Policy) -> Result<Prepared<'a>, Vec<Objection<'a>>> {
+    fn prepare(
+        &self,
+        edited: Edited<'a, '_>,
+        policy: &Policy,
+    ) -> Result<Prepared<'a>, Vec<Objection<'a>>> {
         let (arena, current) = (self.arena, self.view());
         let table_of = |document: &Document<'a>| {
             let table = edited.columns.zip(document.dialect.table());
@@ -179,14 +204,25 @@ impl<'a> Session<'a> {
         };
         let table = table_of(edited.document)?;
         let rows = |document: &Document<'a>, old| {
-            if table.is_some() { TableView::without_surplus_rows(arena, old, document.value) } else { document.value }
+            if table.is_some() {
+                TableView::without_surplus_rows(arena, old, document.value)
+            } else {
+                document.value
+            }
         };
         let Some(base) = edited.base else {
-            return Ok(Prepared { view: rows(edited.document, current), table, meanwhile: Meanwhile::default() });
+            return Ok(Prepared {
+                view: rows(edited.document, current),
+                table,
+                meanwhile: Meanwhile::default(),
+            });
         };
-        let in_base =
-            |objection: Objection<'a>| Objection { reason: format!("in {}, {}", base.name, objection.reason), ..objection };
-        table_of(base).map_err(|objections| objections.into_iter().map(in_base).collect::<Vec<_>>())?;
+        let in_base = |objection: Objection<'a>| Objection {
+            reason: format!("in {}, {}", base.name, objection.reason),
+            ..objection
+        };
+        table_of(base)
+            .map_err(|objections| objections.into_iter().map(in_base).collect::<Vec<_>>())?;
         let base = rows(base, current);
         let mut merger = Merger {
             arena,
@@ -197,23 +233,56 @@ impl<'a> Session<'a> {
             objections: Vec::new(),
         };
         let view = merger.view(
-            Versions { base: Some(base), edited: Some(rows(edited.document, base)), current: Some(current) },
+            Versions {
+                base: Some(base),
+                edited: Some(rows(edited.document, base)),
+                current: Some(current),
+            },
             &self.lens.analysis.view,
         );
-        let Merger { meanwhile, objections, .. } = merger;
-        if objections.is_empty() { Ok(Prepared { view, table, meanwhile }) } else { Err(objections) }
+        let Merger {
+            meanwhile,
+            objections,
+            ..
+        } = merger;
+        if objections.is_empty() {
+            Ok(Prepared {
+                view,
+                table,
+                meanwhile,
+            })
+        } else {
+            Err(objections)
+        }
     }
 
     /// The paper's `upd`, from an edit of the view to patches of the sources.
-    fn update(&mut self, edit: Edit<'a>, policy: &Policy) -> Result<(Vec<Patches>, Vec<Caveat<'a>>), Vec<Objection<'a>>> {
+    fn update(
+        &mut self,
+        edit: Edit<'a>,
+        policy: &Policy,
+    ) -> Result<(Vec<Patches>, Vec<Caveat<'a>>), Vec<Objection<'a>>> {
         let (arena, file) = (self.arena, &self.lens.file);
         let value = |record: &Term| record.value(arena, &mut |_| None).unwrap_or(Value::Null);
-        let inner = Policy { key_change: policy.key_change, ..Policy::default() };
+        let inner = Policy {
+            key_change: policy.key_change,
+            ..Policy::default()
+        };
         let by_position = policy.pairs_by_position();
-        let pairer = arena.alloc(move |old: Value<'a>, new: Value<'a>, key: Option<&str>, site: &'a Site<'a>| {
-            let policy = Policy { constant_complement: by_position && key.is_none(), ..inner.clone() };
-            Aligner::new(arena, key.map(String::from).as_slice(), &policy).changed(old, new, site, Shape::nothing())
-        });
+        let pairer = arena.alloc(
+            move |old: Value<'a>, new: Value<'a>, key: Option<&str>, site: &'a Site<'a>| {
+                let policy = Policy {
+                    constant_complement: by_position && key.is_none(),
+                    ..inner.clone()
+                };
+                Aligner::new(arena, key.map(String::from).as_slice(), &policy).changed(
+                    old,
+                    new,
+                    site,
+                    Shape::nothing(),
+                )
+            },
+        );
         let settings = Settings {
             constant_complement: policy.constant_complement,
             skips_unchanged: self.thoroughness == Thoroughness::ChangesOnly,
@@ -224,17 +293,31 @@ impl<'a> Session<'a> {
             pairer,
             text: &file.rules,
         };
-        let (edits, caveats) = Backward::new(&mut self.machine, settings).run(self.entry, self.step, edit)?;
+        let (edits, caveats) =
+            Backward::new(&mut self.machine, settings).run(self.entry, self.step, edit)?;
         let (mut patches, mut objections) = (Vec::new(), Vec::new());
         for (source, edit) in self.sources.iter().zip(edits) {
-            let mut filler = Filler::new(arena, source, settings.defaults, file.soft_delete.as_ref().map(value));
+            let mut filler = Filler::new(
+                arena,
+                source,
+                settings.defaults,
+                file.soft_delete.as_ref().map(value),
+            );
             let edit = filler.source(edit);
-            match if filler.objections.is_empty() { source.patches(edit, arena) } else { Err(filler.objections) } {
+            match if filler.objections.is_empty() {
+                source.patches(edit, arena)
+            } else {
+                Err(filler.objections)
+            } {
                 Ok(own) => patches.push(own),
                 Err(more) => objections.extend(more),
             }
         }
-        if objections.is_empty() { Ok((patches, caveats)) } else { Err(objections) }
+        if objections.is_empty() {
+            Ok((patches, caveats))
+        } else {
+            Err(objections)
+        }
     }
 
     /// Reads the patched sources as anyone would, and compares their view with `edit`.
@@ -244,7 +327,9 @@ impl<'a> Session<'a> {
         patches: Vec<Patches>,
         caveats: &[Caveat<'a>],
         edit: Edit<'a>,
-        Prepared { table, meanwhile, .. }: &Prepared<'a>,
+        Prepared {
+            table, meanwhile, ..
+        }: &Prepared<'a>,
 
         policy: &Policy,
     ) -> Outcome<'a> {
@@ -270,15 +355,21 @@ impl<'a> Session<'a> {
                         .and_then(|row| super::key_of(row.new?, &lens.file.keys))
                         .is_some_and(|key| error.message().contains(&format!("{key}:")))
                 };
-                let site = outcome
+                let site = outcome.differences.iter().find(is_named).or(outcome
                     .differences
-                    .iter()
-                    .find(is_named)
-                    .or(outcome.differences.first().filter(|_| Summary::of(&outcome.differences).edited <= 1));
-                let reason = format!("the source would have no view after this: {}", error.message());
+                    .first()
+                    .filter(|_| Summary::of(&outcome.differences).edited <= 1));
+                let reason = format!(
+                    "the source would have no view after this: {}",
+                    error.message()
+                );
                 outcome.objections.push(
-                    Objection::new(RefusalKind::NoSource, reason, error.hint().unwrap_or("choose another value"))
-                        .at(site.map(|difference| difference.site)),
+                    Objection::new(
+                        RefusalKind::NoSource,
+                        reason,
+                        error.hint().unwrap_or("choose another value"),
+                    )
+                    .at(site.map(|difference| difference.site)),
                 );
                 return outcome;
             }
@@ -289,48 +380,93 @@ impl<'a> Session<'a> {
             keys: &lens.file.keys,
             is_table: table.is_some(),
             ignores_order: policy.order == super::Order::Ignore
-                || (meanwhile.has_mixed_rows && caveats.iter().any(|caveat| caveat.concern == Concern::Grouping)),
+                || (meanwhile.has_mixed_rows
+                    && caveats
+                        .iter()
+                        .any(|caveat| caveat.concern == Concern::Grouping)),
             mismatches: Vec::new(),
         };
         let mut mismatches = verifier.view(edit, view);
         // A row that the user never saw shows an edited value just as if it had been added afterwards.
-        let was_unseen = |row: &Site| row.old.is_some_and(|old| meanwhile.added.contains(&old.identity()));
-        mismatches.retain(|mismatch| !(matches!(mismatch.problem, Problem::Shows(_)) && mismatch.site.rows().any(was_unseen)));
+        let was_unseen = |row: &Site| {
+            row.old
+                .is_some_and(|old| meanwhile.added.contains(&old.identity()))
+        };
+        mismatches.retain(|mismatch| {
+            !(matches!(mismatch.problem, Problem::Shows(_)) && mismatch.site.rows().any(was_unseen))
+        });
 
         if !mismatches.is_empty() {
-            let entry =
-                lens.written.rules.iter().find(|rule| rule.head() == lens.entry).map(|rule| rule.span).unwrap_or_default();
-            let blame = Blame::new(&lens.file.rules, &lens.file.keys, entry, caveats, &outcome.differences);
+            let entry = lens
+                .written
+                .rules
+                .iter()
+                .find(|rule| rule.head() == lens.entry)
+                .map(|rule| rule.span)
+                .unwrap_or_default();
+            let blame = Blame::new(
+                &lens.file.rules,
+                &lens.file.keys,
+                entry,
+                caveats,
+                &outcome.differences,
+            );
             // With some rows set aside, others that were edited alike no longer are.
             let is_partial = !outcome.objections.is_empty();
-            let objections = mismatches.into_iter().map(|mismatch| blame.objection(mismatch));
-            outcome.objections.extend(
-                objections.filter(|objection| {
-                    !is_partial || matches!(objection.kind, RefusalKind::ReadOnly | RefusalKind::ViewDiffers)
-                }),
-            );
+            let objections = mismatches
+                .into_iter()
+                .map(|mismatch| blame.objection(mismatch));
+            outcome.objections.extend(objections.filter(|objection| {
+                !is_partial
+                    || matches!(
+                        objection.kind,
+                        RefusalKind::ReadOnly | RefusalKind::ViewDiffers
+                    )
+            }));
         }
-        Outcome { patches, sources, view: Some(view), ..outcome }
+        Outcome {
+            patches,
+            sources,
+            view: Some(view),
+            ..outcome
+        }
     }
 
     fn reporter<'r>(&'r self, edited: Edited<'a, 'r>) -> Reporter<'a, 'r> {
-        Reporter { view: edited.document, keys: &self.lens.file.keys, rules: &self.lens.file.rules, excerpt: edited.excerpt }
+        Reporter {
+            view: edited.document,
+            keys: &self.lens.file.keys,
+            rules: &self.lens.file.rules,
+            excerpt: edited.excerpt,
+        }
     }
 
     pub fn refusals(&self, outcome: &Outcome<'a>, edited: Edited<'a, '_>) -> Vec<Refusal> {
         let reporter = self.reporter(edited);
-        outcome.objections.iter().cloned().map(|objection| reporter.refusal(objection)).collect()
+        outcome
+            .objections
+            .iter()
+            .cloned()
+            .map(|objection| reporter.refusal(objection))
+            .collect()
     }
 
     pub fn changes(&self, outcome: &Outcome<'a>, edited: Edited<'a, '_>) -> Vec<Change> {
         let reporter = self.reporter(edited);
-        outcome.differences.iter().map(|&difference| reporter.change(difference)).collect()
+        outcome
+            .differences
+            .iter()
+            .map(|&difference| reporter.change(difference))
+            .collect()
     }
 }
 
 /// `edit` with the changes at the `offenders` taken back; `None` if that leaves nothing.
 fn without<'a>(arena: &'a Arena, edit: Edit<'a>, offenders: &Set<usize>) -> Option<Edit<'a>> {
-    if let Some(site) = edit.own_site().filter(|site| offenders.contains(&site.address())) {
+    if let Some(site) = edit
+        .own_site()
+        .filter(|site| offenders.contains(&site.address()))
+    {
         return site.old.map(Edit::Kept);
     }
     crate::limits::deep(|| match edit {
@@ -338,7 +474,12 @@ fn without<'a>(arena: &'a Arena, edit: Edit<'a>, offenders: &Set<usize>) -> Opti
             let members: Vec<Member> = record
                 .members
                 .iter()
-                .filter_map(|member| Some(Member { edit: without(arena, member.edit, offenders)?, ..*member }))
+                .filter_map(|member| {
+                    Some(Member {
+                        edit: without(arena, member.edit, offenders)?,
+                        ..*member
+                    })
+                })
                 .collect();
             Some(Edit::record(arena, &members, None, record.site))
         }
@@ -347,7 +488,15 @@ fn without<'a>(arena: &'a Arena, edit: Edit<'a>, offenders: &Set<usize>) -> Opti
                 .items
                 .iter()
                 .zip(list.as_read)
-                .filter_map(|(item, &row)| Some((Item { edit: without(arena, item.edit, offenders)?, ..*item }, row)));
+                .filter_map(|(item, &row)| {
+                    Some((
+                        Item {
+                            edit: without(arena, item.edit, offenders)?,
+                            ..*item
+                        },
+                        row,
+                    ))
+                });
             let (items, as_read): (Vec<Item>, Vec<Value>) = kept.unzip();
             Some(Edit::List(arena.alloc(ListEdit {
                 items: arena.alloc_slice_copy(&items),

@@ -34,12 +34,22 @@ pub struct Summary {
 
 impl Summary {
     pub(crate) fn of(differences: &[Difference]) -> Self {
-        let of_kind = |kind| differences.iter().filter(move |difference| difference.kind == kind);
-        let edited: Set<Option<usize>> =
-            of_kind(ChangeKind::Edit).map(|difference| difference.site.rows().next().map(Site::address)).collect();
-        let [inserted, deleted, moved] =
-            [ChangeKind::Insert, ChangeKind::Delete, ChangeKind::Move].map(|kind| of_kind(kind).count());
-        Self { edited: edited.len(), inserted, deleted, moved }
+        let of_kind = |kind| {
+            differences
+                .iter()
+                .filter(move |difference| difference.kind == kind)
+        };
+        let edited: Set<Option<usize>> = of_kind(ChangeKind::Edit)
+            .map(|difference| difference.site.rows().next().map(Site::address))
+            .collect();
+        let [inserted, deleted, moved] = [ChangeKind::Insert, ChangeKind::Delete, ChangeKind::Move]
+            .map(|kind| of_kind(kind).count());
+        Self {
+            edited: edited.len(),
+            inserted,
+            deleted,
+            moved,
+        }
     }
 
     pub(crate) fn add(&mut self, other: Summary) {
@@ -54,8 +64,16 @@ impl Summary {
 
 impl fmt::Display for Summary {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "{} edited, {} inserted, {} deleted", self.edited, self.inserted, self.deleted)?;
-        if self.moved > 0 { write!(out, ", {} moved", self.moved) } else { Ok(()) }
+        write!(
+            out,
+            "{} edited, {} inserted, {} deleted",
+            self.edited, self.inserted, self.deleted
+        )?;
+        if self.moved > 0 {
+            write!(out, ", {} moved", self.moved)
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -96,7 +114,10 @@ pub fn key_of(row: Value, keys: &[String]) -> Option<String> {
         let value = row.field(key)?;
         Some(format!(
             "{key} {}",
-            value.cell().filter(|text| !text.is_empty()).map_or_else(|| value.to_string(), |text| shorten(text, 60))
+            value
+                .cell()
+                .filter(|text| !text.is_empty())
+                .map_or_else(|| value.to_string(), |text| shorten(text, 60))
         ))
     };
     Some(keys.iter().filter_map(part).collect::<Vec<_>>().join(", ")).filter(|key| !key.is_empty())
@@ -115,37 +136,73 @@ impl<'a> Reporter<'a, '_> {
         self.describe(difference, Value::to_json)
     }
 
-    fn describe(&self, Difference { kind, site }: Difference<'a>, write: fn(Value<'a>) -> String) -> Change {
+    fn describe(
+        &self,
+        Difference { kind, site }: Difference<'a>,
+        write: fn(Value<'a>) -> String,
+    ) -> Change {
         // A built-in may have taken a cell apart, which the user sees whole.
-        let is_cell = |site: &&Site| [site.old, site.new].iter().all(|value| value.is_some_and(|value| value.cell().is_some()));
+        let is_cell = |site: &&Site| {
+            [site.old, site.new]
+                .iter()
+                .all(|value| value.is_some_and(|value| value.cell().is_some()))
+        };
         let site = site.outward().filter(is_cell).last().unwrap_or(site);
-        let line =
-            site.outward().take_while(|site| site.new.is_some() || matches!(site.step, Step::Field(_))).find_map(
-                |site| match site.step {
-                    Step::Root if site.new.is_some_and(Value::is_list) => None,
-                    _ => self.view.locate(site.new?),
-                },
-            );
+        let line = site
+            .outward()
+            .take_while(|site| site.new.is_some() || matches!(site.step, Step::Field(_)))
+            .find_map(|site| match site.step {
+                Step::Root if site.new.is_some_and(Value::is_list) => None,
+                _ => self.view.locate(site.new?),
+            });
         let mut rows: Vec<&Site> = site.rows().collect();
         rows.reverse();
         let name = |(depth, row): (usize, &&Site)| {
-            let Step::Row(position) = row.step else { return None };
+            let Step::Row(position) = row.step else {
+                return None;
+            };
             let whole = self
                 .excerpt
                 .filter(|_| depth == 0)
-                .and_then(|rows| if row.new.is_some() { rows.numbers } else { rows.old_numbers }.get(position))
+                .and_then(|rows| {
+                    if row.new.is_some() {
+                        rows.numbers
+                    } else {
+                        rows.old_numbers
+                    }
+                    .get(position)
+                })
                 .map_or(position, |&number| number as usize);
-            row.old.or(row.new).and_then(|row| key_of(row, self.keys)).or_else(|| Some(format!("row {}", whole + 1)))
+            row.old
+                .or(row.new)
+                .and_then(|row| key_of(row, self.keys))
+                .or_else(|| Some(format!("row {}", whole + 1)))
         };
-        let key = rows.iter().enumerate().filter_map(name).collect::<Vec<_>>().join(", ");
-        let fields = site.outward().map_while(|site| if let Step::Field(name) = site.step { Some(name) } else { None });
-        let field = fields.map(str::to_owned).reduce(|inner, outer| format!("{outer}.{inner}"));
+        let key = rows
+            .iter()
+            .enumerate()
+            .filter_map(name)
+            .collect::<Vec<_>>()
+            .join(", ");
+        let fields = site.outward().map_while(|site| {
+            if let Step::Field(name) = site.step {
+                Some(name)
+            } else {
+                None
+            }
+        });
+        let field = fields
+            .map(str::to_owned)
+            .reduce(|inner, outer| format!("{outer}.{inner}"));
         let show = |value: Option<Value<'a>>| {
-            value.filter(|_| site.step != Step::Root || value.and_then(Value::cell).is_some()).map(write)
+            value
+                .filter(|_| site.step != Step::Root || value.and_then(Value::cell).is_some())
+                .map(write)
         };
         // Two whole rows side by side would say less than the new one alone.
-        let is_as_before =
-            site.new.is_some_and(|new| site.old == Some(new) || (new.is_record() && site.old.is_some_and(Value::is_record)));
+        let is_as_before = site.new.is_some_and(|new| {
+            site.old == Some(new) || (new.is_record() && site.old.is_some_and(Value::is_record))
+        });
         Change {
             kind,
             line: line.map(|at| at.line),
@@ -157,11 +214,35 @@ impl<'a> Reporter<'a, '_> {
     }
 
     pub fn refusal(&self, objection: Objection<'a>) -> Refusal {
-        let mut refusal = Refusal::new(objection.kind, self.view.name, objection.reason, objection.hint);
+        let mut refusal = Refusal::new(
+            objection.kind,
+            self.view.name,
+            objection.reason,
+            objection.hint,
+        );
         if let Some(site) = objection.site {
-            let Change { line, key, field, old, new, .. } =
-                self.describe(Difference { kind: ChangeKind::Edit, site }, |value| format!("{value:.200}"));
-            refusal = Refusal { line, key, field, old, new, ..refusal };
+            let Change {
+                line,
+                key,
+                field,
+                old,
+                new,
+                ..
+            } = self.describe(
+                Difference {
+                    kind: ChangeKind::Edit,
+                    site,
+                },
+                |value| format!("{value:.200}"),
+            );
+            refusal = Refusal {
+                line,
+                key,
+                field,
+                old,
+                new,
+                ..refusal
+            };
         }
         if let Some(span) = objection.rule {
             let at = self.rules.locate(span);

@@ -9,14 +9,22 @@ const SHOWN_DIGITS: usize = 9;
 
 /// Whether `new` is what a spreadsheet may have made of `old` by opening and saving it.
 pub fn is_respelled(old: &str, new: &str) -> bool {
-    let is_truth = |text: &str| ["true", "false"].iter().any(|truth| text.trim().eq_ignore_ascii_case(truth));
+    let is_truth = |text: &str| {
+        ["true", "false"]
+            .iter()
+            .any(|truth| text.trim().eq_ignore_ascii_case(truth))
+    };
     old != new
         && (has_other_line_breaks(old, new)
             || (is_truth(old) && old.trim().eq_ignore_ascii_case(new) && new == new.to_uppercase())
             || bare_number(old)
                 .zip(bare_number(new).filter(|_| !gained_zeros(old, new)))
-                .is_some_and(|(old, new)| number::compare(&old, &new).is_eq() || lost_digits(&old, &new))
-            || Moment::read(old).zip(Moment::read(new)).is_some_and(|(old, new)| old.became(&new))
+                .is_some_and(|(old, new)| {
+                    number::compare(&old, &new).is_eq() || lost_digits(&old, &new)
+                })
+            || Moment::read(old)
+                .zip(Moment::read(new))
+                .is_some_and(|(old, new)| old.became(&new))
             || is_serial_number(old, new)
             || is_formula_result(old, new)
             || lost_letters(old, new))
@@ -32,9 +40,18 @@ fn with_line_feeds(text: &str) -> String {
 
 /// Whether the number `new` is the long number `old`, rounded as a spreadsheet rounds.
 pub fn lost_digits(old: &str, new: &str) -> bool {
-    let (had, has) = (number::significant_digits(old), number::significant_digits(new));
-    let (Ok(a), Ok(b)) = (old.parse::<f64>(), new.parse::<f64>()) else { return false };
-    let shown = if new.contains(['e', 'E']) { has.max(3) } else { has.max(SHOWN_DIGITS) };
+    let (had, has) = (
+        number::significant_digits(old),
+        number::significant_digits(new),
+    );
+    let (Ok(a), Ok(b)) = (old.parse::<f64>(), new.parse::<f64>()) else {
+        return false;
+    };
+    let shown = if new.contains(['e', 'E']) {
+        has.max(3)
+    } else {
+        has.max(SHOWN_DIGITS)
+    };
     // One unit of the last digit is allowed for, since some spreadsheets cut and do not round.
     let unit = 10f64.powf(a.abs().log10().floor() + 1.0 - shown.min(15) as f64);
     had > has
@@ -47,16 +64,35 @@ pub fn lost_digits(old: &str, new: &str) -> bool {
 /// Whether `new` is `old` with zeros added at its ends. A spreadsheet only takes those away.
 fn gained_zeros(old: &str, new: &str) -> bool {
     let [old_digits, new_digits] = [old, new].map(|text| text.trim_start_matches('0'));
-    let after = new_digits.strip_prefix(old_digits).filter(|_| new.len() - new_digits.len() >= old.len() - old_digits.len());
-    let is_padding = |after: &str| after.strip_prefix(['.', ',']).unwrap_or(after).bytes().all(|byte| byte == b'0');
+    let after = new_digits
+        .strip_prefix(old_digits)
+        .filter(|_| new.len() - new_digits.len() >= old.len() - old_digits.len());
+    let is_padding = |after: &str| {
+        after
+            .strip_prefix(['.', ','])
+            .unwrap_or(after)
+            .bytes()
+            .all(|byte| byte == b'0')
+    };
     !old.starts_with('.') && after.is_some_and(is_padding)
 }
 
 /// Whether `new` is the count of days by which a spreadsheet stores the date `old`.
 fn is_serial_number(old: &str, new: &str) -> bool {
     const DAY_ZERO: jiff::civil::Date = jiff::civil::date(1899, 12, 30);
-    let days = || old.parse::<jiff::civil::Date>().ok()?.since(DAY_ZERO).ok().map(|span| span.get_days());
-    new.len() == 5 && old.contains('-') && new.parse().ok().is_some_and(|serial| days() == Some(serial))
+    let days = || {
+        old.parse::<jiff::civil::Date>()
+            .ok()?
+            .since(DAY_ZERO)
+            .ok()
+            .map(|span| span.get_days())
+    };
+    new.len() == 5
+        && old.contains('-')
+        && new
+            .parse()
+            .ok()
+            .is_some_and(|serial| days() == Some(serial))
 }
 
 /// A number without what a spreadsheet adds or drops around it.
@@ -65,28 +101,53 @@ pub fn bare_number(text: &str) -> Option<Cow<'_, str>> {
     if number::is_number(text) {
         return Some(text.into());
     }
-    let (percent, text) = text.strip_suffix('%').map_or(("", text), |rest| ("e-2", rest.trim_end()));
-    let grouped = text.split('.').next()?.split(',').skip(1).all(|group| group.len() == 3) && !text.starts_with("0,");
-    let bare = if grouped { text.replace(',', "") } else { text.replace(',', ".") } + percent;
+    let (percent, text) = text
+        .strip_suffix('%')
+        .map_or(("", text), |rest| ("e-2", rest.trim_end()));
+    let grouped = text
+        .split('.')
+        .next()?
+        .split(',')
+        .skip(1)
+        .all(|group| group.len() == 3)
+        && !text.starts_with("0,");
+    let bare = if grouped {
+        text.replace(',', "")
+    } else {
+        text.replace(',', ".")
+    } + percent;
     number::is_number(&bare).then_some(bare.into())
 }
 
 fn is_formula_result(old: &str, new: &str) -> bool {
     let is_error = new.starts_with("Err:") || (new.starts_with('#') && new.ends_with(['?', '!']));
-    let is_sum = old.bytes().all(|byte| byte.is_ascii_digit() || b"+-*/(). ".contains(&byte)) && !number::is_number(old);
+    let is_sum = old
+        .bytes()
+        .all(|byte| byte.is_ascii_digit() || b"+-*/(). ".contains(&byte))
+        && !number::is_number(old);
     match old.as_bytes() {
-        [b'=', _, ..] => !new.is_empty() && (!new.starts_with('=') || new.eq_ignore_ascii_case(old)),
-        [b'+' | b'-' | b'@', _, ..] => is_error || new.strip_prefix('=') == Some(old) || (is_sum && number::is_number(new)),
+        [b'=', _, ..] => {
+            !new.is_empty() && (!new.starts_with('=') || new.eq_ignore_ascii_case(old))
+        }
+        [b'+' | b'-' | b'@', _, ..] => {
+            is_error || new.strip_prefix('=') == Some(old) || (is_sum && number::is_number(new))
+        }
         _ => false,
     }
 }
 
 /// Letters turned into `?` by a code page that lacks them, or into two or three by the wrong one.
 fn lost_letters(old: &str, new: &str) -> bool {
-    let is_replaced = |(old, new): (char, char)| old == new || (!old.is_ascii() && matches!(new, '?' | '\u{fffd}'));
+    let is_replaced = |(old, new): (char, char)| {
+        old == new || (!old.is_ascii() && matches!(new, '?' | '\u{fffd}'))
+    };
     !old.is_ascii()
-        && ((old.chars().count() == new.chars().count() && old.chars().zip(new.chars()).all(is_replaced))
-            || encoding_rs::WINDOWS_1252.decode_without_bom_handling(old.as_bytes()).0 == new)
+        && ((old.chars().count() == new.chars().count()
+            && old.chars().zip(new.chars()).all(is_replaced))
+            || encoding_rs::WINDOWS_1252
+                .decode_without_bom_handling(old.as_bytes())
+                .0
+                == new)
 }
 
 /// What may be a date, a time of day, or both.
@@ -116,24 +177,53 @@ impl Moment {
             "december",
         ];
         let text = Some(text.trim())
-            .filter(|text| text.len() < 40 && text.contains(|digit: char| digit.is_ascii_digit()) && !number::is_number(text))?
+            .filter(|text| {
+                text.len() < 40
+                    && text.contains(|digit: char| digit.is_ascii_digit())
+                    && !number::is_number(text)
+            })?
             .to_ascii_lowercase();
-        let time_start = text.find(':').map(|colon| text[..colon].trim_end_matches(|digit: char| digit.is_ascii_digit()).len());
+        let time_start = text.find(':').map(|colon| {
+            text[..colon]
+                .trim_end_matches(|digit: char| digit.is_ascii_digit())
+                .len()
+        });
         let (date, time) = text.split_at(time_start.unwrap_or(text.len()));
-        let date = date.trim_end_matches(if time.is_empty() { &[' '][..] } else { &[' ', 't', ','][..] });
+        let date = date.trim_end_matches(if time.is_empty() {
+            &[' '][..]
+        } else {
+            &[' ', 't', ','][..]
+        });
         let (mut parts, mut names_month, mut rest) = (Vec::new(), false, date);
         while let Some(first) = rest.chars().next() {
             let (word, after) = rest.split_at(
-                rest.find(|next: char| next.is_ascii_digit() != first.is_ascii_digit() || !next.is_ascii_alphanumeric())
-                    .unwrap_or(rest.len()),
+                rest.find(|next: char| {
+                    next.is_ascii_digit() != first.is_ascii_digit() || !next.is_ascii_alphanumeric()
+                })
+                .unwrap_or(rest.len()),
             );
-            let month =
-                || MONTHS.iter().position(|month| word.len() >= 3 && month.starts_with(word)).map(|index| index as u32 + 1);
-            parts.push(word.parse().ok().filter(|_| word.len() <= 4).or_else(|| month().inspect(|_| names_month = true))?);
+            let month = || {
+                MONTHS
+                    .iter()
+                    .position(|month| word.len() >= 3 && month.starts_with(word))
+                    .map(|index| index as u32 + 1)
+            };
+            parts.push(
+                word.parse()
+                    .ok()
+                    .filter(|_| word.len() <= 4)
+                    .or_else(|| month().inspect(|_| names_month = true))?,
+            );
             rest = after.trim_start_matches(['-', '/', '.', ' ', ',']);
         }
-        let time = if time.is_empty() { None } else { Some(read_time(time)?) };
-        let separator = date.chars().find(|character| !character.is_ascii_alphanumeric());
+        let time = if time.is_empty() {
+            None
+        } else {
+            Some(read_time(time)?)
+        };
+        let separator = date
+            .chars()
+            .find(|character| !character.is_ascii_alphanumeric());
         (matches!(parts.len(), 2 | 3) || (parts.is_empty() && time.is_some())).then_some(Self {
             parts,
             separator,
@@ -152,15 +242,28 @@ impl Moment {
     fn became(&self, new: &Moment) -> bool {
         let ((old_minutes, old_seconds), (new_minutes, new_seconds)) =
             (self.time.unwrap_or_default(), new.time.unwrap_or_default());
-        let same_time = old_minutes == new_minutes && new_seconds.is_none_or(|seconds| seconds == old_seconds.unwrap_or(0));
+        let same_time = old_minutes == new_minutes
+            && new_seconds.is_none_or(|seconds| seconds == old_seconds.unwrap_or(0));
         let year_position = |moment: &Moment| moment.parts.iter().position(|&part| part > 99);
-        let same_form = (self.separator, self.names_month, self.parts.len(), year_position(self))
-            == (new.separator, new.names_month, new.parts.len(), year_position(new));
+        let same_form = (
+            self.separator,
+            self.names_month,
+            self.parts.len(),
+            year_position(self),
+        ) == (
+            new.separator,
+            new.names_month,
+            new.parts.len(),
+            year_position(new),
+        );
         let mut unmatched = new.date();
-        let all_there = self
-            .date()
-            .iter()
-            .all(|part| unmatched.iter().position(|other| other == part).map(|at| unmatched.remove(at)).is_some());
+        let all_there = self.date().iter().all(|part| {
+            unmatched
+                .iter()
+                .position(|other| other == part)
+                .map(|at| unmatched.remove(at))
+                .is_some()
+        });
         // Within one form, a day and a month that changed places were edited.
         same_time
             && if same_form {
@@ -176,21 +279,37 @@ fn read_time(text: &str) -> Option<(u32, Option<u32>)> {
         .into_iter()
         .find_map(|(mark, half)| Some((text.strip_suffix(mark)?, Some(half))))
         .unwrap_or((text, None));
-    let mut parts =
-        clock.trim().trim_end_matches('z').split('.').next()?.split(':').map(|part| part.parse::<u16>().ok().map(u32::from));
+    let mut parts = clock
+        .trim()
+        .trim_end_matches('z')
+        .split('.')
+        .next()?
+        .split(':')
+        .map(|part| part.parse::<u16>().ok().map(u32::from));
     let (hours, minutes) = (parts.next()??, parts.next()??);
-    Some((half.map_or(hours, |half| hours % 12 + half) * 60 + minutes, parts.next().flatten()))
+    Some((
+        half.map_or(hours, |half| hours % 12 + half) * 60 + minutes,
+        parts.next().flatten(),
+    ))
 }
 
 /// Appends bytes that a cell and its respellings almost always share, for finding candidates by hash.
 pub fn write_outline(cell: &str, out: &mut Vec<u8>) {
-    let outline = if let Some(float) = bare_number(cell).and_then(|spelling| spelling.parse::<f64>().ok()) {
-        format!("{:.*e}", if float.abs() < 1e11 { 7 } else { 2 }, float + 0.0)
-    } else if let Some(moment) = Moment::read(cell) {
-        format!("{:?}", moment.date())
-    } else {
-        cell.chars().filter(char::is_ascii_alphanumeric).map(|letter| letter.to_ascii_lowercase()).collect()
-    };
+    let outline =
+        if let Some(float) = bare_number(cell).and_then(|spelling| spelling.parse::<f64>().ok()) {
+            format!(
+                "{:.*e}",
+                if float.abs() < 1e11 { 7 } else { 2 },
+                float + 0.0
+            )
+        } else if let Some(moment) = Moment::read(cell) {
+            format!("{:?}", moment.date())
+        } else {
+            cell.chars()
+                .filter(char::is_ascii_alphanumeric)
+                .map(|letter| letter.to_ascii_lowercase())
+                .collect()
+        };
     out.extend_from_slice(outline.as_bytes());
 }
 
@@ -251,7 +370,19 @@ mod tests {
             ("Zoë", "Zoé"),
             ("A1", "A01"),
         ];
-        assert_eq!(respellings.into_iter().filter(|(old, new)| !is_respelled(old, new)).collect::<Vec<_>>(), []);
-        assert_eq!(edits.into_iter().filter(|(old, new)| is_respelled(old, new)).collect::<Vec<_>>(), []);
+        assert_eq!(
+            respellings
+                .into_iter()
+                .filter(|(old, new)| !is_respelled(old, new))
+                .collect::<Vec<_>>(),
+            []
+        );
+        assert_eq!(
+            edits
+                .into_iter()
+                .filter(|(old, new)| is_respelled(old, new))
+                .collect::<Vec<_>>(),
+            []
+        );
     }
 }

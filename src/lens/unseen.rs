@@ -29,31 +29,70 @@ impl Compiled {
         let is_json = |uses: &&PatternUse| {
             uses.built.is_none()
                 && !uses.meets_unknown
-                && uses.copies.iter().all(|copy| sources[copy.path.source].dialect.table().is_none())
+                && uses
+                    .copies
+                    .iter()
+                    .all(|copy| sources[copy.path.source].dialect.table().is_none())
         };
         let patterns = || self.analysis.patterns.values().filter(is_json);
-        let places = |uses: &PatternUse| uses.copies.iter().map(|copy| copy.path.generalized()).collect::<Vec<_>>();
+        let places = |uses: &PatternUse| {
+            uses.copies
+                .iter()
+                .map(|copy| copy.path.generalized())
+                .collect::<Vec<_>>()
+        };
         let in_patterns = patterns().flat_map(|uses| {
             let fields = uses.pattern.fields.iter();
-            fields.map(move |field| Unseen::new(field.name.clone(), Naming::Pattern(field.span), places(uses)))
+            fields.map(move |field| {
+                Unseen::new(
+                    field.name.clone(),
+                    Naming::Pattern(field.span),
+                    places(uses),
+                )
+            })
         });
-        let in_settings = self.filled_fields().into_iter().filter(|name| !name.contains('.'));
-        let in_settings =
-            in_settings.map(|name| Unseen::new(name.into(), Naming::Setting, patterns().flat_map(places).collect()));
+        let in_settings = self
+            .filled_fields()
+            .into_iter()
+            .filter(|name| !name.contains('.'));
+        let in_settings = in_settings.map(|name| {
+            Unseen::new(
+                name.into(),
+                Naming::Setting,
+                patterns().flat_map(places).collect(),
+            )
+        });
         let mut unseen = in_patterns.chain(in_settings).collect();
         Unseen::look_in(&mut unseen, sources);
         unseen
     }
 
     pub fn warn_of(&self, unseen: &[Unseen]) -> Vec<Warning> {
-        let warning = |Unseen { name, naming, others, .. }: &Unseen| {
+        let warning = |Unseen {
+                           name,
+                           naming,
+                           others,
+                           ..
+                       }: &Unseen| {
             let hint = did_you_mean(name, others.as_ref()?.iter().map(String::as_str));
             let (consequence, location) = match *naming {
-                Naming::Pattern(span) => ("so this pattern never matches".to_owned(), Some(self.file.rules.locate(span))),
+                Naming::Pattern(span) => (
+                    "so this pattern never matches".to_owned(),
+                    Some(self.file.rules.locate(span)),
+                ),
                 // A setting may well bring in a new field, so only what looks like a slip is mentioned.
-                Naming::Setting => hint.as_ref().map(|_| (format!("which {} gives a value", self.file.rules.name), None))?,
+                Naming::Setting => hint.as_ref().map(|_| {
+                    (
+                        format!("which {} gives a value", self.file.rules.name),
+                        None,
+                    )
+                })?,
             };
-            Some(Warning { message: format!("no record of the source has the field `{name}`, {consequence}"), hint, location })
+            Some(Warning {
+                message: format!("no record of the source has the field `{name}`, {consequence}"),
+                hint,
+                location,
+            })
         };
         unseen.iter().filter_map(warning).collect()
     }
@@ -61,24 +100,49 @@ impl Compiled {
 
 impl Unseen {
     fn new(name: Name, naming: Naming, places: Vec<Path>) -> Self {
-        Self { name, naming, places, others: None }
+        Self {
+            name,
+            naming,
+            places,
+            others: None,
+        }
     }
 
     /// Takes those out of `unseen` that a record of `sources` has.
     pub fn look_in(unseen: &mut Vec<Unseen>, sources: &[Document]) {
-        unseen.retain_mut(|Unseen { name, places, others, .. }| {
-            let by_place = || places.iter().map(|path| path.values(sources[path.source].value).filter(|value| value.is_record()));
-            if others.is_none() {
-                for first in by_place().filter_map(|mut records| records.next()) {
-                    others.get_or_insert_default().extend(first.members().take(1000).map(|(name, _)| name.to_owned()));
+        unseen.retain_mut(
+            |Unseen {
+                 name,
+                 places,
+                 others,
+                 ..
+             }| {
+                let by_place = || {
+                    places.iter().map(|path| {
+                        path.values(sources[path.source].value)
+                            .filter(|value| value.is_record())
+                    })
+                };
+                if others.is_none() {
+                    for first in by_place().filter_map(|mut records| records.next()) {
+                        others
+                            .get_or_insert_default()
+                            .extend(first.members().take(1000).map(|(name, _)| name.to_owned()));
+                    }
                 }
-            }
-            by_place().flatten().all(|record| record.field(name).is_none())
-        });
+                by_place()
+                    .flatten()
+                    .all(|record| record.field(name).is_none())
+            },
+        );
     }
 
     /// Keeps in `unseen` only those that were not seen in `other` either.
     pub fn keep_common(unseen: &mut Vec<Unseen>, other: &[Unseen]) {
-        unseen.retain(|field| other.iter().any(|other| other.naming == field.naming && other.name == field.name));
+        unseen.retain(|field| {
+            other
+                .iter()
+                .any(|other| other.naming == field.naming && other.name == field.name)
+        });
     }
 }

@@ -297,7 +297,9 @@ impl Program {
 
     /// A value for a message, with its constructors named.
     pub fn show(&self, value: crate::value::Value) -> String {
-        value.excerpt(120, &|number| self.symbol(number).map(Head::name).unwrap_or_default())
+        value.excerpt(120, &|number| {
+            self.symbol(number).map(Head::name).unwrap_or_default()
+        })
     }
 
     #[inline]

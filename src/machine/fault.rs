@@ -23,8 +23,18 @@ pub struct Circumstances<'a> {
 }
 
 impl<'a> Fault<'a> {
-    pub fn new(error: Error, rows: Vec<Value<'a>>, culprit: Option<Value<'a>>, field: Option<Name>) -> Self {
-        Self(Box::new(Circumstances { error, rows, culprit, field }))
+    pub fn new(
+        error: Error,
+        rows: Vec<Value<'a>>,
+        culprit: Option<Value<'a>>,
+        field: Option<Name>,
+    ) -> Self {
+        Self(Box::new(Circumstances {
+            error,
+            rows,
+            culprit,
+            field,
+        }))
     }
 
     pub fn open(self) -> Circumstances<'a> {
@@ -42,15 +52,22 @@ pub(super) struct StuckCall<'a> {
 }
 
 pub(super) fn result_too_large() -> Error {
-    Error::evaluation(format!("the result is too large to print: the limit is {RESULT_SYMBOLS} symbols"))
+    Error::evaluation(format!(
+        "the result is too large to print: the limit is {RESULT_SYMBOLS} symbols"
+    ))
 }
 
 impl Program {
     #[cold]
     pub(super) fn over_limit(&self, function: FunctionId, limit: &str) -> Error {
         let definition = self.definition(function);
-        let error = Error::evaluation(format!("evaluation was stopped in `{}` at the limit of {limit}", definition.name));
-        error.with_hint("look for a rule that calls itself on an argument that gets no smaller").at(definition.span)
+        let error = Error::evaluation(format!(
+            "evaluation was stopped in `{}` at the limit of {limit}",
+            definition.name
+        ));
+        error
+            .with_hint("look for a rule that calls itself on an argument that gets no smaller")
+            .at(definition.span)
     }
 }
 
@@ -58,40 +75,67 @@ impl<'a> Machine<'a> {
     #[cold]
     pub(super) fn fault(&self, at: Address, problem: Problem<'a>) -> Fault<'a> {
         let callers = self.frames.iter().rev().map(|frame| frame.call);
-        let field = [at].into_iter().chain(callers).find_map(|address| self.program.sources[address as usize].field.clone());
+        let field = [at]
+            .into_iter()
+            .chain(callers)
+            .find_map(|address| self.program.sources[address as usize].field.clone());
         let error = Error::evaluation(problem.message)
             .with_optional_hint(problem.hint.map(String::from))
             .at(self.program.sources[at as usize].span);
-        Fault::new(error, self.loops.elements().rev().collect(), problem.culprit, field)
+        Fault::new(
+            error,
+            self.loops.elements().rev().collect(),
+            problem.culprit,
+            field,
+        )
     }
 
     #[cold]
     pub(super) fn wrong_rest(&self, at: Address, value: Value<'a>, wanted: &str) -> Fault<'a> {
-        self.fault(at, Problem::new(format!("`..` needs {wanted} here, not {}", self.program.show(value))).about(value))
+        self.fault(
+            at,
+            Problem::new(format!(
+                "`..` needs {wanted} here, not {}",
+                self.program.show(value)
+            ))
+            .about(value),
+        )
     }
 
     #[cold]
     pub(super) fn repeated_field(&self, at: Address, name: &str) -> Fault<'a> {
         self.fault(
             at,
-            Problem::new(format!("the result would have the field `{name}` twice, since `..` brings one too"))
-                .hint("give one of them another name"),
+            Problem::new(format!(
+                "the result would have the field `{name}` twice, since `..` brings one too"
+            ))
+            .hint("give one of them another name"),
         )
     }
 
     pub(super) fn note_stuck(&mut self, function: FunctionId, slots: &[Value<'a>]) {
         self.stuck.arguments.clear();
-        self.stuck.arguments.extend(&slots[..self.program.definition(function).head.arity]);
+        self.stuck
+            .arguments
+            .extend(&slots[..self.program.definition(function).head.arity]);
         self.stuck.function = Some(function);
         self.stuck.row = self.loops.elements().next_back();
         self.stuck.caller = self.frames.last().map(|frame| frame.call);
     }
 
     pub(super) fn stuck_fault(&self) -> Fault<'a> {
-        let StuckCall { function, arguments, row, caller } = &self.stuck;
+        let StuckCall {
+            function,
+            arguments,
+            row,
+            caller,
+        } = &self.stuck;
         let mut error = Error::evaluation("no rule applies");
         if let Some(definition) = function.map(|function| self.program.definition(function)) {
-            let shown: Vec<String> = arguments.iter().map(|&argument| self.program.show(argument)).collect();
+            let shown: Vec<String> = arguments
+                .iter()
+                .map(|&argument| self.program.show(argument))
+                .collect();
             error = match definition.traversal {
                 Some(traversal) => Error::evaluation(format!("a list is needed here, not {}", shown[traversal.list]))
                     .with_hint("match the field that holds the list, or use `entries` on a record"),
@@ -101,6 +145,11 @@ impl<'a> Machine<'a> {
             .at(definition.span);
         }
         let field = caller.and_then(|call| self.program.sources[call as usize].field.clone());
-        Fault::new(error, row.iter().chain(arguments).copied().collect(), arguments.first().copied(), field)
+        Fault::new(
+            error,
+            row.iter().chain(arguments).copied().collect(),
+            arguments.first().copied(),
+            field,
+        )
     }
 }

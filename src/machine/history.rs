@@ -19,12 +19,33 @@ pub struct Step<'a> {
 
 impl<'a> Step<'a> {
     pub fn of(value: Value<'a>) -> Option<Self> {
-        if let Value::Term(number, parts @ [_, _, ..]) = value { Some(Self { number: number as usize, parts }) } else { None }
+        if let Value::Term(number, parts @ [_, _, ..]) = value {
+            Some(Self {
+                number: number as usize,
+                parts,
+            })
+        } else {
+            None
+        }
     }
 
-    pub(super) fn record(arena: &'a Arena, number: usize, result: Value<'a>, trace: Value<'a>, frame: &[Value<'a>]) -> Value<'a> {
-        let part = |position: usize| [result, trace].get(position).copied().unwrap_or_else(|| frame[position - 2]);
-        Value::Term(number as u32, arena.alloc_slice_fill_with(frame.len() + 2, part))
+    pub(super) fn record(
+        arena: &'a Arena,
+        number: usize,
+        result: Value<'a>,
+        trace: Value<'a>,
+        frame: &[Value<'a>],
+    ) -> Value<'a> {
+        let part = |position: usize| {
+            [result, trace]
+                .get(position)
+                .copied()
+                .unwrap_or_else(|| frame[position - 2])
+        };
+        Value::Term(
+            number as u32,
+            arena.alloc_slice_fill_with(frame.len() + 2, part),
+        )
     }
 
     pub fn result(self) -> Value<'a> {
@@ -87,7 +108,11 @@ impl<'a> History<'a> {
     pub fn is_grouped(&mut self, slot: Slot<'a>) -> bool {
         let mut slot = Some(slot).filter(|_| !self.grouped.is_empty());
         while let Some(current) = slot {
-            if self.grouped.iter().any(|rows| rows.contains(&current.address())) {
+            if self
+                .grouped
+                .iter()
+                .any(|rows| rows.contains(&current.address()))
+            {
                 return true;
             }
             slot = self.provenance(current).map(|provenance| provenance.input);
@@ -109,14 +134,25 @@ impl<'a> History<'a> {
 
     pub fn provenance(&mut self, slot: Slot<'a>) -> Option<Provenance<'a>> {
         for (number, run) in self.runs.iter().enumerate().skip(self.indexed) {
-            self.by_output.extend(run.output.first().map(|first| (Slot(first).address(), number)));
+            self.by_output.extend(
+                run.output
+                    .first()
+                    .map(|first| (Slot(first).address(), number)),
+            );
         }
         self.indexed = self.runs.len();
         let number = *self.by_output.range(..=slot.address()).next_back()?.1;
         let run = self.runs[number];
         let position = slot.position_in(run.output)?;
-        let inputs = self.inputs.entry(number).or_insert_with(|| SlotIndex::new(run.input));
-        Some(Provenance { run, position, input: inputs.slot(run.positions[position] as usize) })
+        let inputs = self
+            .inputs
+            .entry(number)
+            .or_insert_with(|| SlotIndex::new(run.input));
+        Some(Provenance {
+            run,
+            position,
+            input: inputs.slot(run.positions[position] as usize),
+        })
     }
 }
 
@@ -127,12 +163,25 @@ impl<'a> Machine<'a> {
     }
 
     /// For each of the `rows` that a chain of traversals made, the position of its element in `source`.
-    pub fn source_positions(&self, mut rows: &'a [Value<'a>], source: &[Value<'a>]) -> Option<Vec<u32>> {
+    pub fn source_positions(
+        &self,
+        mut rows: &'a [Value<'a>],
+        source: &[Value<'a>],
+    ) -> Option<Vec<u32>> {
         let mut positions: Vec<u32> = (0..rows.len() as u32).collect();
         while !positions.is_empty() && !std::ptr::eq(rows, source) {
-            let run = self.tools.history.runs.iter().rfind(|run| std::ptr::eq(run.output, rows))?;
-            positions.iter_mut().for_each(|position| *position = run.positions[*position as usize]);
-            let Value::List(input) = run.input else { return None };
+            let run = self
+                .tools
+                .history
+                .runs
+                .iter()
+                .rfind(|run| std::ptr::eq(run.output, rows))?;
+            positions
+                .iter_mut()
+                .for_each(|position| *position = run.positions[*position as usize]);
+            let Value::List(input) = run.input else {
+                return None;
+            };
             rows = input;
         }
         Some(positions)

@@ -52,7 +52,9 @@ impl<'a> Loops<'a> {
 
     /// The element that each loop is at, from the outside in.
     pub fn elements(&self) -> impl DoubleEndedIterator<Item = Value<'a>> {
-        self.running.iter().filter_map(|running| running.elements.get(running.current? as usize).copied())
+        self.running
+            .iter()
+            .filter_map(|running| running.elements.get(running.current? as usize).copied())
     }
 
     /// Puts the innermost loop's next element in `slot`, if it has one, and says where in the `body` it starts.
@@ -68,8 +70,17 @@ impl<'a> Loops<'a> {
     #[inline(always)]
     pub fn keep(&mut self, element: &Value<'a>) {
         // A record has just been built, and copying all of the slot would wait for that to reach the cache.
-        self.kept.push(if let Value::Record(record) = element { Value::Record(record) } else { *element });
-        self.positions.push(self.running.last().and_then(|running| running.current).unwrap_or(0));
+        self.kept.push(if let Value::Record(record) = element {
+            Value::Record(record)
+        } else {
+            *element
+        });
+        self.positions.push(
+            self.running
+                .last()
+                .and_then(|running| running.current)
+                .unwrap_or(0),
+        );
     }
 
     /// `step` is a recorded one, whose result is `[element]` or `[]`.
@@ -99,7 +110,11 @@ pub(super) struct Memo<'a> {
 impl<'a> Memo<'a> {
     fn result(&self, at: Address, arguments: &[Value]) -> Option<Value<'a>> {
         let (known, result) = self.results.get(&at)?;
-        known.iter().zip(arguments).all(|(known, argument)| known.is(*argument)).then_some(*result)
+        known
+            .iter()
+            .zip(arguments)
+            .all(|(known, argument)| known.is(*argument))
+            .then_some(*result)
     }
 
     pub fn names(&self, at: Address) -> &'a [&'a str] {
@@ -117,17 +132,28 @@ fn is_long(list: Value) -> bool {
 
 impl<'a> Machine<'a> {
     /// The result if it is known already; otherwise the loop is begun.
-    pub(super) fn start_loop(&mut self, function: FunctionId, arguments: &[Value<'a>]) -> Option<Value<'a>> {
+    pub(super) fn start_loop(
+        &mut self,
+        function: FunctionId,
+        arguments: &[Value<'a>],
+    ) -> Option<Value<'a>> {
         let definition = self.program.definition(function);
         let traversal = definition.traversal?;
         let list = arguments[traversal.list];
-        let known = is_long(list).then(|| self.memo.result(definition.entry, arguments)).flatten();
+        let known = is_long(list)
+            .then(|| self.memo.result(definition.entry, arguments))
+            .flatten();
         if known.is_none() {
             let (elements, first) = (list.as_slice(self.tools.arena), self.loops.kept.len());
             self.charge(elements.len() as u64);
-            let ahead = self.tools.arena.alloc_slice_fill_with(elements.len(), |position| position as u32);
+            let ahead = self
+                .tools
+                .arena
+                .alloc_slice_fill_with(elements.len(), |position| position as u32);
             let sieve = traversal.sieve.filter(|_| self.witnesses.is_none());
-            let passing = sieve.map_or(elements.len(), |sieve| self.program.sift(elements, sieve, ahead));
+            let passing = sieve.map_or(elements.len(), |sieve| {
+                self.program.sift(elements, sieve, ahead)
+            });
             let ahead = &ahead[..passing];
             self.loops.running.push(Running {
                 function,
@@ -152,7 +178,13 @@ impl<'a> Machine<'a> {
 
     /// The innermost loop's result, or `None` if what it was given is no list.
     pub(super) fn finish_loop(&mut self, slots: &mut [Value<'a>]) -> Option<Value<'a>> {
-        let Running { function, traversal, input, first, .. } = self.loops.running.pop()?;
+        let Running {
+            function,
+            traversal,
+            input,
+            first,
+            ..
+        } = self.loops.running.pop()?;
         slots[traversal.list] = input;
         if !input.is_list() {
             self.note_stuck(function, slots);
@@ -164,7 +196,11 @@ impl<'a> Machine<'a> {
         let mut result = Value::List(output);
         if traversal.keeps != Keeps::Nothing || self.tools.history.is_complete {
             let positions = arena.alloc_slice_copy(&self.loops.positions[first..]);
-            let steps = if traversal.keeps == Keeps::Steps { self.loops.steps.get(first..).unwrap_or_default() } else { &[] };
+            let steps = if traversal.keeps == Keeps::Steps {
+                self.loops.steps.get(first..).unwrap_or_default()
+            } else {
+                &[]
+            };
             let run = Run {
                 function: Some(function),
                 input: arguments[traversal.list],
@@ -177,27 +213,41 @@ impl<'a> Machine<'a> {
                 let unit = self
                     .program
                     .symbols
-                    .get_index_of(&Head { symbol: Symbol::Tuple, arity: 0 })
+                    .get_index_of(&Head {
+                        symbol: Symbol::Tuple,
+                        arity: 0,
+                    })
                     .filter(|_| traversal.is_traceless);
-                let trace = unit.map_or_else(|| Value::list(arena, arguments), |unit| Value::Term(unit as u32, &[]));
+                let trace = unit.map_or_else(
+                    || Value::list(arena, arguments),
+                    |unit| Value::Term(unit as u32, &[]),
+                );
                 result = Step::record(arena, number, result, trace, arguments);
             }
         }
         self.loops.truncate(first);
         if is_long(arguments[traversal.list]) {
-            self.memo.results.insert(definition.entry, (arguments.to_vec(), result));
+            self.memo
+                .results
+                .insert(definition.entry, (arguments.to_vec(), result));
         }
         Some(result)
     }
 
     #[inline(never)]
-    pub(super) fn builtin(&mut self, at: Address, builtin: &Builtin, arguments: &[Value<'a>]) -> Result<Value<'a>, Fault<'a>> {
+    pub(super) fn builtin(
+        &mut self,
+        at: Address,
+        builtin: &Builtin,
+        arguments: &[Value<'a>],
+    ) -> Result<Value<'a>, Fault<'a>> {
         let is_long = builtin.flow.reads_whole_list() && is_long(arguments[0]);
         if let Some(known) = is_long.then(|| self.memo.result(at, arguments)).flatten() {
             return Ok(known);
         }
         let before = self.tools.steps;
-        let result = (builtin.forward)(&mut self.tools, arguments).map_err(|problem| self.fault(at, problem))?;
+        let result = (builtin.forward)(&mut self.tools, arguments)
+            .map_err(|problem| self.fault(at, problem))?;
         let spent = std::mem::replace(&mut self.tools.steps, before) - before;
         self.charge(BUILTIN_STEPS + spent);
         if is_long {

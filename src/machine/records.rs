@@ -18,18 +18,40 @@ struct PlainCell<'a> {
 
 impl<'a> PlainCell<'a> {
     fn new(row: &Value<'a>, field: u32, literal: &Literal) -> Option<Self> {
-        let (Value::Row(Row { table, .. }), Literal::Text(text)) = (row, literal) else { return None };
-        let (column, word) = ((*table.columns_of_fields.get(field as usize)?)? as usize, as_word(text, "")?);
+        let (Value::Row(Row { table, .. }), Literal::Text(text)) = (row, literal) else {
+            return None;
+        };
+        let (column, word) = (
+            (*table.columns_of_fields.get(field as usize)?)? as usize,
+            as_word(text, "")?,
+        );
         let mask = u64::MAX >> (64 - 8 * text.len());
-        (!table.has_quotes).then_some(Self { table, column, length: text.len(), word: word & mask, mask })
+        (!table.has_quotes).then_some(Self {
+            table,
+            column,
+            length: text.len(),
+            word: word & mask,
+            mask,
+        })
     }
 
     /// `None` if it takes a closer look.
     #[inline(always)]
     fn is_in(self, row: &Value) -> Option<bool> {
-        let Value::Row(row @ Row { decoded: [], .. }) = row else { return None };
-        let range = row.cell_range(self.column).filter(|_| std::ptr::eq(row.table, self.table))?;
-        let word = u64::from_le_bytes(*self.table.text.as_bytes().get(range.start..)?.first_chunk()?);
+        let Value::Row(row @ Row { decoded: [], .. }) = row else {
+            return None;
+        };
+        let range = row
+            .cell_range(self.column)
+            .filter(|_| std::ptr::eq(row.table, self.table))?;
+        let word = u64::from_le_bytes(
+            *self
+                .table
+                .text
+                .as_bytes()
+                .get(range.start..)?
+                .first_chunk()?,
+        );
         Some((range.end.wrapping_sub(range.start) == self.length) & (word & self.mask == self.word))
     }
 }
@@ -43,21 +65,26 @@ impl Program {
     #[inline(always)]
     pub(super) fn field_is(&self, record: &Value, field: u32, literal: &Literal) -> bool {
         if let (Value::Row(row), Literal::Text(text)) = (record, literal)
-            && let (Some(&Some(column)), []) = (row.table.columns_of_fields.get(field as usize), row.decoded)
+            && let (Some(&Some(column)), []) =
+                (row.table.columns_of_fields.get(field as usize), row.decoded)
         {
             return crate::value::same_text(row.text(column as usize), text);
         }
-        self.field_by_name(record, field).is_some_and(|value| literal.is(&value))
+        self.field_by_name(record, field)
+            .is_some_and(|value| literal.is(&value))
     }
 
     /// Puts the positions of the elements that pass first in `positions`, and says how many they are.
     pub(super) fn sift(&self, elements: &[Value], sieve: Sieve, positions: &mut [u32]) -> usize {
         let literal = &self.literals[sieve.literal as usize];
-        let plain = elements.first().and_then(|first| PlainCell::new(first, sieve.field, literal));
+        let plain = elements
+            .first()
+            .and_then(|first| PlainCell::new(first, sieve.field, literal));
         let mut count = 0;
         for (element, position) in elements.iter().zip(0..) {
-            let passes =
-                plain.and_then(|plain| plain.is_in(element)).unwrap_or_else(|| self.field_is(element, sieve.field, literal));
+            let passes = plain
+                .and_then(|plain| plain.is_in(element))
+                .unwrap_or_else(|| self.field_is(element, sieve.field, literal));
             positions[count] = position;
             count += usize::from(passes);
         }
@@ -66,18 +93,37 @@ impl Program {
 
     /// Puts the values of `fields` in `targets`, if the record has them all.
     #[inline(always)]
-    pub(super) fn take_fields<'a>(&self, record: &Value<'a>, fields: &[u32], targets: &mut [Value<'a>]) -> bool {
-        if let Value::Row(&Row { table, start, ends, decoded: &[] }) = *record
+    pub(super) fn take_fields<'a>(
+        &self,
+        record: &Value<'a>,
+        fields: &[u32],
+        targets: &mut [Value<'a>],
+    ) -> bool {
+        if let Value::Row(&Row {
+            table,
+            start,
+            ends,
+            decoded: &[],
+        }) = *record
             && !table.has_quotes
         {
             let (text, columns) = (table.text, table.columns_of_fields);
             let take = |(&field, target): (&u32, &mut Value<'a>)| {
                 let column = (*columns.get(field as usize)?)? as usize;
-                let (end, start) = (*ends.get(column)?, ends.get(column.wrapping_sub(1)).map_or(start, |end| end + 1));
+                let (end, start) = (
+                    *ends.get(column)?,
+                    ends.get(column.wrapping_sub(1))
+                        .map_or(start, |end| end + 1),
+                );
                 *target = Value::Text(text.get(start as usize..end as usize)?);
                 Some(())
             };
-            if fields.iter().zip(&mut *targets).try_for_each(take).is_some() {
+            if fields
+                .iter()
+                .zip(&mut *targets)
+                .try_for_each(take)
+                .is_some()
+            {
                 return true;
             }
         }
@@ -85,8 +131,17 @@ impl Program {
     }
 
     #[inline(never)]
-    fn take_any_fields<'a>(&self, record: &Value<'a>, fields: &[u32], targets: &mut [Value<'a>]) -> bool {
-        let columns = if let Value::Row(row) = record { row.table.columns_of_fields } else { &[] };
+    fn take_any_fields<'a>(
+        &self,
+        record: &Value<'a>,
+        fields: &[u32],
+        targets: &mut [Value<'a>],
+    ) -> bool {
+        let columns = if let Value::Row(row) = record {
+            row.table.columns_of_fields
+        } else {
+            &[]
+        };
         for (&field, target) in fields.iter().zip(targets) {
             match (record, columns.get(field as usize)) {
                 (Value::Row(row), Some(&Some(column))) => *target = row.cell(column as usize),
@@ -102,7 +157,12 @@ impl Program {
 
 impl<'a> Machine<'a> {
     /// `{fields of record, ..rest}`
-    pub(super) fn extend(&mut self, at: Address, record: Value<'a>, rest: Value<'a>) -> Result<Value<'a>, Fault<'a>> {
+    pub(super) fn extend(
+        &mut self,
+        at: Address,
+        record: Value<'a>,
+        rest: Value<'a>,
+    ) -> Result<Value<'a>, Fault<'a>> {
         if !rest.is_record() {
             return Err(self.wrong_rest(at, rest, "a record"));
         }
@@ -113,16 +173,31 @@ impl<'a> Machine<'a> {
         let mut names = self.memo.names(at);
         let mut same_names = true;
         for (name, value) in rest.members() {
-            same_names &= names.get(values.len()).is_some_and(|known| std::ptr::eq(*known, name) || *known == name);
+            same_names &= names
+                .get(values.len())
+                .is_some_and(|known| std::ptr::eq(*known, name) || *known == name);
             values.push(value);
         }
         if !same_names || names.len() != values.len() {
-            if let Some((name, _)) = record.members().find(|(name, _)| rest.field(name).is_some()) {
+            if let Some((name, _)) = record
+                .members()
+                .find(|(name, _)| rest.field(name).is_some())
+            {
                 return Err(self.repeated_field(at, name));
             }
-            names = arena.alloc_slice_copy(&record.members().chain(rest.members()).map(|(name, _)| name).collect::<Vec<_>>());
+            names = arena.alloc_slice_copy(
+                &record
+                    .members()
+                    .chain(rest.members())
+                    .map(|(name, _)| name)
+                    .collect::<Vec<_>>(),
+            );
             self.memo.keep_names(at, names);
         }
-        Ok(Value::Record(arena.alloc(Record { names, values: arena.alloc_slice_copy(&values), origin: "" })))
+        Ok(Value::Record(arena.alloc(Record {
+            names,
+            values: arena.alloc_slice_copy(&values),
+            origin: "",
+        })))
     }
 }

@@ -37,7 +37,10 @@ pub struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     pub fn new(program: &'a Program, arena: &'a Arena, budget: Budget) -> Self {
-        let layouts = program.layouts.iter().map(|names| &*arena.alloc_slice_fill_iter(names.iter().map(|name| &**name)));
+        let layouts = program
+            .layouts
+            .iter()
+            .map(|names| &*arena.alloc_slice_fill_iter(names.iter().map(|name| &**name)));
         let mut tools = Tools::new(arena);
         tools.memory = budget.memory;
         Self {
@@ -56,8 +59,13 @@ impl<'a> Machine<'a> {
     }
 
     /// The result of a call; that no rule applies is a fault.
-    pub fn call(&mut self, function: FunctionId, arguments: &[Value<'a>]) -> Result<Value<'a>, Fault<'a>> {
-        self.try_call(function, arguments)?.ok_or_else(|| self.stuck_fault())
+    pub fn call(
+        &mut self,
+        function: FunctionId,
+        arguments: &[Value<'a>],
+    ) -> Result<Value<'a>, Fault<'a>> {
+        self.try_call(function, arguments)?
+            .ok_or_else(|| self.stuck_fault())
     }
 
     /// The result of `entry`, which takes no arguments and is not counted as a step, as a term.
@@ -69,12 +77,24 @@ impl<'a> Machine<'a> {
             size += 1 + value.cell().map_or(0, str::len) / 16;
             pending.extend(value.parts());
         }
-        let symbol = |number| self.program.symbol(number).map_or(Symbol::Tuple, |head| head.symbol.clone());
-        if size > RESULT_SYMBOLS { Err(result_too_large()) } else { Ok(Term::of_value(value, &symbol)) }
+        let symbol = |number| {
+            self.program
+                .symbol(number)
+                .map_or(Symbol::Tuple, |head| head.symbol.clone())
+        };
+        if size > RESULT_SYMBOLS {
+            Err(result_too_large())
+        } else {
+            Ok(Term::of_value(value, &symbol))
+        }
     }
 
     /// The result of a call, or `None` if it is stuck.
-    pub(super) fn try_call(&mut self, function: FunctionId, arguments: &[Value<'a>]) -> Result<Option<Value<'a>>, Fault<'a>> {
+    pub(super) fn try_call(
+        &mut self,
+        function: FunctionId,
+        arguments: &[Value<'a>],
+    ) -> Result<Option<Value<'a>>, Fault<'a>> {
         let definition = self.program.definition(function);
         self.frames.clear();
         self.loops.clear();
@@ -89,7 +109,11 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    fn execute(&mut self, stack: &mut Vec<Value<'a>>, mut next: Address) -> Result<Option<Value<'a>>, Fault<'a>> {
+    fn execute(
+        &mut self,
+        stack: &mut Vec<Value<'a>>,
+        mut next: Address,
+    ) -> Result<Option<Value<'a>>, Fault<'a>> {
         let (program, arena) = (self.program, self.tools.arena);
         let (code, mut base, mut slots) = (&program.code[..], 0, &mut stack[..]);
         loop {
@@ -110,32 +134,92 @@ impl<'a> Machine<'a> {
                     };
                     next = *target.unwrap_or(&switch.otherwise);
                 }
-                Op::MatchTerm { from, symbol, into, otherwise, .. } => match slots[from as usize] {
-                    Value::Term(found, arguments) if found == symbol => scatter(arguments, slots, into),
+                Op::MatchTerm {
+                    from,
+                    symbol,
+                    into,
+                    otherwise,
+                    ..
+                } => match slots[from as usize] {
+                    Value::Term(found, arguments) if found == symbol => {
+                        scatter(arguments, slots, into)
+                    }
                     _ => next = otherwise,
                 },
-                Op::MatchLiteral { from, literal, otherwise } => {
-                    unless(program.literals[literal as usize].is(&slots[from as usize]), otherwise)
+                Op::MatchLiteral {
+                    from,
+                    literal,
+                    otherwise,
+                } => unless(
+                    program.literals[literal as usize].is(&slots[from as usize]),
+                    otherwise,
+                ),
+                Op::MatchSame {
+                    from,
+                    other,
+                    otherwise,
+                } => unless(slots[from as usize] == slots[other as usize], otherwise),
+                Op::MatchNil { from, otherwise } => {
+                    unless(matches!(slots[from as usize], Value::List([])), otherwise)
                 }
-                Op::MatchSame { from, other, otherwise } => unless(slots[from as usize] == slots[other as usize], otherwise),
-                Op::MatchNil { from, otherwise } => unless(matches!(slots[from as usize], Value::List([])), otherwise),
-                Op::MatchCons { from, into, otherwise } => match slots[from as usize].uncons() {
+                Op::MatchCons {
+                    from,
+                    into,
+                    otherwise,
+                } => match slots[from as usize].uncons() {
                     Some((head, tail)) => scatter(&[*head.0, tail], slots, into),
                     None => next = otherwise,
                 },
-                Op::MatchFieldLiteral { from, field, literal, otherwise } => {
-                    unless(program.field_is(&slots[from as usize], field, &program.literals[literal as usize]), otherwise);
+                Op::MatchFieldLiteral {
+                    from,
+                    field,
+                    literal,
+                    otherwise,
+                } => {
+                    unless(
+                        program.field_is(
+                            &slots[from as usize],
+                            field,
+                            &program.literals[literal as usize],
+                        ),
+                        otherwise,
+                    );
                 }
-                Op::MatchFields { from, fields, into, otherwise } => {
+                Op::MatchFields {
+                    from,
+                    fields,
+                    into,
+                    otherwise,
+                } => {
                     let (earlier, targets) = slots.split_at_mut(into as usize);
-                    unless(program.take_fields(&earlier[from as usize], program.operands(fields), targets), otherwise);
+                    unless(
+                        program.take_fields(
+                            &earlier[from as usize],
+                            program.operands(fields),
+                            targets,
+                        ),
+                        otherwise,
+                    );
                 }
-                Op::MatchRecord { from, count, otherwise } => {
+                Op::MatchRecord {
+                    from,
+                    count,
+                    otherwise,
+                } => {
                     let record = slots[from as usize];
-                    unless(record.is_record() && count.is_none_or(|count| record.field_count() == count as usize), otherwise);
+                    unless(
+                        record.is_record()
+                            && count.is_none_or(|count| record.field_count() == count as usize),
+                        otherwise,
+                    );
                 }
-                Op::Rest { from, without, into } => {
-                    slots[into as usize] = slots[from as usize].without(arena, self.layouts[without as usize])
+                Op::Rest {
+                    from,
+                    without,
+                    into,
+                } => {
+                    slots[into as usize] =
+                        slots[from as usize].without(arena, self.layouts[without as usize])
                 }
                 Op::Open { from, into } => {
                     if let Value::Term(_, [result, trace, ..]) = slots[from as usize] {
@@ -144,11 +228,20 @@ impl<'a> Machine<'a> {
                 }
 
                 Op::Copy { from, into } => slots[into as usize] = slots[from as usize],
-                Op::Literal { literal, into } => slots[into as usize] = program.literals[literal as usize].value(),
-                Op::Term { symbol, arguments, into } => {
-                    slots[into as usize] = Value::Term(symbol, gather(program, arena, slots, arguments))
+                Op::Literal { literal, into } => {
+                    slots[into as usize] = program.literals[literal as usize].value()
                 }
-                Op::List { elements, into } => slots[into as usize] = Value::List(gather(program, arena, slots, elements)),
+                Op::Term {
+                    symbol,
+                    arguments,
+                    into,
+                } => {
+                    slots[into as usize] =
+                        Value::Term(symbol, gather(program, arena, slots, arguments))
+                }
+                Op::List { elements, into } => {
+                    slots[into as usize] = Value::List(gather(program, arena, slots, elements))
+                }
                 Op::Cons { head, tail, into } => {
                     let cell = [slots[head as usize], slots[tail as usize]];
                     if !cell[1].is_list() {
@@ -156,29 +249,69 @@ impl<'a> Machine<'a> {
                     }
                     slots[into as usize] = Value::Cons(arena.alloc(cell));
                 }
-                Op::Record { names, values, into } => {
-                    let (names, values) = (self.layouts[names as usize], gather(program, arena, slots, values));
-                    slots[into as usize] = Value::Record(arena.alloc_with(|| Record { names, values, origin: "" }));
+                Op::Record {
+                    names,
+                    values,
+                    into,
+                } => {
+                    let (names, values) = (
+                        self.layouts[names as usize],
+                        gather(program, arena, slots, values),
+                    );
+                    slots[into as usize] = Value::Record(arena.alloc_with(|| Record {
+                        names,
+                        values,
+                        origin: "",
+                    }));
                 }
                 Op::Extend { rest, into } => {
-                    slots[into as usize] = self.extend(here, slots[into as usize], slots[rest as usize])?
+                    slots[into as usize] =
+                        self.extend(here, slots[into as usize], slots[rest as usize])?
                 }
 
-                Op::Builtin { builtin, arguments, into } => {
+                Op::Builtin {
+                    builtin,
+                    arguments,
+                    into,
+                } => {
                     let mut values = [Value::Null; 4];
                     let registers = program.operands(arguments);
-                    values.iter_mut().zip(registers).for_each(|(value, &register)| *value = slots[register as usize]);
-                    slots[into as usize] = self.builtin(here, program.builtins[builtin as usize], &values[..registers.len()])?;
+                    values
+                        .iter_mut()
+                        .zip(registers)
+                        .for_each(|(value, &register)| *value = slots[register as usize]);
+                    slots[into as usize] = self.builtin(
+                        here,
+                        program.builtins[builtin as usize],
+                        &values[..registers.len()],
+                    )?;
                 }
-                Op::Invert { builtin, arguments, into } => {
-                    let arguments =
-                        self.invert_builtin(program.builtins[builtin as usize], gather(program, arena, slots, arguments));
-                    slots[into as usize] = arguments.map_err(|problem| self.fault(here, problem))?;
+                Op::Invert {
+                    builtin,
+                    arguments,
+                    into,
+                } => {
+                    let arguments = self.invert_builtin(
+                        program.builtins[builtin as usize],
+                        gather(program, arena, slots, arguments),
+                    );
+                    slots[into as usize] =
+                        arguments.map_err(|problem| self.fault(here, problem))?;
                 }
-                Op::JumpIf { from, truth, target } => {
-                    unless(!matches!(slots[from as usize], Value::Bool(found) if found == truth), target)
-                }
-                Op::Call { function, arguments, into, .. } => {
+                Op::JumpIf {
+                    from,
+                    truth,
+                    target,
+                } => unless(
+                    !matches!(slots[from as usize], Value::Bool(found) if found == truth),
+                    target,
+                ),
+                Op::Call {
+                    function,
+                    arguments,
+                    into,
+                    ..
+                } => {
                     let definition = program.definition(function);
                     if slots.len() < (into + definition.slots) as usize {
                         reserve(stack, base + (into + definition.slots) as usize);
@@ -189,7 +322,10 @@ impl<'a> Machine<'a> {
                         .iter()
                         .zip(into as usize..)
                         .for_each(|(&register, target)| slots[target] = slots[register as usize]);
-                    self.frames.push(Frame { base: base as u32, call: here });
+                    self.frames.push(Frame {
+                        base: base as u32,
+                        call: here,
+                    });
                     (next, base) = (definition.entry, base + into as usize);
                     slots = &mut slots[into as usize..];
                     self.spend(function, base)?;
@@ -197,7 +333,9 @@ impl<'a> Machine<'a> {
                 Op::Return { from, rule } => {
                     self.witness(rule, &slots[0]);
                     slots[0] = slots[from as usize];
-                    let Some(frame) = self.frames.pop() else { return Ok(Some(slots[0])) };
+                    let Some(frame) = self.frames.pop() else {
+                        return Ok(Some(slots[0]));
+                    };
                     (next, base) = (frame.call + 1, frame.base as usize);
                     slots = &mut stack[base..];
                 }
@@ -206,7 +344,9 @@ impl<'a> Machine<'a> {
                         self.note_stuck(function, slots);
                     }
                     self.loops.abandon(self.frames.len());
-                    let Some(frame) = self.frames.pop() else { return Ok(None) };
+                    let Some(frame) = self.frames.pop() else {
+                        return Ok(None);
+                    };
                     if let Op::Call { if_stuck, .. } = code[frame.call as usize] {
                         (next, base) = (if_stuck, frame.base as usize);
                     }
@@ -218,10 +358,20 @@ impl<'a> Machine<'a> {
                         (slots[0], next) = (known, done);
                     }
                 }
-                Op::LoopNext { kept, rule, list, body, end } => {
+                Op::LoopNext {
+                    kept,
+                    rule,
+                    list,
+                    body,
+                    end,
+                } => {
                     self.witness(rule, &slots[list as usize]);
-                    kept.into_iter().for_each(|kept| self.loops.keep(&slots[kept as usize]));
-                    next = self.loops.advance(&mut slots[list as usize], body).unwrap_or(end);
+                    kept.into_iter()
+                        .for_each(|kept| self.loops.keep(&slots[kept as usize]));
+                    next = self
+                        .loops
+                        .advance(&mut slots[list as usize], body)
+                        .unwrap_or(end);
                 }
                 Op::LoopStep { from } => self.loops.keep_step(slots[from as usize]),
                 Op::LoopEnd { otherwise } => match self.finish_loop(slots) {
@@ -245,9 +395,14 @@ impl<'a> Machine<'a> {
     /// Takes the next stretch of steps out of the budget.
     #[cold]
     fn renew_credit(&mut self, function: FunctionId, depth: usize) -> Result<(), Fault<'a>> {
-        self.credit = self.budget.steps.saturating_sub(self.tools.steps).min(CHECK_INTERVAL);
+        self.credit = self
+            .budget
+            .steps
+            .saturating_sub(self.tools.steps)
+            .min(CHECK_INTERVAL);
         self.tools.steps += self.credit;
-        let memory = self.arena_bytes() + depth * size_of::<Value>() + size_of_val(&self.frames[..]);
+        let memory =
+            self.arena_bytes() + depth * size_of::<Value>() + size_of_val(&self.frames[..]);
         let limit = match self.credit {
             0 => format!("{} steps", self.budget.steps),
             _ if memory > self.budget.memory || depth > u32::MAX as usize / 2 => {
@@ -256,7 +411,12 @@ impl<'a> Machine<'a> {
             _ => return Ok(()),
         };
         self.credit = 0;
-        Err(Fault::new(self.program.over_limit(function, &limit), self.loops.elements().rev().collect(), None, None))
+        Err(Fault::new(
+            self.program.over_limit(function, &limit),
+            self.loops.elements().rev().collect(),
+            None,
+            None,
+        ))
     }
 
     pub(super) fn arena_bytes(&self) -> usize {
@@ -274,7 +434,13 @@ impl<'a> Machine<'a> {
     fn note_witness(&mut self, rule: u32, argument: Value<'a>) {
         let looked_up = self.tools.looked_up.iter().flatten().flatten().copied();
         if let Some(witnesses) = &mut self.witnesses {
-            witnesses.entry(rule as usize).or_insert_with(|| self.loops.elements().chain([argument]).chain(looked_up).collect());
+            witnesses.entry(rule as usize).or_insert_with(|| {
+                self.loops
+                    .elements()
+                    .chain([argument])
+                    .chain(looked_up)
+                    .collect()
+            });
         }
     }
 }
@@ -299,7 +465,14 @@ fn scatter<'a>(values: &[Value<'a>], slots: &mut [Value<'a>], into: Register) {
 }
 
 #[inline(always)]
-fn gather<'a>(program: &Program, arena: &'a Arena, slots: &[Value<'a>], operands: Operands) -> &'a [Value<'a>] {
+fn gather<'a>(
+    program: &Program,
+    arena: &'a Arena,
+    slots: &[Value<'a>],
+    operands: Operands,
+) -> &'a [Value<'a>] {
     let registers = program.operands(operands);
-    arena.alloc_slice_fill_with(registers.len(), |position| slots[registers[position] as usize])
+    arena.alloc_slice_fill_with(registers.len(), |position| {
+        slots[registers[position] as usize]
+    })
 }

@@ -29,15 +29,26 @@ pub struct Relation<'r> {
 
 impl<'r> Relation<'r> {
     pub fn new(rules: &'r RuleSet, builtins: Builtins<'r>, max_steps: u64) -> Self {
-        Self { rules, builtins, max_steps, steps: 0, entries: 0, depth: 0 }
+        Self {
+            rules,
+            builtins,
+            max_steps,
+            steps: 0,
+            entries: 0,
+            depth: 0,
+        }
     }
 
     fn count_step(&mut self, function: &Application) -> Result<()> {
         self.steps += 1;
         if self.steps > self.max_steps {
-            let message =
-                format!("`{}` was still being rewritten at the limit of {} steps", function.head().name(), self.max_steps);
-            return Err(Error::evaluation(message).with_hint("if the term has a normal form, raise `--max-steps`"));
+            let message = format!(
+                "`{}` was still being rewritten at the limit of {} steps",
+                function.head().name(),
+                self.max_steps
+            );
+            return Err(Error::evaluation(message)
+                .with_hint("if the term has a normal form, raise `--max-steps`"));
         }
         Ok(())
     }
@@ -49,7 +60,9 @@ fn is_traced(condition: &Condition) -> bool {
 }
 
 fn traced_conditions(rule: &Rule) -> impl DoubleEndedIterator<Item = &Condition> {
-    rule.conditions.iter().filter(|condition| is_traced(condition))
+    rule.conditions
+        .iter()
+        .filter(|condition| is_traced(condition))
 }
 
 /// A built-in's step stores its arguments under these names.

@@ -33,7 +33,11 @@ impl Drop for Trace {
 impl Position {
     pub fn parse(text: &str) -> Result<Self> {
         let step = |step: &str| step.parse::<u32>().ok()?.checked_sub(1);
-        let steps = if matches!(text.trim(), "e" | "ε") { Some(Vec::new()) } else { text.trim().split('.').map(step).collect() };
+        let steps = if matches!(text.trim(), "e" | "ε") {
+            Some(Vec::new())
+        } else {
+            text.trim().split('.').map(step).collect()
+        };
         steps.map(Self).ok_or_else(|| {
             Error::usage(format!("`{text}` is not a position"))
                 .with_hint("write `e` for the root, `1.2` for the second argument of the first")
@@ -42,7 +46,9 @@ impl Position {
 
     /// `t|p`
     pub fn subterm<'t>(&self, term: &'t Term) -> Option<&'t Term> {
-        self.0.iter().try_fold(term, |term, &step| term.parts().nth(step as usize))
+        self.0
+            .iter()
+            .try_fold(term, |term, &step| term.parts().nth(step as usize))
     }
 
     /// `t[s]p`
@@ -52,18 +58,24 @@ impl Position {
             *inner = outer.parts().nth(step as usize)?;
             Some((outer, step as usize))
         });
-        around.collect::<Vec<_>>().into_iter().rfold(replacement, |inner, (outer, step)| {
-            let mut parts: Vec<Term> = outer.parts().cloned().collect();
-            parts[step] = inner;
-            outer.with_parts(parts)
-        })
+        around
+            .collect::<Vec<_>>()
+            .into_iter()
+            .rfold(replacement, |inner, (outer, step)| {
+                let mut parts: Vec<Term> = outer.parts().cloned().collect();
+                parts[step] = inner;
+                outer.with_parts(parts)
+            })
     }
 }
 
 impl fmt::Display for Position {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Some((first, rest)) = self.0.split_first() else { return out.write_str("e") };
+        let Some((first, rest)) = self.0.split_first() else {
+            return out.write_str("e");
+        };
         write!(out, "{}", first + 1)?;
-        rest.iter().try_for_each(|step| write!(out, ".{}", step + 1))
+        rest.iter()
+            .try_for_each(|step| write!(out, ".{}", step + 1))
     }
 }

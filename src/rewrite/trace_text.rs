@@ -14,11 +14,23 @@ pub fn print_trace(trace: &Trace, terms: &TermSyntax) -> Result<String> {
 fn write(trace: &Trace, terms: &TermSyntax, out: &mut String) -> Result<()> {
     out.push('[');
     for (index, step) in trace.0.iter().rev().enumerate() {
-        let stored = step.stored.0.iter().map(|(name, term)| Ok(format!("{} -> {}", variable(name), terms.print(term)?)));
+        let stored = step
+            .stored
+            .0
+            .iter()
+            .map(|(name, term)| Ok(format!("{} -> {}", variable(name), terms.print(term)?)));
         let stored = stored.collect::<Result<Vec<_>>>()?.join(", ");
-        *out += &format!("{}{}({}, {{{stored}}}", if index > 0 { ", " } else { "" }, step.label, step.position);
+        *out += &format!(
+            "{}{}({}, {{{stored}}}",
+            if index > 0 { ", " } else { "" },
+            step.label,
+            step.position
+        );
         if out.len() > 16 * TERM_SIZE {
-            return Err(Error::evaluation(format!("the trace is too large to print: the limit is {} bytes", 16 * TERM_SIZE)));
+            return Err(Error::evaluation(format!(
+                "the trace is too large to print: the limit is {} bytes",
+                16 * TERM_SIZE
+            )));
         }
         for condition in &step.conditions {
             *out += ", ";
@@ -37,13 +49,21 @@ fn variable(name: &str) -> String {
         && !name.contains(char::is_whitespace)
         && !name.contains("->")
         && !name.ends_with('-');
-    if is_bare { name.to_owned() } else { format!("|{name}|") }
+    if is_bare {
+        name.to_owned()
+    } else {
+        format!("|{name}|")
+    }
 }
 
 pub fn read_trace(text: &str, terms: &TermSyntax) -> Result<Trace> {
     let mut reader = Reader { rest: text, terms };
     let trace = reader.trace()?;
-    if reader.rest.trim().is_empty() { Ok(trace) } else { Err(reader.expected("its end")) }
+    if reader.rest.trim().is_empty() {
+        Ok(trace)
+    } else {
+        Err(reader.expected("its end"))
+    }
 }
 
 struct Reader<'t> {
@@ -53,27 +73,46 @@ struct Reader<'t> {
 
 impl<'t> Reader<'t> {
     fn expected(&self, wanted: &str) -> Error {
-        Error::usage(format!("the trace needs {wanted} at `{}`", shorten(self.rest.trim(), 20)))
-            .with_hint("a trace looks like `[b1(1.1, {}), b3(e, {y -> 0}, [b4(e, {})])]`")
+        Error::usage(format!(
+            "the trace needs {wanted} at `{}`",
+            shorten(self.rest.trim(), 20)
+        ))
+        .with_hint("a trace looks like `[b1(1.1, {}), b3(e, {y -> 0}, [b4(e, {})])]`")
     }
 
     fn takes(&mut self, token: &str) -> bool {
-        self.rest.trim_start().strip_prefix(token).map(|rest| self.rest = rest).is_some()
+        self.rest
+            .trim_start()
+            .strip_prefix(token)
+            .map(|rest| self.rest = rest)
+            .is_some()
     }
 
     fn expect(&mut self, token: &str) -> Result<()> {
-        if self.takes(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
+        if self.takes(token) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{token}`")))
+        }
     }
 
     fn up_to(&mut self, token: &str) -> Result<&'t str> {
-        let (before, rest) = self.rest.split_once(token).ok_or_else(|| self.expected(&format!("`{token}`")))?;
+        let (before, rest) = self
+            .rest
+            .split_once(token)
+            .ok_or_else(|| self.expected(&format!("`{token}`")))?;
         self.rest = rest;
         Ok(before.trim())
     }
 
     /// A variable and the arrow after it.
     fn variable(&mut self) -> Result<&'t str> {
-        let Some((name, rest)) = self.rest.trim_start().strip_prefix('|').and_then(|quoted| quoted.split_once('|')) else {
+        let Some((name, rest)) = self
+            .rest
+            .trim_start()
+            .strip_prefix('|')
+            .and_then(|quoted| quoted.split_once('|'))
+        else {
             return self.up_to("->");
         };
         self.rest = rest;
@@ -106,7 +145,9 @@ impl<'t> Reader<'t> {
             let (term, rest) = self.terms.read_start(self.rest)?;
             self.rest = rest;
             if stored.0.insert(name.into(), term).is_some() {
-                return Err(Error::usage(format!("the trace gives `{name}` two values in one step")));
+                return Err(Error::usage(format!(
+                    "the trace gives `{name}` two values in one step"
+                )));
             }
         }
         let mut conditions = Vec::new();
@@ -114,6 +155,11 @@ impl<'t> Reader<'t> {
             conditions.push(self.trace()?);
         }
         self.expect(")")?;
-        Ok(TraceTerm { label, position, stored, conditions })
+        Ok(TraceTerm {
+            label,
+            position,
+            stored,
+            conditions,
+        })
     }
 }

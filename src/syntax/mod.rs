@@ -37,7 +37,10 @@ pub enum Notation {
 /// Prints `derived`, which was made from `input`, so that it can be read again.
 pub fn print_system(derived: &RuleSet, input: &RuleSet, notation: Notation) -> Result<String> {
     match notation {
-        Notation::Rules => Ok(rules::print_system(derived, &Names::new(input, derived, notation))),
+        Notation::Rules => Ok(rules::print_system(
+            derived,
+            &Names::new(input, derived, notation),
+        )),
         Notation::Trs | Notation::Ari => {
             let derived = problem::first_order(derived)?;
             let names = Names::new(input, &derived, notation);
@@ -61,9 +64,10 @@ impl TermSyntax<'_> {
     pub fn read(&self, text: &str) -> Result<Term> {
         match self.read_start(text)? {
             (term, rest) if rest.trim().is_empty() => Ok(term),
-            (_, rest) => {
-                Err(Error::usage(format!("unexpected `{}` after the term", crate::diagnostic::wording::shorten(rest.trim(), 20))))
-            }
+            (_, rest) => Err(Error::usage(format!(
+                "unexpected `{}` after the term",
+                crate::diagnostic::wording::shorten(rest.trim(), 20)
+            ))),
         }
     }
 
@@ -77,7 +81,9 @@ impl TermSyntax<'_> {
 
     pub fn print(&self, term: &Term) -> Result<String> {
         if term.subterms().nth(TERM_SIZE).is_some() {
-            return Err(Error::evaluation(format!("the result is too large to print: the limit is {TERM_SIZE} symbols")));
+            return Err(Error::evaluation(format!(
+                "the result is too large to print: the limit is {TERM_SIZE} symbols"
+            )));
         }
         Ok(match self {
             TermSyntax::Rules(..) => show(term),

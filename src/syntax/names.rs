@@ -14,8 +14,17 @@ pub struct Names {
 }
 
 fn heads(system: &RuleSet) -> impl Iterator<Item = Head> {
-    let applied = system.rules.iter().flat_map(Rule::terms).flat_map(Term::subterms).filter_map(Term::as_application);
-    system.rules.iter().map(Rule::head).chain(applied.map(|application| application.head()))
+    let applied = system
+        .rules
+        .iter()
+        .flat_map(Rule::terms)
+        .flat_map(Term::subterms)
+        .filter_map(Term::as_application);
+    system
+        .rules
+        .iter()
+        .map(Rule::head)
+        .chain(applied.map(|application| application.head()))
 }
 
 fn claim(mut name: String, taken: &mut BTreeSet<String>) -> String {
@@ -27,7 +36,11 @@ fn claim(mut name: String, taken: &mut BTreeSet<String>) -> String {
 
 impl Names {
     pub fn as_they_are(notation: Notation) -> Self {
-        Self { notation, symbols: BTreeMap::new(), variables: BTreeMap::new() }
+        Self {
+            notation,
+            symbols: BTreeMap::new(),
+            variables: BTreeMap::new(),
+        }
     }
 
     /// The input's names are settled first, so that every stage of one input agrees on the rest.
@@ -36,16 +49,25 @@ impl Names {
         let mut taken = BTreeSet::new();
         if notation == Notation::Rules {
             let builtins = heads(input).filter(|head| head.symbol.builtin().is_some());
-            taken.extend(builtins.flat_map(|head| [Form::Injective, Form::Inverse].map(|form| head.in_form(form).name())));
+            taken.extend(builtins.flat_map(|head| {
+                [Form::Injective, Form::Inverse].map(|form| head.in_form(form).name())
+            }));
         }
         // Rule text tells a variable from a function by the brackets, and from a constructor by the first letter.
         let mut taken_by_variables = BTreeSet::new();
         for system in [input, derived] {
             heads(system).for_each(|head| names.name_symbol(head, &mut taken));
             for variable in system.rules.iter().flat_map(Rule::variables) {
-                let taken = if notation == Notation::Rules { &mut taken_by_variables } else { &mut taken };
+                let taken = if notation == Notation::Rules {
+                    &mut taken_by_variables
+                } else {
+                    &mut taken
+                };
                 let name = names.legal(&variable, Initial::Lower);
-                names.variables.entry(variable).or_insert_with(|| claim(name, taken));
+                names
+                    .variables
+                    .entry(variable)
+                    .or_insert_with(|| claim(name, taken));
             }
         }
         names
@@ -53,7 +75,11 @@ impl Names {
 
     fn name_symbol(&mut self, head: Head, taken: &mut BTreeSet<String>) {
         if !self.symbols.contains_key(&head) && head.symbol.builtin().is_none() {
-            let initial = if head.symbol.is_defined() { Initial::Lower } else { Initial::Upper };
+            let initial = if head.symbol.is_defined() {
+                Initial::Lower
+            } else {
+                Initial::Upper
+            };
             let name = claim(self.legal(&head.name(), initial), taken);
             self.symbols.insert(head, name);
         }
@@ -62,13 +88,23 @@ impl Names {
     fn legal(&self, name: &str, initial: Initial) -> String {
         let escape = |allowed: &dyn Fn(char) -> bool| -> String {
             name.chars()
-                .map(|letter| if allowed(letter) { letter.to_string() } else { format!("u{:x}", u32::from(letter)) })
+                .map(|letter| {
+                    if allowed(letter) {
+                        letter.to_string()
+                    } else {
+                        format!("u{:x}", u32::from(letter))
+                    }
+                })
                 .collect()
         };
         match self.notation {
-            Notation::Rules => initial.impose(escape(&|letter| letter.is_alphanumeric() || letter == '_')),
+            Notation::Rules => {
+                initial.impose(escape(&|letter| letter.is_alphanumeric() || letter == '_'))
+            }
             Notation::Trs if super::problem::is_bare_name(name) => name.to_owned(),
-            Notation::Trs => Some(escape(&char::is_alphanumeric)).filter(|name| !name.is_empty()).unwrap_or("empty".into()),
+            Notation::Trs => Some(escape(&char::is_alphanumeric))
+                .filter(|name| !name.is_empty())
+                .unwrap_or("empty".into()),
             Notation::Ari => escape(&|letter| letter != '|' && !letter.is_control()),
         }
     }
@@ -76,7 +112,9 @@ impl Names {
     pub fn symbol(&self, head: &Head) -> Cow<'_, str> {
         match (self.symbols.get(head), &head.symbol) {
             (Some(name), _) => name.into(),
-            (None, Symbol::Tuple | Symbol::Label(_) | Symbol::Fraction) if self.notation == Notation::Rules => {
+            (None, Symbol::Tuple | Symbol::Label(_) | Symbol::Fraction)
+                if self.notation == Notation::Rules =>
+            {
                 Initial::Upper.impose(head.name()).into()
             }
             (None, _) => head.name().into(),

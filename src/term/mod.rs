@@ -93,18 +93,29 @@ impl PartialEq for Literal {
 
 impl Application {
     pub fn head(&self) -> Head {
-        Head { symbol: self.symbol.clone(), arity: self.arguments.len() }
+        Head {
+            symbol: self.symbol.clone(),
+            arity: self.arguments.len(),
+        }
     }
 }
 
 impl RecordTerm {
     pub fn field(&self, name: &str) -> Option<&Term> {
-        self.fields.iter().find(|field| &*field.name == name).map(|field| &field.term)
+        self.fields
+            .iter()
+            .find(|field| &*field.name == name)
+            .map(|field| &field.term)
     }
 
     /// A record like this one, with other contents.
     pub fn with(&self, fields: Vec<Field>, rest: Option<Term>) -> Term {
-        Term::Record(Arc::new(RecordTerm { fields, rest, is_original: self.is_original, span: self.span }))
+        Term::Record(Arc::new(RecordTerm {
+            fields,
+            rest,
+            is_original: self.is_original,
+            span: self.span,
+        }))
     }
 }
 
@@ -131,7 +142,11 @@ impl Term {
     }
 
     pub fn apply_at(symbol: Symbol, arguments: Vec<Term>, span: Span) -> Term {
-        Term::Apply(Arc::new(Application { symbol, arguments, span }))
+        Term::Apply(Arc::new(Application {
+            symbol,
+            arguments,
+            span,
+        }))
     }
 
     pub fn tuple(parts: Vec<Term>) -> Term {
@@ -144,24 +159,40 @@ impl Term {
 
     /// `[elements, ..tail]`
     pub fn list(elements: Vec<Term>, tail: Term) -> Term {
-        elements.into_iter().rfold(tail, |tail, head| Term::apply(Symbol::Cons, vec![head, tail]))
+        elements.into_iter().rfold(tail, |tail, head| {
+            Term::apply(Symbol::Cons, vec![head, tail])
+        })
     }
 
     pub fn record(fields: Vec<Field>, rest: Option<Term>, span: Span) -> Term {
-        Term::Record(Arc::new(RecordTerm { fields, rest, is_original: false, span }))
+        Term::Record(Arc::new(RecordTerm {
+            fields,
+            rest,
+            is_original: false,
+            span,
+        }))
     }
 
     pub fn as_variable(&self) -> Option<&Name> {
-        if let Term::Variable(name) = self { Some(name) } else { None }
+        if let Term::Variable(name) = self {
+            Some(name)
+        } else {
+            None
+        }
     }
 
     pub fn as_application(&self) -> Option<&Application> {
-        if let Term::Apply(application) = self { Some(application) } else { None }
+        if let Term::Apply(application) = self {
+            Some(application)
+        } else {
+            None
+        }
     }
 
     /// This term, if a function is at its root.
     pub fn as_call(&self) -> Option<&Application> {
-        self.as_application().filter(|call| call.symbol.is_defined())
+        self.as_application()
+            .filter(|call| call.symbol.is_defined())
     }
 
     /// The leading elements of a list and what follows them.
@@ -175,11 +206,13 @@ impl Term {
     }
 
     pub fn is(&self, symbol: &Symbol) -> bool {
-        self.as_application().is_some_and(|application| application.symbol == *symbol)
+        self.as_application()
+            .is_some_and(|application| application.symbol == *symbol)
     }
 
     pub fn arguments(&self) -> &[Term] {
-        self.as_application().map_or(&[], |application| &application.arguments)
+        self.as_application()
+            .map_or(&[], |application| &application.arguments)
     }
 
     pub fn span(&self) -> Option<Span> {
@@ -197,7 +230,10 @@ impl Term {
             Term::Record(record) => (&record.fields[..], record.rest.as_ref()),
             _ => (&[][..], None),
         };
-        self.arguments().iter().chain(fields.iter().map(|field| &field.term)).chain(rest)
+        self.arguments()
+            .iter()
+            .chain(fields.iter().map(|field| &field.term))
+            .chain(rest)
     }
 
     /// This term with each immediate subterm replaced.
@@ -208,14 +244,20 @@ impl Term {
     /// This term with other immediate subterms, as many as [`Self::parts`] gives.
     pub fn with_parts(&self, parts: Vec<Term>) -> Term {
         match self {
-            Term::Apply(application) if !parts.is_empty() => Term::apply_at(application.symbol.clone(), parts, application.span),
+            Term::Apply(application) if !parts.is_empty() => {
+                Term::apply_at(application.symbol.clone(), parts, application.span)
+            }
             Term::Record(record) => {
                 let mut parts = parts.into_iter();
-                let fields = record.fields.iter().zip(&mut parts).map(|(field, term)| Field {
-                    name: field.name.clone(),
-                    term,
-                    span: field.span,
-                });
+                let fields = record
+                    .fields
+                    .iter()
+                    .zip(&mut parts)
+                    .map(|(field, term)| Field {
+                        name: field.name.clone(),
+                        term,
+                        span: field.span,
+                    });
                 record.with(fields.collect(), parts.next())
             }
             _ => self.clone(),
@@ -224,10 +266,25 @@ impl Term {
 
     /// `{a: 1, ..{b: 2}}` as `{a: 1, b: 2}`. Any other term is left as it is.
     pub fn with_rest_merged(&self) -> Term {
-        let Term::Record(outer) = self else { return self.clone() };
-        match outer.rest.as_ref().filter(|rest| rest.is_ground()).map(|rest| deep(|| rest.with_rest_merged())) {
-            Some(Term::Record(inner)) if inner.fields.iter().all(|field| outer.field(&field.name).is_none()) => {
-                outer.with([&outer.fields[..], &inner.fields].concat(), inner.rest.clone())
+        let Term::Record(outer) = self else {
+            return self.clone();
+        };
+        match outer
+            .rest
+            .as_ref()
+            .filter(|rest| rest.is_ground())
+            .map(|rest| deep(|| rest.with_rest_merged()))
+        {
+            Some(Term::Record(inner))
+                if inner
+                    .fields
+                    .iter()
+                    .all(|field| outer.field(&field.name).is_none()) =>
+            {
+                outer.with(
+                    [&outer.fields[..], &inner.fields].concat(),
+                    inner.rest.clone(),
+                )
             }
             _ => self.clone(),
         }
@@ -277,7 +334,8 @@ impl Term {
 
     /// A call whose result takes no edit, so that it is never inverted.
     pub fn is_read_only(&self) -> bool {
-        self.as_application().is_some_and(|call| call.symbol.is_read_only())
+        self.as_application()
+            .is_some_and(|call| call.symbol.is_read_only())
     }
 }
 
@@ -290,8 +348,14 @@ impl PartialEq for Term {
                 Arc::ptr_eq(a, b) || (a.symbol == b.symbol && deep(|| a.arguments == b.arguments))
             }
             (Term::Record(a), Term::Record(b)) => {
-                let same_fields = || a.fields.iter().all(|field| b.field(&field.name) == Some(&field.term));
-                Arc::ptr_eq(a, b) || (a.fields.len() == b.fields.len() && deep(|| same_fields() && a.rest == b.rest))
+                let same_fields = || {
+                    a.fields
+                        .iter()
+                        .all(|field| b.field(&field.name) == Some(&field.term))
+                };
+                Arc::ptr_eq(a, b)
+                    || (a.fields.len() == b.fields.len()
+                        && deep(|| same_fields() && a.rest == b.rest))
             }
             _ => false,
         }

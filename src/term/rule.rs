@@ -46,13 +46,20 @@ impl Condition {
     }
 
     pub fn map(&self, mut replace: impl FnMut(&Term) -> Term) -> Self {
-        Self { left: replace(&self.left), right: replace(&self.right), ..*self }
+        Self {
+            left: replace(&self.left),
+            right: replace(&self.right),
+            ..*self
+        }
     }
 }
 
 impl Rule {
     pub fn head(&self) -> Head {
-        Head { symbol: self.function.clone(), arity: self.patterns.len() }
+        Head {
+            symbol: self.function.clone(),
+            arity: self.patterns.len(),
+        }
     }
 
     pub fn left(&self) -> Term {
@@ -61,11 +68,16 @@ impl Rule {
 
     /// The name that traces know it by.
     pub fn name(&self) -> String {
-        self.label.as_ref().map_or_else(|| format!("b{}", self.number), Name::to_string)
+        self.label
+            .as_ref()
+            .map_or_else(|| format!("b{}", self.number), Name::to_string)
     }
 
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
-        let conditions = self.conditions.iter().flat_map(|condition| [&condition.left, &condition.right]);
+        let conditions = self
+            .conditions
+            .iter()
+            .flat_map(|condition| [&condition.left, &condition.right]);
         self.patterns.iter().chain(conditions).chain([&self.result])
     }
 
@@ -76,7 +88,11 @@ impl Rule {
     pub fn map(&self, mut replace: impl FnMut(&Term) -> Term) -> Self {
         Self {
             patterns: self.patterns.iter().map(&mut replace).collect(),
-            conditions: self.conditions.iter().map(|condition| condition.map(&mut replace)).collect(),
+            conditions: self
+                .conditions
+                .iter()
+                .map(|condition| condition.map(&mut replace))
+                .collect(),
             result: replace(&self.result),
             ..self.clone()
         }
@@ -90,12 +106,21 @@ impl Rule {
     pub fn stored_variables(&self, undone: impl Fn(&Condition) -> bool) -> Variables {
         let mut recovered = self.result.variables();
         let mut stored = Variables::new();
-        for condition in self.conditions.iter().rev().filter(|condition| undone(condition)) {
+        for condition in self
+            .conditions
+            .iter()
+            .rev()
+            .filter(|condition| undone(condition))
+        {
             stored.extend(condition.right.variables().difference(&recovered).cloned());
             recovered.extend(condition.left.variables());
         }
         let on_the_left = self.patterns.iter().flat_map(Term::occurrences);
-        stored.extend(on_the_left.filter(|name| !recovered.contains(*name)).cloned());
+        stored.extend(
+            on_the_left
+                .filter(|name| !recovered.contains(*name))
+                .cloned(),
+        );
         stored
     }
 }
@@ -122,7 +147,11 @@ impl RuleSet {
         let mut pending: Vec<Head> = roots.into_iter().collect();
         while let Some(head) = pending.pop() {
             if reached.insert(head.clone()) {
-                let terms = functions.get(&head).into_iter().flatten().flat_map(|rule| rule.terms());
+                let terms = functions
+                    .get(&head)
+                    .into_iter()
+                    .flatten()
+                    .flat_map(|rule| rule.terms());
                 pending.extend(terms.flat_map(Term::calls).map(|call| call.head()));
             }
         }
@@ -132,7 +161,9 @@ impl RuleSet {
 
 impl FromIterator<Rule> for RuleSet {
     fn from_iter<I: IntoIterator<Item = Rule>>(rules: I) -> Self {
-        Self { rules: rules.into_iter().collect() }
+        Self {
+            rules: rules.into_iter().collect(),
+        }
     }
 }
 
@@ -145,12 +176,19 @@ pub struct Fresh {
 
 impl Fresh {
     pub fn avoiding(taken: Variables) -> Self {
-        Self { taken, ..Self::default() }
+        Self {
+            taken,
+            ..Self::default()
+        }
     }
 
     /// `stem` itself if it is free, else numbered.
     pub fn like(&mut self, stem: &str) -> Name {
-        if self.taken.insert(stem.into()) { stem.into() } else { self.numbered(stem) }
+        if self.taken.insert(stem.into()) {
+            stem.into()
+        } else {
+            self.numbered(stem)
+        }
     }
 
     pub fn numbered(&mut self, stem: &str) -> Name {

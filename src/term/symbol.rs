@@ -76,15 +76,21 @@ impl Symbol {
     }
 
     pub fn is_read_only(&self) -> bool {
-        self.builtin().is_some_and(|builtin| builtin.class != Class::Invertible)
+        self.builtin()
+            .is_some_and(|builtin| builtin.class != Class::Invertible)
     }
 
     pub fn builtin(&self) -> Option<&'static Signature> {
-        if let Symbol::Builtin(signature, _) = self { Some(signature) } else { None }
+        if let Symbol::Builtin(signature, _) = self {
+            Some(signature)
+        } else {
+            None
+        }
     }
 
     pub fn is_operator(&self, operator: &str) -> bool {
-        self.builtin().is_some_and(|builtin| builtin.operator == Some(operator))
+        self.builtin()
+            .is_some_and(|builtin| builtin.operator == Some(operator))
     }
 
     pub fn in_form(&self, form: Form) -> Self {
@@ -98,7 +104,10 @@ impl Symbol {
 
 impl Head {
     pub fn in_form(&self, form: Form) -> Self {
-        Self { symbol: self.symbol.in_form(form), arity: self.arity }
+        Self {
+            symbol: self.symbol.in_form(form),
+            arity: self.arity,
+        }
     }
 
     /// The name that it is printed under, unless that is taken.

@@ -40,7 +40,10 @@ impl Automaton {
     pub const ANYTHING: State = State(0);
 
     pub fn new(budget: usize) -> Self {
-        Self { transitions: vec![vec![Transition::Anything]], budget }
+        Self {
+            transitions: vec![vec![Transition::Anything]],
+            budget,
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -58,7 +61,11 @@ impl Automaton {
 
     /// The letter and children of a state that has just one of them.
     pub fn only_letter(&self, state: State) -> Option<(&Letter, &[State])> {
-        if let [Transition::Letter(letter, children)] = &self.transitions[state.0][..] { Some((letter, children)) } else { None }
+        if let [Transition::Letter(letter, children)] = &self.transitions[state.0][..] {
+            Some((letter, children))
+        } else {
+            None
+        }
     }
 
     /// The transitions of `state` and of all that it reaches by epsilon transitions.
@@ -67,7 +74,9 @@ impl Automaton {
         while let Some(state) = pending.pop() {
             for transition in &self.transitions[state.0] {
                 match transition {
-                    Transition::Epsilon(next) => pending.extend(seen.insert(*next).then_some(*next)),
+                    Transition::Epsilon(next) => {
+                        pending.extend(seen.insert(*next).then_some(*next))
+                    }
                     other => found.push(other),
                 }
             }
@@ -78,11 +87,15 @@ impl Automaton {
     /// Whether no term is accepted by both states. It is `false` if the budget does not last to find out.
     pub fn are_disjoint(&mut self, a: State, b: State) -> bool {
         // A table of codes has a pair of literals for each pair of rules, which would eat the budget.
-        if let (Some((Letter::Literal(a), _)), Some((Letter::Literal(b), _))) = (self.only_letter(a), self.only_letter(b)) {
+        if let (Some((Letter::Literal(a), _)), Some((Letter::Literal(b), _))) =
+            (self.only_letter(a), self.only_letter(b))
+        {
             return a != b;
         }
         let mut budget = self.budget;
-        let product = (budget > 0).then(|| self.intersection(a, b, &mut budget)).flatten();
+        let product = (budget > 0)
+            .then(|| self.intersection(a, b, &mut budget))
+            .flatten();
         self.budget = if product.is_some() { budget } else { 0 };
         product.is_some_and(|product| product.is_empty())
     }
@@ -94,9 +107,18 @@ impl Automaton {
         while let Some(&[a, b]) = pairs.get_index(product.states) {
             let (from_a, from_b) = (self.closure(a), self.closure(b));
             *budget = budget.checked_sub((from_a.len() + 1) * (from_b.len() + 1))?;
-            for children in from_a.iter().flat_map(|a| from_b.iter().filter_map(move |b| paired_children(a, b))) {
-                let children = children.into_iter().map(|pair| pairs.insert_full(pair).0).collect();
-                product.transitions.push(ProductTransition { state: product.states, children });
+            for children in from_a
+                .iter()
+                .flat_map(|a| from_b.iter().filter_map(move |b| paired_children(a, b)))
+            {
+                let children = children
+                    .into_iter()
+                    .map(|pair| pairs.insert_full(pair).0)
+                    .collect();
+                product.transitions.push(ProductTransition {
+                    state: product.states,
+                    children,
+                });
             }
             product.states += 1;
         }
@@ -109,20 +131,41 @@ fn paired_children(a: &Transition, b: &Transition) -> Option<Vec<[State; 2]>> {
     use Transition::Letter as On;
     match (a, b) {
         (
-            On(Letter::Record { names: a, is_open: a_open }, a_children),
-            On(Letter::Record { names: b, is_open: b_open }, b_children),
+            On(
+                Letter::Record {
+                    names: a,
+                    is_open: a_open,
+                },
+                a_children,
+            ),
+            On(
+                Letter::Record {
+                    names: b,
+                    is_open: b_open,
+                },
+                b_children,
+            ),
         ) => {
-            let shared = a
-                .iter()
-                .zip(a_children)
-                .filter_map(|(name, &child)| Some([child, b_children[b.iter().position(|other| other == name)?]]));
+            let shared = a.iter().zip(a_children).filter_map(|(name, &child)| {
+                Some([child, b_children[b.iter().position(|other| other == name)?]])
+            });
             let shared: Vec<_> = shared.collect();
-            ((*b_open || shared.len() == a.len()) && (*a_open || shared.len() == b.len())).then_some(shared)
+            ((*b_open || shared.len() == a.len()) && (*a_open || shared.len() == b.len()))
+                .then_some(shared)
         }
-        (On(a, a_children), On(b, b_children)) => {
-            (a == b).then(|| a_children.iter().zip(b_children).map(|(&a, &b)| [a, b]).collect())
-        }
-        (On(_, children), _) | (_, On(_, children)) => Some(children.iter().map(|&child| [child, Automaton::ANYTHING]).collect()),
+        (On(a, a_children), On(b, b_children)) => (a == b).then(|| {
+            a_children
+                .iter()
+                .zip(b_children)
+                .map(|(&a, &b)| [a, b])
+                .collect()
+        }),
+        (On(_, children), _) | (_, On(_, children)) => Some(
+            children
+                .iter()
+                .map(|&child| [child, Automaton::ANYTHING])
+                .collect(),
+        ),
         _ => Some(Vec::new()),
     }
 }
@@ -143,11 +186,22 @@ impl Product {
     fn is_empty(&self) -> bool {
         let mut waiting_for: Map<usize, Vec<usize>> = Map::default();
         for (index, transition) in self.transitions.iter().enumerate() {
-            transition.children.iter().for_each(|&child| waiting_for.entry(child).or_default().push(index));
+            transition
+                .children
+                .iter()
+                .for_each(|&child| waiting_for.entry(child).or_default().push(index));
         }
-        let mut missing: Vec<usize> = self.transitions.iter().map(|transition| transition.children.len()).collect();
-        let mut accepting: Vec<usize> =
-            self.transitions.iter().filter(|leaf| leaf.children.is_empty()).map(|leaf| leaf.state).collect();
+        let mut missing: Vec<usize> = self
+            .transitions
+            .iter()
+            .map(|transition| transition.children.len())
+            .collect();
+        let mut accepting: Vec<usize> = self
+            .transitions
+            .iter()
+            .filter(|leaf| leaf.children.is_empty())
+            .map(|leaf| leaf.state)
+            .collect();
         while let Some(state) = accepting.pop() {
             if state == 0 {
                 return false;

@@ -17,7 +17,12 @@ pub fn invert(injective: &RuleSet) -> RuleSet {
 }
 
 fn invert_rule(rule: &Rule) -> Rule {
-    let inverted = rule.conditions.iter().rev().filter(|condition| condition.is_inverted()).filter_map(invert_condition);
+    let inverted = rule
+        .conditions
+        .iter()
+        .rev()
+        .filter(|condition| condition.is_inverted())
+        .filter_map(invert_condition);
     Rule {
         function: rule.function.in_form(Form::Inverse),
         patterns: rule.result.arguments().to_vec(),
@@ -29,8 +34,17 @@ fn invert_rule(rule: &Rule) -> Rule {
 
 fn invert_condition(condition: &Condition) -> Option<Condition> {
     let call = condition.left.as_call()?;
-    let left = Term::apply_at(call.symbol.in_form(Form::Inverse), condition.right.arguments().to_vec(), call.span);
-    Some(Condition { left, right: Term::tuple(call.arguments.clone()), role: Role::Guard, span: condition.span })
+    let left = Term::apply_at(
+        call.symbol.in_form(Form::Inverse),
+        condition.right.arguments().to_vec(),
+        call.span,
+    );
+    Some(Condition {
+        left,
+        right: Term::tuple(call.arguments.clone()),
+        role: Role::Guard,
+        span: condition.span,
+    })
 }
 
 /// The conditions that run forward again, once the arguments are known.
@@ -42,10 +56,20 @@ fn checks(rule: &Rule) -> Vec<Condition> {
     let mut renaming = Substitution::default();
     let mut checks = Vec::new();
     for condition in &rule.conditions {
-        let new: Vec<_> = condition.right.variables().into_iter().filter(|name| bound.insert(name.clone())).collect();
+        let new: Vec<_> = condition
+            .right
+            .variables()
+            .into_iter()
+            .filter(|name| bound.insert(name.clone()))
+            .collect();
         if !condition.is_inverted() {
-            renaming.0.extend(new.into_iter().map(|name| (name, fresh.variable("now"))));
-            checks.extend((condition.role != Role::Result).then(|| condition.map(|term| renaming.apply(term))));
+            renaming
+                .0
+                .extend(new.into_iter().map(|name| (name, fresh.variable("now"))));
+            checks.extend(
+                (condition.role != Role::Result)
+                    .then(|| condition.map(|term| renaming.apply(term))),
+            );
         }
     }
     checks

@@ -27,7 +27,11 @@ pub fn pure_constructor(system: &RuleSet) -> Result<RuleSet> {
 /// Checks that calls occur in no pattern, as section 5 requires.
 pub fn require_constructor_system(system: &RuleSet) -> Result<()> {
     for rule in &system.rules {
-        let on_the_left = rule.patterns.iter().flat_map(Term::calls).map(|call| (call, "inside its left side"));
+        let on_the_left = rule
+            .patterns
+            .iter()
+            .flat_map(Term::calls)
+            .map(|call| (call, "inside its left side"));
         let in_conditions = rule
             .conditions
             .iter()
@@ -48,19 +52,35 @@ pub fn require_constructor_system(system: &RuleSet) -> Result<()> {
 
 /// Checks that no built-in is called in a derived form, which has no injective form of its own.
 pub fn require_plain_builtins(system: &RuleSet) -> Result<()> {
-    let mut calls = system.rules.iter().flat_map(|rule| rule.terms()).flat_map(Term::calls);
+    let mut calls = system
+        .rules
+        .iter()
+        .flat_map(|rule| rule.terms())
+        .flat_map(Term::calls);
     match calls.find(|call| call.symbol != call.symbol.in_form(Form::Plain)) {
-        Some(call) => {
-            Err(Error::rules(format!("`{}` can be evaluated, but not injectivized again", call.head().name())).at(call.span))
-        }
+        Some(call) => Err(Error::rules(format!(
+            "`{}` can be evaluated, but not injectivized again",
+            call.head().name()
+        ))
+        .at(call.span)),
         None => Ok(()),
     }
 }
 
 /// `derived`, followed by the rules of `plain` that its tests and read-only values still call.
 pub fn with_helpers(mut derived: RuleSet, plain: &RuleSet) -> RuleSet {
-    let calls = derived.rules.iter().flat_map(|rule| rule.terms()).flat_map(Term::calls);
+    let calls = derived
+        .rules
+        .iter()
+        .flat_map(|rule| rule.terms())
+        .flat_map(Term::calls);
     let needed = plain.reachable(calls.map(|call| call.head()).collect::<Vec<_>>());
-    derived.rules.extend(plain.rules.iter().filter(|rule| needed.contains(&rule.head())).cloned());
+    derived.rules.extend(
+        plain
+            .rules
+            .iter()
+            .filter(|rule| needed.contains(&rule.head()))
+            .cloned(),
+    );
     derived
 }

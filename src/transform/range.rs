@@ -31,7 +31,12 @@ pub struct Ranges<'s> {
 impl<'s> Ranges<'s> {
     /// `system` is a pure constructor system.
     pub fn new(system: &'s RuleSet) -> Self {
-        Self { functions: system.by_function(), automaton: Automaton::new(BUDGET), calls: Map::default(), rules: Map::default() }
+        Self {
+            functions: system.by_function(),
+            automaton: Automaton::new(BUDGET),
+            calls: Map::default(),
+            rules: Map::default(),
+        }
     }
 
     /// Whether the two rules can be shown never to give the same result.
@@ -48,7 +53,11 @@ impl<'s> Ranges<'s> {
 
     /// Conditions are assumed to hold; they only tell what the variables that they bind can be.
     fn results(&mut self, rule: &Rule, mut bindings: Bindings, depth: usize) -> State {
-        for condition in rule.conditions.iter().filter(|condition| condition.is_inverted()) {
+        for condition in rule
+            .conditions
+            .iter()
+            .filter(|condition| condition.is_inverted())
+        {
             let state = self.state(&condition.left, &bindings, depth);
             self.bind(&condition.right, state, &mut bindings);
         }
@@ -59,10 +68,18 @@ impl<'s> Ranges<'s> {
         if let Term::Variable(name) = term {
             return bindings.get(name).copied().unwrap_or(Automaton::ANYTHING);
         }
-        let children = deep(|| term.parts().map(|part| self.state(part, bindings, depth)).collect());
+        let children = deep(|| {
+            term.parts()
+                .map(|part| self.state(part, bindings, depth))
+                .collect()
+        });
         match (term.as_call(), letter(term)) {
-            (Some(call), _) if call.symbol.builtin().is_none() => self.call(call.head(), children, depth),
-            (None, Some(letter)) => self.automaton.add_state(vec![Transition::Letter(letter, children)]),
+            (Some(call), _) if call.symbol.builtin().is_none() => {
+                self.call(call.head(), children, depth)
+            }
+            (None, Some(letter)) => self
+                .automaton
+                .add_state(vec![Transition::Letter(letter, children)]),
             _ => Automaton::ANYTHING,
         }
     }
@@ -79,9 +96,15 @@ impl<'s> Ranges<'s> {
         self.calls.insert(key.clone(), state);
         for rule in self.functions.get(&key.0).cloned().unwrap_or_default() {
             let mut bindings = Bindings::new();
-            if rule.patterns.iter().zip(&key.1).all(|(pattern, &argument)| self.bind(pattern, argument, &mut bindings)) {
+            if rule
+                .patterns
+                .iter()
+                .zip(&key.1)
+                .all(|(pattern, &argument)| self.bind(pattern, argument, &mut bindings))
+            {
                 let results = deep(|| self.results(rule, bindings, depth + 1));
-                self.automaton.add_transition(state, Transition::Epsilon(results));
+                self.automaton
+                    .add_transition(state, Transition::Epsilon(results));
             }
         }
         state
@@ -97,7 +120,12 @@ impl<'s> Ranges<'s> {
             (Term::Record(_), _) | (_, None) => true,
             (_, Some((found, children))) => {
                 letter(pattern).as_ref() == Some(found)
-                    && deep(|| pattern.parts().zip(children).all(|(part, &child)| self.bind(part, child, bindings)))
+                    && deep(|| {
+                        pattern
+                            .parts()
+                            .zip(children)
+                            .all(|(part, &child)| self.bind(part, child, bindings))
+                    })
             }
         }
     }
@@ -109,7 +137,11 @@ fn letter(term: &Term) -> Option<Letter> {
         Term::Literal(literal) => Some(Letter::Literal(literal.clone())),
         Term::Apply(application) => Some(Letter::Constructor(application.head())),
         Term::Record(record) => Some(Letter::Record {
-            names: record.fields.iter().map(|field| field.name.clone()).collect(),
+            names: record
+                .fields
+                .iter()
+                .map(|field| field.name.clone())
+                .collect(),
             is_open: record.rest.is_some(),
         }),
     }

@@ -54,7 +54,10 @@ impl Plan {
 
     /// `None` for a rule that hands on the trace of its one call, or the empty trace.
     pub fn label(&self, rule: &Rule) -> Option<usize> {
-        self.labels.get(&rule.number).copied().unwrap_or(Some(rule.number))
+        self.labels
+            .get(&rule.number)
+            .copied()
+            .unwrap_or(Some(rule.number))
     }
 
     pub fn stores_nothing(&self, function: &Head) -> bool {
@@ -72,20 +75,37 @@ impl Plan {
             }
         }
         // `f(x) -> f(s(x))` meets all three conditions by never ending, and its inverse would not end either.
-        let bare = CallGraph::new(unlabelled.iter().copied().filter(|rule| rule.result.as_variable().is_some()));
+        let bare = CallGraph::new(
+            unlabelled
+                .iter()
+                .copied()
+                .filter(|rule| rule.result.as_variable().is_some()),
+        );
         unlabelled.retain(|rule| bare.descends(rule));
-        Self { labels: unlabelled.iter().map(|rule| (rule.number, None)).collect(), ..Self::default() }
+        Self {
+            labels: unlabelled.iter().map(|rule| (rule.number, None)).collect(),
+            ..Self::default()
+        }
     }
 
     fn minimal(functions: &Functions, ranges: &mut Ranges) -> Self {
         let all = || functions.values().flatten().copied();
         let graph = CallGraph::new(all());
-        let could_go_unlabelled =
-            |rule: &&Rule| erases_nothing(rule) && graph.descends(rule) && stands_alone(rule, &functions[&rule.head()], ranges);
-        let candidates: BTreeSet<usize> = all().filter(could_go_unlabelled).map(|rule| rule.number).collect();
+        let could_go_unlabelled = |rule: &&Rule| {
+            erases_nothing(rule)
+                && graph.descends(rule)
+                && stands_alone(rule, &functions[&rule.head()], ranges)
+        };
+        let candidates: BTreeSet<usize> = all()
+            .filter(could_go_unlabelled)
+            .map(|rule| rule.number)
+            .collect();
 
         // A function is injective if all its rules are candidates, and call only injective functions.
-        let mut plan = Self { traceless: functions.keys().cloned().collect(), ..Self::default() };
+        let mut plan = Self {
+            traceless: functions.keys().cloned().collect(),
+            ..Self::default()
+        };
         let mut settled = false;
         while !std::mem::replace(&mut settled, true) {
             for rule in all() {
@@ -97,7 +117,10 @@ impl Plan {
         for rules in functions.values() {
             let mut groups: Vec<(Stores, Vec<&Rule>)> = Vec::new();
             for &rule in rules {
-                let stores = Stores { places: places_of_stored(rule), calls: plan.traced_calls(rule) };
+                let stores = Stores {
+                    places: places_of_stored(rule),
+                    calls: plan.traced_calls(rule),
+                };
                 if candidates.contains(&rule.number) && stores.calls.len() <= 1 {
                     plan.labels.insert(rule.number, None);
                     continue;
@@ -118,7 +141,10 @@ impl Plan {
     }
 
     fn traced_calls(&self, rule: &Rule) -> Vec<Head> {
-        inverted_calls(rule).map(|(function, _)| function).filter(|function| !self.stores_nothing(function)).collect()
+        inverted_calls(rule)
+            .map(|(function, _)| function)
+            .filter(|function| !self.stores_nothing(function))
+            .collect()
     }
 }
 
@@ -144,18 +170,30 @@ fn places_of_stored(rule: &Rule) -> Option<Vec<Vec<Place>>> {
         if term.as_variable() == Some(name) {
             return Some(Vec::new());
         }
-        let (position, mut places) =
-            crate::limits::deep(|| term.parts().enumerate().find_map(|(position, part)| Some((position, find(part, name)?))))?;
+        let (position, mut places) = crate::limits::deep(|| {
+            term.parts()
+                .enumerate()
+                .find_map(|(position, part)| Some((position, find(part, name)?)))
+        })?;
         places.push(match term {
             Term::Record(record) => match record.fields.get(position) {
                 Some(field) => Place::Field(field.name.clone()),
-                None => Place::RestWithout(record.fields.iter().map(|field| field.name.clone()).collect()),
+                None => Place::RestWithout(
+                    record
+                        .fields
+                        .iter()
+                        .map(|field| field.name.clone())
+                        .collect(),
+                ),
             },
             _ => Place::Argument(position),
         });
         Some(places)
     }
-    rule.stored_variables(Condition::is_inverted).iter().map(|name| find(&rule.left(), name)).collect()
+    rule.stored_variables(Condition::is_inverted)
+        .iter()
+        .map(|name| find(&rule.left(), name))
+        .collect()
 }
 
 fn erases_nothing(rule: &Rule) -> bool {
@@ -164,12 +202,17 @@ fn erases_nothing(rule: &Rule) -> bool {
 
 /// Whether no other of `rules` can give a result of `rule`.
 fn stands_alone(rule: &Rule, rules: &[&Rule], ranges: &mut Ranges) -> bool {
-    rules.iter().all(|other| other.number == rule.number || ranges.are_disjoint(rule, other))
+    rules
+        .iter()
+        .all(|other| other.number == rule.number || ranges.are_disjoint(rule, other))
 }
 
 /// The functions that a rule calls, each with the pattern that takes its result.
 fn inverted_calls(rule: &Rule) -> impl Iterator<Item = (Head, &Term)> {
-    let inverted = rule.conditions.iter().filter(|condition| condition.is_inverted());
+    let inverted = rule
+        .conditions
+        .iter()
+        .filter(|condition| condition.is_inverted());
     inverted.filter_map(|condition| Some((condition.left.as_call()?.head(), &condition.right)))
 }
 
@@ -178,15 +221,23 @@ struct CallGraph(BTreeMap<Head, BTreeSet<Head>>);
 impl CallGraph {
     fn new<'s>(rules: impl Iterator<Item = &'s Rule>) -> Self {
         let mut calls = BTreeMap::<_, BTreeSet<_>>::new();
-        rules.for_each(|rule| calls.entry(rule.head()).or_default().extend(inverted_calls(rule).map(|(function, _)| function)));
+        rules.for_each(|rule| {
+            calls
+                .entry(rule.head())
+                .or_default()
+                .extend(inverted_calls(rule).map(|(function, _)| function))
+        });
         Self(calls)
     }
 
     /// Whether each call that may lead back to this rule is undone on a strictly smaller part of the result.
     fn descends(&self, rule: &Rule) -> bool {
-        let is_smaller =
-            |pattern: &Term| pattern.as_variable().is_some() && rule.result.subterms().skip(1).any(|part| part == pattern);
-        inverted_calls(rule).all(|(function, pattern)| is_smaller(pattern) || !self.leads(&function, &rule.head()))
+        let is_smaller = |pattern: &Term| {
+            pattern.as_variable().is_some()
+                && rule.result.subterms().skip(1).any(|part| part == pattern)
+        };
+        inverted_calls(rule)
+            .all(|(function, pattern)| is_smaller(pattern) || !self.leads(&function, &rule.head()))
     }
 
     fn leads(&self, from: &Head, to: &Head) -> bool {
@@ -195,7 +246,13 @@ impl CallGraph {
             if function == to {
                 return true;
             }
-            pending.extend(self.0.get(function).into_iter().flatten().filter(|next| seen.insert(next)));
+            pending.extend(
+                self.0
+                    .get(function)
+                    .into_iter()
+                    .flatten()
+                    .filter(|next| seen.insert(next)),
+            );
         }
         false
     }

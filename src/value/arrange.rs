@@ -18,7 +18,10 @@ pub fn arrange<T>(shown: Vec<Placed<T>>, hidden: impl IntoIterator<Item = (usize
     let mut items = Vec::with_capacity(shown.len());
     for placed in shown {
         let next_place = places.peek().copied().unwrap_or(usize::MAX);
-        items.extend(std::iter::from_fn(|| hidden.next_if(|&(position, _)| position < next_place)).map(|(_, item)| item));
+        items.extend(
+            std::iter::from_fn(|| hidden.next_if(|&(position, _)| position < next_place))
+                .map(|(_, item)| item),
+        );
         items.push(placed.item);
         if placed.position.is_some() {
             places.next();

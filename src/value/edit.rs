@@ -99,14 +99,23 @@ impl<'a> Doubt<'a> {
 impl RecordEdit<'_> {
     /// Whether the fields that are not among the members are all as they are in `old`.
     pub fn keeps_rest_of(&self, old: Value) -> bool {
-        let Some(Edit::Kept(Value::Rest(rest))) = self.rest else { return false };
-        rest.of.is(old) && rest.without.iter().eq(self.members.iter().map(|member| &member.name))
+        let Some(Edit::Kept(Value::Rest(rest))) = self.rest else {
+            return false;
+        };
+        rest.of.is(old)
+            && rest
+                .without
+                .iter()
+                .eq(self.members.iter().map(|member| &member.name))
     }
 }
 
 impl<'a> Item<'a> {
     pub fn kept(slot: Slot<'a>) -> Self {
-        Self { slot: Some(slot), edit: Edit::Kept(*slot.0) }
+        Self {
+            slot: Some(slot),
+            edit: Edit::Kept(*slot.0),
+        }
     }
 
     pub fn new(edit: Edit<'a>) -> Self {
@@ -119,9 +128,20 @@ impl<'a> Item<'a> {
 }
 
 impl<'a> Edit<'a> {
-    pub fn record(arena: &'a Arena, members: &[Member<'a>], base: Option<Value<'a>>, site: Option<&'a Site<'a>>) -> Self {
+    pub fn record(
+        arena: &'a Arena,
+        members: &[Member<'a>],
+        base: Option<Value<'a>>,
+        site: Option<&'a Site<'a>>,
+    ) -> Self {
         let members = arena.alloc_slice_copy(members);
-        Edit::Record(arena.alloc(RecordEdit { members, rest: None, base, ordered: false, site }))
+        Edit::Record(arena.alloc(RecordEdit {
+            members,
+            rest: None,
+            base,
+            ordered: false,
+            site,
+        }))
     }
 
     /// A list of `items` that inherits what is known about the rows of `from`.
@@ -151,9 +171,16 @@ impl<'a> Edit<'a> {
         match (self, other) {
             (Edit::Record(a), Edit::Record(b)) => std::ptr::eq(a, b),
             (Edit::List(a), Edit::List(b)) => std::ptr::eq(a, b),
-            (Edit::Cons(a, a_tail, _), Edit::Cons(b, b_tail, _)) => std::ptr::eq(a, b) && std::ptr::eq(a_tail, b_tail),
-            (Edit::Term(a, a_parts), Edit::Term(b, b_parts)) => a == b && std::ptr::eq(a_parts, b_parts),
-            _ => self.whole().zip(other.whole()).is_some_and(|(a, b)| a.is(b)),
+            (Edit::Cons(a, a_tail, _), Edit::Cons(b, b_tail, _)) => {
+                std::ptr::eq(a, b) && std::ptr::eq(a_tail, b_tail)
+            }
+            (Edit::Term(a, a_parts), Edit::Term(b, b_parts)) => {
+                a == b && std::ptr::eq(a_parts, b_parts)
+            }
+            _ => self
+                .whole()
+                .zip(other.whole())
+                .is_some_and(|(a, b)| a.is(b)),
         }
     }
 
@@ -189,7 +216,8 @@ impl<'a> Edit<'a> {
     }
 
     pub fn is_list(self) -> bool {
-        matches!(self, Edit::List(_) | Edit::Cons(..) | Edit::Amended(..)) || self.whole().is_some_and(Value::is_list)
+        matches!(self, Edit::List(_) | Edit::Cons(..) | Edit::Amended(..))
+            || self.whole().is_some_and(Value::is_list)
     }
 
     /// The new value, unless it has holes.
@@ -199,7 +227,8 @@ impl<'a> Edit<'a> {
 
     /// The new value, with null for a hole and no fields for those that are not known.
     pub fn sketch(self, arena: &'a Arena) -> Value<'a> {
-        self.resolve(arena, Some(Value::Null)).unwrap_or(Value::Null)
+        self.resolve(arena, Some(Value::Null))
+            .unwrap_or(Value::Null)
     }
 
     fn resolve(self, arena: &'a Arena, hole: Option<Value<'a>>) -> Option<Value<'a>> {
@@ -208,28 +237,52 @@ impl<'a> Edit<'a> {
         }
         deep(|| {
             if self.is_record() {
-                let members = self.members().into_iter().map(|member| Some((member.name, member.edit.resolve(arena, hole)?)));
+                let members = self
+                    .members()
+                    .into_iter()
+                    .map(|member| Some((member.name, member.edit.resolve(arena, hole)?)));
                 let members = members.collect::<Option<Vec<_>>>()?;
                 return (hole.is_some() || !self.is_open()).then(|| Value::record(arena, &members));
             }
-            let parts = self.parts().into_iter().map(|part| part.resolve(arena, hole)).collect::<Option<Vec<_>>>()?;
+            let parts = self
+                .parts()
+                .into_iter()
+                .map(|part| part.resolve(arena, hole))
+                .collect::<Option<Vec<_>>>()?;
             let parts = arena.alloc_slice_copy(&parts);
-            Some(if let Edit::Term(symbol, _) = self { Value::Term(symbol, parts) } else { Value::List(parts) })
+            Some(if let Edit::Term(symbol, _) = self {
+                Value::Term(symbol, parts)
+            } else {
+                Value::List(parts)
+            })
         })
     }
 
     pub(super) fn parts(self) -> Vec<Edit<'a>> {
         match self {
             Edit::Term(_, arguments) => arguments.to_vec(),
-            Edit::Record(record) => record.members.iter().map(|member| member.edit).chain(record.rest).collect(),
-            Edit::Amended(..) | Edit::List(_) | Edit::Cons(..) => self.items().iter().map(|item| item.edit).collect(),
+            Edit::Record(record) => record
+                .members
+                .iter()
+                .map(|member| member.edit)
+                .chain(record.rest)
+                .collect(),
+            Edit::Amended(..) | Edit::List(_) | Edit::Cons(..) => {
+                self.items().iter().map(|item| item.edit).collect()
+            }
             _ => Vec::new(),
         }
     }
 
     /// A record's edit, and then the edits of its remainders.
     fn layers(self) -> impl Iterator<Item = Edit<'a>> {
-        std::iter::successors(Some(self), |layer| if let Edit::Record(record) = layer { record.rest } else { None })
+        std::iter::successors(Some(self), |layer| {
+            if let Edit::Record(record) = layer {
+                record.rest
+            } else {
+                None
+            }
+        })
     }
 
     /// Whether this is a record that may have more fields than are known.
@@ -244,7 +297,10 @@ impl<'a> Edit<'a> {
             if let Edit::Record(record) = layer {
                 members.extend_from_slice(record.members);
             } else if let Some(whole) = layer.whole() {
-                members.extend(whole.members().map(|(name, value)| Member { name, edit: layer.part(value) }));
+                members.extend(whole.members().map(|(name, value)| Member {
+                    name,
+                    edit: layer.part(value),
+                }));
             }
         }
         members
@@ -254,7 +310,11 @@ impl<'a> Edit<'a> {
     pub fn field(self, name: &str) -> Option<Edit<'a>> {
         self.layers().find_map(|layer| match layer {
             Edit::Hole => Some(Edit::Hole),
-            Edit::Record(record) => record.members.iter().find(|member| member.name == name).map(|member| member.edit),
+            Edit::Record(record) => record
+                .members
+                .iter()
+                .find(|member| member.name == name)
+                .map(|member| member.edit),
             _ => Some(layer.part(layer.whole()?.field(name)?)),
         })
     }
@@ -270,7 +330,10 @@ impl<'a> Edit<'a> {
             Edit::List(list) if items.is_empty() => return list.items.into(),
             Edit::List(list) => items.extend_from_slice(list.items),
             Edit::Kept(list) => items.extend(list.slots().map(Item::kept)),
-            Edit::Typed(list, site) => items.extend(list.elements().map(|element| Item::new(Edit::Typed(element, site)))),
+            Edit::Typed(list, site) => items.extend(
+                list.elements()
+                    .map(|element| Item::new(Edit::Typed(element, site))),
+            ),
             Edit::Amended(list, changes) => {
                 let (first, index) = (items.len(), super::SlotIndex::new(*list));
                 items.extend(list.slots().map(Item::kept));
@@ -290,12 +353,22 @@ impl<'a> Edit<'a> {
     pub fn uncons(self, arena: &'a Arena) -> Option<(Item<'a>, Edit<'a>)> {
         match self {
             Edit::Cons(head, tail, _) => Some((*head, *tail)),
-            Edit::Kept(list) => list.uncons().map(|(head, tail)| (Item::kept(head), Edit::Kept(tail))),
-            Edit::Typed(list, _) => list.uncons().map(|(head, tail)| (Item::new(self.part(*head.0)), self.part(tail))),
-            Edit::List(list) => list
-                .items
-                .split_first()
-                .map(|(head, items)| (*head, Edit::List(arena.alloc(ListEdit { items, skipped: &[], ..*list })))),
+            Edit::Kept(list) => list
+                .uncons()
+                .map(|(head, tail)| (Item::kept(head), Edit::Kept(tail))),
+            Edit::Typed(list, _) => list
+                .uncons()
+                .map(|(head, tail)| (Item::new(self.part(*head.0)), self.part(tail))),
+            Edit::List(list) => list.items.split_first().map(|(head, items)| {
+                (
+                    *head,
+                    Edit::List(arena.alloc(ListEdit {
+                        items,
+                        skipped: &[],
+                        ..*list
+                    })),
+                )
+            }),
             Edit::Amended(..) => Edit::list(arena, &self.items(), self).uncons(arena),
             _ => None,
         }
@@ -313,9 +386,10 @@ impl<'a> Edit<'a> {
     pub fn doubted(self, arena: &'a Arena, doubt: &'a Doubt<'a>) -> Self {
         match self {
             Edit::Cons(head, tail, None) => Edit::Cons(head, tail, Some(doubt)),
-            Edit::List(list) if list.doubts.is_empty() => {
-                Edit::List(arena.alloc(ListEdit { doubts: std::slice::from_ref(doubt), ..*list }))
-            }
+            Edit::List(list) if list.doubts.is_empty() => Edit::List(arena.alloc(ListEdit {
+                doubts: std::slice::from_ref(doubt),
+                ..*list
+            })),
             _ => self,
         }
     }
@@ -348,7 +422,9 @@ impl<'a> Edit<'a> {
     pub fn site(self) -> Option<&'a Site<'a>> {
         let within = match self {
             Edit::Record(record) if record.site.is_some_and(|site| site.old.is_none()) => None,
-            Edit::Record(_) | Edit::Term(..) => deep(|| self.parts().into_iter().find_map(Edit::site)),
+            Edit::Record(_) | Edit::Term(..) => {
+                deep(|| self.parts().into_iter().find_map(Edit::site))
+            }
             Edit::List(&ListEdit { items, .. }) | Edit::Amended(_, items) => {
                 deep(|| items.iter().find_map(|item| item.edit.site()))
             }

@@ -7,7 +7,9 @@ use super::{Fields, Set, Value, number};
 pub fn same_text(a: &str, b: &str) -> bool {
     match (a.as_bytes(), b.as_bytes()) {
         (a, b) if a.len() != b.len() || a.first() != b.first() => false,
-        (a @ [_, ..], b) if a.len() <= 3 => a[a.len() / 2] == b[a.len() / 2] && a[a.len() - 1] == b[a.len() - 1],
+        (a @ [_, ..], b) if a.len() <= 3 => {
+            a[a.len() / 2] == b[a.len() / 2] && a[a.len() - 1] == b[a.len() - 1]
+        }
         (a, b) => a == b,
     }
 }
@@ -20,7 +22,10 @@ impl<'a> Value<'a> {
             (Value::Null, Value::Null) => true,
             (Value::Bool(a), Value::Bool(b)) => a == b,
             (Value::Term(a, _), Value::Term(b, _)) if a != b => false,
-            _ => std::mem::discriminant(&self) == std::mem::discriminant(&other) && self.identity() == other.identity(),
+            _ => {
+                std::mem::discriminant(&self) == std::mem::discriminant(&other)
+                    && self.identity() == other.identity()
+            }
         }
     }
 
@@ -28,7 +33,14 @@ impl<'a> Value<'a> {
     #[inline]
     pub fn identity(self) -> Identity {
         fn of<T>(parts: &[T]) -> Identity {
-            Identity { address: if parts.is_empty() { 0 } else { parts.as_ptr() as usize }, length: parts.len() }
+            Identity {
+                address: if parts.is_empty() {
+                    0
+                } else {
+                    parts.as_ptr() as usize
+                },
+                length: parts.len(),
+            }
         }
         match self {
             Value::Null | Value::Bool(_) => of::<u8>(&[]),
@@ -88,7 +100,11 @@ pub struct Identity {
     length: usize,
 }
 
-fn parts_agree<'a>(a: Value<'a>, b: Value<'a>, agree: &mut impl FnMut(Value<'a>, Value<'a>) -> bool) -> bool {
+fn parts_agree<'a>(
+    a: Value<'a>,
+    b: Value<'a>,
+    agree: &mut impl FnMut(Value<'a>, Value<'a>) -> bool,
+) -> bool {
     match (a, b) {
         (Value::List(a), Value::List(b)) | (Value::Term(_, a), Value::Term(_, b)) => {
             a.len() == b.len() && a.iter().zip(b).all(|(&a, &b)| agree(a, b))
@@ -103,7 +119,8 @@ fn parts_agree<'a>(a: Value<'a>, b: Value<'a>, agree: &mut impl FnMut(Value<'a>,
         _ if a.field_count() != b.field_count() => false,
         _ => {
             let fields = Fields::new(b);
-            a.members().all(|(name, a)| fields.get(name).is_some_and(|b| agree(a, b)))
+            a.members()
+                .all(|(name, a)| fields.get(name).is_some_and(|b| agree(a, b)))
         }
     }
 }
@@ -111,6 +128,7 @@ fn parts_agree<'a>(a: Value<'a>, b: Value<'a>, agree: &mut impl FnMut(Value<'a>,
 impl PartialEq for Value<'_> {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.equals_at_a_glance(*other).unwrap_or_else(|| self.equals_in_depth(*other))
+        self.equals_at_a_glance(*other)
+            .unwrap_or_else(|| self.equals_in_depth(*other))
     }
 }

@@ -28,15 +28,32 @@ impl<'a> Doubt<'a> {
 impl<'a> Edit<'a> {
     fn lineage(self) -> Lineage<'a> {
         match (self, self.own_site()) {
-            (Edit::Kept(value), _) | (Edit::Record(&super::RecordEdit { base: Some(value), .. }), _) => Lineage::Continues(value),
-            (_, Some(Site { step: Step::Row(_), old, .. })) => old.map_or(Lineage::New, Lineage::Continues),
+            (Edit::Kept(value), _)
+            | (
+                Edit::Record(&super::RecordEdit {
+                    base: Some(value), ..
+                }),
+                _,
+            ) => Lineage::Continues(value),
+            (
+                _,
+                Some(Site {
+                    step: Step::Row(_),
+                    old,
+                    ..
+                }),
+            ) => old.map_or(Lineage::New, Lineage::Continues),
             _ => Lineage::Unknown,
         }
     }
 
     /// The old value that this is a version of.
     pub fn origin(self) -> Option<Value<'a>> {
-        if let Lineage::Continues(old) = self.lineage() { Some(old) } else { None }
+        if let Lineage::Continues(old) = self.lineage() {
+            Some(old)
+        } else {
+            None
+        }
     }
 
     pub fn is_new_row(self) -> bool {
@@ -50,7 +67,12 @@ impl<'a> Edit<'a> {
             Lineage::New => true,
             Lineage::Continues(own) if own == old => false,
             // What `..rest` takes of a row has the lineage of the whole.
-            Lineage::Continues(own) => !old.is_record() || old.members().any(|(name, value)| own.field(name) != Some(value)),
+            Lineage::Continues(own) => {
+                !old.is_record()
+                    || old
+                        .members()
+                        .any(|(name, value)| own.field(name) != Some(value))
+            }
         }
     }
 
@@ -59,7 +81,12 @@ impl<'a> Edit<'a> {
         let (mut found, mut pending) = (Set::default(), vec![self]);
         while let Some(edit) = pending.pop() {
             if edit.whole().is_none() {
-                found.extend(edit.items().iter().filter_map(|item| item.slot).map(Slot::address));
+                found.extend(
+                    edit.items()
+                        .iter()
+                        .filter_map(|item| item.slot)
+                        .map(Slot::address),
+                );
                 pending.extend(edit.parts());
             }
         }
@@ -75,8 +102,14 @@ impl<'a> Edit<'a> {
         if !matches!(self, Edit::Cons(..)) || !self.items().iter().any(is_misplaced) {
             return self;
         }
-        let has_identity = |slot: &Slot| slot.0.cell().is_none() || slot.0.origin().is_some_and(|text| !text.is_empty());
-        let slots: Map<_, Slot> = old.slots().filter(has_identity).map(|slot| (slot.0.identity(), slot)).collect();
+        let has_identity = |slot: &Slot| {
+            slot.0.cell().is_none() || slot.0.origin().is_some_and(|text| !text.is_empty())
+        };
+        let slots: Map<_, Slot> = old
+            .slots()
+            .filter(has_identity)
+            .map(|slot| (slot.0.identity(), slot))
+            .collect();
         let (mut items, mut is_lost) = (self.items().into_owned(), false);
         for item in items.iter_mut().filter(|item| is_misplaced(item)) {
             let Lineage::Continues(own) = item.edit.lineage() else {
@@ -85,10 +118,15 @@ impl<'a> Edit<'a> {
             };
             let found = slots.get(&own.identity()).copied();
             // A typed value may have been computed on its way here, and so be found nowhere.
-            is_lost |= found.is_none() && item.slot.is_some() && !matches!(item.edit, Edit::Typed(..));
+            is_lost |=
+                found.is_none() && item.slot.is_some() && !matches!(item.edit, Edit::Typed(..));
             item.slot = found.or(item.slot);
         }
         let list = Edit::list(arena, &items, self);
-        if is_lost { list.doubted(arena, arena.alloc(Doubt::displaced(self.site()))) } else { list }
+        if is_lost {
+            list.doubted(arena, arena.alloc(Doubt::displaced(self.site())))
+        } else {
+            list
+        }
     }
 }

@@ -75,8 +75,20 @@ impl<'a> SlotIndex<'a> {
             cells.push(Slot(head));
             list = *tail;
         }
-        let cell_positions = cells.iter().enumerate().map(|(position, slot)| (slot.address(), position)).collect();
-        Self { cells, cell_positions, tail: if let Value::List(tail) = list { tail } else { &[] } }
+        let cell_positions = cells
+            .iter()
+            .enumerate()
+            .map(|(position, slot)| (slot.address(), position))
+            .collect();
+        Self {
+            cells,
+            cell_positions,
+            tail: if let Value::List(tail) = list {
+                tail
+            } else {
+                &[]
+            },
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -84,7 +96,10 @@ impl<'a> SlotIndex<'a> {
     }
 
     pub fn slot(&self, position: usize) -> Slot<'a> {
-        self.cells.get(position).copied().unwrap_or_else(|| Slot(&self.tail[position - self.cells.len()]))
+        self.cells
+            .get(position)
+            .copied()
+            .unwrap_or_else(|| Slot(&self.tail[position - self.cells.len()]))
     }
 
     pub fn value(&self, position: usize) -> Value<'a> {
@@ -92,7 +107,9 @@ impl<'a> SlotIndex<'a> {
     }
 
     pub fn position(&self, slot: Slot) -> Option<usize> {
-        let in_tail = slot.position_in(self.tail).map(|position| position + self.cells.len());
+        let in_tail = slot
+            .position_in(self.tail)
+            .map(|position| position + self.cells.len());
         in_tail.or_else(|| self.cell_positions.get(&slot.address()).copied())
     }
 }

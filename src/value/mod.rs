@@ -181,8 +181,14 @@ impl<'a> Value<'a> {
 
     /// The elements of a list, the values of a record or the arguments of a constructor.
     pub fn parts(self) -> impl Iterator<Item = Value<'a>> {
-        let arguments = if let Value::Term(_, arguments) = self { arguments } else { &[] };
-        self.elements().chain(self.members().map(|(_, value)| value)).chain(arguments.iter().copied())
+        let arguments = if let Value::Term(_, arguments) = self {
+            arguments
+        } else {
+            &[]
+        };
+        self.elements()
+            .chain(self.members().map(|(_, value)| value))
+            .chain(arguments.iter().copied())
     }
 }
 

@@ -16,7 +16,11 @@ struct Digits<'a> {
 }
 
 fn split_digits(text: &str) -> (&str, &str) {
-    text.split_at(text.bytes().position(|byte| !byte.is_ascii_digit()).unwrap_or(text.len()))
+    text.split_at(
+        text.bytes()
+            .position(|byte| !byte.is_ascii_digit())
+            .unwrap_or(text.len()),
+    )
 }
 
 impl<'a> Digits<'a> {
@@ -26,19 +30,29 @@ impl<'a> Digits<'a> {
         let (fraction, rest) = rest.strip_prefix('.').map_or(("", rest), split_digits);
         let exponent = match rest.strip_prefix(['e', 'E']) {
             Some(exponent) => {
-                let (digits, rest) = split_digits(exponent.strip_prefix(['-', '+']).unwrap_or(exponent));
+                let (digits, rest) =
+                    split_digits(exponent.strip_prefix(['-', '+']).unwrap_or(exponent));
                 (!digits.is_empty() && rest.is_empty()).then_some(exponent)?
             }
             None => rest.is_empty().then_some("")?,
         };
-        (whole.len() + fraction.len() > 0).then_some(Self { negative: text.starts_with('-'), whole, fraction, exponent })
+        (whole.len() + fraction.len() > 0).then_some(Self {
+            negative: text.starts_with('-'),
+            whole,
+            fraction,
+            exponent,
+        })
     }
 
     /// The value is `0.` followed by the significant digits, times ten to the power of the magnitude.
     fn normal(self) -> Normal<'a> {
         let exponent = match self.exponent {
             "" => 0,
-            huge => huge.parse().unwrap_or(if huge.starts_with('-') { i128::MIN / 2 } else { i128::MAX / 2 }),
+            huge => huge.parse().unwrap_or(if huge.starts_with('-') {
+                i128::MIN / 2
+            } else {
+                i128::MAX / 2
+            }),
         };
         let mut whole = self.whole.trim_start_matches('0');
         let mut fraction = self.fraction;
@@ -53,7 +67,12 @@ impl<'a> Digits<'a> {
         }
         match whole.len() + fraction.len() {
             0 => Normal::ZERO,
-            _ => Normal { sign: if self.negative { -1 } else { 1 }, magnitude: point.saturating_add(exponent), whole, fraction },
+            _ => Normal {
+                sign: if self.negative { -1 } else { 1 },
+                magnitude: point.saturating_add(exponent),
+                whole,
+                fraction,
+            },
         }
     }
 }
@@ -66,7 +85,12 @@ struct Normal<'a> {
 }
 
 impl<'a> Normal<'a> {
-    const ZERO: Self = Self { sign: 0, magnitude: 0, whole: "", fraction: "" };
+    const ZERO: Self = Self {
+        sign: 0,
+        magnitude: 0,
+        whole: "",
+        fraction: "",
+    };
 
     fn of(spelling: &'a str) -> Self {
         Digits::parse(spelling).map_or(Self::ZERO, Digits::normal)
@@ -79,26 +103,36 @@ impl<'a> Normal<'a> {
 
 #[inline]
 pub fn is_number(text: &str) -> bool {
-    (!text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())) || Digits::parse(text).is_some()
+    (!text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()))
+        || Digits::parse(text).is_some()
 }
 
 /// Whether `text` is a number spelt the way JSON asks.
 pub fn is_plain(text: &str) -> bool {
     Digits::parse(text).is_some_and(|digits| {
         let padded = digits.whole.len() > 1 && digits.whole.starts_with('0');
-        let bare_point = digits.whole.is_empty() || (digits.fraction.is_empty() && text.contains('.'));
+        let bare_point =
+            digits.whole.is_empty() || (digits.fraction.is_empty() && text.contains('.'));
         !(padded || bare_point || text.starts_with('+'))
     })
 }
 
 /// The nearest spelling that JSON takes.
 pub fn plain(spelling: &str) -> Cow<'_, str> {
-    let Some(digits) = Digits::parse(spelling).filter(|_| !is_plain(spelling)) else { return spelling.into() };
+    let Some(digits) = Digits::parse(spelling).filter(|_| !is_plain(spelling)) else {
+        return spelling.into();
+    };
     let sign = if digits.negative { "-" } else { "" };
-    let whole = Some(digits.whole.trim_start_matches('0')).filter(|whole| !whole.is_empty()).unwrap_or("0");
+    let whole = Some(digits.whole.trim_start_matches('0'))
+        .filter(|whole| !whole.is_empty())
+        .unwrap_or("0");
     let point = if digits.fraction.is_empty() { "" } else { "." };
     let mark = if digits.exponent.is_empty() { "" } else { "e" };
-    format!("{sign}{whole}{point}{}{mark}{}", digits.fraction, digits.exponent).into()
+    format!(
+        "{sign}{whole}{point}{}{mark}{}",
+        digits.fraction, digits.exponent
+    )
+    .into()
 }
 
 pub fn compare(a: &str, b: &str) -> Ordering {
@@ -106,8 +140,15 @@ pub fn compare(a: &str, b: &str) -> Ordering {
         return a.cmp(&b);
     }
     let (a, b) = (Normal::of(a), Normal::of(b));
-    let by_size = a.magnitude.cmp(&b.magnitude).then_with(|| a.digits().cmp(b.digits()));
-    a.sign.cmp(&b.sign).then(if a.sign < 0 { by_size.reverse() } else { by_size })
+    let by_size = a
+        .magnitude
+        .cmp(&b.magnitude)
+        .then_with(|| a.digits().cmp(b.digits()));
+    a.sign.cmp(&b.sign).then(if a.sign < 0 {
+        by_size.reverse()
+    } else {
+        by_size
+    })
 }
 
 /// Appends the one spelling that all numbers of this value share.
@@ -135,7 +176,9 @@ pub fn significant_digits(spelling: &str) -> usize {
 
 /// How many digits are written after the point, unless there is an exponent.
 pub fn written_places(spelling: &str) -> Option<usize> {
-    Digits::parse(spelling).filter(|digits| digits.exponent.is_empty()).map(|digits| digits.fraction.len())
+    Digits::parse(spelling)
+        .filter(|digits| digits.exponent.is_empty())
+        .map(|digits| digits.fraction.len())
 }
 
 pub fn power_of_ten(exponent: u32) -> Option<i128> {
@@ -148,11 +191,19 @@ pub fn exact(spelling: &str) -> Option<Exact> {
         return Some(Exact::from_integer(whole.into()));
     }
     let normal = Normal::of(spelling);
-    let mantissa = normal.digits().try_fold(0i128, |sum, digit| sum.checked_mul(10)?.checked_add((digit - b'0').into()))?;
-    let exponent = normal.magnitude.checked_sub((normal.whole.len() + normal.fraction.len()) as i128)?;
+    let mantissa = normal.digits().try_fold(0i128, |sum, digit| {
+        sum.checked_mul(10)?.checked_add((digit - b'0').into())
+    })?;
+    let exponent = normal
+        .magnitude
+        .checked_sub((normal.whole.len() + normal.fraction.len()) as i128)?;
     let scale = power_of_ten(exponent.unsigned_abs().try_into().ok()?)?;
     let mantissa = mantissa * i128::from(normal.sign);
-    Some(if exponent < 0 { Exact::new(mantissa, scale) } else { Exact::from_integer(mantissa.checked_mul(scale)?) })
+    Some(if exponent < 0 {
+        Exact::new(mantissa, scale)
+    } else {
+        Exact::from_integer(mantissa.checked_mul(scale)?)
+    })
 }
 
 /// How many places it takes to write `exact` as a decimal, if any number of them does.
@@ -167,9 +218,16 @@ pub fn places_needed(exact: Exact) -> Option<u32> {
 
 /// Writes `exact`, which needs at most `places`, with just that many. `None` if it is too long.
 pub fn spell(exact: Exact, places: u32) -> Option<String> {
-    let scaled = exact.numer().checked_mul(power_of_ten(places)? / exact.denom())?;
+    let scaled = exact
+        .numer()
+        .checked_mul(power_of_ten(places)? / exact.denom())?;
     let places = places as usize;
-    let mut text = format!("{}{:02$}", if scaled < 0 { "-" } else { "" }, scaled.unsigned_abs(), places + 1);
+    let mut text = format!(
+        "{}{:02$}",
+        if scaled < 0 { "-" } else { "" },
+        scaled.unsigned_abs(),
+        places + 1
+    );
     if places > 0 {
         text.insert(text.len() - places, '.');
     }
@@ -194,7 +252,12 @@ mod tests {
             &["9007199254740993"],
             &["1e999999999"],
         ];
-        let ranked = || ascending.iter().enumerate().flat_map(|(rank, same)| same.iter().map(move |text| (rank, *text)));
+        let ranked = || {
+            ascending
+                .iter()
+                .enumerate()
+                .flat_map(|(rank, same)| same.iter().map(move |text| (rank, *text)))
+        };
         let normal = |text| {
             let mut bytes = Vec::new();
             write_normal_form(text, &mut bytes);
@@ -208,7 +271,13 @@ mod tests {
 
     #[test]
     fn loose_spellings_become_json() {
-        for (loose, json) in [(".097", "0.097"), ("007", "7"), ("+5.", "5"), ("-00.50", "-0.50"), ("1E3", "1E3")] {
+        for (loose, json) in [
+            (".097", "0.097"),
+            ("007", "7"),
+            ("+5.", "5"),
+            ("-00.50", "-0.50"),
+            ("1E3", "1E3"),
+        ] {
             assert_eq!(plain(loose), json);
         }
     }

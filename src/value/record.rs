@@ -20,7 +20,13 @@ pub struct Rest<'a> {
 
 impl<'a> Rest<'a> {
     fn layers(&self) -> impl Iterator<Item = &Rest<'a>> {
-        std::iter::successors(Some(self), |rest| if let Value::Rest(inner) = rest.of { Some(inner) } else { None })
+        std::iter::successors(Some(self), |rest| {
+            if let Value::Rest(inner) = rest.of {
+                Some(inner)
+            } else {
+                None
+            }
+        })
     }
 
     /// The whole record that this is a part of.
@@ -38,14 +44,25 @@ impl<'a> Value<'a> {
         Self::record_from(arena, members, "")
     }
 
-    pub fn record_from(arena: &'a Arena, members: &[(&'a str, Value<'a>)], origin: &'a str) -> Self {
+    pub fn record_from(
+        arena: &'a Arena,
+        members: &[(&'a str, Value<'a>)],
+        origin: &'a str,
+    ) -> Self {
         let names = arena.alloc_slice_fill_iter(members.iter().map(|&(name, _)| name));
         let values = arena.alloc_slice_fill_iter(members.iter().map(|&(_, value)| value));
-        Value::Record(arena.alloc(Record { names, values, origin }))
+        Value::Record(arena.alloc(Record {
+            names,
+            values,
+            origin,
+        }))
     }
 
     pub fn without(self, arena: &'a Arena, names: &'a [&'a str]) -> Self {
-        Value::Rest(arena.alloc(Rest { of: self, without: names }))
+        Value::Rest(arena.alloc(Rest {
+            of: self,
+            without: names,
+        }))
     }
 
     #[inline]
@@ -90,7 +107,8 @@ impl<'a> Value<'a> {
     }
 
     pub fn field_count(self) -> usize {
-        self.layout().map_or_else(|| self.members().count(), <[_]>::len)
+        self.layout()
+            .map_or_else(|| self.members().count(), <[_]>::len)
     }
 }
 
@@ -108,7 +126,10 @@ pub struct Fields<'a> {
 impl<'a> Fields<'a> {
     pub fn new(record: Value<'a>) -> Self {
         const FEW: usize = 32;
-        Self { record, index: (record.field_count() > FEW).then(|| record.members().collect()) }
+        Self {
+            record,
+            index: (record.field_count() > FEW).then(|| record.members().collect()),
+        }
     }
 
     pub fn get(&self, name: &str) -> Option<Value<'a>> {

@@ -57,20 +57,27 @@ impl<'a> Row<'a> {
     #[inline(always)]
     pub fn cell_range(&self, column: usize) -> Option<Range<usize>> {
         let end = *self.ends.get(column)?;
-        let start = if column == 0 { self.start } else { self.ends[column - 1] + 1 };
+        let start = if column == 0 {
+            self.start
+        } else {
+            self.ends[column - 1] + 1
+        };
         Some(start as usize..end as usize)
     }
 
     /// A cell as it is written, quotes included.
     #[inline(always)]
     pub fn spelling(&self, column: usize) -> &'a str {
-        self.cell_range(column).map_or("", |range| &self.table.text[range])
+        self.cell_range(column)
+            .map_or("", |range| &self.table.text[range])
     }
 
     #[inline(always)]
     pub fn cell(&self, column: usize) -> Value<'a> {
         if !self.decoded.is_empty()
-            && let Ok(found) = self.decoded.binary_search_by_key(&column, |cell| cell.column)
+            && let Ok(found) = self
+                .decoded
+                .binary_search_by_key(&column, |cell| cell.column)
         {
             return self.decoded[found].value;
         }
@@ -81,7 +88,11 @@ impl<'a> Row<'a> {
     #[inline(always)]
     pub fn text(&self, column: usize) -> &'a str {
         let spelling = self.spelling(column);
-        if let [b'"', .., b'"'] = spelling.as_bytes() { &spelling[1..spelling.len() - 1] } else { spelling }
+        if let [b'"', .., b'"'] = spelling.as_bytes() {
+            &spelling[1..spelling.len() - 1]
+        } else {
+            spelling
+        }
     }
 
     /// Whether something is written past the last column.
@@ -99,7 +110,11 @@ impl<'a> Row<'a> {
 pub fn as_word(text: &str, source: &str) -> Option<u64> {
     let last = text.len().checked_sub(1).filter(|&last| last < 8)?;
     let offset = (text.as_ptr() as usize).wrapping_sub(source.as_ptr() as usize);
-    let bytes = match source.as_bytes().get(offset..).and_then(<[u8]>::first_chunk) {
+    let bytes = match source
+        .as_bytes()
+        .get(offset..)
+        .and_then(<[u8]>::first_chunk)
+    {
         Some(&bytes) => bytes,
         None => std::array::from_fn(|position| text.as_bytes()[position.min(last)]),
     };

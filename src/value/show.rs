@@ -9,7 +9,9 @@ use crate::limits::{NESTING, deep};
 /// Appends `text` as a JSON string.
 #[inline]
 pub fn quote_json(text: &str, out: &mut Vec<u8>) {
-    if text.bytes().fold(true, |plain, byte| plain & (byte >= 0x20) & (byte != b'"') & (byte != b'\\')) {
+    if text.bytes().fold(true, |plain, byte| {
+        plain & (byte >= 0x20) & (byte != b'"') & (byte != b'\\')
+    }) {
         out.push(b'"');
         out.extend_from_slice(text.as_bytes());
         out.push(b'"');
@@ -52,29 +54,52 @@ impl<'a> Value<'a> {
 
     #[inline(always)]
     fn take_room(&self, room: &mut usize, depth: usize) -> Result<(), Oversize<'a>> {
-        let flat_size = |values: &[Value]| values.iter().try_fold(0, |size, value| Some(size + value.plain_size()? + depth));
-        let size =
-            match self.plain_size().or_else(|| if let Value::Record(record) = self { flat_size(record.values) } else { None }) {
-                Some(size) => size,
-                None => self.take_room_for_parts(room, depth + 1).map(|()| 2)?,
-            };
-        *room = room.checked_sub(size + 1 + depth).ok_or(Oversize::TooLarge)?;
+        let flat_size = |values: &[Value]| {
+            values
+                .iter()
+                .try_fold(0, |size, value| Some(size + value.plain_size()? + depth))
+        };
+        let size = match self.plain_size().or_else(|| {
+            if let Value::Record(record) = self {
+                flat_size(record.values)
+            } else {
+                None
+            }
+        }) {
+            Some(size) => size,
+            None => self.take_room_for_parts(room, depth + 1).map(|()| 2)?,
+        };
+        *room = room
+            .checked_sub(size + 1 + depth)
+            .ok_or(Oversize::TooLarge)?;
         Ok(())
     }
 
     fn take_room_for_parts(self, room: &mut usize, depth: usize) -> Result<(), Oversize<'a>> {
         let blame = |name: &'a str, problem| match problem {
-            Oversize::NotData { part, holder: None } => Oversize::NotData { part, holder: Some((self, name)) },
+            Oversize::NotData { part, holder: None } => Oversize::NotData {
+                part,
+                holder: Some((self, name)),
+            },
             other => other,
         };
         deep(|| match self {
-            Value::Term(..) | Value::Fraction(_) => Err(Oversize::NotData { part: self, holder: None }),
+            Value::Term(..) | Value::Fraction(_) => Err(Oversize::NotData {
+                part: self,
+                holder: None,
+            }),
             _ if depth > NESTING => Err(Oversize::TooDeep),
-            Value::List(elements) => elements.iter().try_for_each(|element| element.take_room(room, depth)),
-            Value::Cons(_) => self.slots().try_for_each(|slot| slot.0.take_room(room, depth)),
-            _ => {
-                self.members().try_for_each(|(name, value)| value.take_room(room, depth).map_err(|problem| blame(name, problem)))
-            }
+            Value::List(elements) => elements
+                .iter()
+                .try_for_each(|element| element.take_room(room, depth)),
+            Value::Cons(_) => self
+                .slots()
+                .try_for_each(|slot| slot.0.take_room(room, depth)),
+            _ => self.members().try_for_each(|(name, value)| {
+                value
+                    .take_room(room, depth)
+                    .map_err(|problem| blame(name, problem))
+            }),
         })
     }
 
@@ -93,7 +118,11 @@ impl<'a> Value<'a> {
     }
 
     fn write_excerpt(self, out: &mut Vec<u8>, room: usize, constructor: &dyn Fn(u32) -> String) {
-        let head = |text: &'a str| text.char_indices().nth(room).map_or(text, |(end, _)| &text[..end]);
+        let head = |text: &'a str| {
+            text.char_indices()
+                .nth(room)
+                .map_or(text, |(end, _)| &text[..end])
+        };
         let [open, close] = match self {
             Value::Null => return out.extend(b"null"),
             Value::Bool(truth) => return out.extend(truth.to_string().bytes()),

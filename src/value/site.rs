@@ -23,11 +23,27 @@ pub struct Site<'a> {
 
 impl<'a> Site<'a> {
     pub fn root(arena: &'a Arena, old: Option<Value<'a>>, new: Value<'a>) -> &'a Self {
-        arena.alloc(Site { parent: None, step: Step::Root, old, new: Some(new) })
+        arena.alloc(Site {
+            parent: None,
+            step: Step::Root,
+            old,
+            new: Some(new),
+        })
     }
 
-    pub fn child(&'a self, arena: &'a Arena, step: Step<'a>, old: Option<Value<'a>>, new: Option<Value<'a>>) -> &'a Self {
-        arena.alloc(Site { parent: Some(self), step, old, new })
+    pub fn child(
+        &'a self,
+        arena: &'a Arena,
+        step: Step<'a>,
+        old: Option<Value<'a>>,
+        new: Option<Value<'a>>,
+    ) -> &'a Self {
+        arena.alloc(Site {
+            parent: Some(self),
+            step,
+            old,
+            new,
+        })
     }
 
     /// This site and those around it, from the inside out.
@@ -37,7 +53,8 @@ impl<'a> Site<'a> {
 
     /// The rows that this site is or lies in, from the inside out.
     pub fn rows(&'a self) -> impl Iterator<Item = &'a Site<'a>> {
-        self.outward().filter(|site| matches!(site.step, Step::Row(_)))
+        self.outward()
+            .filter(|site| matches!(site.step, Step::Row(_)))
     }
 
     pub fn address(&self) -> usize {
@@ -57,16 +74,28 @@ pub struct Objection<'a> {
 
 impl<'a> Objection<'a> {
     pub fn new(kind: RefusalKind, reason: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self { kind, site: None, rule: None, reason: reason.into(), hint: hint.into() }
+        Self {
+            kind,
+            site: None,
+            rule: None,
+            reason: reason.into(),
+            hint: hint.into(),
+        }
     }
 
     /// Blames `site`, unless something more exact is blamed already.
     pub fn at(self, site: impl Into<Option<&'a Site<'a>>>) -> Self {
-        Self { site: self.site.or(site.into()), ..self }
+        Self {
+            site: self.site.or(site.into()),
+            ..self
+        }
     }
 
     /// Blames `rule`, unless one further in is blamed already.
     pub fn in_rule(self, rule: Span) -> Self {
-        Self { rule: self.rule.or(Some(rule)), ..self }
+        Self {
+            rule: self.rule.or(Some(rule)),
+            ..self
+        }
     }
 }

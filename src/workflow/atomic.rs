@@ -46,11 +46,15 @@ impl Draft {
         let unwritable = |error| Error::io(format_args!("write {name}"), &error);
         let old = fs::metadata(&target).ok();
         // Renaming would get around a file's own protection.
-        old.iter().try_for_each(|_| File::options().write(true).open(&target).map(drop)).map_err(unwritable)?;
+        old.iter()
+            .try_for_each(|_| File::options().write(true).open(&target).map(drop))
+            .map_err(unwritable)?;
         let mut builder = tempfile::Builder::new();
         builder.prefix(".putback-").suffix(".tmp");
         #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(if old.is_some() { 0o600 } else { 0o666 }));
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(
+            if old.is_some() { 0o600 } else { 0o666 },
+        ));
         let mut paths = unfinished();
         let file = builder.tempfile_in(folder_of(&target)).map_err(|error| {
             unwritable(match error.kind() {
@@ -60,12 +64,20 @@ impl Draft {
             })
         })?;
         paths.push(file.path().to_owned());
-        Ok(Self { file: Some(file), name, target, old })
+        Ok(Self {
+            file: Some(file),
+            name,
+            target,
+            old,
+        })
     }
 
     /// A device or a pipe is written to, not replaced.
     pub fn open_stream(path: &Path) -> Result<File> {
-        File::options().append(true).open(path).map_err(|error| Error::io(format_args!("write {}", path.display()), &error))
+        File::options()
+            .append(true)
+            .open(path)
+            .map_err(|error| Error::io(format_args!("write {}", path.display()), &error))
     }
 
     /// Sets room aside for `length` bytes, which ext4 then writes more quickly. It is no part of the content,
@@ -74,7 +86,11 @@ impl Draft {
     pub fn reserve(&self, length: usize) {
         use rustix::fs::{FallocateFlags, FsWord, fallocate, fstatfs};
         const EXT4: FsWord = 0xEF53;
-        if let Some(file) = self.file.as_ref().filter(|file| fstatfs(file).is_ok_and(|system| system.f_type == EXT4)) {
+        if let Some(file) = self
+            .file
+            .as_ref()
+            .filter(|file| fstatfs(file).is_ok_and(|system| system.f_type == EXT4))
+        {
             let _ = fallocate(file, FallocateFlags::KEEP_SIZE, 0, length as u64);
         }
     }
@@ -88,20 +104,31 @@ impl Draft {
 
     /// Gives it the mode, owner and attributes of the file that it replaces, and makes sure that it is on the disk.
     pub fn complete(&self) -> Result<()> {
-        let (Some(file), Some(old)) = (self.file.as_ref().map(NamedTempFile::as_file), &self.old) else { return Ok(()) };
+        let (Some(file), Some(old)) = (self.file.as_ref().map(NamedTempFile::as_file), &self.old)
+        else {
+            return Ok(());
+        };
         #[cfg(unix)]
         {
             use std::os::unix::fs::{MetadataExt, fchown};
             let own = file.metadata().map_err(|error| self.unwritable(error))?;
             if (own.uid(), own.gid()) != (old.uid(), old.gid()) {
                 let hint = "have its owner run this, or write to another file with `-o`";
-                fchown(file, Some(old.uid()), Some(old.gid()))
-                    .map_err(|error| Error::io(format_args!("keep the owner of {}", self.name), &error).with_hint(hint))?;
+                fchown(file, Some(old.uid()), Some(old.gid())).map_err(|error| {
+                    Error::io(format_args!("keep the owner of {}", self.name), &error)
+                        .with_hint(hint)
+                })?;
             }
-            copy_attributes(&self.target, file)
-                .map_err(|error| Error::io(format_args!("keep the access list of {}", self.name), &error))?;
+            copy_attributes(&self.target, file).map_err(|error| {
+                Error::io(
+                    format_args!("keep the access list of {}", self.name),
+                    &error,
+                )
+            })?;
         }
-        file.set_permissions(old.permissions()).and_then(|()| file.sync_all()).map_err(|error| self.unwritable(error))
+        file.set_permissions(old.permissions())
+            .and_then(|()| file.sync_all())
+            .map_err(|error| self.unwritable(error))
     }
 
     pub fn publish(self) -> Result<()> {
@@ -113,23 +140,31 @@ impl Draft {
     pub fn publish_all(mut drafts: Vec<Draft>) -> Result<()> {
         let mut paths = unfinished();
         let renamed = drafts.iter_mut().try_for_each(|draft| {
-            let Some(file) = draft.file.take() else { return Ok(()) };
+            let Some(file) = draft.file.take() else {
+                return Ok(());
+            };
             paths.retain(|path| path != file.path());
-            file.persist(&draft.target).map(drop).map_err(|failure| draft.unwritable(failure.error))
+            file.persist(&draft.target)
+                .map(drop)
+                .map_err(|failure| draft.unwritable(failure.error))
         });
         drop(paths);
         // Not every file system can sync a folder, and the file is whole either way.
         drafts
             .iter()
             .filter(|draft| draft.old.is_some())
-            .for_each(|draft| _ = File::open(folder_of(&draft.target)).and_then(|folder| folder.sync_all()));
+            .for_each(|draft| {
+                _ = File::open(folder_of(&draft.target)).and_then(|folder| folder.sync_all())
+            });
         renamed
     }
 }
 
 impl Write for Draft {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.as_mut().map_or(Ok(0), |file| file.as_file_mut().write(bytes))
+        self.file
+            .as_mut()
+            .map_or(Ok(0), |file| file.as_file_mut().write(bytes))
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -156,8 +191,13 @@ fn copy_attributes(old: &Path, new: &File) -> io::Result<()> {
     const SEALS: [&str; 3] = ["security.capability", "security.ima", "security.evm"];
     // The folder may have given the new file a list that the old one does not have.
     let _ = new.remove_xattr(ACCESS_LIST);
-    for name in xattr::list(old).into_iter().flatten().filter(|name| SEALS.iter().all(|seal| name != seal)) {
-        let copied = xattr::get(old, &name).and_then(|value| value.map_or(Ok(()), |value| new.set_xattr(&name, &value)));
+    for name in xattr::list(old)
+        .into_iter()
+        .flatten()
+        .filter(|name| SEALS.iter().all(|seal| name != seal))
+    {
+        let copied = xattr::get(old, &name)
+            .and_then(|value| value.map_or(Ok(()), |value| new.set_xattr(&name, &value)));
         if name == ACCESS_LIST {
             copied?;
         }
@@ -166,26 +206,41 @@ fn copy_attributes(old: &Path, new: &File) -> io::Result<()> {
 }
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 /// Follows symbolic links, also to a file that does not exist yet.
 fn resolve(path: &Path) -> PathBuf {
     const LINKS: usize = 40;
-    let links = std::iter::successors(Some(path.to_owned()), |link| Some(folder_of(link).join(fs::read_link(link).ok()?)));
+    let links = std::iter::successors(Some(path.to_owned()), |link| {
+        Some(folder_of(link).join(fs::read_link(link).ok()?))
+    });
     links.take(LINKS).last().unwrap_or_default()
 }
 
 pub fn is_stream(path: &Path) -> bool {
-    let names_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|special| path.starts_with(special));
-    names_descriptor || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
+    let names_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
+        .iter()
+        .any(|special| path.starts_with(special));
+    names_descriptor
+        || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
 }
 
 pub fn is_same_file(a: &Path, b: &Path) -> bool {
-    let identity =
-        |path: &Path| fs::metadata(path).ok().filter(Metadata::is_file).map(|metadata| Version::of(&metadata).identity);
+    let identity = |path: &Path| {
+        fs::metadata(path)
+            .ok()
+            .filter(Metadata::is_file)
+            .map(|metadata| Version::of(&metadata).identity)
+    };
     identity(a).is_some()
-        && if cfg!(unix) { identity(a) == identity(b) } else { fs::canonicalize(a).ok() == fs::canonicalize(b).ok() }
+        && if cfg!(unix) {
+            identity(a) == identity(b)
+        } else {
+            fs::canonicalize(a).ok() == fs::canonicalize(b).ok()
+        }
 }
 
 /// What tells one state of a file from another.
@@ -204,11 +259,19 @@ impl Version {
         #[cfg(unix)]
         let (identity, changed) = {
             use std::os::unix::fs::MetadataExt;
-            ([metadata.dev(), metadata.ino()], [metadata.ctime(), metadata.ctime_nsec()])
+            (
+                [metadata.dev(), metadata.ino()],
+                [metadata.ctime(), metadata.ctime_nsec()],
+            )
         };
         #[cfg(not(unix))]
         let (identity, changed) = Default::default();
-        Self { identity, length: metadata.len(), modified: metadata.modified().ok(), changed }
+        Self {
+            identity,
+            length: metadata.len(),
+            modified: metadata.modified().ok(),
+            changed,
+        }
     }
 }
 
@@ -232,7 +295,11 @@ impl Drop for Lock<'_> {
 
 impl Stamp {
     pub fn new(path: &Path, file: &File, metadata: &Metadata) -> io::Result<Self> {
-        Ok(Self { path: path.to_owned(), file: file.try_clone()?.into(), version: Version::of(metadata) })
+        Ok(Self {
+            path: path.to_owned(),
+            file: file.try_clone()?.into(),
+            version: Version::of(metadata),
+        })
     }
 
     /// Everyone locks in this order, so nobody waits in a circle.
@@ -248,7 +315,10 @@ impl Stamp {
             if start.elapsed() > PATIENCE {
                 return Err(Error::new(
                     ErrorKind::SourceChanged,
-                    format!("{} is locked by another program, so nothing was written", self.path.display()),
+                    format!(
+                        "{} is locked by another program, so nothing was written",
+                        self.path.display()
+                    ),
                 ));
             }
             std::thread::sleep(Duration::from_millis(2));
@@ -258,14 +328,22 @@ impl Stamp {
 
     /// `content` is what was read, if that is at hand; it shows even a change within one tick of the clock.
     pub fn check_unchanged(&self, content: Option<&[u8]>) -> Result<()> {
-        let is_same = fs::metadata(&self.path).is_ok_and(|metadata| Version::of(&metadata) == self.version);
-        if is_same && content.is_none_or(|content| fs::read(&self.path).is_ok_and(|now| now == content)) {
+        let is_same =
+            fs::metadata(&self.path).is_ok_and(|metadata| Version::of(&metadata) == self.version);
+        if is_same
+            && content.is_none_or(|content| fs::read(&self.path).is_ok_and(|now| now == content))
+        {
             return Ok(());
         }
         Err(Error::new(
             ErrorKind::SourceChanged,
-            format!("{} changed while put ran, so nothing was written", self.path.display()),
+            format!(
+                "{} changed while put ran, so nothing was written",
+                self.path.display()
+            ),
         )
-        .with_hint("run it again with `--base`, the view as it was handed out, to keep both changes"))
+        .with_hint(
+            "run it again with `--base`, the view as it was handed out, to keep both changes",
+        ))
     }
 }

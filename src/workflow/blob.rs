@@ -29,13 +29,21 @@ enum Store {
 
 impl From<Vec<u8>> for Blob {
     fn from(bytes: Vec<u8>) -> Self {
-        Self { length: bytes.len(), store: Store::Memory(bytes), lines: OnceLock::new() }
+        Self {
+            length: bytes.len(),
+            store: Store::Memory(bytes),
+            lines: OnceLock::new(),
+        }
     }
 }
 
 impl Blob {
     pub fn of_file(file: File, length: u64) -> Self {
-        Self { store: Store::File(file), length: length as usize, lines: OnceLock::new() }
+        Self {
+            store: Store::File(file),
+            length: length as usize,
+            lines: OnceLock::new(),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -43,11 +51,19 @@ impl Blob {
     }
 
     pub fn in_memory(&self) -> Option<&[u8]> {
-        if let Store::Memory(bytes) = &self.store { Some(bytes) } else { None }
+        if let Store::Memory(bytes) = &self.store {
+            Some(bytes)
+        } else {
+            None
+        }
     }
 
     /// The bytes of `range`, as far as there are any. They are read into `buffer` if they have to be read.
-    pub fn read<'b>(&'b self, range: Range<usize>, buffer: &'b mut Vec<u8>) -> io::Result<&'b [u8]> {
+    pub fn read<'b>(
+        &'b self,
+        range: Range<usize>,
+        buffer: &'b mut Vec<u8>,
+    ) -> io::Result<&'b [u8]> {
         let range = range.start.min(self.length)..range.end.min(self.length);
         match &self.store {
             Store::Memory(bytes) => Ok(&bytes[range]),
@@ -55,10 +71,14 @@ impl Blob {
                 if buffer.len() < range.len() {
                     *buffer = vec![0; range.len()];
                 }
-                read_exact_at(file, &mut buffer[..range.len()], range.start as u64).map_err(|error| match error.kind() {
-                    io::ErrorKind::UnexpectedEof => io::Error::other("it became shorter while it was being read"),
-                    _ => error,
-                })?;
+                read_exact_at(file, &mut buffer[..range.len()], range.start as u64).map_err(
+                    |error| match error.kind() {
+                        io::ErrorKind::UnexpectedEof => {
+                            io::Error::other("it became shorter while it was being read")
+                        }
+                        _ => error,
+                    },
+                )?;
                 Ok(&buffer[..range.len()])
             }
         }
@@ -66,14 +86,18 @@ impl Blob {
 
     pub fn for_each_block(&self, mut each: impl FnMut(&[u8]) -> io::Result<()>) -> io::Result<()> {
         let mut buffer = Vec::new();
-        (0..self.length).step_by(BLOCK).try_for_each(|start| each(self.read(start..start + BLOCK, &mut buffer)?))
+        (0..self.length)
+            .step_by(BLOCK)
+            .try_for_each(|start| each(self.read(start..start + BLOCK, &mut buffer)?))
     }
 
     /// The line of an offset, from 1. The first call goes through all the bytes.
     pub fn line_at(&self, offset: usize) -> usize {
         // One byte more is looked at, so that CRLF across a mark counts once.
         let ends = |range: Range<usize>, buffer: &mut Vec<u8>| {
-            let bytes = self.read(range.start..range.end + 1, buffer).unwrap_or_default();
+            let bytes = self
+                .read(range.start..range.end + 1, buffer)
+                .unwrap_or_default();
             let (own, next) = bytes.split_at(range.len().min(bytes.len()));
             line_at(own) - 1 - usize::from(own.ends_with(b"\r") && next == b"\n")
         };
@@ -100,7 +124,8 @@ fn read_exact_at(mut file: &File, buffer: &mut [u8], offset: u64) -> io::Result<
     use std::io::{Read, Seek};
     static CURSOR: std::sync::Mutex<()> = std::sync::Mutex::new(());
     let _turn = CURSOR.lock();
-    file.seek(io::SeekFrom::Start(offset)).and_then(|_| file.read_exact(buffer))
+    file.seek(io::SeekFrom::Start(offset))
+        .and_then(|_| file.read_exact(buffer))
 }
 
 /// Collects bytes in memory, and in a nameless temporary file once there are many.
@@ -113,7 +138,10 @@ pub struct Spool {
 
 impl Spool {
     pub fn finish(self) -> Blob {
-        self.file.map_or_else(|| Blob::from(self.bytes), |file| Blob::of_file(file, self.length))
+        self.file.map_or_else(
+            || Blob::from(self.bytes),
+            |file| Blob::of_file(file, self.length),
+        )
     }
 }
 
@@ -121,7 +149,9 @@ impl Write for Spool {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         const IN_MEMORY: usize = 16 << 20;
         if self.file.is_none() && self.bytes.len() + bytes.len() > IN_MEMORY {
-            self.file.insert(tempfile::tempfile()?).write_all(&std::mem::take(&mut self.bytes))?;
+            self.file
+                .insert(tempfile::tempfile()?)
+                .write_all(&std::mem::take(&mut self.bytes))?;
         }
         match &mut self.file {
             Some(file) => file.write_all(bytes)?,

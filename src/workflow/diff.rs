@@ -23,16 +23,29 @@ pub fn unified(name: &str, text: &Blob, patches: &Patches) -> std::io::Result<St
     // After this, a diff is still right, but may not be the shortest.
     let deadline = Instant::now() + Duration::from_secs(5);
     let (mut old_line, mut new_line, mut counted) = (0, 0, 0);
-    for Cluster { lines, patches: own } in clusters(old.as_bytes(), patches) {
+    for Cluster {
+        lines,
+        patches: own,
+    } in clusters(old.as_bytes(), patches)
+    {
         let skipped = memchr::memchr_iter(b'\n', &old.as_bytes()[counted..lines.start]).count();
         (old_line, new_line, counted) = (old_line + skipped, new_line + skipped, lines.end);
         let new = patches.apply_some(own, &old, lines.clone());
-        let [old, new] = [&old[lines], &new].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
-        let diff = TextDiff::configure().deadline(deadline).diff_slices(&old, &new);
+        let [old, new] =
+            [&old[lines], &new].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
+        let diff = TextDiff::configure()
+            .deadline(deadline)
+            .diff_slices(&old, &new);
         for hunk in diff.grouped_ops(CONTEXT) {
-            let (Some(first), Some(last)) = (hunk.first(), hunk.last()) else { continue };
+            let (Some(first), Some(last)) = (hunk.first(), hunk.last()) else {
+                continue;
+            };
             let span = |before: usize, start: usize, end: usize| {
-                format!("{},{}", before + start + usize::from(end > start), end - start)
+                format!(
+                    "{},{}",
+                    before + start + usize::from(end > start),
+                    end - start
+                )
             };
             out += &format!(
                 "@@ -{} +{} @@\n",
@@ -48,7 +61,11 @@ pub fn unified(name: &str, text: &Blob, patches: &Patches) -> std::io::Result<St
                 out.extend([
                     sign,
                     change.value(),
-                    if change.value().ends_with('\n') { "" } else { "\n\\ No newline at end of file\n" },
+                    if change.value().ends_with('\n') {
+                        ""
+                    } else {
+                        "\n\\ No newline at end of file\n"
+                    },
                 ]);
             }
         }
@@ -66,12 +83,18 @@ fn clusters(old: &[u8], patches: &Patches) -> Vec<Cluster> {
             last.patches.end = number + 1;
             continue;
         }
-        let start = memchr::memrchr_iter(b'\n', &old[..patch.range.start]).nth(CONTEXT).map_or(0, |at| at + 1);
-        let end =
-            memchr::memchr_iter(b'\n', &old[patch.range.end..]).nth(CONTEXT).map_or(old.len(), |at| patch.range.end + at + 1);
+        let start = memchr::memrchr_iter(b'\n', &old[..patch.range.start])
+            .nth(CONTEXT)
+            .map_or(0, |at| at + 1);
+        let end = memchr::memchr_iter(b'\n', &old[patch.range.end..])
+            .nth(CONTEXT)
+            .map_or(old.len(), |at| patch.range.end + at + 1);
         match clusters.last_mut().filter(|_| start <= reached) {
             Some(last) => (last.lines.end, last.patches.end) = (end, number + 1),
-            None => clusters.push(Cluster { lines: start..end, patches: number..number + 1 }),
+            None => clusters.push(Cluster {
+                lines: start..end,
+                patches: number..number + 1,
+            }),
         }
     }
     clusters

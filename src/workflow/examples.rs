@@ -28,22 +28,42 @@ fn failure(lens: &Lens, example: &Example) -> Result<Option<String>> {
     {
         return Ok(Some(failure));
     }
-    let Some(edit) = &example.edit else { return Ok(None) };
-    match (lens.put(&sources, &input(lens, edit, "edit")?, &Options::new()), &example.refused) {
-        (Ok(_), Some(_)) => Ok(Some("the edit was accepted, and should have been refused".to_owned())),
+    let Some(edit) = &example.edit else {
+        return Ok(None);
+    };
+    match (
+        lens.put(&sources, &input(lens, edit, "edit")?, &Options::new()),
+        &example.refused,
+    ) {
+        (Ok(_), Some(_)) => Ok(Some(
+            "the edit was accepted, and should have been refused".to_owned(),
+        )),
         (Err(error), Some(words)) if error.kind() == ErrorKind::Refused => {
-            let is_there = error.to_string().to_lowercase().contains(&words.to_lowercase());
+            let is_there = error
+                .to_string()
+                .to_lowercase()
+                .contains(&words.to_lowercase());
             Ok((!is_there).then(|| format!("the refusal does not say `{words}`: {error}")))
         }
         (Err(error), _) => Err(error),
         (Ok(update), None) => {
-            let expected =
-                example.result.as_ref().map(|result| inputs(lens, Some(result), "result")).transpose()?.unwrap_or_default();
+            let expected = example
+                .result
+                .as_ref()
+                .map(|result| inputs(lens, Some(result), "result"))
+                .transpose()?
+                .unwrap_or_default();
             let differ = |(position, (source, expected)): (usize, (&Input, &Input))| {
                 let result = Input::bytes(source.name(), update.to_bytes(position)?);
                 difference_of_sources(lens, position, &result, expected)
             };
-            sources.iter().zip(&expected).enumerate().map(differ).find_map(Result::transpose).transpose()
+            sources
+                .iter()
+                .zip(&expected)
+                .enumerate()
+                .map(differ)
+                .find_map(Result::transpose)
+                .transpose()
         }
     }
 }
@@ -51,24 +71,49 @@ fn failure(lens: &Lens, example: &Example) -> Result<Option<String>> {
 fn without_formats(lens: &Lens, sources: &[Input]) -> Result<Lens> {
     let mut file = lens.0.file.clone();
     let mut is_changed = false;
-    for (source, _) in file.sources.iter_mut().zip(sources).filter(|(_, input)| input.as_path().is_none()) {
-        is_changed |= source.settings.format.take().is_some() | source.settings.encoding.take().is_some();
+    for (source, _) in file
+        .sources
+        .iter_mut()
+        .zip(sources)
+        .filter(|(_, input)| input.as_path().is_none())
+    {
+        is_changed |=
+            source.settings.format.take().is_some() | source.settings.encoding.take().is_some();
     }
-    if is_changed { Lens::from_file(file, lens.0.folder.clone()) } else { Ok(lens.clone()) }
+    if is_changed {
+        Lens::from_file(file, lens.0.folder.clone())
+    } else {
+        Ok(lens.clone())
+    }
 }
 
 /// With several sources, a list of them in order, or a mapping by their names.
 fn inputs(lens: &Lens, given: Option<&Term>, role: &str) -> Result<Vec<Input>> {
-    let (arity, names) = (lens.0.entry.arity, lens.0.file.sources.iter().filter_map(|source| source.name.as_deref()));
+    let (arity, names) = (
+        lens.0.entry.arity,
+        lens.0
+            .file
+            .sources
+            .iter()
+            .filter_map(|source| source.name.as_deref()),
+    );
     let parts: Vec<&Term> = match given {
-        Some(Term::Record(record)) if arity > 1 => names.filter_map(|name| record.field(name)).collect(),
+        Some(Term::Record(record)) if arity > 1 => {
+            names.filter_map(|name| record.field(name)).collect()
+        }
         Some(list) if arity > 1 => list.as_list().0,
         _ => given.into_iter().collect(),
     };
     if parts.len() != arity {
-        return Err(Error::rules(format!("`{role}` must give {}, by name or in order", count(arity, "source"))));
+        return Err(Error::rules(format!(
+            "`{role}` must give {}, by name or in order",
+            count(arity, "source")
+        )));
     }
-    parts.into_iter().map(|part| input(lens, part, role)).collect()
+    parts
+        .into_iter()
+        .map(|part| input(lens, part, role))
+        .collect()
 }
 
 /// Text with the extension of a data file is a path; anything else is the value itself.
@@ -82,41 +127,80 @@ fn input(lens: &Lens, given: &Term, role: &str) -> Result<Input> {
     let columns = Columns::default();
     Ok(Input::bytes(
         &format!("{role}.json"),
-        ViewWriter::new(Format::Json, &columns).file(given.value(&arena, &mut |_| None).unwrap_or(Value::Null))?.0,
+        ViewWriter::new(Format::Json, &columns)
+            .file(given.value(&arena, &mut |_| None).unwrap_or(Value::Null))?
+            .0,
     ))
 }
 
 /// The value in a file as JSON, read as the lens reads the source at `position`, or else as a view.
 fn as_json(lens: &Lens, position: Option<usize>, input: &Input) -> Result<Vec<u8>> {
     let mut identity = crate::lens::LensFile::parse("identity", "view(data) -> data")?;
-    identity.sources.extend(position.and_then(|position| lens.0.file.sources.get(position)).cloned());
+    identity.sources.extend(
+        position
+            .and_then(|position| lens.0.file.sources.get(position))
+            .cloned(),
+    );
     Lens::from_file(identity, Default::default())?
-        .get(std::slice::from_ref(input), &Options::new().view_format(Format::Json))?
+        .get(
+            std::slice::from_ref(input),
+            &Options::new().view_format(Format::Json),
+        )?
         .into_bytes()
 }
 
-fn difference_of_sources(lens: &Lens, position: usize, result: &Input, expected: &Input) -> Result<Option<String>> {
+fn difference_of_sources(
+    lens: &Lens,
+    position: usize,
+    result: &Input,
+    expected: &Input,
+) -> Result<Option<String>> {
     let settings = expected.as_path().map(|_| position);
-    compare("the new source", &as_json(lens, Some(position), result)?, &as_json(lens, settings, expected)?, false)
+    compare(
+        "the new source",
+        &as_json(lens, Some(position), result)?,
+        &as_json(lens, settings, expected)?,
+        false,
+    )
 }
 
 fn difference(lens: &Lens, what: &str, got: &[u8], expected: &Input) -> Result<Option<String>> {
-    compare(what, got, &as_json(lens, None, expected)?, Format::of_path(expected.name()).is_some_and(Format::is_table))
+    compare(
+        what,
+        got,
+        &as_json(lens, None, expected)?,
+        Format::of_path(expected.name()).is_some_and(Format::is_table),
+    )
 }
 
 /// A table has no types, so against one, `is_table`, values are compared as cells.
 fn compare(what: &str, got: &[u8], expected: &[u8], is_table: bool) -> Result<Option<String>> {
     let (arena, dialect) = (Arena::new(), Dialect::Json { rows_start: None });
     let texts = [got, expected].map(String::from_utf8_lossy);
-    let read = |text| Document::new(what, text, &dialect, Encoding::UTF_8).read(&arena).map(|document| document.value);
+    let read = |text| {
+        Document::new(what, text, &dialect, Encoding::UTF_8)
+            .read(&arena)
+            .map(|document| document.value)
+    };
     let (got, expected) = (read(&texts[0])?, read(&texts[1])?);
     let same_row = |(got, expected): (Value, Value)| {
-        let cell = |name: &str| if got.is_record() { got.field(name).unwrap_or(Value::Null) } else { got }.cell();
-        got.members().all(|(name, _)| expected.field(name).is_some())
-            && expected.members().all(|(name, value)| cell(name) == value.cell())
+        let cell = |name: &str| {
+            if got.is_record() {
+                got.field(name).unwrap_or(Value::Null)
+            } else {
+                got
+            }
+            .cell()
+        };
+        got.members()
+            .all(|(name, _)| expected.field(name).is_some())
+            && expected
+                .members()
+                .all(|(name, value)| cell(name) == value.cell())
     };
     let is_same = if is_table {
-        got.elements().count() == expected.elements().count() && got.elements().zip(expected.elements()).all(same_row)
+        got.elements().count() == expected.elements().count()
+            && got.elements().zip(expected.elements()).all(same_row)
     } else {
         got == expected
     };

@@ -65,29 +65,44 @@ impl Lens {
         Sources::with(&self.0, sources, options, |sources| {
             let format = sources.view_format(None);
             let (spool, warnings) = write_view(sources, format, || Ok(Spool::default()))?;
-            Ok(View { bytes: spool.finish(), format, warnings })
+            Ok(View {
+                bytes: spool.finish(),
+                format,
+                warnings,
+            })
         })
     }
 
     /// Writes the view to a file, whole or not at all, in the format of its extension.
-    pub fn get_to_file(&self, sources: &[Input], path: impl AsRef<Path>, options: &Options) -> Result<Vec<Warning>> {
+    pub fn get_to_file(
+        &self,
+        sources: &[Input],
+        path: impl AsRef<Path>,
+        options: &Options,
+    ) -> Result<Vec<Warning>> {
         let path = path.as_ref();
         self.protect(sources, path)?;
-        let options = &options.clone().view_format(options.view_format.or(Format::of_path(path)));
+        let options = &options
+            .clone()
+            .view_format(options.view_format.or(Format::of_path(path)));
         if is_stream(path) {
             let view = self.get(sources, options)?;
             view.write_to(Draft::open_stream(path)?)?;
             return Ok(view.warnings);
         }
         Sources::with(&self.0, sources, options, |sources| {
-            let (draft, warnings) = write_view(sources, sources.view_format(None), || Draft::new(path))?;
+            let (draft, warnings) =
+                write_view(sources, sources.view_format(None), || Draft::new(path))?;
             draft.publish().map(|()| warnings)
         })
     }
 
     /// Refuses to write to `path` if that is the lens or one of the `inputs`.
     pub(super) fn protect(&self, inputs: &[Input], path: &Path) -> Result<()> {
-        let mut own = inputs.iter().filter_map(Input::as_path).chain([Path::new(&self.0.file.rules.name)]);
+        let mut own = inputs
+            .iter()
+            .filter_map(Input::as_path)
+            .chain([Path::new(&self.0.file.rules.name)]);
         match own.find(|own| is_same_file(own, path)) {
             Some(own) => Err(Error::usage(format!(
                 "writing {} would overwrite {}, which is a source or another input",
@@ -104,27 +119,51 @@ fn unwritable(error: std::io::Error) -> Error {
     Error::io("write the view", &error)
 }
 
-fn write_view<W: Write + Send>(sources: &Sources, format: Format, new_sink: impl Fn() -> Result<W>) -> Result<(W, Vec<Warning>)> {
+fn write_view<W: Write + Send>(
+    sources: &Sources,
+    format: Format,
+    new_sink: impl Fn() -> Result<W>,
+) -> Result<(W, Vec<Warning>)> {
     let (lens, arena) = (sources.lens, Arena::new());
-    let streamed = sources.row_wise().map(|row_wise| row_wise.source).filter(|_| format != Format::Xlsx);
+    let streamed = sources
+        .row_wise()
+        .map(|row_wise| row_wise.source)
+        .filter(|_| format != Format::Xlsx);
     let texts = sources.texts(streamed)?;
     let documents = sources.documents(&texts, &arena)?;
     let view = lens.view(&mut lens.machine(&documents, &arena), &documents)?;
     let mut found = Found {
-        columns: if format.is_table() { lens.columns(view, &documents)? } else { Columns::default() },
+        columns: if format.is_table() {
+            lens.columns(view, &documents)?
+        } else {
+            Columns::default()
+        },
         unseen: lens.unseen_fields(&documents),
         formulas: Formulas::default(),
     };
     let mut sink = new_sink()?;
     if let Some(position) = streamed {
         // A later row may bring a new column, and then the header was wrong.
-        while !stream(Streamed { sources, position, documents: &documents }, format, &mut found, &mut sink)? {
+        while !stream(
+            Streamed {
+                sources,
+                position,
+                documents: &documents,
+            },
+            format,
+            &mut found,
+            &mut sink,
+        )? {
             sink = new_sink()?;
         }
     } else {
-        let (bytes, formulas) =
-            ViewWriter { format, columns: &found.columns, for_spreadsheet: sources.options.spreadsheet, source: &texts[0] }
-                .file(view)?;
+        let (bytes, formulas) = ViewWriter {
+            format,
+            columns: &found.columns,
+            for_spreadsheet: sources.options.spreadsheet,
+            source: &texts[0],
+        }
+        .file(view)?;
         found.formulas = formulas;
         sink.write_all(&bytes).map_err(unwritable)?;
     }
@@ -136,7 +175,15 @@ fn write_view<W: Write + Send>(sources: &Sources, format: Format, new_sink: impl
         hint: Some("`--spreadsheet` or an xlsx view keeps them text".to_owned()),
         location: None,
     });
-    Ok((sink, sources.warnings().into_iter().chain(lens.warn_of(&found.unseen)).chain(formulas).collect()))
+    Ok((
+        sink,
+        sources
+            .warnings()
+            .into_iter()
+            .chain(lens.warn_of(&found.unseen))
+            .chain(formulas)
+            .collect(),
+    ))
 }
 
 /// What the rows so far have shown.
@@ -154,10 +201,18 @@ struct Rows {
 }
 
 /// Says whether every row fitted the columns. If not, they have been learnt now.
-fn stream(streamed: Streamed, format: Format, found: &mut Found, sink: &mut (impl Write + Send)) -> Result<bool> {
+fn stream(
+    streamed: Streamed,
+    format: Format,
+    found: &mut Found,
+    sink: &mut (impl Write + Send),
+) -> Result<bool> {
     let sources = streamed.sources;
     let (lens, columns, unseen) = (sources.lens, found.columns.clone(), found.unseen.clone());
-    let writer = ViewWriter { for_spreadsheet: sources.options.spreadsheet, ..ViewWriter::new(format, &columns) };
+    let writer = ViewWriter {
+        for_spreadsheet: sources.options.spreadsheet,
+        ..ViewWriter::new(format, &columns)
+    };
     let (mut opening, mut has_rows, mut fits) = (Vec::new(), false, true);
     writer.opening(&mut opening);
     sink.write_all(&opening).map_err(unwritable)?;
@@ -165,10 +220,18 @@ fn stream(streamed: Streamed, format: Format, found: &mut Found, sink: &mut (imp
     let work = |stretch: Stretch| {
         let documents = streamed.documents_with(stretch.document);
         let view = lens.view(&mut lens.machine(&documents, stretch.arena), &documents)?;
-        let (mut bytes, mut unseen, mut needed) =
-            (Vec::with_capacity(stretch.document.text.len() / 4), unseen.clone(), Columns::default());
+        let (mut bytes, mut unseen, mut needed) = (
+            Vec::with_capacity(stretch.document.text.len() / 4),
+            unseen.clone(),
+            Columns::default(),
+        );
         Unseen::look_in(&mut unseen, &documents);
-        let written = match (ViewWriter { source: stretch.document.text, ..writer }).rows(view, &mut bytes) {
+        let written = match (ViewWriter {
+            source: stretch.document.text,
+            ..writer
+        })
+        .rows(view, &mut bytes)
+        {
             Ok(formulas) => Ok((bytes, formulas)),
             Err(_) => Err(needed.learn(view).map(|()| needed)?),
         };
@@ -179,8 +242,14 @@ fn stream(streamed: Streamed, format: Format, found: &mut Found, sink: &mut (imp
         match rows.written {
             Ok((bytes, formulas)) if fits && !bytes.is_empty() => {
                 found.formulas.add(formulas);
-                sink.write_all(&bytes[if std::mem::replace(&mut has_rows, true) { 0 } else { writer.surplus_at_start() }..])
-                    .map_err(unwritable)
+                sink.write_all(
+                    &bytes[if std::mem::replace(&mut has_rows, true) {
+                        0
+                    } else {
+                        writer.surplus_at_start()
+                    }..],
+                )
+                .map_err(unwritable)
             }
             Ok(_) => Ok(()),
             Err(needed) => {
@@ -190,8 +259,16 @@ fn stream(streamed: Streamed, format: Format, found: &mut Found, sink: &mut (imp
         }
     };
     streamed.for_each_stretch(work, take)?;
-    if !fits && found.columns.names() == columns.names() && found.columns.are_scalars == columns.are_scalars {
-        return Err(Error::usage("this view is not flat, so it cannot be a table").with_hint("use `--to json`"));
+    if !fits
+        && found.columns.names() == columns.names()
+        && found.columns.are_scalars == columns.are_scalars
+    {
+        return Err(
+            Error::usage("this view is not flat, so it cannot be a table")
+                .with_hint("use `--to json`"),
+        );
     }
-    sink.write_all(writer.closing(has_rows)).map_err(unwritable).map(|()| fits)
+    sink.write_all(writer.closing(has_rows))
+        .map_err(unwritable)
+        .map(|()| fits)
 }

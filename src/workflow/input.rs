@@ -44,17 +44,26 @@ pub(super) struct Snapshot {
 impl Input {
     /// A file, which is opened when it is needed.
     pub fn path(path: impl AsRef<Path>) -> Self {
-        Self { name: path.as_ref().display().to_string(), place: Place::Path(path.as_ref().to_owned()) }
+        Self {
+            name: path.as_ref().display().to_string(),
+            place: Place::Path(path.as_ref().to_owned()),
+        }
     }
 
     /// Bytes, under a `name` that messages use and whose extension tells the format.
     pub fn bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { name: name.to_owned(), place: Place::Held(Arc::new(Blob::from(bytes.into()))) }
+        Self {
+            name: name.to_owned(),
+            place: Place::Held(Arc::new(Blob::from(bytes.into()))),
+        }
     }
 
     /// All that `reader` gives, named as for [`Input::bytes`]. If it is much, it is kept in a temporary file.
     pub fn reader(name: &str, reader: impl Read) -> Result<Self> {
-        Ok(Self { name: name.to_owned(), place: Place::Held(Arc::new(drain(name, reader)?)) })
+        Ok(Self {
+            name: name.to_owned(),
+            place: Place::Held(Arc::new(drain(name, reader)?)),
+        })
     }
 
     /// The name that messages use.
@@ -63,11 +72,19 @@ impl Input {
     }
 
     pub(super) fn as_path(&self) -> Option<&Path> {
-        if let Place::Path(path) = &self.place { Some(path) } else { None }
+        if let Place::Path(path) = &self.place {
+            Some(path)
+        } else {
+            None
+        }
     }
 
     pub(super) fn snapshot(&self) -> Result<Snapshot> {
-        let snapshot = |bytes, stamp| Snapshot { name: self.name.clone(), bytes, stamp };
+        let snapshot = |bytes, stamp| Snapshot {
+            name: self.name.clone(),
+            bytes,
+            stamp,
+        };
         let path = match &self.place {
             Place::Held(bytes) => return Ok(snapshot(bytes.clone(), None)),
             Place::Path(path) => path,
@@ -75,7 +92,11 @@ impl Input {
         let unreadable = |error| Error::io(format_args!("read {}", self.name), &error);
         let file = File::open(path).map_err(unreadable)?;
         let metadata = file.metadata().map_err(unreadable)?;
-        let stamp = metadata.is_file().then(|| Stamp::new(path, &file, &metadata)).transpose().map_err(unreadable)?;
+        let stamp = metadata
+            .is_file()
+            .then(|| Stamp::new(path, &file, &metadata))
+            .transpose()
+            .map_err(unreadable)?;
         let bytes = if metadata.is_file() && metadata.len() > HELD_IN_MEMORY {
             Blob::of_file(file, metadata.len())
         } else {
@@ -87,6 +108,7 @@ impl Input {
 
 fn drain(name: &str, mut reader: impl Read) -> Result<Blob> {
     let mut spool = Spool::default();
-    std::io::copy(&mut reader, &mut spool).map_err(|error| Error::io(format_args!("read {name}"), &error))?;
+    std::io::copy(&mut reader, &mut spool)
+        .map_err(|error| Error::io(format_args!("read {name}"), &error))?;
     Ok(spool.finish())
 }

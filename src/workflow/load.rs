@@ -28,7 +28,11 @@ impl Lens {
         }
         Sources::with(&self.0, sources, options, |sources| {
             let (texts, arena) = (
-                sources.files.iter().map(|file| file.beginning(options.piece_size())).collect::<Result<Vec<_>>>()?,
+                sources
+                    .files
+                    .iter()
+                    .map(|file| file.beginning(options.piece_size()))
+                    .collect::<Result<Vec<_>>>()?,
                 Arena::new(),
             );
             Ok(self.0.explain(&sources.documents(&texts, &arena)?))
@@ -39,8 +43,12 @@ impl Lens {
 /// The text of a lens, `.trs` or `.ari` file, in whatever encoding it was saved.
 pub fn read_rule_file(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
-    let read = std::fs::File::open(path)
-        .and_then(|file| std::io::Read::read_to_end(&mut std::io::Read::take(file, RULE_FILE as u64 + 1), &mut bytes));
+    let read = std::fs::File::open(path).and_then(|file| {
+        std::io::Read::read_to_end(
+            &mut std::io::Read::take(file, RULE_FILE as u64 + 1),
+            &mut bytes,
+        )
+    });
     read.map_err(|error| Error::io(format_args!("read {}", path.display()), &error))?;
     if bytes.len() > RULE_FILE {
         return Err(Error::rules(format!(
@@ -50,14 +58,25 @@ pub fn read_rule_file(path: &Path) -> Result<String> {
         ))
         .with_hint("the lens comes first, and then the sources"));
     }
-    let encoding =
-        Encoding::marked(&bytes).or_else(|| str::from_utf8(&bytes).is_err().then(|| Encoding::guess(&bytes, "")).flatten());
-    let mut text = String::new();
-    let is_sound = [encoding.unwrap_or(Encoding::UTF_8)].into_iter().chain(Encoding::named("latin1")).any(|encoding| {
-        text.clear();
-        Encoding::decode_more(&mut encoding.decoder(), &bytes, true, &mut text)
+    let encoding = Encoding::marked(&bytes).or_else(|| {
+        str::from_utf8(&bytes)
+            .is_err()
+            .then(|| Encoding::guess(&bytes, ""))
+            .flatten()
     });
-    if is_sound { Ok(text) } else { Err(Error::rules(format!("{} is not text", path.display()))) }
+    let mut text = String::new();
+    let is_sound = [encoding.unwrap_or(Encoding::UTF_8)]
+        .into_iter()
+        .chain(Encoding::named("latin1"))
+        .any(|encoding| {
+            text.clear();
+            Encoding::decode_more(&mut encoding.decoder(), &bytes, true, &mut text)
+        });
+    if is_sound {
+        Ok(text)
+    } else {
+        Err(Error::rules(format!("{} is not text", path.display())))
+    }
 }
 
 /// A lens's sources, open.
@@ -78,23 +97,46 @@ impl<'s> Sources<'s> {
         mut work: impl FnMut(&Sources) -> Result<T>,
     ) -> Result<T> {
         lens.check_source_count(inputs.len())?;
-        let snapshots = inputs.iter().map(Input::snapshot).collect::<Result<Vec<_>>>()?;
+        let snapshots = inputs
+            .iter()
+            .map(Input::snapshot)
+            .collect::<Result<Vec<_>>>()?;
         let open = |is_thorough| {
             let file = |(position, snapshot)| {
                 let (settings, expected) = (lens.settings(position), lens.expected(position));
                 let format = source_format(lens, inputs, position, options)?;
-                Opened::new(snapshot, Reading { format, settings: &settings, expected: &expected, related: "", is_thorough })
+                Opened::new(
+                    snapshot,
+                    Reading {
+                        format,
+                        settings: &settings,
+                        expected: &expected,
+                        related: "",
+                        is_thorough,
+                    },
+                )
             };
             Ok::<_, Error>(Sources {
                 lens,
                 options,
-                files: snapshots.iter().enumerate().map(file).collect::<Result<_>>()?,
+                files: snapshots
+                    .iter()
+                    .enumerate()
+                    .map(file)
+                    .collect::<Result<_>>()?,
                 snapshots: &snapshots,
             })
         };
         let sources = open(false)?;
         match work(&sources) {
-            Err(_) if sources.files.iter().any(|file| file.is_misread.load(Ordering::Relaxed)) => work(&open(true)?),
+            Err(_)
+                if sources
+                    .files
+                    .iter()
+                    .any(|file| file.is_misread.load(Ordering::Relaxed)) =>
+            {
+                work(&open(true)?)
+            }
             outcome => outcome,
         }
     }
@@ -103,24 +145,36 @@ impl<'s> Sources<'s> {
     pub fn texts(&self, streamed: Option<usize>) -> Result<Vec<Cow<'_, str>>> {
         let files = self.files.iter().enumerate();
         files
-            .map(
-                |(position, file)| {
-                    if Some(position) == streamed { file.beginning(self.options.piece_size()) } else { file.whole_text() }
-                },
-            )
+            .map(|(position, file)| {
+                if Some(position) == streamed {
+                    file.beginning(self.options.piece_size())
+                } else {
+                    file.whole_text()
+                }
+            })
             .collect()
     }
 
     /// Reads `texts`, one for each source, and checks that the lens fits them.
-    pub fn documents<'a>(&'a self, texts: &'a [Cow<str>], arena: &'a Arena) -> Result<Vec<Document<'a>>> {
-        let documents =
-            self.files.iter().zip(texts).map(|(file, text)| file.document(text, arena)).collect::<Result<Vec<_>>>()?;
+    pub fn documents<'a>(
+        &'a self,
+        texts: &'a [Cow<str>],
+        arena: &'a Arena,
+    ) -> Result<Vec<Document<'a>>> {
+        let documents = self
+            .files
+            .iter()
+            .zip(texts)
+            .map(|(file, text)| file.document(text, arena))
+            .collect::<Result<Vec<_>>>()?;
         self.lens.fit(&documents).map(|()| documents)
     }
 
     /// How to stream, if the lens allows it and the source is worth it.
     pub fn row_wise(&self) -> Option<RowWise> {
-        let is_large = |file: &Opened| file.dialect.rows_start().is_some() && file.text.len() > 2 * self.options.piece_size();
+        let is_large = |file: &Opened| {
+            file.dialect.rows_start().is_some() && file.text.len() > 2 * self.options.piece_size()
+        };
         self.files
             .iter()
             .any(is_large)
@@ -130,58 +184,110 @@ impl<'s> Sources<'s> {
     }
 
     pub fn warnings(&self) -> Vec<Warning> {
-        self.files.iter().flat_map(|file| file.warnings.clone()).collect()
+        self.files
+            .iter()
+            .flat_map(|file| file.warnings.clone())
+            .collect()
     }
 
     /// The format of the view, which has this file `name` if it has any.
     pub fn view_format(&self, name: Option<&str>) -> Format {
-        self.options.view_format.or(name.and_then(Format::of_path)).or(self.lens.file.view_format).unwrap_or(self.files[0].format)
+        self.options
+            .view_format
+            .or(name.and_then(Format::of_path))
+            .or(self.lens.file.view_format)
+            .unwrap_or(self.files[0].format)
     }
 
     /// Opens an edited view or its base. An empty file is an accident, unless an empty view is written so.
-    pub fn open_view(&self, view: &Snapshot, format: Format, mut expected: Expected, was_empty: bool) -> Result<Opened> {
+    pub fn open_view(
+        &self,
+        view: &Snapshot,
+        format: Format,
+        mut expected: Expected,
+        was_empty: bool,
+    ) -> Result<Opened> {
         let mut buffer = Vec::new();
         if view.bytes.len() == 0 && !(format == Format::Jsonl && was_empty) {
             let hint = "to delete every row, leave the header of a table, `[]` in JSON, or one blank line in JSON Lines";
-            return Err(Error::data(format!("the view {} is empty: it has no bytes at all", view.name)).with_hint(hint));
+            return Err(Error::data(format!(
+                "the view {} is empty: it has no bytes at all",
+                view.name
+            ))
+            .with_hint(hint));
         }
-        (expected.is_view, expected.has_guarded_text) = (true, self.options.spreadsheet && format != Format::Xlsx);
+        (expected.is_view, expected.has_guarded_text) =
+            (true, self.options.spreadsheet && format != Format::Xlsx);
         let related: String = self
             .files
             .iter()
-            .map(|file| String::from_utf8_lossy(file.text.read(0..64 << 10, &mut buffer).unwrap_or_default()).into_owned())
+            .map(|file| {
+                String::from_utf8_lossy(
+                    file.text.read(0..64 << 10, &mut buffer).unwrap_or_default(),
+                )
+                .into_owned()
+            })
             .collect();
         let open = |is_thorough| {
             Opened::new(
                 view,
-                Reading { format, settings: &Settings::default(), expected: &expected, related: &related, is_thorough },
+                Reading {
+                    format,
+                    settings: &Settings::default(),
+                    expected: &expected,
+                    related: &related,
+                    is_thorough,
+                },
             )
         };
         let mut is_utf8 = true;
         let checked = view.bytes.for_each_block(|block| {
             // A block may begin and end inside a character.
-            let whole = &block[block.iter().take(3).take_while(|&&byte| byte & 0xC0 == 0x80).count()..];
-            is_utf8 &= simdutf8::compat::from_utf8(whole).map_or_else(|error| error.error_len().is_none(), |_| true);
+            let whole = &block[block
+                .iter()
+                .take(3)
+                .take_while(|&&byte| byte & 0xC0 == 0x80)
+                .count()..];
+            is_utf8 &= simdutf8::compat::from_utf8(whole)
+                .map_or_else(|error| error.error_len().is_none(), |_| true);
             Ok(())
         });
         open(checked.is_err() || !is_utf8)
     }
 }
 
-fn source_format(lens: &Compiled, inputs: &[Input], position: usize, options: &Options) -> Result<Format> {
-    let own = |position: usize| lens.settings(position).format.or_else(|| Format::of_path(inputs[position].name()));
-    let is_for_others = own(position).is_some() && (0..inputs.len()).any(|other| own(other).is_none());
-    checked_source_format(inputs[position].name(), options.source_format.filter(|_| !is_for_others).or(own(position)))
+fn source_format(
+    lens: &Compiled,
+    inputs: &[Input],
+    position: usize,
+    options: &Options,
+) -> Result<Format> {
+    let own = |position: usize| {
+        lens.settings(position)
+            .format
+            .or_else(|| Format::of_path(inputs[position].name()))
+    };
+    let is_for_others =
+        own(position).is_some() && (0..inputs.len()).any(|other| own(other).is_none());
+    checked_source_format(
+        inputs[position].name(),
+        options
+            .source_format
+            .filter(|_| !is_for_others)
+            .or(own(position)),
+    )
 }
 
 pub fn checked_source_format(name: &str, format: Option<Format>) -> Result<Format> {
     match format {
-        Some(Format::Xlsx) => {
-            Err(Error::usage(format!("{name} is a spreadsheet, which can be a view but not a source"))
-                .with_hint("save it as CSV"))
-        }
+        Some(Format::Xlsx) => Err(Error::usage(format!(
+            "{name} is a spreadsheet, which can be a view but not a source"
+        ))
+        .with_hint("save it as CSV")),
         Some(format) => Ok(format),
-        None => Err(Error::usage(format!("the name {name} does not tell its format"))
-            .with_hint("say which with `--from`, or with `source.format` in the lens")),
+        None => Err(
+            Error::usage(format!("the name {name} does not tell its format"))
+                .with_hint("say which with `--from`, or with `source.format` in the lens"),
+        ),
     }
 }

@@ -51,67 +51,106 @@ impl Options {
 
     /// The sources' format. Where some of several have no known extension, it is that of just those.
     pub fn source_format(self, format: impl Into<Option<Format>>) -> Self {
-        Self { source_format: format.into(), ..self }
+        Self {
+            source_format: format.into(),
+            ..self
+        }
     }
 
     /// The view's format, whatever its extension and the lens say.
     pub fn view_format(self, format: impl Into<Option<Format>>) -> Self {
-        Self { view_format: format.into(), ..self }
+        Self {
+            view_format: format.into(),
+            ..self
+        }
     }
 
     /// A CSV view has a byte order mark, and an apostrophe before text that a spreadsheet would run.
     pub fn spreadsheet(self, spreadsheet: bool) -> Self {
-        Self { spreadsheet, ..self }
+        Self {
+            spreadsheet,
+            ..self
+        }
     }
 
     /// The view as it was handed out. `put` applies only the changes from it to the edited one.
     pub fn base(self, base: impl Into<Option<Input>>) -> Self {
-        Self { base: base.into(), ..self }
+        Self {
+            base: base.into(),
+            ..self
+        }
     }
 
     /// Has `put` list every change, for [`Update::changes`](crate::Update::changes).
     pub fn list_changes(self, lists_changes: bool) -> Self {
-        Self { lists_changes, ..self }
+        Self {
+            lists_changes,
+            ..self
+        }
     }
 
     /// The kinds of change that `put` accepts.
     pub fn allow(self, kinds: impl IntoIterator<Item = ChangeKind>) -> Self {
-        Self { allow: Some(kinds.into_iter().collect()), ..self }
+        Self {
+            allow: Some(kinds.into_iter().collect()),
+            ..self
+        }
     }
 
     /// What the order of the view's rows means.
     pub fn order(self, order: impl Into<Option<Order>>) -> Self {
-        Self { order: order.into(), ..self }
+        Self {
+            order: order.into(),
+            ..self
+        }
     }
 
     /// How rows are paired.
     pub fn align(self, align: impl Into<Option<Align>>) -> Self {
-        Self { align: align.into(), ..self }
+        Self {
+            align: align.into(),
+            ..self
+        }
     }
 
     /// What a changed key means.
     pub fn key_change(self, key_change: impl Into<Option<KeyChange>>) -> Self {
-        Self { key_change: key_change.into(), ..self }
+        Self {
+            key_change: key_change.into(),
+            ..self
+        }
     }
 
     /// What a respelled cell means.
     pub fn respelled(self, respelled: impl Into<Option<Respelled>>) -> Self {
-        Self { respelled: respelled.into(), ..self }
+        Self {
+            respelled: respelled.into(),
+            ..self
+        }
     }
 
     /// The paper's `upd` and nothing more: rows pair by position, and the trace stays as it is.
     pub fn constant_complement(self, constant_complement: bool) -> Self {
-        Self { constant_complement, ..self }
+        Self {
+            constant_complement,
+            ..self
+        }
     }
 
     /// Has `check` try this one edited view, and generate none.
     pub fn edit_to_check(self, view: impl Into<Option<Input>>) -> Self {
-        Self { edit_to_check: view.into(), ..self }
+        Self {
+            edit_to_check: view.into(),
+            ..self
+        }
     }
 
     /// How many edits `check` generates.
     pub fn cases(self, cases: impl Into<Option<usize>>) -> Self {
-        Self { cases: cases.into(), ..self }
+        Self {
+            cases: cases.into(),
+            ..self
+        }
     }
 
     /// The seed of those edits. The same seed gives the same report.
@@ -121,18 +160,28 @@ impl Options {
 
     /// How many threads work on a large file; by default, one for each core.
     pub fn threads(self, threads: impl Into<Option<usize>>) -> Self {
-        Self { threads: threads.into(), ..self }
+        Self {
+            threads: threads.into(),
+            ..self
+        }
     }
 
     /// Is called with the bytes done and the bytes in all, during each pass over a large file.
     pub fn on_progress(self, progress: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
-        Self { progress: Some(Arc::new(progress)), ..self }
+        Self {
+            progress: Some(Arc::new(progress)),
+            ..self
+        }
     }
 
     pub(super) fn policy(&self, lens: &Policy) -> Policy {
         Policy {
             allow: self.allow.clone().unwrap_or_else(|| lens.allow.clone()),
-            order: if self.constant_complement { Order::Follow } else { self.order.unwrap_or(lens.order) },
+            order: if self.constant_complement {
+                Order::Follow
+            } else {
+                self.order.unwrap_or(lens.order)
+            },
             align: self.align.unwrap_or(lens.align),
             key_change: self.key_change.unwrap_or(lens.key_change),
             respelled: self.respelled.unwrap_or(lens.respelled),
@@ -142,7 +191,9 @@ impl Options {
 
     pub(super) fn thread_count(&self) -> usize {
         const MOST: usize = 64;
-        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).clamp(1, MOST)
+        self.threads
+            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+            .clamp(1, MOST)
     }
 
     pub(super) fn piece_size(&self) -> usize {
@@ -150,12 +201,17 @@ impl Options {
     }
 
     pub(super) fn report_progress(&self, done: usize, total: usize) {
-        self.progress.iter().for_each(|progress| progress(done as u64, total as u64));
+        self.progress
+            .iter()
+            .for_each(|progress| progress(done as u64, total as u64));
     }
 }
 
 impl std::fmt::Debug for Options {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        out.debug_struct("Options").field("view_format", &self.view_format).field("seed", &self.seed).finish_non_exhaustive()
+        out.debug_struct("Options")
+            .field("view_format", &self.view_format)
+            .field("seed", &self.seed)
+            .finish_non_exhaustive()
     }
 }

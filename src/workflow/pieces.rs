@@ -44,7 +44,11 @@ pub fn for_each_stretch<T: Send>(
 ) -> Result<()> {
     let (first, length) = (file.dialect.rows_start().unwrap_or(0), file.text.len());
     let blocks = (length - first).div_ceil(size).max(1);
-    let cut = Turns::new(Cut { block: 0, start: first, searched: 0 });
+    let cut = Turns::new(Cut {
+        block: 0,
+        start: first,
+        searched: 0,
+    });
     let each = |block: usize, (buffer, arena): &mut (Vec<u8>, Arena)| {
         let (end, is_last) = (length.min(first + (block + 1) * size), block + 1 == blocks);
         let mut from = (first + block * size).saturating_sub(MARGIN).max(first);
@@ -58,13 +62,18 @@ pub fn for_each_stretch<T: Send>(
         if start < from && is_worth_searching && end - start <= 2 * RECORD + size {
             (bytes, from) = (file.text.read(start..end, &mut spare), start);
         }
-        let bytes = bytes.map(|bytes| bytes.get(start.wrapping_sub(from)..).filter(|_| is_worth_searching));
-        let taken = bytes
-            .as_ref()
-            .ok()
-            .copied()
-            .flatten()
-            .map(|bytes| if is_last { Some(bytes.len()) } else { file.dialect.last_cut(bytes) });
+        let bytes = bytes.map(|bytes| {
+            bytes
+                .get(start.wrapping_sub(from)..)
+                .filter(|_| is_worth_searching)
+        });
+        let taken = bytes.as_ref().ok().copied().flatten().map(|bytes| {
+            if is_last {
+                Some(bytes.len())
+            } else {
+                file.dialect.last_cut(bytes)
+            }
+        });
         match taken {
             Some(Some(taken)) => (turn.start, turn.searched) = (start + taken, 0),
             Some(None) => turn.searched = end - start,
@@ -72,11 +81,19 @@ pub fn for_each_stretch<T: Send>(
         }
         let is_too_long = turn.searched > RECORD || (is_last && taken.is_none());
         cut.release(turn);
-        let (Some(bytes), Some(Some(taken))) = (bytes.map_err(|error| file.unreadable(error))?, taken) else {
-            return if is_too_long { Err(too_long(&file.name, file.line_at(start))) } else { Ok((end, None)) };
+        let (Some(bytes), Some(Some(taken))) =
+            (bytes.map_err(|error| file.unreadable(error))?, taken)
+        else {
+            return if is_too_long {
+                Err(too_long(&file.name, file.line_at(start)))
+            } else {
+                Ok((end, None))
+            };
         };
         arena.reset();
-        let (text, lines) = (file.as_text(&bytes[..taken], start)?, |offset| file.line_at(start + offset));
+        let (text, lines) = (file.as_text(&bytes[..taken], start)?, |offset| {
+            file.line_at(start + offset)
+        });
         let piece = file
             .dialect
             .read_piece(text, start == first, is_last, arena)
@@ -86,7 +103,13 @@ pub fn for_each_stretch<T: Send>(
             lines: Some(&lines),
             ..Document::new(&file.name, text, &file.dialect, file.encoding)
         };
-        work(Stretch { start, document, piece, arena }).map(|result| (end, Some(result)))
+        work(Stretch {
+            start,
+            document,
+            piece,
+            arena,
+        })
+        .map(|result| (end, Some(result)))
     };
     in_order(blocks, options.thread_count(), each, |(end, result)| {
         options.report_progress(end, length);
@@ -109,12 +132,22 @@ pub fn in_order<S: Default, T: Send>(
     work: impl Fn(usize, &mut S) -> Result<T> + Sync,
     take: impl FnMut(T) -> Result<()> + Send,
 ) -> Result<()> {
-    let (claimed, queue) = (AtomicUsize::new(0), Turns::new(Queue { next: 0, ready: BTreeMap::new(), has_stopped: false }));
+    let (claimed, queue) = (
+        AtomicUsize::new(0),
+        Turns::new(Queue {
+            next: 0,
+            ready: BTreeMap::new(),
+            has_stopped: false,
+        }),
+    );
     let taker = Mutex::new((take, Ok(())));
     let run = || {
         let (mut scratch, _stop_on_panic) = (S::default(), StopOnPanic(&queue));
         // A thread that is far ahead waits, so that memory stays bounded.
-        while !queue.wait_until(|queue| queue.has_stopped || queue.ready.len() < 4 * threads).has_stopped {
+        while !queue
+            .wait_until(|queue| queue.has_stopped || queue.ready.len() < 4 * threads)
+            .has_stopped
+        {
             let number = claimed.fetch_add(1, Ordering::Relaxed);
             if number >= count {
                 break;
@@ -123,8 +156,9 @@ pub fn in_order<S: Default, T: Send>(
             let mut waiting = queue.lock();
             waiting.ready.insert(number, result);
             // Whoever finds the next result takes it. It is gone from the queue meanwhile, so nobody else can go on.
-            while let Some(next) =
-                Some(waiting.next).filter(|_| !waiting.has_stopped).and_then(|next| waiting.ready.remove(&next))
+            while let Some(next) = Some(waiting.next)
+                .filter(|_| !waiting.has_stopped)
+                .and_then(|next| waiting.ready.remove(&next))
             {
                 drop(waiting);
                 let (take, outcome) = &mut *taker.lock().unwrap_or_else(PoisonError::into_inner);
@@ -137,7 +171,8 @@ pub fn in_order<S: Default, T: Send>(
     };
     std::thread::scope(|scope| {
         // With fewer threads than asked for, the work is only slower.
-        (1..threads.min(count)).for_each(|_| _ = std::thread::Builder::new().spawn_scoped(scope, run));
+        (1..threads.min(count))
+            .for_each(|_| _ = std::thread::Builder::new().spawn_scoped(scope, run));
         run();
     });
     taker.into_inner().unwrap_or_else(PoisonError::into_inner).1
@@ -164,7 +199,10 @@ struct Turns<T> {
 
 impl<T> Turns<T> {
     fn new(value: T) -> Self {
-        Self { value: Mutex::new(value), changed: Condvar::new() }
+        Self {
+            value: Mutex::new(value),
+            changed: Condvar::new(),
+        }
     }
 
     fn lock(&self) -> MutexGuard<'_, T> {
@@ -172,7 +210,9 @@ impl<T> Turns<T> {
     }
 
     fn wait_until(&self, is_ready: impl Fn(&T) -> bool) -> MutexGuard<'_, T> {
-        self.changed.wait_while(self.lock(), |value| !is_ready(value)).unwrap_or_else(PoisonError::into_inner)
+        self.changed
+            .wait_while(self.lock(), |value| !is_ready(value))
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     fn release(&self, guard: MutexGuard<T>) {

@@ -31,7 +31,11 @@ impl<'s> Streamed<'s> {
 
     /// Each piece of work indexes the other sources anew, so it should be larger than they are.
     pub fn length_of_others(&self) -> usize {
-        self.documents.iter().map(|document| document.text.len()).sum::<usize>() - self.documents[self.position].text.len()
+        self.documents
+            .iter()
+            .map(|document| document.text.len())
+            .sum::<usize>()
+            - self.documents[self.position].text.len()
     }
 
     pub fn for_each_stretch<T: Send>(
@@ -40,7 +44,12 @@ impl<'s> Streamed<'s> {
         take: impl FnMut(T) -> Result<()> + Send,
     ) -> Result<()> {
         const LARGEST: usize = 1 << 30;
-        let size = self.sources.options.piece_size().max(2 * self.length_of_others()).min(LARGEST);
+        let size = self
+            .sources
+            .options
+            .piece_size()
+            .max(2 * self.length_of_others())
+            .min(LARGEST);
         for_each_stretch(self.file(), size, self.sources.options, work, take)
     }
 }

@@ -25,7 +25,10 @@ fn source(format: Format, random: &mut Rng) -> String {
             (Format::Csv, 0) => format!("r{id},{kind},{n},\"two{end}\"\"lines\"\", é\""),
             (Format::Csv, 1) => format!("r{id},{kind},{n},5\" nail{end}"),
             (Format::Csv, _) => format!("r{id},{kind},{n},x{id}"),
-            (_, 0) => format!(r#"{{"id": "r{id}", "kind": "{kind}", "n": "{n}", "note": "],\"", "late{}": 1}}"#, id / 9),
+            (_, 0) => format!(
+                r#"{{"id": "r{id}", "kind": "{kind}", "n": "{n}", "note": "],\"", "late{}": 1}}"#,
+                id / 9
+            ),
             _ => format!(r#"{{"id": "r{id}", "kind": "{kind}", "n": "{n}", "note": "x{id}"}}"#),
         }
     };
@@ -40,8 +43,12 @@ fn source(format: Format, random: &mut Rng) -> String {
 
 fn edit(rows: &mut Vec<serde_json::Value>, random: &mut Rng) {
     for number in 0..random.usize(..6) {
-        let (at, other) =
-            (random.choice([0, rows.len() - 1, random.clone().usize(..rows.len())]).unwrap(), random.usize(..rows.len()));
+        let (at, other) = (
+            random
+                .choice([0, rows.len() - 1, random.clone().usize(..rows.len())])
+                .unwrap(),
+            random.usize(..rows.len()),
+        );
         match random.u8(..5) {
             0 => _ = rows.remove(at),
             1 => rows.swap(at, other),
@@ -58,7 +65,9 @@ fn edit(rows: &mut Vec<serde_json::Value>, random: &mut Rng) {
                 let (id, n) = (rows[at].get("id").cloned(), random.u8(..99).to_string());
                 rows[at]["n"] = n.clone().into();
                 rows.iter_mut()
-                    .filter(|row| id.is_some() && row.get("id") == id.as_ref() && random.u8(..8) > 0)
+                    .filter(|row| {
+                        id.is_some() && row.get("id") == id.as_ref() && random.u8(..8) > 0
+                    })
                     .for_each(|row| row["n"] = n.clone().into());
             }
         }
@@ -68,35 +77,72 @@ fn edit(rows: &mut Vec<serde_json::Value>, random: &mut Rng) {
 #[test]
 fn pieces_and_threads_change_nothing() {
     let (mut random, mut accepted) = (Rng::with_seed(1), 0);
-    let (identity, lenses) = (Lens::parse("view(rs) -> rs").unwrap(), LENSES.map(|text| Lens::parse(text).unwrap()));
+    let (identity, lenses) = (
+        Lens::parse("view(rs) -> rs").unwrap(),
+        LENSES.map(|text| Lens::parse(text).unwrap()),
+    );
     for round in 0..1600 {
         let formats = [Format::Csv, Format::Json, Format::Jsonl];
-        let (lens, format) = (&lenses[round % LENSES.len()], random.choice(formats).unwrap());
+        let (lens, format) = (
+            &lenses[round % LENSES.len()],
+            random.choice(formats).unwrap(),
+        );
         let text = source(format, &mut random);
-        let mut sources = vec![Input::bytes(&format!("s.{}", format.extension()), text.clone())];
-        sources.extend((lens.0.entry.arity > 1).then(|| Input::bytes("kinds.csv", "kind,size\na,1\nb,2\n")));
-        let whole = Options::new().list_changes(true).view_format(random.choice(formats).unwrap());
+        let mut sources = vec![Input::bytes(
+            &format!("s.{}", format.extension()),
+            text.clone(),
+        )];
+        sources.extend(
+            (lens.0.entry.arity > 1).then(|| Input::bytes("kinds.csv", "kind,size\na,1\nb,2\n")),
+        );
+        let whole = Options::new()
+            .list_changes(true)
+            .view_format(random.choice(formats).unwrap());
         let mut streamed = whole.clone().threads(random.usize(1..4));
         streamed.piece = Some(random.usize(8..150));
-        let get = |options: &Options| String::from_utf8(lens.get(&sources, options).unwrap().into_bytes().unwrap()).unwrap();
+        let get = |options: &Options| {
+            String::from_utf8(lens.get(&sources, options).unwrap().into_bytes().unwrap()).unwrap()
+        };
         assert_eq!(get(&streamed), get(&whole), "{text}");
 
-        let mut rows: Vec<serde_json::Value> = serde_json::from_str(&get(&Options::new().view_format(Format::Json))).unwrap();
+        let mut rows: Vec<serde_json::Value> =
+            serde_json::from_str(&get(&Options::new().view_format(Format::Json))).unwrap();
         edit(&mut rows, &mut random);
         rows.truncate(if round % 40 == 0 { 0 } else { usize::MAX });
 
-        let view =
-            identity.get(&[Input::bytes("v.json", serde_json::to_vec(&rows).unwrap())], &whole).unwrap().into_bytes().unwrap();
+        let view = identity
+            .get(
+                &[Input::bytes("v.json", serde_json::to_vec(&rows).unwrap())],
+                &whole,
+            )
+            .unwrap()
+            .into_bytes()
+            .unwrap();
         let put = |options: &Options| {
-            let update = lens.put(&sources, &Input::bytes("view", view.clone()), options).map_err(|error| error.to_string())?;
-            let all = (0..sources.len()).flat_map(|source| update.to_bytes(source).unwrap()).collect();
+            let update = lens
+                .put(&sources, &Input::bytes("view", view.clone()), options)
+                .map_err(|error| error.to_string())?;
+            let all = (0..sources.len())
+                .flat_map(|source| update.to_bytes(source).unwrap())
+                .collect();
             Ok::<_, String>((
                 String::from_utf8(all).unwrap(),
                 update.summary(),
-                update.changes().iter().filter(|change| change.kind != ChangeKind::Move).cloned().collect::<Vec<_>>(),
+                update
+                    .changes()
+                    .iter()
+                    .filter(|change| change.kind != ChangeKind::Move)
+                    .cloned()
+                    .collect::<Vec<_>>(),
             ))
         };
-        assert_eq!(put(&streamed), put(&whole), "{}\n{text}\n{}", LENSES[round % LENSES.len()], String::from_utf8_lossy(&view));
+        assert_eq!(
+            put(&streamed),
+            put(&whole),
+            "{}\n{text}\n{}",
+            LENSES[round % LENSES.len()],
+            String::from_utf8_lossy(&view)
+        );
         accepted += usize::from(put(&whole).is_ok());
     }
     assert!(accepted > 800, "only {accepted} edits were accepted");

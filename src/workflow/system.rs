@@ -82,7 +82,13 @@ impl System {
         let notation = match path.extension().and_then(|extension| extension.to_str()) {
             Some("trs") => Notation::Trs,
             Some("ari") => Notation::Ari,
-            _ if !text.trim_start_matches('\u{feff}').trim_start().starts_with(['(', ';']) => Notation::Rules,
+            _ if !text
+                .trim_start_matches('\u{feff}')
+                .trim_start()
+                .starts_with(['(', ';']) =>
+            {
+                Notation::Rules
+            }
             _ if text.contains("(format") => Notation::Ari,
             _ => Notation::Trs,
         };
@@ -102,14 +108,24 @@ impl System {
             Notation::Rules => {
                 let file = LensFile::parse(name, text)?;
                 (
-                    file.read_rules().map(|rules| Problem { rules, variables: Variables::new() }),
+                    file.read_rules().map(|rules| Problem {
+                        rules,
+                        variables: Variables::new(),
+                    }),
                     file.rules.clone(),
                     file.environment(),
                 )
             }
         };
         let Problem { rules, variables } = problem.map_err(|error| error.within(&text))?;
-        Ok(Self { notation, text, rules, variables, environment, max_steps: Budget::for_input(0).steps })
+        Ok(Self {
+            notation,
+            text,
+            rules,
+            variables,
+            environment,
+            max_steps: Budget::for_input(0).steps,
+        })
     }
 
     /// The same system with another limit on the steps of one evaluation.
@@ -119,18 +135,33 @@ impl System {
     }
 
     /// The whole system at `stage`, as text that can be read again; by default in its own notation.
-    pub fn compile(&self, stage: Stage, traces: Traces, notation: Option<Notation>) -> Result<String> {
+    pub fn compile(
+        &self,
+        stage: Stage,
+        traces: Traces,
+        notation: Option<Notation>,
+    ) -> Result<String> {
         let derive = || {
             let flat = transform::pure_constructor(&self.rules)?;
             if stage == Stage::Flat {
                 return Ok(flat);
             }
-            transform::require_constructor_system(&self.rules).and_then(|()| transform::require_plain_builtins(&self.rules))?;
+            transform::require_constructor_system(&self.rules)
+                .and_then(|()| transform::require_plain_builtins(&self.rules))?;
             let injective = transform::injectivize(&flat, traces);
-            Ok(transform::with_helpers(if stage == Stage::Inverse { transform::invert(&injective) } else { injective }, &flat))
+            Ok(transform::with_helpers(
+                if stage == Stage::Inverse {
+                    transform::invert(&injective)
+                } else {
+                    injective
+                },
+                &flat,
+            ))
         };
         derive()
-            .and_then(|derived| print_system(&derived, &self.rules, notation.unwrap_or(self.notation)))
+            .and_then(|derived| {
+                print_system(&derived, &self.rules, notation.unwrap_or(self.notation))
+            })
             .map_err(|error| error.within(&self.text))
     }
 
@@ -138,7 +169,9 @@ impl System {
     pub fn eval(&self, term: &str) -> Result<String> {
         let term = self.read_term(term)?;
         if transform::require_constructor_system(&self.rules).is_err() {
-            return self.syntax().print(&self.relation().normalize(&term, &mut Trace::default())?);
+            return self
+                .syntax()
+                .print(&self.relation().normalize(&term, &mut Trace::default())?);
         }
         // No file can have a function with this name.
         let function = Symbol::function("the (term)");
@@ -152,46 +185,89 @@ impl System {
             span: Span::default(),
         };
         let run = || {
-            let flat = transform::pure_constructor(&self.rules.rules.iter().cloned().chain([main.clone()]).collect())?;
+            let flat = transform::pure_constructor(
+                &self
+                    .rules
+                    .rules
+                    .iter()
+                    .cloned()
+                    .chain([main.clone()])
+                    .collect(),
+            )?;
             let is_lens = self.notation == Notation::Rules;
-            let program = if is_lens { Program::for_lens(&flat, &[], None) } else { Program::for_rewriting(&flat) };
-            let entry = program.function(&main.head()).ok_or_else(|| Error::evaluation("the term could not be compiled"))?;
-            let budget = Budget { steps: self.max_steps, memory: REWRITING_MEMORY, ..Budget::for_input(0) };
-            if is_lens { Machine::new(&program, &Arena::new(), budget).term(entry) } else { normal_form(&program, entry, budget) }
+            let program = if is_lens {
+                Program::for_lens(&flat, &[], None)
+            } else {
+                Program::for_rewriting(&flat)
+            };
+            let entry = program
+                .function(&main.head())
+                .ok_or_else(|| Error::evaluation("the term could not be compiled"))?;
+            let budget = Budget {
+                steps: self.max_steps,
+                memory: REWRITING_MEMORY,
+                ..Budget::for_input(0)
+            };
+            if is_lens {
+                Machine::new(&program, &Arena::new(), budget).term(entry)
+            } else {
+                normal_form(&program, entry, budget)
+            }
         };
-        self.syntax().print(&run().map_err(|error| error.within(&self.text))?)
+        self.syntax()
+            .print(&run().map_err(|error| error.within(&self.text))?)
     }
 
     /// The normal form of `term`, by the reversible relation, with its trace.
     pub fn eval_traced(&self, term: &str) -> Result<Evaluation> {
         let mut trace = Trace::default();
-        let term = self.relation().normalize(&self.read_term(term)?, &mut trace)?;
+        let term = self
+            .relation()
+            .normalize(&self.read_term(term)?, &mut trace)?;
         // Printing comes first, since it stops at the limit on a term that shares its parts.
         let evaluation = self.evaluation(&term, &trace)?;
         if self.notation == Notation::Rules
-            && let Some(call) = term.subterms().filter(|term| term.as_call().is_some()).last()
+            && let Some(call) = term
+                .subterms()
+                .filter(|term| term.as_call().is_some())
+                .last()
         {
-            return Err(Error::evaluation(format!("no rule applies to {}", shorten(&self.syntax().print(call)?, 200))));
+            return Err(Error::evaluation(format!(
+                "no rule applies to {}",
+                shorten(&self.syntax().print(call)?, 200)
+            )));
         }
         Ok(evaluation)
     }
 
     /// Takes one step at each of the `positions`, such as `1.2`, or `e` for the root.
     pub fn eval_at(&self, term: &str, positions: &[&str]) -> Result<Evaluation> {
-        let (mut term, mut trace, mut relation) = (self.read_term(term)?, Trace::default(), self.relation());
-        for position in positions.iter().map(|position| Position::parse(position)).collect::<Result<Vec<_>>>()? {
-            term = relation.step_at(&term, &position, &mut trace)?.ok_or_else(|| {
-                let whole = shorten(&self.syntax().print(&term).unwrap_or_default(), 200);
-                Error::evaluation(format!("no rule applies at position {position} of {whole}"))
-            })?;
+        let (mut term, mut trace, mut relation) =
+            (self.read_term(term)?, Trace::default(), self.relation());
+        for position in positions
+            .iter()
+            .map(|position| Position::parse(position))
+            .collect::<Result<Vec<_>>>()?
+        {
+            term = relation
+                .step_at(&term, &position, &mut trace)?
+                .ok_or_else(|| {
+                    let whole = shorten(&self.syntax().print(&term).unwrap_or_default(), 200);
+                    Error::evaluation(format!("no rule applies at position {position} of {whole}"))
+                })?;
         }
         self.evaluation(&term, &trace)
     }
 
     /// Runs `trace` backward from `term`, and gives the term that it started from.
     pub fn undo(&self, term: &str, trace: &str) -> Result<String> {
-        let trace = read_trace(trace, &self.syntax()).map_err(|error| as_usage(error, "the trace"))?;
-        self.syntax().print(&self.relation().undo(&self.read_term(term)?, &trace, &signatures())?)
+        let trace =
+            read_trace(trace, &self.syntax()).map_err(|error| as_usage(error, "the trace"))?;
+        self.syntax().print(
+            &self
+                .relation()
+                .undo(&self.read_term(term)?, &trace, &signatures())?,
+        )
     }
 
     fn syntax(&self) -> TermSyntax<'_> {
@@ -206,15 +282,21 @@ impl System {
     }
 
     fn read_term(&self, text: &str) -> Result<Term> {
-        self.syntax().read(text).map_err(|error| as_usage(error, "the term"))
+        self.syntax()
+            .read(text)
+            .map_err(|error| as_usage(error, "the term"))
     }
 
     fn evaluation(&self, term: &Term, trace: &Trace) -> Result<Evaluation> {
-        Ok(Evaluation { term: self.syntax().print(term)?, trace: print_trace(trace, &self.syntax())? })
+        Ok(Evaluation {
+            term: self.syntax().print(term)?,
+            trace: print_trace(trace, &self.syntax())?,
+        })
     }
 }
 
 /// An error in text that was given with the request, and so has no place in the file.
 fn as_usage(error: Error, what: &str) -> Error {
-    Error::new(ErrorKind::Usage, format!("in {what}: {}", error.message())).with_optional_hint(error.hint().map(String::from))
+    Error::new(ErrorKind::Usage, format!("in {what}: {}", error.message()))
+        .with_optional_hint(error.hint().map(String::from))
 }

@@ -62,8 +62,17 @@ struct Patched {
 }
 
 impl Update {
-    pub(super) fn new(lens: &Lens, sources: &Sources, views: Vec<Input>, mut result: Accepted) -> Self {
-        let files = sources.files.iter().zip(sources.snapshots).zip(std::mem::take(&mut result.patches));
+    pub(super) fn new(
+        lens: &Lens,
+        sources: &Sources,
+        views: Vec<Input>,
+        mut result: Accepted,
+    ) -> Self {
+        let files = sources
+            .files
+            .iter()
+            .zip(sources.snapshots)
+            .zip(std::mem::take(&mut result.patches));
         let patched = files.map(|((file, snapshot), patches)| Patched {
             name: file.name.clone(),
             bytes: file.bytes.clone(),
@@ -72,7 +81,13 @@ impl Update {
             stamp: snapshot.stamp.clone(),
             patches,
         });
-        Self { sources: patched.collect(), result, lens: lens.clone(), views, options: sources.options.clone() }
+        Self {
+            sources: patched.collect(),
+            result,
+            lens: lens.clone(),
+            views,
+            options: sources.options.clone(),
+        }
     }
 
     /// How many rows change.
@@ -92,7 +107,10 @@ impl Update {
 
     /// A unified diff of the sources.
     pub fn diff(&self) -> Result<String> {
-        let changed = self.sources.iter().filter(|source| !source.patches.is_empty());
+        let changed = self
+            .sources
+            .iter()
+            .filter(|source| !source.patches.is_empty());
         changed
             .map(|source| {
                 super::diff::unified(&source.name, &source.text, &source.patches)
@@ -103,9 +121,14 @@ impl Update {
 
     /// Writes the new content of the source at this position.
     pub fn write_to(&self, source: usize, out: impl Write) -> Result<()> {
-        let source = self.sources.get(source).ok_or_else(|| Error::usage(format!("there is no source number {source}")))?;
+        let source = self
+            .sources
+            .get(source)
+            .ok_or_else(|| Error::usage(format!("there is no source number {source}")))?;
         source.check_still_readable()?;
-        source.write(out, &self.options).map_err(|error| Error::io(format_args!("write the new {}", source.name), &error))?;
+        source
+            .write(out, &self.options)
+            .map_err(|error| Error::io(format_args!("write the new {}", source.name), &error))?;
         source.check_still_readable()
     }
 
@@ -120,7 +143,12 @@ impl Update {
     pub fn commit(&self) -> Result<()> {
         let path = |source: &Patched| source.stamp.as_ref().map(|stamp| stamp.path.clone());
         let paths = self.sources.iter().map(|source| {
-            path(source).ok_or_else(|| Error::usage(format!("{} is not a file, so it cannot be changed in place", source.name)))
+            path(source).ok_or_else(|| {
+                Error::usage(format!(
+                    "{} is not a file, so it cannot be changed in place",
+                    source.name
+                ))
+            })
         });
         self.write_files(&paths.collect::<Result<Vec<_>>>()?)
     }
@@ -135,25 +163,46 @@ impl Update {
                 self.write_files(&[path.to_owned()])
             };
         }
-        let paths: Vec<PathBuf> =
-            self.sources.iter().map(|source| path.join(Path::new(&source.name).file_name().unwrap_or_default())).collect();
-        if let Some((_, repeated)) = paths.iter().enumerate().find(|&(position, path)| paths[..position].contains(path)) {
-            return Err(Error::usage(format!("two sources would both be written to {}", repeated.display()))
-                .with_hint("use `--in-place`, or rename one of them"));
+        let paths: Vec<PathBuf> = self
+            .sources
+            .iter()
+            .map(|source| path.join(Path::new(&source.name).file_name().unwrap_or_default()))
+            .collect();
+        if let Some((_, repeated)) = paths
+            .iter()
+            .enumerate()
+            .find(|&(position, path)| paths[..position].contains(path))
+        {
+            return Err(Error::usage(format!(
+                "two sources would both be written to {}",
+                repeated.display()
+            ))
+            .with_hint("use `--in-place`, or rename one of them"));
         }
-        std::fs::create_dir_all(path).map_err(|error| Error::io(format_args!("make the folder {}", path.display()), &error))?;
+        std::fs::create_dir_all(path).map_err(|error| {
+            Error::io(format_args!("make the folder {}", path.display()), &error)
+        })?;
         self.write_files(&paths)
     }
 
     fn write_files(&self, paths: &[PathBuf]) -> Result<()> {
-        let is_source =
-            |source: &Patched, path: &Path| source.stamp.as_ref().is_some_and(|stamp| is_same_file(&stamp.path, path));
+        let is_source = |source: &Patched, path: &Path| {
+            source
+                .stamp
+                .as_ref()
+                .is_some_and(|stamp| is_same_file(&stamp.path, path))
+        };
         let (mut drafts, mut replaces_source) = (Vec::new(), false);
-        for (source, path) in
-            self.sources.iter().zip(paths).filter(|(source, path)| !(source.patches.is_empty() && is_source(source, path)))
+        for (source, path) in self
+            .sources
+            .iter()
+            .zip(paths)
+            .filter(|(source, path)| !(source.patches.is_empty() && is_source(source, path)))
         {
-            let in_the_way =
-                |other: &&Patched| !std::ptr::eq(*other, source) && (!is_source(source, path) || !other.patches.is_empty());
+            let in_the_way = |other: &&Patched| {
+                !std::ptr::eq(*other, source)
+                    && (!is_source(source, path) || !other.patches.is_empty())
+            };
             let others = self
                 .sources
                 .iter()
@@ -161,7 +210,14 @@ impl Update {
                 .filter_map(|other| other.stamp.as_ref())
                 .map(|stamp| Input::path(&stamp.path));
             self.lens.protect(
-                &others.chain(self.views.iter().filter(|_| !is_source(source, path)).cloned()).collect::<Vec<_>>(),
+                &others
+                    .chain(
+                        self.views
+                            .iter()
+                            .filter(|_| !is_source(source, path))
+                            .cloned(),
+                    )
+                    .collect::<Vec<_>>(),
                 path,
             )?;
             replaces_source |= is_source(source, path);
@@ -169,17 +225,29 @@ impl Update {
             if let Some(length) = source.new_length() {
                 draft.reserve(length);
             }
-            source.write(&mut draft, &self.options).map_err(|error| draft.unwritable(error))?;
+            source
+                .write(&mut draft, &self.options)
+                .map_err(|error| draft.unwritable(error))?;
             draft.complete()?;
             drafts.push(draft);
         }
-        let mut stamps: Vec<&Stamp> =
-            self.sources.iter().filter_map(|source| source.stamp.as_ref()).filter(|_| replaces_source).collect();
+        let mut stamps: Vec<&Stamp> = self
+            .sources
+            .iter()
+            .filter_map(|source| source.stamp.as_ref())
+            .filter(|_| replaces_source)
+            .collect();
         stamps.sort_by_key(|stamp| stamp.order());
         stamps.dedup_by_key(|stamp| stamp.order());
-        let _locks = stamps.into_iter().map(Stamp::lock).collect::<Result<Vec<_>>>()?;
+        let _locks = stamps
+            .into_iter()
+            .map(Stamp::lock)
+            .collect::<Result<Vec<_>>>()?;
         for source in self.sources.iter().filter(|_| !drafts.is_empty()) {
-            source.stamp.iter().try_for_each(|stamp| stamp.check_unchanged(source.bytes.in_memory()))?;
+            source
+                .stamp
+                .iter()
+                .try_for_each(|stamp| stamp.check_unchanged(source.bytes.in_memory()))?;
         }
         Draft::publish_all(drafts)
     }
@@ -188,13 +256,18 @@ impl Update {
 impl Patched {
     /// A large source is read a second time for the copy, and has to be the same then.
     fn check_still_readable(&self) -> Result<()> {
-        self.stamp.iter().filter(|_| self.bytes.in_memory().is_none()).try_for_each(|stamp| stamp.check_unchanged(None))
+        self.stamp
+            .iter()
+            .filter(|_| self.bytes.in_memory().is_none())
+            .try_for_each(|stamp| stamp.check_unchanged(None))
     }
 
     /// Known beforehand if the file's bytes are its text.
     fn new_length(&self) -> Option<usize> {
-        let lengths =
-            self.patches.pieces(self.bytes.len()).map(|(Replacement::Old(range) | Replacement::New(range))| range.len());
+        let lengths = self
+            .patches
+            .pieces(self.bytes.len())
+            .map(|(Replacement::Old(range) | Replacement::New(range))| range.len());
         (self.encoding == Encoding::UTF_8).then(|| lengths.sum())
     }
 
@@ -203,11 +276,23 @@ impl Patched {
         if self.encoding == Encoding::UTF_8 {
             return Ok(None);
         }
-        let ranges =
-            self.patches.list.iter().flat_map(|patch| {
-                [Some(&patch.range), if let Replacement::Old(range) = &patch.with { Some(range) } else { None }]
-            });
-        let mut map = OffsetMap::new(self.encoding, ranges.flatten().flat_map(|range| [range.start, range.end]).collect());
+        let ranges = self.patches.list.iter().flat_map(|patch| {
+            [
+                Some(&patch.range),
+                if let Replacement::Old(range) = &patch.with {
+                    Some(range)
+                } else {
+                    None
+                },
+            ]
+        });
+        let mut map = OffsetMap::new(
+            self.encoding,
+            ranges
+                .flatten()
+                .flat_map(|range| [range.start, range.end])
+                .collect(),
+        );
         self.bytes.for_each_block(|block| {
             map.feed(block);
             Ok(())
@@ -218,41 +303,80 @@ impl Patched {
     /// A large file is read and spliced on a second thread, while this one writes.
     fn write(&self, mut out: impl Write, options: &Options) -> io::Result<()> {
         if self.bytes.in_memory().is_some() || options.thread_count() == 1 {
-            return self.splice(options, |block| out.write_all(&block).map(|()| block)).and_then(|()| out.flush());
+            return self
+                .splice(options, |block| out.write_all(&block).map(|()| block))
+                .and_then(|()| out.flush());
         }
         let ((filled, to_write), (written, to_fill)) = (sync_channel::<Vec<u8>>(4), channel());
         std::thread::scope(|scope| {
-            let hand_over =
-                move |block| filled.send(block).map(|()| to_fill.try_recv().unwrap_or_default()).map_err(io::Error::other);
-            let splicer = std::thread::Builder::new().spawn_scoped(scope, || self.splice(options, hand_over))?;
-            to_write.into_iter().try_for_each(|block| out.write_all(&block).map(|()| _ = written.send(block)))?;
-            splicer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and_then(|()| out.flush())
+            let hand_over = move |block| {
+                filled
+                    .send(block)
+                    .map(|()| to_fill.try_recv().unwrap_or_default())
+                    .map_err(io::Error::other)
+            };
+            let splicer = std::thread::Builder::new()
+                .spawn_scoped(scope, || self.splice(options, hand_over))?;
+            to_write
+                .into_iter()
+                .try_for_each(|block| out.write_all(&block).map(|()| _ = written.send(block)))?;
+            splicer
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                .and_then(|()| out.flush())
         })
     }
 
     /// Hands the new content to `take` block by block, and gets a buffer back to use again.
-    fn splice(&self, options: &Options, mut take: impl FnMut(Vec<u8>) -> io::Result<Vec<u8>>) -> io::Result<()> {
+    fn splice(
+        &self,
+        options: &Options,
+        mut take: impl FnMut(Vec<u8>) -> io::Result<Vec<u8>>,
+    ) -> io::Result<()> {
         let map = self.offset_map()?;
-        let in_bytes =
-            |range: &Range<usize>| map.as_ref().map_or(range.clone(), |map| map.in_bytes(range.start)..map.in_bytes(range.end));
-        let (mut out, mut buffer, mut moved, mut all) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let in_bytes = |range: &Range<usize>| {
+            map.as_ref().map_or(range.clone(), |map| {
+                map.in_bytes(range.start)..map.in_bytes(range.end)
+            })
+        };
+        let (mut out, mut buffer, mut moved, mut all) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         // When much of the file moves, one read is quicker than one for each row.
-        let moving =
-            self.patches.list.iter().map(|patch| if let Replacement::Old(range) = &patch.with { range.len() } else { 0 });
-        let all =
-            (moving.sum::<usize>() > self.bytes.len() / 4).then(|| self.bytes.read(0..self.bytes.len(), &mut all)).transpose()?;
-        let (mut patches, mut copied) =
-            (self.patches.list.iter().map(|patch| (in_bytes(&patch.range), &patch.with)).peekable(), 0);
+        let moving = self.patches.list.iter().map(|patch| {
+            if let Replacement::Old(range) = &patch.with {
+                range.len()
+            } else {
+                0
+            }
+        });
+        let all = (moving.sum::<usize>() > self.bytes.len() / 4)
+            .then(|| self.bytes.read(0..self.bytes.len(), &mut all))
+            .transpose()?;
+        let (mut patches, mut copied) = (
+            self.patches
+                .list
+                .iter()
+                .map(|patch| (in_bytes(&patch.range), &patch.with))
+                .peekable(),
+            0,
+        );
         for start in (0..self.bytes.len().max(1)).step_by(BLOCK) {
             let block = self.bytes.read(start..start + BLOCK, &mut buffer)?;
             let end = start + block.len();
             while let Some((range, with)) = patches.next_if(|(range, _)| range.start <= end) {
-                out.write_all(block.get(copied.max(start) - start..range.start.saturating_sub(start)).unwrap_or_default())?;
+                out.write_all(
+                    block
+                        .get(copied.max(start) - start..range.start.saturating_sub(start))
+                        .unwrap_or_default(),
+                )?;
                 match with {
-                    Replacement::New(range) => out.write_all(&self.encoding.encode(&self.patches.text[range.clone()]))?,
-                    Replacement::Old(range) => out.write_all(
-                        all.map_or_else(|| self.bytes.read(in_bytes(range), &mut moved), |all| Ok(&all[in_bytes(range)]))?,
-                    )?,
+                    Replacement::New(range) => {
+                        out.write_all(&self.encoding.encode(&self.patches.text[range.clone()]))?
+                    }
+                    Replacement::Old(range) => out.write_all(all.map_or_else(
+                        || self.bytes.read(in_bytes(range), &mut moved),
+                        |all| Ok(&all[in_bytes(range)]),
+                    )?)?,
                 }
                 copied = range.end;
             }

@@ -16,12 +16,17 @@ fn as_input(name: &str, value: &(impl Serialize + ?Sized)) -> Result<Input> {
 }
 
 fn from_bytes<T: DeserializeOwned>(name: &str, bytes: &[u8]) -> Result<T> {
-    serde_json::from_slice(bytes)
-        .map_err(|error| Error::data(format!("the {name} is not of the type that was asked for: {error}")))
+    serde_json::from_slice(bytes).map_err(|error| {
+        Error::data(format!(
+            "the {name} is not of the type that was asked for: {error}"
+        ))
+    })
 }
 
 fn as_json() -> Options {
-    Options::new().source_format(Format::Json).view_format(Format::Json)
+    Options::new()
+        .source_format(Format::Json)
+        .view_format(Format::Json)
 }
 
 impl Lens {
@@ -39,12 +44,30 @@ impl Lens {
     /// # Ok::<(), putback::Error>(())
     /// ```
     pub fn get_value<V: DeserializeOwned>(&self, source: &(impl Serialize + ?Sized)) -> Result<V> {
-        from_bytes("view", &self.get(&[as_input("source", source)?], &as_json())?.into_bytes()?)
+        from_bytes(
+            "view",
+            &self
+                .get(&[as_input("source", source)?], &as_json())?
+                .into_bytes()?,
+        )
     }
 
     /// The value whose view is the edited `view`, and which is otherwise like `source`.
-    pub fn put_value<S: Serialize + DeserializeOwned>(&self, source: &S, view: &(impl Serialize + ?Sized)) -> Result<S> {
-        from_bytes("new source", &self.put(&[as_input("source", source)?], &as_input("view", view)?, &as_json())?.to_bytes(0)?)
+    pub fn put_value<S: Serialize + DeserializeOwned>(
+        &self,
+        source: &S,
+        view: &(impl Serialize + ?Sized),
+    ) -> Result<S> {
+        from_bytes(
+            "new source",
+            &self
+                .put(
+                    &[as_input("source", source)?],
+                    &as_input("view", view)?,
+                    &as_json(),
+                )?
+                .to_bytes(0)?,
+        )
     }
 
     /// Checks the laws on a value.

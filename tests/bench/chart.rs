@@ -20,11 +20,20 @@ pub fn svg(bars: &[Bar]) -> String {
     );
     for (Bar { job, peer, ratio }, top) in bars.iter().zip((12..).step_by(ROW)) {
         let (width, line) = (ratio * unit, top + 15);
-        out += &format!("<text x=\"{}\" y=\"{line}\" text-anchor=\"end\">{job}</text>\n", LEFT - 10.0);
-        out += &format!("<rect x=\"{LEFT}\" y=\"{top}\" width=\"{width:.0}\" height=\"20\" fill=\"#4878a8\"/>\n");
-        out += &format!("<text x=\"{:.0}\" y=\"{line}\">{ratio:.1}× {peer}</text>\n", LEFT + width.max(unit) + 8.0);
+        out += &format!(
+            "<text x=\"{}\" y=\"{line}\" text-anchor=\"end\">{job}</text>\n",
+            LEFT - 10.0
+        );
+        out += &format!(
+            "<rect x=\"{LEFT}\" y=\"{top}\" width=\"{width:.0}\" height=\"20\" fill=\"#4878a8\"/>\n"
+        );
+        out += &format!(
+            "<text x=\"{:.0}\" y=\"{line}\">{ratio:.1}× {peer}</text>\n",
+            LEFT + width.max(unit) + 8.0
+        );
     }
-    out += &format!("<path d=\"M{level:.0} 6V{bottom}\" stroke=\"#222\" stroke-dasharray=\"4 3\"/>\n");
+    out +=
+        &format!("<path d=\"M{level:.0} 6V{bottom}\" stroke=\"#222\" stroke-dasharray=\"4 3\"/>\n");
     out + &format!(
         "<text x=\"{level:.0}\" y=\"{}\" text-anchor=\"middle\">as fast as the fastest peer</text>\n</svg>\n",
         bottom + 16

@@ -47,7 +47,10 @@ rests(A,o) -> o\nrests(A,s(B)) -> last(rest(A,s(B)),rests(A,B))\nlast(A,B) -> B"
 
 impl System {
     pub fn term(&self) -> String {
-        self.term.replace('N', &format!("{}o{}", "s(".repeat(self.size), ")".repeat(self.size)))
+        self.term.replace(
+            'N',
+            &format!("{}o{}", "s(".repeat(self.size), ")".repeat(self.size)),
+        )
     }
 
     pub fn as_trs(&self) -> String {
@@ -56,7 +59,11 @@ impl System {
 
     pub fn as_maude(&self) -> String {
         let equation = |rule: &str| {
-            format!("{} {} .\n", if rule.contains('|') { "ceq" } else { "eq" }, rule.replace("->", "=").replace('|', "if"))
+            format!(
+                "{} {} .\n",
+                if rule.contains('|') { "ceq" } else { "eq" },
+                rule.replace("->", "=").replace('|', "if")
+            )
         };
         format!(
             "fmod BENCH is sort S . vars A B C : S . ops o t f leaf : -> S . ops s odd flip grow mirror : S -> S .

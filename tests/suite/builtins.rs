@@ -36,12 +36,20 @@ const INVERTIBLE: [&str; 28] = [
     "lookup(rows, \"k\", \"k1\")",
     "[{k, t} for {k, tags, ..} in rows for t in tags]",
 ];
-const READ_ONLY: [&str; 5] =
-    ["readonly(n)", "count(rows)", "sum([v for {v, ..} in rows])", "min([v for {v, ..} in rows])", "max(words)"];
+const READ_ONLY: [&str; 5] = [
+    "readonly(n)",
+    "count(rows)",
+    "sum([v for {v, ..} in rows])",
+    "min([v for {v, ..} in rows])",
+    "max(words)",
+];
 
 fn arguments(random: &mut Rng) -> Value {
-    let word =
-        |random: &mut Rng| (0..random.usize(1..4)).map(|_| random.choice(['a', 'b', 'É', ' ']).unwrap()).collect::<String>();
+    let word = |random: &mut Rng| {
+        (0..random.usize(1..4))
+            .map(|_| random.choice(['a', 'b', 'É', ' ']).unwrap())
+            .collect::<String>()
+    };
     let row = |n: usize, random: &mut Rng| json!({"k": format!("k{n}"), "v": random.u8(..3), "tags": [word(random)]});
     json!({
         "n": f64::from(random.i16(-999..999)) / 8.0, "p": random.u8(1..), "a": word(random), "b": word(random), "words": [word(random), word(random)],
@@ -54,7 +62,10 @@ fn arguments(random: &mut Rng) -> Value {
 fn every_built_in_is_well_behaved() {
     let mut random = Rng::with_seed(1);
     for expression in INVERTIBLE.into_iter().chain(READ_ONLY) {
-        let key = if expression.contains("rows") && !expression.contains("record") && !READ_ONLY.contains(&expression) {
+        let key = if expression.contains("rows")
+            && !expression.contains("record")
+            && !READ_ONLY.contains(&expression)
+        {
             "key: k\n"
         } else {
             ""
@@ -67,7 +78,12 @@ fn every_built_in_is_well_behaved() {
         for _ in 0..8 {
             let (source, other) = (arguments(&mut random), arguments(&mut random));
             let sources = [putback::Input::bytes("s.json", source.to_string())];
-            let report = lens.check(&sources, &putback::Options::new().cases(60).seed(random.u64(..))).unwrap();
+            let report = lens
+                .check(
+                    &sources,
+                    &putback::Options::new().cases(60).seed(random.u64(..)),
+                )
+                .unwrap();
             assert!(report.is_ok(), "{expression}\n{report}");
 
             // A result that other arguments have is an edit that the function can produce.
@@ -75,10 +91,18 @@ fn every_built_in_is_well_behaved() {
             if let Ok(updated) = lens.put_value(&source, &wanted) {
                 accepted += usize::from(updated != source);
                 if !expression.contains("_by") {
-                    assert_eq!(lens.get_value::<Value>(&updated).unwrap(), wanted, "{expression}");
+                    assert_eq!(
+                        lens.get_value::<Value>(&updated).unwrap(),
+                        wanted,
+                        "{expression}"
+                    );
                 }
             }
         }
-        assert_eq!(accepted > 0, INVERTIBLE.contains(&expression), "{expression}");
+        assert_eq!(
+            accepted > 0,
+            INVERTIBLE.contains(&expression),
+            "{expression}"
+        );
     }
 }

@@ -35,21 +35,43 @@ struct Edit {
 }
 
 fn assert_mentions(error: &putback::Error, words: &[String]) {
-    assert!(words.iter().all(|word| error.to_string().contains(word)), "should mention {words:?}:\n{error}");
+    assert!(
+        words.iter().all(|word| error.to_string().contains(word)),
+        "should mention {words:?}:\n{error}"
+    );
 }
 
-fn run_edit(lens: &Lens, sources: &[Input], options: &Options, edit: &Edit, encode: &dyn Fn(&str) -> Vec<u8>) {
-    let options = options.clone().base(edit.base.clone().map(|base| Input::bytes("base", base)));
-    match (lens.put(sources, &Input::bytes("view", edit.view.clone()), &options), &edit.result) {
+fn run_edit(
+    lens: &Lens,
+    sources: &[Input],
+    options: &Options,
+    edit: &Edit,
+    encode: &dyn Fn(&str) -> Vec<u8>,
+) {
+    let options = options
+        .clone()
+        .base(edit.base.clone().map(|base| Input::bytes("base", base)));
+    match (
+        lens.put(sources, &Input::bytes("view", edit.view.clone()), &options),
+        &edit.result,
+    ) {
         (Ok(update), result) => {
-            let all: Vec<u8> = (0..sources.len()).flat_map(|source| update.to_bytes(source).unwrap()).collect();
+            let all: Vec<u8> = (0..sources.len())
+                .flat_map(|source| update.to_bytes(source).unwrap())
+                .collect();
             assert_eq!(
                 Some(all.escape_ascii().to_string()),
-                result.as_ref().map(|result| encode(result).escape_ascii().to_string())
+                result
+                    .as_ref()
+                    .map(|result| encode(result).escape_ascii().to_string())
             );
         }
         (Err(error), None) => {
-            let words = if error.kind() == ErrorKind::Refused { &edit.refused } else { &edit.invalid };
+            let words = if error.kind() == ErrorKind::Refused {
+                &edit.refused
+            } else {
+                &edit.invalid
+            };
             assert_mentions(&error, words.as_ref().unwrap_or_else(|| panic!("{error}")));
         }
         (Err(error), _) => panic!("{error}"),
@@ -58,33 +80,62 @@ fn run_edit(lens: &Lens, sources: &[Input], options: &Options, edit: &Edit, enco
 
 /// Says whether the group's view, and then each of its edits, came out right.
 fn run(name: &str, group: &Group) -> Vec<String> {
-    let encoding =
-        group.encoding.as_ref().map_or(encoding_rs::UTF_8, |label| encoding_rs::Encoding::for_label(label.as_bytes()).unwrap());
+    let encoding = group.encoding.as_ref().map_or(encoding_rs::UTF_8, |label| {
+        encoding_rs::Encoding::for_label(label.as_bytes()).unwrap()
+    });
     let encode = |text: &str| encoding.encode(text).0.into_owned();
-    let sources: Vec<Input> = group.sources.iter().map(|(name, text)| Input::bytes(name, encode(text))).collect();
-    let options =
-        Options::new().view_format(group.view_as.as_ref().and_then(|extension| Format::of_path(format!("view.{extension}"))));
-    let got = Lens::parse(&group.lens).and_then(|lens| Ok((lens.get(&sources, &options)?.into_bytes()?, lens)));
+    let sources: Vec<Input> = group
+        .sources
+        .iter()
+        .map(|(name, text)| Input::bytes(name, encode(text)))
+        .collect();
+    let options = Options::new().view_format(
+        group
+            .view_as
+            .as_ref()
+            .and_then(|extension| Format::of_path(format!("view.{extension}"))),
+    );
+    let got = Lens::parse(&group.lens)
+        .and_then(|lens| Ok((lens.get(&sources, &options)?.into_bytes()?, lens)));
     let mut failed = Vec::new();
     let mut attempt = |what: &str, test: &dyn Fn()| {
-        failed.extend(std::panic::catch_unwind(std::panic::AssertUnwindSafe(test)).is_err().then(|| format!("{name}: {what}")))
+        failed.extend(
+            std::panic::catch_unwind(std::panic::AssertUnwindSafe(test))
+                .is_err()
+                .then(|| format!("{name}: {what}")),
+        )
     };
     attempt("the view", &|| match (&got, &group.invalid) {
         (Err(error), Some(words)) => assert_mentions(error, words),
         (Ok((view, lens)), None) => {
             let view = String::from_utf8(view.clone()).unwrap();
-            group.view.iter().for_each(|expected| assert_eq!(&view, expected));
+            group
+                .view
+                .iter()
+                .for_each(|expected| assert_eq!(&view, expected));
             run_edit(
                 lens,
                 &sources,
                 &options,
-                &Edit { view, base: None, result: Some(group.sources.values().cloned().collect()), refused: None, invalid: None },
+                &Edit {
+                    view,
+                    base: None,
+                    result: Some(group.sources.values().cloned().collect()),
+                    refused: None,
+                    invalid: None,
+                },
                 &encode,
             );
         }
-        _ => panic!("{:?}", got.as_ref().map(|(view, _)| String::from_utf8_lossy(view))),
+        _ => panic!(
+            "{:?}",
+            got.as_ref().map(|(view, _)| String::from_utf8_lossy(view))
+        ),
     });
-    for ((_, lens), (what, edit)) in got.iter().flat_map(|got| group.edits.iter().map(move |edit| (got, edit))) {
+    for ((_, lens), (what, edit)) in got
+        .iter()
+        .flat_map(|got| group.edits.iter().map(move |edit| (got, edit)))
+    {
         attempt(what, &|| run_edit(lens, &sources, &options, edit, &encode));
     }
     failed
@@ -94,7 +145,15 @@ fn run(name: &str, group: &Group) -> Vec<String> {
 fn every_case_comes_out_as_written() {
     let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases")).unwrap();
     let groups = files.flat_map(|file| {
-        toml::from_str::<BTreeMap<String, Group>>(&std::fs::read_to_string(file.unwrap().path()).unwrap()).unwrap()
+        toml::from_str::<BTreeMap<String, Group>>(
+            &std::fs::read_to_string(file.unwrap().path()).unwrap(),
+        )
+        .unwrap()
     });
-    assert_eq!(groups.flat_map(|(name, group)| run(&name, &group)).collect::<Vec<_>>(), [""; 0]);
+    assert_eq!(
+        groups
+            .flat_map(|(name, group)| run(&name, &group))
+            .collect::<Vec<_>>(),
+        [""; 0]
+    );
 }

@@ -17,6 +17,17 @@ mod writes;
 #[test]
 fn the_public_types_can_cross_threads() {
     fn can<T: Send + Sync>() {}
-    can::<(putback::Lens, putback::Input, putback::Options, putback::View, putback::Update)>();
-    can::<(putback::Error, putback::Report, putback::Explanation, putback::System)>();
+    can::<(
+        putback::Lens,
+        putback::Input,
+        putback::Options,
+        putback::View,
+        putback::Update,
+    )>();
+    can::<(
+        putback::Error,
+        putback::Report,
+        putback::Explanation,
+        putback::System,
+    )>();
 }

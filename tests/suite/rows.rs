@@ -24,18 +24,32 @@ enum Layout {
 }
 
 impl Layout {
-    fn row(self, Row { id, text, is_shown, secret }: &Row) -> String {
+    fn row(
+        self,
+        Row {
+            id,
+            text,
+            is_shown,
+            secret,
+        }: &Row,
+    ) -> String {
         let kind = if *is_shown { "in" } else { "out" };
         match self {
             Layout::Csv => format!("{id},{kind},{text},{secret}"),
-            _ => format!(r#"{{"id": "{id}", "kind": "{kind}", "text": "{text}", "secret": "{secret}"}}"#),
+            _ => format!(
+                r#"{{"id": "{id}", "kind": "{kind}", "text": "{text}", "secret": "{secret}"}}"#
+            ),
         }
     }
 
     fn text(self, rows: &[Row]) -> String {
         let rows: Vec<String> = rows.iter().map(|row| self.row(row)).collect();
         match self {
-            Layout::Csv => rows.iter().fold("id,kind,text,secret\r\n".to_owned(), |all, row| all + row + "\r\n"),
+            Layout::Csv => rows
+                .iter()
+                .fold("id,kind,text,secret\r\n".to_owned(), |all, row| {
+                    all + row + "\r\n"
+                }),
             Layout::Lines => rows.iter().map(|row| format!("{row}\n")).collect(),
             Layout::Json => format!("[\n  {}\n]", rows.join(",\n  ")),
             Layout::Nested => format!("[{{\"g\": 1, \"rows\": [{}], \"x\": 2}}]", rows.join(", ")),
@@ -70,11 +84,27 @@ impl Layout {
         .unwrap()
     }
 
-    fn put(self, lens: &Lens, rows: &[Row], view: &[Row], options: Options) -> Result<String, Error> {
-        let view: Value = view.iter().map(|row| json!({"id": row.id, "text": row.text})).collect();
-        let view = if let Layout::Nested = self { json!([{"g": 1, "rows": view}]) } else { view };
-        let update =
-            lens.put(&[self.file(rows)], &Input::bytes("v.json", view.to_string()), &options.view_format(Format::Json))?;
+    fn put(
+        self,
+        lens: &Lens,
+        rows: &[Row],
+        view: &[Row],
+        options: Options,
+    ) -> Result<String, Error> {
+        let view: Value = view
+            .iter()
+            .map(|row| json!({"id": row.id, "text": row.text}))
+            .collect();
+        let view = if let Layout::Nested = self {
+            json!([{"g": 1, "rows": view}])
+        } else {
+            view
+        };
+        let update = lens.put(
+            &[self.file(rows)],
+            &Input::bytes("v.json", view.to_string()),
+            &options.view_format(Format::Json),
+        )?;
         Ok(String::from_utf8(update.to_bytes(0)?).unwrap())
     }
 }
@@ -95,13 +125,21 @@ fn source(random: &mut Rng) -> Vec<Row> {
 fn edit(rows: &[Row], random: &mut Rng, kinds: u8) -> Vec<Row> {
     let mut view: Vec<Row> = rows.iter().filter(|row| row.is_shown).cloned().collect();
     for n in 0..random.usize(1..4) {
-        let (at, to) = (random.usize(..view.len().max(1)), random.usize(..view.len().max(1)));
+        let (at, to) = (
+            random.usize(..view.len().max(1)),
+            random.usize(..view.len().max(1)),
+        );
         match random.u8(..kinds) {
             _ if view.is_empty() => {}
             0 => view[at].text = format!("t{}", random.u8(..9)),
             1 => view.insert(
                 at + random.usize(..2),
-                Row { id: format!("n{n}"), text: format!("t{}", random.u8(..9)), is_shown: true, secret: "none".into() },
+                Row {
+                    id: format!("n{n}"),
+                    text: format!("t{}", random.u8(..9)),
+                    is_shown: true,
+                    secret: "none".into(),
+                },
             ),
             2 => _ = view.remove(at),
             _ => {
@@ -120,7 +158,10 @@ fn model(rows: &[Row], view: &[Row]) -> Vec<Row> {
         if !row.is_shown {
             result.push(row.clone());
         } else if view.iter().any(|other| other.secret == row.secret) {
-            let next = rest.iter().position(|other| other.secret != "none").unwrap();
+            let next = rest
+                .iter()
+                .position(|other| other.secret != "none")
+                .unwrap();
             result.extend_from_slice(&rest[..=next]);
             rest = &rest[next + 1..];
         }
@@ -131,7 +172,10 @@ fn model(rows: &[Row], view: &[Row]) -> Vec<Row> {
 #[test]
 fn with_a_key_every_row_keeps_its_secret() {
     let mut random = Rng::with_seed(1);
-    for (layout, is_by_hand) in LAYOUTS.into_iter().flat_map(|layout| [(layout, false), (layout, true)]) {
+    for (layout, is_by_hand) in LAYOUTS
+        .into_iter()
+        .flat_map(|layout| [(layout, false), (layout, true)])
+    {
         let (lens, mut accepted) = (layout.lens(true, is_by_hand), 0);
         for _ in 0..200 {
             let rows = source(&mut random);
@@ -142,7 +186,11 @@ fn with_a_key_every_row_keeps_its_secret() {
                     accepted += 1;
                 }
                 Err(error) => assert!(
-                    !error.refusals().is_empty() && error.refusals().iter().all(|refusal| refusal.kind == RefusalKind::KeyChange),
+                    !error.refusals().is_empty()
+                        && error
+                            .refusals()
+                            .iter()
+                            .all(|refusal| refusal.kind == RefusalKind::KeyChange),
                     "{error}"
                 ),
             }
@@ -162,8 +210,11 @@ fn without_a_key_an_edit_is_refused_or_right() {
             let view = edit(&rows, &mut random, 4);
             let shown: Vec<&Row> = rows.iter().filter(|row| row.is_shown).collect();
             // A row that was replaced, or edited as well as moved, looks like an edited row, and pairs by position.
-            let looks_edited =
-                view.len() == shown.len() && view.iter().zip(&shown).any(|(new, old)| new.id != old.id && !shown.contains(&new));
+            let looks_edited = view.len() == shown.len()
+                && view
+                    .iter()
+                    .zip(&shown)
+                    .any(|(new, old)| new.id != old.id && !shown.contains(&new));
             match layout.put(&lens, &rows, &view, Options::new()) {
                 Ok(_) if looks_edited => {}
                 Ok(result) => {
@@ -171,7 +222,10 @@ fn without_a_key_an_edit_is_refused_or_right() {
                     accepted += 1;
                 }
                 Err(error) => assert!(
-                    error.refusals().iter().all(|refusal| refusal.kind == RefusalKind::UnclearRows)
+                    error
+                        .refusals()
+                        .iter()
+                        .all(|refusal| refusal.kind == RefusalKind::UnclearRows)
                         && error.to_string().contains("`key`"),
                     "{error}"
                 ),
@@ -184,23 +238,39 @@ fn without_a_key_an_edit_is_refused_or_right() {
 #[test]
 fn the_default_gives_the_papers_result_on_value_edits() {
     let mut random = Rng::with_seed(3);
-    for (layout, is_keyed) in LAYOUTS.into_iter().flat_map(|layout| [(layout, false), (layout, true)]) {
+    for (layout, is_keyed) in LAYOUTS
+        .into_iter()
+        .flat_map(|layout| [(layout, false), (layout, true)])
+    {
         let lens = layout.lens(is_keyed, !is_keyed);
         for _ in 0..100 {
             let rows = source(&mut random);
             let mut view = edit(&rows, &mut random, 1);
-            view.iter_mut().filter(|_| random.u8(..12) == 0).for_each(|row| row.id = "r1".into());
-            let paper = layout.put(&lens, &rows, &view, Options::new().constant_complement(true)).unwrap();
+            view.iter_mut()
+                .filter(|_| random.u8(..12) == 0)
+                .for_each(|row| row.id = "r1".into());
+            let paper = layout
+                .put(
+                    &lens,
+                    &rows,
+                    &view,
+                    Options::new().constant_complement(true),
+                )
+                .unwrap();
             match layout.put(&lens, &rows, &view, Options::new()) {
                 // A row that takes the key of a row that is gone is that row, moved.
                 Ok(result) => assert!(
-                    result == paper || (is_keyed && view.iter().any(|row| row.id == "r1" && row.secret != "s1")),
+                    result == paper
+                        || (is_keyed
+                            && view.iter().any(|row| row.id == "r1" && row.secret != "s1")),
                     "{result}\n{paper}"
                 ),
                 Err(error) => assert!(
                     matches!(
                         error.refusals()[0].kind,
-                        RefusalKind::UnclearRows | RefusalKind::KeyChange | RefusalKind::DuplicateKey
+                        RefusalKind::UnclearRows
+                            | RefusalKind::KeyChange
+                            | RefusalKind::DuplicateKey
                     ),
                     "{error}"
                 ),
@@ -255,26 +325,46 @@ fn no_recursion_gives_a_secret_away() {
         "append([r for r in shown(rs) if r.text == \"t0\"], [r for r in shown(rs) if r.text != \"t0\"])",
         "[same(r) for r in rev([same(r) for r in shown(rs)], [])]",
     ] {
-        let lens = Lens::parse(&format!("key: id\ndefaults: {{secret: none}}\nrules: |\n  view(rs) -> {view}{HELPERS}")).unwrap();
+        let lens = Lens::parse(&format!(
+            "key: id\ndefaults: {{secret: none}}\nrules: |\n  view(rs) -> {view}{HELPERS}"
+        ))
+        .unwrap();
         let mut accepted = 0;
         for _ in 0..400 {
             let mut rows = source(&mut random);
             rows.truncate(6);
-            let got: Vec<Value> =
-                serde_json::from_slice(&lens.get(&[Layout::Json.file(&rows)], &Options::new()).unwrap().into_bytes().unwrap())
-                    .unwrap();
-            let shown: Vec<Row> =
-                got.iter().map(|shown| rows.iter().find(|row| shown["id"] == row.id).unwrap().clone()).collect();
+            let got: Vec<Value> = serde_json::from_slice(
+                &lens
+                    .get(&[Layout::Json.file(&rows)], &Options::new())
+                    .unwrap()
+                    .into_bytes()
+                    .unwrap(),
+            )
+            .unwrap();
+            let shown: Vec<Row> = got
+                .iter()
+                .map(|shown| {
+                    rows.iter()
+                        .find(|row| shown["id"] == row.id)
+                        .unwrap()
+                        .clone()
+                })
+                .collect();
             let edited = edit(&shown, &mut random, 4);
-            let Ok(result) = Layout::Json.put(&lens, &rows, &edited, Options::new()) else { continue };
+            let Ok(result) = Layout::Json.put(&lens, &rows, &edited, Options::new()) else {
+                continue;
+            };
             accepted += 1;
             let secrets = |rows: &mut dyn Iterator<Item = &Row>| {
-                rows.map(|row| [row.id.clone(), row.secret.clone()]).collect::<BTreeSet<_>>()
+                rows.map(|row| [row.id.clone(), row.secret.clone()])
+                    .collect::<BTreeSet<_>>()
             };
             let found = serde_json::from_str::<Vec<Value>>(&result)
                 .unwrap()
                 .into_iter()
-                .map(|row| ["id", "secret"].map(|name| row[name].as_str().unwrap_or("none").to_owned()));
+                .map(|row| {
+                    ["id", "secret"].map(|name| row[name].as_str().unwrap_or("none").to_owned())
+                });
             assert_eq!(
                 found.collect::<BTreeSet<_>>(),
                 secrets(&mut rows.iter().filter(|row| !row.is_shown).chain(&edited)),

@@ -21,7 +21,10 @@ const OFFICE: &str = "soffice -env:UserInstallation=file://$PWD/profile  --headl
 
 #[test]
 fn an_xlsx_view_comes_back_unchanged() {
-    let printed = folder().run("putback get lens.yaml s.csv -o v.xlsx && putback put lens.yaml s.csv --view v.xlsx", 0);
+    let printed = folder().run(
+        "putback get lens.yaml s.csv -o v.xlsx && putback put lens.yaml s.csv --view v.xlsx",
+        0,
+    );
     assert_eq!(printed, [SOURCE, "0 edited, 0 inserted, 0 deleted\n"]);
 }
 
@@ -30,7 +33,10 @@ fn an_xlsx_view_comes_back_unchanged() {
 fn an_xlsx_view_survives_libreoffice() {
     let folder = folder();
     folder.run(&format!("putback get lens.yaml s.csv -o v.xlsx && {OFFICE} --convert-to xlsx --outdir saved v.xlsx"), 0);
-    assert_eq!(folder.run("putback put lens.yaml s.csv --view saved/v.xlsx", 0)[0], SOURCE);
+    assert_eq!(
+        folder.run("putback put lens.yaml s.csv --view saved/v.xlsx", 0)[0],
+        SOURCE
+    );
 }
 
 #[test]
@@ -40,8 +46,23 @@ fn each_cell_that_libreoffice_damages_in_a_csv_view_is_named() {
     let utf8 = "44,34,76";
     folder.run(&format!("putback get lens.yaml s.csv -o v.csv && {OFFICE} --infilter=CSV:{utf8} --convert-to 'csv:Text - txt - csv (StarCalc):{utf8}' --outdir saved v.csv"), 0);
     let [_, said] = folder.run("putback put lens.yaml s.csv --view saved/v.csv", 1);
-    for damaged in ["\"007\"", "\"0E8\"", "\"123456789012345678\"", "\"=1+1\"", "12345678901234567890.5"] {
-        assert!(said.contains(&format!("{damaged} changed to")), "{damaged}:\n{said}");
+    for damaged in [
+        "\"007\"",
+        "\"0E8\"",
+        "\"123456789012345678\"",
+        "\"=1+1\"",
+        "12345678901234567890.5",
+    ] {
+        assert!(
+            said.contains(&format!("{damaged} changed to")),
+            "{damaged}:\n{said}"
+        );
     }
-    assert_eq!(folder.run("putback put lens.yaml s.csv --view saved/v.csv --respelled keep", 0)[0], SOURCE);
+    assert_eq!(
+        folder.run(
+            "putback put lens.yaml s.csv --view saved/v.csv --respelled keep",
+            0
+        )[0],
+        SOURCE
+    );
 }

@@ -13,7 +13,9 @@ const PUT: &str = "exec putback put lens.yaml s.csv --view v.csv --in-place";
 /// A source of some megabytes and a view with one edit, and the source before and after it.
 fn large() -> (Folder, String, String) {
     let (folder, padding) = (Folder::new(), "p".repeat(200));
-    let old = (0..20_000).fold("id,x,pin\n".to_owned(), |all, id| all + &format!("r{id},1,{padding}\n"));
+    let old = (0..20_000).fold("id,x,pin\n".to_owned(), |all, id| {
+        all + &format!("r{id},1,{padding}\n")
+    });
     folder.write("s.csv", &old);
     folder.run(
         "putback get lens.yaml s.csv -o base.csv && sed s/^r7,1/r7,2/ base.csv > v.csv && sed s/^r9,1/r9,3/ base.csv > w.csv",
@@ -30,16 +32,24 @@ fn a_put_that_is_stopped_at_any_moment_leaves_a_whole_file() {
     let start = Instant::now();
     folder.run(PUT, 0);
     let (duration, names) = (start.elapsed(), folder.names());
-    for (signal, moment) in
-        ["TERM", "INT", "KILL"].into_iter().flat_map(|signal| (0..MOMENTS).map(move |moment| (signal, moment)))
+    for (signal, moment) in ["TERM", "INT", "KILL"]
+        .into_iter()
+        .flat_map(|signal| (0..MOMENTS).map(move |moment| (signal, moment)))
     {
         folder.write("s.csv", &old);
         let mut put = folder.script(PUT).stderr(Stdio::null()).spawn().unwrap();
         std::thread::sleep(duration * moment / MOMENTS);
         folder.run(&format!("kill -{signal} {}", put.id()), 0);
         let (status, now) = (put.wait().unwrap(), folder.read("s.csv"));
-        assert!(now == new || (now == old && !status.success()), "after {signal} at moment {moment}");
-        assert!(signal == "KILL" || folder.names() == names, "{signal} left {:?}", folder.names());
+        assert!(
+            now == new || (now == old && !status.success()),
+            "after {signal} at moment {moment}"
+        );
+        assert!(
+            signal == "KILL" || folder.names() == names,
+            "{signal} left {:?}",
+            folder.names()
+        );
     }
 }
 
@@ -58,22 +68,44 @@ fn two_puts_at_once_lose_no_edit() {
     for _ in 0..10 {
         folder.write("s.csv", &old);
         let start = |view| {
-            folder.script(&format!("{} --base base.csv", PUT.replace("v.csv", view))).stderr(Stdio::null()).spawn().unwrap()
+            folder
+                .script(&format!("{} --base base.csv", PUT.replace("v.csv", view)))
+                .stderr(Stdio::null())
+                .spawn()
+                .unwrap()
         };
-        let succeeded = [start("v.csv"), start("w.csv")].map(|mut put| put.wait().unwrap().success());
-        assert_eq!((succeeded, ["\nr7,2", "\nr9,3"].map(|edit| folder.read("s.csv").contains(edit))), ([true; 2], [true; 2]));
+        let succeeded =
+            [start("v.csv"), start("w.csv")].map(|mut put| put.wait().unwrap().success());
+        assert_eq!(
+            (
+                succeeded,
+                ["\nr7,2", "\nr9,3"].map(|edit| folder.read("s.csv").contains(edit))
+            ),
+            ([true; 2], [true; 2])
+        );
     }
 }
 
 #[test]
 fn a_source_that_changed_meanwhile_is_not_overwritten() {
     let folder = Folder::new();
-    let (lens, source) =
-        (putback::Lens::load(folder.0.path().join("lens.yaml")).unwrap(), [putback::Input::path(folder.0.path().join("s.csv"))]);
-    let [first, second] = ["id,x\na,5\nb,2\n", "id,x\na,1\nb,6\n"]
-        .map(|view| lens.put(&source, &putback::Input::bytes("v.csv", view), &Default::default()).unwrap());
+    let (lens, source) = (
+        putback::Lens::load(folder.0.path().join("lens.yaml")).unwrap(),
+        [putback::Input::path(folder.0.path().join("s.csv"))],
+    );
+    let [first, second] = ["id,x\na,5\nb,2\n", "id,x\na,1\nb,6\n"].map(|view| {
+        lens.put(
+            &source,
+            &putback::Input::bytes("v.csv", view),
+            &Default::default(),
+        )
+        .unwrap()
+    });
     first.commit().unwrap();
-    assert_eq!(second.commit().unwrap_err().kind(), putback::ErrorKind::SourceChanged);
+    assert_eq!(
+        second.commit().unwrap_err().kind(),
+        putback::ErrorKind::SourceChanged
+    );
     assert_eq!(folder.read("s.csv"), "id,x,pin\na,5,p\nb,2,q\n");
 }
 
@@ -82,23 +114,42 @@ fn a_source_that_changed_meanwhile_is_not_overwritten() {
 fn attributes_and_the_access_list_survive_and_none_is_inherited() {
     const LIST: &str = "system.posix_acl_access";
     // In the kernel's layout: the owner and user 4321 may read and write, the group and others nothing.
-    let entries: [(u16, u16, u32); 5] = [(0x01, 6, !0), (0x02, 6, 4321), (0x04, 0, !0), (0x10, 6, !0), (0x20, 0, !0)];
-    let entries = entries.map(|(tag, rights, id)| [&tag.to_le_bytes()[..], &rights.to_le_bytes(), &id.to_le_bytes()].concat());
+    let entries: [(u16, u16, u32); 5] = [
+        (0x01, 6, !0),
+        (0x02, 6, 4321),
+        (0x04, 0, !0),
+        (0x10, 6, !0),
+        (0x20, 0, !0),
+    ];
+    let entries = entries.map(|(tag, rights, id)| {
+        [
+            &tag.to_le_bytes()[..],
+            &rights.to_le_bytes(),
+            &id.to_le_bytes(),
+        ]
+        .concat()
+    });
     let list = [2u32.to_le_bytes().to_vec(), entries.concat()].concat();
     let folder = Folder::new();
     let source = folder.0.path().join("s.csv");
-    if let Err(error) =
-        xattr::set(&source, "user.tag", b"red").and(xattr::set(folder.0.path(), "system.posix_acl_default", &list))
-    {
+    if let Err(error) = xattr::set(&source, "user.tag", b"red").and(xattr::set(
+        folder.0.path(),
+        "system.posix_acl_default",
+        &list,
+    )) {
         return assert_eq!(error.kind(), std::io::ErrorKind::Unsupported);
     }
     for (view, list) in [("id,x\nb,2\n", None), ("id,x\nb,3\n", Some(list))] {
-        list.iter().for_each(|list| xattr::set(&source, LIST, list).unwrap());
+        list.iter()
+            .for_each(|list| xattr::set(&source, LIST, list).unwrap());
         let before = std::fs::metadata(&source).unwrap().ino();
         folder.write("v.csv", view);
         folder.run(PUT, 0);
         assert_ne!(std::fs::metadata(&source).unwrap().ino(), before);
-        assert_eq!(xattr::get(&source, "user.tag").unwrap().as_deref(), Some(&b"red"[..]));
+        assert_eq!(
+            xattr::get(&source, "user.tag").unwrap().as_deref(),
+            Some(&b"red"[..])
+        );
         assert_eq!(xattr::get(&source, LIST).unwrap(), list);
     }
 }
@@ -110,10 +161,16 @@ fn modes_and_links_survive_and_an_unchanged_file_is_untouched() {
     let real = || std::fs::metadata(folder.0.path().join("real.csv")).unwrap();
     let before = real();
     folder.run(PUT, 0);
-    assert_eq!((real().ino(), real().mtime_nsec()), (before.ino(), before.mtime_nsec()));
+    assert_eq!(
+        (real().ino(), real().mtime_nsec()),
+        (before.ino(), before.mtime_nsec())
+    );
     folder.write("v.csv", "id,x\nb,2\n");
     folder.run(PUT, 0);
-    assert_eq!((real().mode() & 0o777, folder.read("real.csv")), (0o640, "id,x,pin\nb,2,q\n".to_owned()));
+    assert_eq!(
+        (real().mode() & 0o777, folder.read("real.csv")),
+        (0o640, "id,x,pin\nb,2,q\n".to_owned())
+    );
     assert!(folder.0.path().join("s.csv").is_symlink());
     assert!(folder.run("putback get lens.yaml s.csv -o real.csv", 2)[1].contains("overwrite"));
 }

@@ -16,7 +16,10 @@ pub struct Line {
 
 impl Line {
     fn filled(&self) -> usize {
-        self.cells.iter().filter(|cell| !cell.trim().is_empty()).count()
+        self.cells
+            .iter()
+            .filter(|cell| !cell.trim().is_empty())
+            .count()
     }
 }
 
@@ -26,8 +29,16 @@ fn folded(name: &str) -> String {
 
 /// How many of the `expected` names a line has.
 pub fn hits(line: &Line, expected: &[String]) -> usize {
-    let cells: Set<String> = line.cells.iter().filter(|_| !expected.is_empty()).map(|cell| folded(cell)).collect();
-    expected.iter().filter(|name| !name.is_empty() && cells.contains(&folded(name))).count()
+    let cells: Set<String> = line
+        .cells
+        .iter()
+        .filter(|_| !expected.is_empty())
+        .map(|cell| folded(cell))
+        .collect();
+    expected
+        .iter()
+        .filter(|name| !name.is_empty() && cells.contains(&folded(name)))
+        .count()
 }
 
 /// The first line that is no title, unless another has clearly more of the `expected` names.
@@ -44,9 +55,16 @@ pub fn find_header(text: &str, lines: &[Line], expected: &[String]) -> Option<us
         return Some(first);
     }
     let by_form = after_titles(text, lines, first).unwrap_or(first);
-    let by_names = candidates().min_by_key(|&index| std::cmp::Reverse(hits(&lines[index], expected)))?;
+    let by_names =
+        candidates().min_by_key(|&index| std::cmp::Reverse(hits(&lines[index], expected)))?;
     let found = hits(&lines[by_names], expected);
-    Some(if found > hits(&lines[by_form], expected) && 2 * found >= expected.len() { by_names } else { by_form })
+    Some(
+        if found > hits(&lines[by_form], expected) && 2 * found >= expected.len() {
+            by_names
+        } else {
+            by_form
+        },
+    )
 }
 
 /// Whether the first of `lines` stands apart, and has the `expected` names only in another spelling.
@@ -56,18 +74,29 @@ fn is_respelt_title(text: &str, lines: &[Line], expected: &[String]) -> bool {
 
 /// Whether an empty line follows the first of `lines`.
 fn is_set_apart(text: &str, lines: &[Line]) -> bool {
-    let [line, next, ..] = lines else { return false };
-    text[line.range.end..next.range.start].replace("\r\n", "\n").len() > 1 || next.filled() == 0
+    let [line, next, ..] = lines else {
+        return false;
+    };
+    text[line.range.end..next.range.start]
+        .replace("\r\n", "\n")
+        .len()
+        > 1
+        || next.filled() == 0
 }
 
 /// One of the lines above the header, which is the last of `lines`, that is more like a row than a title.
 pub fn row_above<'l>(text: &str, lines: &'l [Line]) -> Option<&'l Line> {
     let (header, above) = lines.split_last()?;
     let width = header.cells.len();
-    let nearest = above.len().checked_sub(1).filter(|&last| above[last].filled() > 0 && !is_set_apart(text, &lines[last..]))?;
-    above[..=nearest]
-        .iter()
-        .find(|line| line.cells.len() == width && line.filled() >= width.min(2) && !line.cells[0].starts_with('#'))
+    let nearest = above
+        .len()
+        .checked_sub(1)
+        .filter(|&last| above[last].filled() > 0 && !is_set_apart(text, &lines[last..]))?;
+    above[..=nearest].iter().find(|line| {
+        line.cells.len() == width
+            && line.filled() >= width.min(2)
+            && !line.cells[0].starts_with('#')
+    })
 }
 
 /// Whether a space follows each separator, as in `id, name`. `lines` begin with the header.
@@ -87,8 +116,17 @@ pub struct Misgiving {
 /// `lines` begin with the header.
 pub fn misgiving(lines: &[Line], expected: &[String]) -> Option<Misgiving> {
     let (header, rows) = lines.split_first()?;
-    let is_long = |row: &&Line| row.cells.iter().skip(header.cells.len()).any(|cell| !cell.trim().is_empty());
-    let has_late_quote = |row: &Line| row.cells.iter().any(|cell| cell.starts_with(' ') && cell.trim_start().starts_with('"'));
+    let is_long = |row: &&Line| {
+        row.cells
+            .iter()
+            .skip(header.cells.len())
+            .any(|cell| !cell.trim().is_empty())
+    };
+    let has_late_quote = |row: &Line| {
+        row.cells
+            .iter()
+            .any(|cell| cell.starts_with(' ') && cell.trim_start().starts_with('"'))
+    };
     if rows.iter().filter(is_long).any(has_late_quote) {
         Some(Misgiving {
             reason: "has a space before a quote, so that quote does not keep its cell together",
@@ -99,7 +137,11 @@ pub fn misgiving(lines: &[Line], expected: &[String]) -> Option<Misgiving> {
             reason: "has a space after each separator, and in a column of text that is a part of the value",
             hint: "remove the spaces, or use `trim(...)` in the lens",
         })
-    } else if header.cells.len() > 1 && hits(header, expected) == 0 && rows.len() > 1 && rows.iter().all(|row| is_long(&row)) {
+    } else if header.cells.len() > 1
+        && hits(header, expected) == 0
+        && rows.len() > 1
+        && rows.iter().all(|row| is_long(&row))
+    {
         Some(Misgiving {
             reason: "has more cells in every row than in its header, and those are hidden",
             hint: "if its first line is a title, set `source.header_line`",
@@ -112,37 +154,68 @@ pub fn misgiving(lines: &[Line], expected: &[String]) -> Option<Misgiving> {
 /// The first line that fills the table's width, if only titles and comments stand above it.
 fn after_titles(text: &str, lines: &[Line], first: usize) -> Option<usize> {
     let mut widths = Map::<usize, usize>::default();
-    lines[first..].iter().for_each(|line| *widths.entry(line.cells.len()).or_default() += 1);
-    let (&width, _) = widths.iter().filter(|&(&width, _)| width > 1).max_by_key(|&(&width, &count)| (count, width))?;
+    lines[first..]
+        .iter()
+        .for_each(|line| *widths.entry(line.cells.len()).or_default() += 1);
+    let (&width, _) = widths
+        .iter()
+        .filter(|&(&width, _)| width > 1)
+        .max_by_key(|&(&width, &count)| (count, width))?;
     let is_set_apart = |index: usize| is_set_apart(text, &lines[index..]);
     let is_title = |index: usize| {
         let line = &lines[index];
-        let is_lone_cell = line.filled() == 0 || (line.filled() == 1 && !line.cells[0].trim().is_empty());
+        let is_lone_cell =
+            line.filled() == 0 || (line.filled() == 1 && !line.cells[0].trim().is_empty());
         let is_narrow = line.cells.len() < width || 2 * line.filled() <= width;
         is_lone_cell
             || (line.cells[0].starts_with('#') && line.cells.len() != width)
-            || (is_narrow && (is_set_apart(index) || 2 * line.filled() < width) && !line.cells[0].is_empty())
+            || (is_narrow
+                && (is_set_apart(index) || 2 * line.filled() < width)
+                && !line.cells[0].is_empty())
     };
-    let header = (first..lines.len()).take(TITLE_LINES).find(|&index| !is_title(index))?;
+    let header = (first..lines.len())
+        .take(TITLE_LINES)
+        .find(|&index| !is_title(index))?;
     let (names, rows) = (&lines[header], &lines[header + 1..]);
-    let is_regular = 2 * rows.iter().filter(|row| row.cells.len() == names.cells.len()).count() >= rows.len();
-    let numbers = names.cells.iter().filter(|cell| number::is_number(cell.trim())).count();
+    let is_regular = 2 * rows
+        .iter()
+        .filter(|row| row.cells.len() == names.cells.len())
+        .count()
+        >= rows.len();
+    let numbers = names
+        .cells
+        .iter()
+        .filter(|cell| number::is_number(cell.trim()))
+        .count();
     // A column of `Doe, Jane` under `name` looks just like two columns under a title, and so do two under `name,`.
     let above = &lines[header.checked_sub(1)?];
     let is_marked = is_set_apart(header - 1) || above.cells[0].starts_with('#');
     let has_numbers_below = || {
         (0..names.cells.len()).any(|column| {
-            !rows.is_empty() && rows.iter().all(|row| row.cells.get(column).is_some_and(|cell| number::is_number(cell.trim())))
+            !rows.is_empty()
+                && rows.iter().all(|row| {
+                    row.cells
+                        .get(column)
+                        .is_some_and(|cell| number::is_number(cell.trim()))
+                })
         })
     };
-    (is_regular && (is_marked || (numbers == 0 && (names.filled() > 2 || above.cells.len() > 2 || has_numbers_below()))))
-        .then_some(header)
+    (is_regular
+        && (is_marked
+            || (numbers == 0
+                && (names.filled() > 2 || above.cells.len() > 2 || has_numbers_below()))))
+    .then_some(header)
 }
 
 /// Distinct names, with the expected spelling for a column that has just one near it.
 pub fn column_names(header: &Line, expected: &Expected) -> Vec<String> {
     let wanted: Set<&str> = expected.names.iter().map(String::as_str).collect();
-    let written = |cell: &'_ String| unguarded(cell).filter(|_| expected.has_guarded_text).unwrap_or(cell).to_owned();
+    let written = |cell: &'_ String| {
+        unguarded(cell)
+            .filter(|_| expected.has_guarded_text)
+            .unwrap_or(cell)
+            .to_owned()
+    };
     let mut names: Vec<String> = header.cells.iter().map(written).collect();
     let present: Set<String> = names.iter().cloned().collect();
     let mut near = Map::<String, Vec<usize>>::default();
@@ -151,7 +224,11 @@ pub fn column_names(header: &Line, expected: &Expected) -> Vec<String> {
         .enumerate()
         .filter(|(_, name)| !wanted.contains(name.as_str()))
         .for_each(|(column, name)| near.entry(folded(name)).or_default().push(column));
-    for name in expected.names.iter().filter(|name| !present.contains(*name)) {
+    for name in expected
+        .names
+        .iter()
+        .filter(|name| !present.contains(*name))
+    {
         if let Some(&[only]) = near.remove(&folded(name)).as_deref() {
             names[only] = name.clone();
         }
@@ -161,7 +238,11 @@ pub fn column_names(header: &Line, expected: &Expected) -> Vec<String> {
     let mut taken = Set::default();
     for (column, name) in names.iter_mut().enumerate() {
         let is_unnamed = name.trim().is_empty() && !wanted.contains(name.as_str());
-        let stem = if is_unnamed { format!("column_{}", column + 1) } else { name.clone() };
+        let stem = if is_unnamed {
+            format!("column_{}", column + 1)
+        } else {
+            name.clone()
+        };
         let count = repeats.entry(stem.clone()).or_insert(1);
         let mut candidate = stem.clone();
         while taken.contains(&candidate) || (candidate != *name && reserved.contains(&candidate)) {

@@ -56,26 +56,39 @@ impl TableDialect {
 
     /// The text of a cell without the space or apostrophe that is no part of it, if it has any.
     fn unmarked<'t>(&self, column: usize, text: &'t str) -> Option<&'t str> {
-        let unpadded = text.strip_prefix(' ').filter(|_| self.is_padded && column > 0);
-        unguarded(unpadded.unwrap_or(text)).filter(|_| self.has_guarded_text).or(unpadded)
+        let unpadded = text
+            .strip_prefix(' ')
+            .filter(|_| self.is_padded && column > 0);
+        unguarded(unpadded.unwrap_or(text))
+            .filter(|_| self.has_guarded_text)
+            .or(unpadded)
     }
 
     pub fn type_of(&self, column: &str) -> Option<CellType> {
-        self.names.iter().position(|name| name == column).map(|position| self.types[position])
+        self.names
+            .iter()
+            .position(|name| name == column)
+            .map(|position| self.types[position])
     }
 }
 
 /// Whether a cell has to be quoted to be read back as it is.
 #[inline]
 pub fn needs_quotes(text: &str, delimiter: u8) -> bool {
-    text.bytes().fold(false, |found, byte| found | (byte == delimiter) | (byte == b'"') | (byte == b'\n') | (byte == b'\r'))
+    text.bytes().fold(false, |found, byte| {
+        found | (byte == delimiter) | (byte == b'"') | (byte == b'\n') | (byte == b'\r')
+    })
 }
 
 /// Whether a spreadsheet would run this text, or would once its leading apostrophes are gone.
 pub fn needs_guard(text: &str) -> bool {
     let text = text.trim_start_matches('\'');
     match text.as_bytes() {
-        [b'+' | b'-', digits @ ..] if !digits.is_empty() && digits.iter().all(u8::is_ascii_digit) => false,
+        [b'+' | b'-', digits @ ..]
+            if !digits.is_empty() && digits.iter().all(u8::is_ascii_digit) =>
+        {
+            false
+        }
         [b'=' | b'+' | b'-' | b'@' | b'\t' | b'\r', ..] => !crate::value::number::is_number(text),
         _ => false,
     }

@@ -8,7 +8,9 @@ use crate::diagnostic::wording::did_you_mean;
 use crate::format::lines::{self, RowWriter};
 use crate::format::patch::{cannot_store, check_storable, entries};
 use crate::format::{Document, Patches};
-use crate::value::{Arena, CellType, Doubt, Edit, Item, Map, Member, Objection, Row, Value, number};
+use crate::value::{
+    Arena, CellType, Doubt, Edit, Item, Map, Member, Objection, Row, Value, number,
+};
 
 pub fn patch<'a>(
     document: &Document<'a>,
@@ -17,16 +19,36 @@ pub fn patch<'a>(
     arena: &'a Arena,
 ) -> Result<Patches, Vec<Objection<'a>>> {
     if !edit.is_list() {
-        return Err(vec![cannot_store(edit, "the source is a table, so it has to stay a list of rows", "restore the list")]);
+        return Err(vec![cannot_store(
+            edit,
+            "the source is a table, so it has to stay a list of rows",
+            "restore the list",
+        )]);
     }
-    let rows: Vec<&Row> =
-        document.value.elements().filter_map(|row| if let Value::Row(row) = row { Some(row) } else { None }).collect();
+    let rows: Vec<&Row> = document
+        .value
+        .elements()
+        .filter_map(|row| {
+            if let Value::Row(row) = row {
+                Some(row)
+            } else {
+                None
+            }
+        })
+        .collect();
     // Cells past the last column are hidden too, though no rule knows of them.
     if !edit.doubts().is_empty() && rows.iter().any(|row| row.has_extra_cells()) {
         return Err(edit.doubts().iter().map(Doubt::objection).collect());
     }
     let columns = dialect.names.iter().map(String::as_str).zip(0..).collect();
-    let mut writer = Writer { document, dialect, rows, columns, arena, objections: Vec::new() };
+    let mut writer = Writer {
+        document,
+        dialect,
+        rows,
+        columns,
+        arena,
+        objections: Vec::new(),
+    };
     let patches = lines::patch(
         document.text,
         dialect.rows_start_in(document.text),
@@ -34,7 +56,11 @@ pub fn patch<'a>(
         &entries(document.value, edit),
         &mut writer,
     );
-    if writer.objections.is_empty() { Ok(patches) } else { Err(writer.objections) }
+    if writer.objections.is_empty() {
+        Ok(patches)
+    } else {
+        Err(writer.objections)
+    }
 }
 
 struct Writer<'a, 'd> {
@@ -59,11 +85,15 @@ impl<'a> RowWriter<'a> for Writer<'a, '_> {
 
     fn change(&mut self, position: usize, item: Item<'a>, out: &mut Patches) {
         let row = self.rows[position];
-        let cells = self.changed_cells(item.edit, Some(row), Some(row)).unwrap_or_else(|objection| self.object(objection));
+        let cells = self
+            .changed_cells(item.edit, Some(row), Some(row))
+            .unwrap_or_else(|objection| self.object(objection));
         let mut written = row.ends.len();
         for Cell { column, text } in cells {
             let Some(range) = row.cell_range(column) else {
-                let delimiters = char::from(self.dialect.delimiter).to_string().repeat(column + 1 - written);
+                let delimiters = char::from(self.dialect.delimiter)
+                    .to_string()
+                    .repeat(column + 1 - written);
                 out.insert(row.range().end, &(delimiters + &self.quoted(text, false)));
                 written = column + 1;
                 continue;
@@ -71,9 +101,14 @@ impl<'a> RowWriter<'a> for Writer<'a, '_> {
             let old = row.spelling(column);
             let new = self.quoted(text, old.starts_with('"'));
             // Spaces around a typed value are layout, not a part of it.
-            let is_padded = self.dialect.types[column] != CellType::Text && !new.starts_with('"') && !old.trim().is_empty();
+            let is_padded = self.dialect.types[column] != CellType::Text
+                && !new.starts_with('"')
+                && !old.trim().is_empty();
             let (start, end) = if is_padded {
-                (range.end - old.trim_start().len(), range.start + old.trim_end().len())
+                (
+                    range.end - old.trim_start().len(),
+                    range.start + old.trim_end().len(),
+                )
             } else {
                 (range.start, range.end)
             };
@@ -85,14 +120,23 @@ impl<'a> RowWriter<'a> for Writer<'a, '_> {
 
     fn insert(&mut self, at: usize, position: usize, item: Item<'a>, out: &mut Patches) {
         let nearby = [position.wrapping_sub(1), position, 0];
-        let neighbours: Vec<&Row> = nearby.into_iter().filter_map(|position| self.rows.get(position).copied()).collect();
-        let cells =
-            self.changed_cells(item.edit, None, neighbours.first().copied()).unwrap_or_else(|objection| self.object(objection));
+        let neighbours: Vec<&Row> = nearby
+            .into_iter()
+            .filter_map(|position| self.rows.get(position).copied())
+            .collect();
+        let cells = self
+            .changed_cells(item.edit, None, neighbours.first().copied())
+            .unwrap_or_else(|objection| self.object(objection));
         let mut texts = vec![String::new(); self.dialect.names.len()];
-        cells.into_iter().for_each(|cell| texts[cell.column] = cell.text);
+        cells
+            .into_iter()
+            .for_each(|cell| texts[cell.column] = cell.text);
         for (column, text) in texts.into_iter().enumerate() {
             if column > 0 {
-                out.insert(at, char::from(self.dialect.delimiter).encode_utf8(&mut [0; 4]));
+                out.insert(
+                    at,
+                    char::from(self.dialect.delimiter).encode_utf8(&mut [0; 4]),
+                );
             }
             let is_quoted = self.quotes_like(&neighbours, column, &text);
             let cell = self.quoted(text, is_quoted);
@@ -101,7 +145,14 @@ impl<'a> RowWriter<'a> for Writer<'a, '_> {
                 .first()
                 .filter(|_| self.dialect.types[column] != CellType::Text && !cell.starts_with('"'))
                 .map_or("", |row| row.spelling(column));
-            out.insert(at, if model.starts_with(' ') && !cell.is_empty() { " " } else { "" });
+            out.insert(
+                at,
+                if model.starts_with(' ') && !cell.is_empty() {
+                    " "
+                } else {
+                    ""
+                },
+            );
             out.insert(at, &cell);
         }
     }
@@ -114,7 +165,12 @@ impl<'a> Writer<'a, '_> {
     }
 
     /// The cells that differ from those of `old`, by column. `model` shows how true and false are spelt.
-    fn changed_cells(&self, edit: Edit<'a>, old: Option<&'a Row<'a>>, model: Option<&Row>) -> Result<Vec<Cell>, Objection<'a>> {
+    fn changed_cells(
+        &self,
+        edit: Edit<'a>,
+        old: Option<&'a Row<'a>>,
+        model: Option<&Row>,
+    ) -> Result<Vec<Cell>, Objection<'a>> {
         if !edit.is_record() {
             return Err(cannot_store(
                 edit,
@@ -125,7 +181,9 @@ impl<'a> Writer<'a, '_> {
             return Ok(Vec::new());
         }
         let members = match (edit, old) {
-            (Edit::Record(record), Some(old)) if record.keeps_rest_of(Value::Row(old)) => record.members.to_vec(),
+            (Edit::Record(record), Some(old)) if record.keeps_rest_of(Value::Row(old)) => {
+                record.members.to_vec()
+            }
             _ => self.all_members(edit, old.is_some())?,
         };
         let mut cells = Vec::new();
@@ -141,17 +199,29 @@ impl<'a> Writer<'a, '_> {
                 .at(edit.site()));
             };
             if !old.is_some_and(|old| edit.repeats(old.cell(column))) {
-                cells.push(Cell { column, text: self.cell_text(edit, column, model.map_or("", |row| row.spelling(column)))? });
+                cells.push(Cell {
+                    column,
+                    text: self.cell_text(
+                        edit,
+                        column,
+                        model.map_or("", |row| row.spelling(column)),
+                    )?,
+                });
             }
         }
         cells.sort_unstable_by_key(|cell| cell.column);
         let is_empty = |column| {
-            cells
-                .iter()
-                .find(|cell| cell.column == column)
-                .map_or(old.is_none_or(|old| matches!(old.spelling(column), "" | "\"\"")), |cell| cell.text.is_empty())
+            cells.iter().find(|cell| cell.column == column).map_or(
+                old.is_none_or(|old| matches!(old.spelling(column), "" | "\"\"")),
+                |cell| cell.text.is_empty(),
+            )
         };
-        if self.dialect.names.len() > 1 && (0..old.map_or(0, |old| old.ends.len()).max(self.dialect.names.len())).all(is_empty) {
+        if self.dialect.names.len() > 1
+            && (0..old
+                .map_or(0, |old| old.ends.len())
+                .max(self.dialect.names.len()))
+                .all(is_empty)
+        {
             return Err(cannot_store(
                 edit,
                 "this would leave every cell of the source's row empty, and such a row is skipped",
@@ -165,7 +235,12 @@ impl<'a> Writer<'a, '_> {
     fn all_members(&self, edit: Edit<'a>, is_old: bool) -> Result<Vec<Member<'a>>, Objection<'a>> {
         let members = edit.members();
         let is_short = is_old && members.len() < self.dialect.names.len() && !edit.is_open();
-        match self.dialect.names.iter().find(|name| is_short && members.iter().all(|member| member.name != *name)) {
+        match self
+            .dialect
+            .names
+            .iter()
+            .find(|name| is_short && members.iter().all(|member| member.name != *name))
+        {
             Some(name) => Err(Objection::new(
                 RefusalKind::Columns,
                 format!("the field `{name}` is missing, and every row of the source has it"),
@@ -176,7 +251,12 @@ impl<'a> Writer<'a, '_> {
         }
     }
 
-    fn cell_text(&self, edit: Edit<'a>, column: usize, model: &str) -> Result<String, Objection<'a>> {
+    fn cell_text(
+        &self,
+        edit: Edit<'a>,
+        column: usize,
+        model: &str,
+    ) -> Result<String, Objection<'a>> {
         let (kind, name) = (self.dialect.types[column], &self.dialect.names[column]);
         let value = edit.whole().unwrap_or(Value::List(&[]));
         check_storable(edit, value, self.document.encoding)?;
@@ -192,7 +272,10 @@ impl<'a> Writer<'a, '_> {
             (Value::Null, CellType::Text) => String::new(),
             (Value::Null, _) => self.dialect.missing.first().cloned().unwrap_or_default(),
             (Value::Number(spelling), CellType::Number)
-                if self.dialect.missing.contains(&self.dialect.spell_number(spelling)) =>
+                if self
+                    .dialect
+                    .missing
+                    .contains(&self.dialect.spell_number(spelling)) =>
             {
                 return Err(cannot_store(
                     edit,
@@ -206,12 +289,18 @@ impl<'a> Writer<'a, '_> {
                 "True" | "False" => (if truth { "True" } else { "False" }).to_owned(),
                 _ => truth.to_string(),
             },
-            (Value::Text(text), _) if kind == CellType::Text || self.dialect.typed_value(kind, text, self.arena).is_ok() => {
+            (Value::Text(text), _)
+                if kind == CellType::Text
+                    || self.dialect.typed_value(kind, text, self.arena).is_ok() =>
+            {
                 text.to_owned()
             }
             (_, CellType::Number) => return Err(wrong_type("a number")),
             (_, CellType::Bool) => return Err(wrong_type("true or false")),
-            (_, CellType::Text) => value.cell().ok_or_else(|| wrong_type("text, never a list or a record"))?.to_owned(),
+            (_, CellType::Text) => value
+                .cell()
+                .ok_or_else(|| wrong_type("text, never a list or a record"))?
+                .to_owned(),
         })
     }
 
@@ -230,15 +319,20 @@ impl<'a> Writer<'a, '_> {
         // A cell that needs its quotes says nothing of the style.
         let style = |row: &&Row, column: usize, fits: &dyn Fn(&str) -> bool| {
             let spelling = row.cell_range(column).map(|_| row.spelling(column))?;
-            let inside = spelling.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+            let inside = spelling
+                .strip_prefix('"')
+                .and_then(|rest| rest.strip_suffix('"'));
             Some(inside.unwrap_or(spelling))
                 .filter(|text| !needs_quotes(text, self.dialect.delimiter) && fits(text))
                 .map(|_| inside.is_some())
         };
-        let in_column = |fits: &dyn Fn(&str) -> bool| neighbours.iter().find_map(|row| style(row, column, fits));
+        let in_column = |fits: &dyn Fn(&str) -> bool| {
+            neighbours.iter().find_map(|row| style(row, column, fits))
+        };
         let anywhere = || {
             neighbours.iter().find_map(|row| {
-                (0..row.ends.len().min(64)).find_map(|column| style(row, column, &|other| look(other) == look(text)))
+                (0..row.ends.len().min(64))
+                    .find_map(|column| style(row, column, &|other| look(other) == look(text)))
             })
         };
         in_column(&|other| look(other) == look(text))

@@ -12,7 +12,11 @@ pub struct Positions<'a> {
 
 impl<'a> Positions<'a> {
     pub fn new(arena: &'a Arena, expected: usize) -> Self {
-        Self { arena, room: arena.alloc_slice_fill_copy(expected + SPREAD, 0), count: 0 }
+        Self {
+            arena,
+            room: arena.alloc_slice_fill_copy(expected + SPREAD, 0),
+            count: 0,
+        }
     }
 
     #[inline(always)]
@@ -36,7 +40,9 @@ impl<'a> Positions<'a> {
     #[inline(always)]
     pub fn add_few(&mut self, mut mask: u64, entry: impl Fn(u64) -> u32) {
         loop {
-            let Some([slot, ..]) = self.window() else { return };
+            let Some([slot, ..]) = self.window() else {
+                return;
+            };
             *slot = entry(mask);
             self.count += usize::from(mask != 0);
             mask &= mask.wrapping_sub(1);

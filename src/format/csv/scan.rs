@@ -48,12 +48,21 @@ struct Quoting {
 
 impl<'t> Quotes<'t> {
     fn new(bytes: &'t [u8], start: usize, delimiter: u8) -> Self {
-        Self { bytes, start, delimiter, opened: None, doubled: usize::MAX }
+        Self {
+            bytes,
+            start,
+            delimiter,
+            opened: None,
+            doubled: usize::MAX,
+        }
     }
 
     #[inline(always)]
     fn follow(&mut self, offset: usize, quotes: u64) -> Quoting {
-        let mut quoting = Quoting { inside: if self.opened.is_some() { u64::MAX } else { 0 }, escapes: 0 };
+        let mut quoting = Quoting {
+            inside: if self.opened.is_some() { u64::MAX } else { 0 },
+            escapes: 0,
+        };
         let is_separator = |byte: u8| (byte == self.delimiter) | (byte == b'\n') | (byte == b'\r');
         for bit in bits(quotes) {
             let at = offset + bit;
@@ -92,12 +101,19 @@ impl Scanner<'_, '_> {
             !delimiter,
             #[inline(always)]
             |offset, block| {
-                let (breaks, delimiters) = (lanes.either(block, b'\n', b'\r'), lanes.equal(block, delimiter));
+                let (breaks, delimiters) = (
+                    lanes.either(block, b'\n', b'\r'),
+                    lanes.equal(block, delimiter),
+                );
                 let quoting = quoting(start + offset, block);
-                let (line_ends, separators) = (breaks & !quoting.inside, (breaks | delimiters) & !quoting.inside);
+                let (line_ends, separators) = (
+                    breaks & !quoting.inside,
+                    (breaks | delimiters) & !quoting.inside,
+                );
                 let cells = ends.count as u32;
                 // How many cells end up to the lowest bit of a mask, and with it.
-                let up_to = |mask: u64| cells + (separators & (mask ^ mask.wrapping_sub(1))).count_ones();
+                let up_to =
+                    |mask: u64| cells + (separators & (mask ^ mask.wrapping_sub(1))).count_ones();
                 lines.add_few(line_ends, up_to);
                 for bit in bits(quoting.escapes) {
                     escaped.push(up_to(1 << bit));
@@ -114,8 +130,11 @@ impl<'a> Scan for Scanner<'_, 'a> {
     #[inline(always)]
     fn run(self, lanes: impl Lanes) -> Structure<'a> {
         let length = self.bytes.len() - self.start;
-        let (mut ends, mut lines, mut escaped) =
-            (Positions::new(self.arena, length / 4), Positions::new(self.arena, length / 32), Vec::new());
+        let (mut ends, mut lines, mut escaped) = (
+            Positions::new(self.arena, length / 4),
+            Positions::new(self.arena, length / 32),
+            Vec::new(),
+        );
         let mut quotes = Quotes::new(self.bytes, self.start, self.delimiter);
         let has_quotes = memchr::memchr(b'"', &self.bytes[self.start..]).is_some();
         // The same loop twice, so that the one for text without quotes is compiled without regard to them.
@@ -128,21 +147,36 @@ impl<'a> Scan for Scanner<'_, 'a> {
                 |offset, block| quotes.follow(offset, lanes.equal(block, b'"')),
             );
         } else {
-            self.blocks(lanes, [&mut ends, &mut lines], &mut escaped, |_, _| Quoting::default());
+            self.blocks(lanes, [&mut ends, &mut lines], &mut escaped, |_, _| {
+                Quoting::default()
+            });
         }
-        let last_line_end = lines.written().last().map_or(self.start, |&cells| ends.written()[cells as usize - 1] as usize + 1);
+        let last_line_end = lines.written().last().map_or(self.start, |&cells| {
+            ends.written()[cells as usize - 1] as usize + 1
+        });
         if last_line_end < self.bytes.len() {
             ends.add_all(lanes, 1, self.bytes.len() as u32);
             lines.add_few(1, |_| ends.count as u32);
         }
         escaped.dedup();
-        Structure { ends: ends.finish(), lines: lines.finish(), escaped, unclosed: quotes.opened, has_quotes }
+        Structure {
+            ends: ends.finish(),
+            lines: lines.finish(),
+            escaped,
+            unclosed: quotes.opened,
+            has_quotes,
+        }
     }
 }
 
 /// Scans `bytes` from `start`, which is the start of a line.
 pub fn scan<'a>(bytes: &[u8], start: usize, delimiter: u8, arena: &'a Arena) -> Structure<'a> {
-    simd::scan(Scanner { arena, bytes, start, delimiter })
+    simd::scan(Scanner {
+        arena,
+        bytes,
+        start,
+        delimiter,
+    })
 }
 
 struct LastCut<'t>(Quotes<'t>);
@@ -158,7 +192,8 @@ impl Scan for LastCut<'_> {
             0,
             #[inline(always)]
             |offset, block| {
-                let line_ends = lanes.either(block, b'\n', b'\r') & !quotes.follow(offset, lanes.equal(block, b'"')).inside;
+                let line_ends = lanes.either(block, b'\n', b'\r')
+                    & !quotes.follow(offset, lanes.equal(block, b'"')).inside;
                 if line_ends != 0 {
                     cut = Some(offset + BLOCK - line_ends.leading_zeros() as usize);
                 }
@@ -173,7 +208,11 @@ pub fn last_cut(bytes: &[u8], delimiter: u8) -> Option<usize> {
     if memchr::memchr(b'"', bytes).is_none() {
         return crate::format::lines::last_cut(bytes);
     }
-    simd::scan(LastCut(Quotes::new(bytes.strip_suffix(b"\r").unwrap_or(bytes), 0, delimiter)))
+    simd::scan(LastCut(Quotes::new(
+        bytes.strip_suffix(b"\r").unwrap_or(bytes),
+        0,
+        delimiter,
+    )))
 }
 
 /// The text of a cell that starts with a quote, and whether more text follows its closing quote.
@@ -181,7 +220,9 @@ pub fn unquote(spelling: &str) -> (String, bool) {
     let (mut text, mut rest) = (String::with_capacity(spelling.len()), &spelling[1..]);
     while let Some((before, after)) = rest.split_once('"') {
         text += before;
-        let Some(later) = after.strip_prefix('"') else { return (text + after, !after.is_empty()) };
+        let Some(later) = after.strip_prefix('"') else {
+            return (text + after, !after.is_empty());
+        };
         text.push('"');
         rest = later;
     }
@@ -190,14 +231,24 @@ pub fn unquote(spelling: &str) -> (String, bool) {
 
 impl Structure<'_> {
     /// The text of each cell of each line, with the offsets where that line starts and ends.
-    pub fn lines<'s>(&'s self, text: &'s str, start: usize) -> impl Iterator<Item = (std::ops::Range<usize>, Vec<String>)> {
+    pub fn lines<'s>(
+        &'s self,
+        text: &'s str,
+        start: usize,
+    ) -> impl Iterator<Item = (std::ops::Range<usize>, Vec<String>)> {
         let mut next = (0, start);
         self.lines.iter().map(move |&last| {
             let (first, start) = next;
             let ends = &self.ends[first..last as usize];
             let starts = std::iter::once(start).chain(ends.iter().map(|&end| end as usize + 1));
             let cell = |(start, &end): (usize, &u32)| {
-                Some(&text[start..end as usize]).map(|cell| if cell.starts_with('"') { unquote(cell).0 } else { cell.to_owned() })
+                Some(&text[start..end as usize]).map(|cell| {
+                    if cell.starts_with('"') {
+                        unquote(cell).0
+                    } else {
+                        cell.to_owned()
+                    }
+                })
             };
             let end = ends.last().map_or(start, |&end| end as usize);
             next = (last as usize, end + 1);
@@ -221,13 +272,27 @@ mod tests {
             let structure = scan(text.as_bytes(), 0, b',', &arena);
             assert_eq!(
                 structure,
-                Scanner { arena: &arena, bytes: text.as_bytes(), start: 0, delimiter: b',' }.run(simd::Portable)
+                Scanner {
+                    arena: &arena,
+                    bytes: text.as_bytes(),
+                    start: 0,
+                    delimiter: b','
+                }
+                .run(simd::Portable)
             );
-            let ours: Vec<Vec<String>> =
-                structure.lines(&text, 0).filter(|(range, _)| !range.is_empty()).map(|(_, cells)| cells).collect();
-            let mut reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(text.as_bytes());
-            let theirs: Vec<Vec<String>> =
-                reader.records().map(|record| record.unwrap().iter().map(String::from).collect()).collect();
+            let ours: Vec<Vec<String>> = structure
+                .lines(&text, 0)
+                .filter(|(range, _)| !range.is_empty())
+                .map(|(_, cells)| cells)
+                .collect();
+            let mut reader = csv::ReaderBuilder::new()
+                .has_headers(false)
+                .flexible(true)
+                .from_reader(text.as_bytes());
+            let theirs: Vec<Vec<String>> = reader
+                .records()
+                .map(|record| record.unwrap().iter().map(String::from).collect())
+                .collect();
             assert_eq!(ours, theirs);
         });
     }
@@ -239,8 +304,14 @@ mod tests {
             let whole = scan(text.as_bytes(), 0, b',', &arena);
             let head = &text.as_bytes()[..length.min(text.len())];
             let seen = head.strip_suffix(b"\r").unwrap_or(head).len();
-            let line_ends = whole.lines.iter().map(|&cells| whole.ends[cells as usize - 1] as usize + 1);
-            assert_eq!(last_cut(head, b','), line_ends.filter(|&end| end <= seen).max());
+            let line_ends = whole
+                .lines
+                .iter()
+                .map(|&cells| whole.ends[cells as usize - 1] as usize + 1);
+            assert_eq!(
+                last_cut(head, b','),
+                line_ends.filter(|&end| end <= seen).max()
+            );
         });
     }
 }

@@ -24,13 +24,19 @@ impl<'a> Spelling<'a> {
         for (position, &byte) in bytes.iter().take(16).enumerate() {
             (head[position], mask[position]) = (byte, 0xFF);
         }
-        Self { bytes, head: u128::from_le_bytes(head), mask: u128::from_le_bytes(mask) }
+        Self {
+            bytes,
+            head: u128::from_le_bytes(head),
+            mask: u128::from_le_bytes(mask),
+        }
     }
 
     #[inline(always)]
     pub fn starts(&self, text: &[u8]) -> bool {
         match text.first_chunk::<16>() {
-            Some(&head) if self.bytes.len() <= 16 => u128::from_le_bytes(head) & self.mask == self.head,
+            Some(&head) if self.bytes.len() <= 16 => {
+                u128::from_le_bytes(head) & self.mask == self.head
+            }
             _ => text.starts_with(self.bytes),
         }
     }
@@ -39,7 +45,13 @@ impl<'a> Spelling<'a> {
 /// Of members with one name, the last gives the value and the first the place, as in JavaScript.
 pub fn remove_repeats(names: &mut Vec<(&str, &[u8])>, values: &mut Vec<Value>) {
     const FEW: usize = 24;
-    if names.len() <= FEW && (1..names.len()).all(|last| names[..last].iter().all(|earlier| earlier.0 != names[last].0)) {
+    if names.len() <= FEW
+        && (1..names.len()).all(|last| {
+            names[..last]
+                .iter()
+                .all(|earlier| earlier.0 != names[last].0)
+        })
+    {
         return;
     }
     let mut places = Map::default();

@@ -7,14 +7,18 @@ use pretty_assertions::assert_eq;
 use proptest::prelude::*;
 
 fn document() -> impl Strategy<Value = String> {
-    let scalar =
-        r#"null|true|-?(0|[1-9][0-9]{0,3})(\.[0-9]{1,2})?(e-?[0-9])?|"([a-cé ]|\\n|\\"|\\\\|\\u00e9|\\ud83d\\ude00){0,12}""#;
+    let scalar = r#"null|true|-?(0|[1-9][0-9]{0,3})(\.[0-9]{1,2})?(e-?[0-9])?|"([a-cé ]|\\n|\\"|\\\\|\\u00e9|\\ud83d\\ude00){0,12}""#;
     scalar.prop_recursive(4, 40, 5, |inner| {
-        let member =
-            (r#" ?"(a|b|\\u0061|a_name_longer_than_sixteen[12])" ?: ?"#, inner.clone()).prop_map(|(name, value)| name + &value);
+        let member = (
+            r#" ?"(a|b|\\u0061|a_name_longer_than_sixteen[12])" ?: ?"#,
+            inner.clone(),
+        )
+            .prop_map(|(name, value)| name + &value);
         prop_oneof![
-            prop::collection::vec(inner, 0..5).prop_map(|elements| format!("[{} ]", elements.join(",\n"))),
-            prop::collection::vec(member, 0..4).prop_map(|members| format!("{{{}}}", members.join(","))),
+            prop::collection::vec(inner, 0..5)
+                .prop_map(|elements| format!("[{} ]", elements.join(",\n"))),
+            prop::collection::vec(member, 0..4)
+                .prop_map(|members| format!("{{{}}}", members.join(","))),
         ]
     })
 }
@@ -23,7 +27,10 @@ fn as_serde(value: Value) -> serde_json::Value {
     match value {
         Value::Text(text) => text.into(),
         _ if value.is_list() => value.elements().map(as_serde).collect(),
-        _ if value.is_record() => value.members().map(|(name, value)| (name, as_serde(value))).collect(),
+        _ if value.is_record() => value
+            .members()
+            .map(|(name, value)| (name, as_serde(value)))
+            .collect(),
         _ => serde_json::from_str(&value.to_string()).unwrap(),
     }
 }
@@ -32,15 +39,27 @@ fn as_serde(value: Value) -> serde_json::Value {
 fn agrees_with_serde_json_on_whole_and_damaged_documents() {
     for_all(
         3000,
-        (document(), any::<prop::sample::Index>(), r#"|||[,:"\\\]}0 .\n]"#, 0..2usize),
+        (
+            document(),
+            any::<prop::sample::Index>(),
+            r#"|||[,:"\\\]}0 .\n]"#,
+            0..2usize,
+        ),
         |(text, place, damage, removed)| {
             let mut characters: Vec<char> = text.chars().collect();
             let at = place.index(characters.len());
             characters.splice(at..at + removed, damage.chars());
             let text: String = characters.into_iter().collect();
             let theirs = serde_json::from_str::<serde_json::Value>(&text);
-            if !theirs.as_ref().is_err_and(|error| error.to_string().contains("out of range")) {
-                assert_eq!(read_document(&text, 0, &Arena::new()).ok().map(as_serde), theirs.ok(), "{text}");
+            if !theirs
+                .as_ref()
+                .is_err_and(|error| error.to_string().contains("out of range"))
+            {
+                assert_eq!(
+                    read_document(&text, 0, &Arena::new()).ok().map(as_serde),
+                    theirs.ok(),
+                    "{text}"
+                );
             }
         },
     );

@@ -24,28 +24,55 @@ impl<'a> Patcher<'a, '_> {
     }
 
     /// A record that stood elsewhere in this document, as `old`, brings its bytes along.
-    pub fn print(&mut self, edit: Edit<'a>, old: Option<Value<'a>>, setting: Setting, out: &mut Patches) {
-        let base = if let Edit::Record(record) = edit { record.base } else { edit.whole() };
+    pub fn print(
+        &mut self,
+        edit: Edit<'a>,
+        old: Option<Value<'a>>,
+        setting: Setting,
+        out: &mut Patches,
+    ) {
+        let base = if let Edit::Record(record) = edit {
+            record.base
+        } else {
+            edit.whole()
+        };
         if let Some(old @ Value::Record(record)) = base.or(old).filter(|_| edit.is_record())
-            && let Some(start) = offset_in(self.text, record.origin).filter(|_| !record.origin.is_empty())
+            && let Some(start) =
+                offset_in(self.text, record.origin).filter(|_| !record.origin.is_empty())
         {
             let (range, mut changes) = (start..start + record.origin.len(), Patches::default());
-            deep(|| self.change(range.clone(), old, edit, setting.indent.is_some(), &mut changes));
+            deep(|| {
+                self.change(
+                    range.clone(),
+                    old,
+                    edit,
+                    setting.indent.is_some(),
+                    &mut changes,
+                )
+            });
             out.insert_moved(setting.at, range, &changes);
         } else if edit.is_record() || edit.is_list() {
-            let [open, close] = if edit.is_record() { ["{", "}"] } else { ["[", "]"] };
+            let [open, close] = if edit.is_record() {
+                ["{", "}"]
+            } else {
+                ["[", "]"]
+            };
             out.insert(setting.at, open);
             deep(|| self.print_inside(edit, setting, out));
             out.insert(setting.at, close);
         } else {
-            let value =
-                if let Edit::Term(symbol, _) = edit { Value::Term(symbol, &[]) } else { edit.whole().unwrap_or(Value::Null) };
+            let value = if let Edit::Term(symbol, _) = edit {
+                Value::Term(symbol, &[])
+            } else {
+                edit.whole().unwrap_or(Value::Null)
+            };
             self.print_scalar(edit, value, setting.at, out);
         }
     }
 
     pub fn print_scalar(&mut self, edit: Edit<'a>, value: Value, at: usize, out: &mut Patches) {
-        self.objections.extend(check_storable(edit, value, self.document.encoding).err());
+        self.objections
+            .extend(check_storable(edit, value, self.document.encoding).err());
         match value {
             Value::Text(text) => {
                 let mut quoted = Vec::new();
@@ -72,7 +99,10 @@ impl<'a> Patcher<'a, '_> {
             .model
             .filter(|&start| is_model(text, start, bracket))
             .or_else(|| self.style.example(&self.path, Sought::Opening(bracket)));
-        let mut models: Vec<Child> = model.into_iter().flat_map(|start| children(text, start)).collect();
+        let mut models: Vec<Child> = model
+            .into_iter()
+            .flat_map(|start| children(text, start))
+            .collect();
         let spacing = model
             .and_then(|start| self.style.spacing(start, &models, 0))
             .unwrap_or_else(|| self.style.plain_spacing(setting.indent));
@@ -82,13 +112,23 @@ impl<'a> Patcher<'a, '_> {
             indent: spacing.indent(),
         };
         out.insert(setting.at, &spacing.after_open);
-        let places: Map<_, usize> = models.iter().filter(|_| edit.is_record()).map(|child| child.name(text)).zip(0..).collect();
+        let places: Map<_, usize> = models
+            .iter()
+            .filter(|_| edit.is_record())
+            .map(|child| child.name(text))
+            .zip(0..)
+            .collect();
         if !matches!(edit, Edit::Record(record) if record.ordered) {
             members.sort_by_key(|member| places.get(member.name).copied().unwrap_or(usize::MAX));
         }
         for (position, &member) in members.iter().enumerate() {
             out.insert(setting.at, if position > 0 { &spacing.between } else { "" });
-            self.print_member(member, &spacing, inner(places.get(member.name).map(|&place| &models[place])), out);
+            self.print_member(
+                member,
+                &spacing,
+                inner(places.get(member.name).map(|&place| &models[place])),
+                out,
+            );
         }
         models.truncate(MODEL_ELEMENTS);
         self.path.push(Turn::Element);
@@ -100,7 +140,13 @@ impl<'a> Patcher<'a, '_> {
         out.insert(setting.at, &spacing.before_close);
     }
 
-    pub fn print_member(&mut self, member: Member<'a>, spacing: &Spacing, setting: Setting, out: &mut Patches) {
+    pub fn print_member(
+        &mut self,
+        member: Member<'a>,
+        spacing: &Spacing,
+        setting: Setting,
+        out: &mut Patches,
+    ) {
         self.print_scalar(member.edit, Value::Text(member.name), setting.at, out);
         out.insert(setting.at, &spacing.after_name);
         self.path.push(Turn::Member(member.name));

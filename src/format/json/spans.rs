@@ -20,13 +20,18 @@ impl Child {
         let quoted = &text[self.name.clone()];
         match quoted.get(1..quoted.len().saturating_sub(1)) {
             Some(plain) if !plain.contains('\\') => plain.into(),
-            _ => serde_json::from_str::<String>(quoted).unwrap_or_default().into(),
+            _ => serde_json::from_str::<String>(quoted)
+                .unwrap_or_default()
+                .into(),
         }
     }
 }
 
 pub fn skip_space(bytes: &[u8], at: usize) -> usize {
-    at + bytes[at..].iter().take_while(|byte| byte.is_ascii_whitespace()).count()
+    at + bytes[at..]
+        .iter()
+        .take_while(|byte| byte.is_ascii_whitespace())
+        .count()
 }
 
 /// Just after the string that opens at `at`, or the end if it is not closed.
@@ -71,11 +76,23 @@ pub fn children(text: &str, start: usize) -> impl Iterator<Item = Child> {
         if matches!(bytes[first], b']' | b'}') {
             return None;
         }
-        let name = first..if bytes[start] == b'{' { skip_string(bytes, first) } else { first };
-        let value_start = if name.is_empty() { first } else { skip_space(bytes, skip_space(bytes, name.end) + 1) };
+        let name = first..if bytes[start] == b'{' {
+            skip_string(bytes, first)
+        } else {
+            first
+        };
+        let value_start = if name.is_empty() {
+            first
+        } else {
+            skip_space(bytes, skip_space(bytes, name.end) + 1)
+        };
         let end = skip_value(bytes, value_start);
         separator = Some(skip_space(bytes, end)).filter(|&at| bytes[at] == b',');
-        Some(Child { whole: first..end, name, value: value_start..end })
+        Some(Child {
+            whole: first..end,
+            name,
+            value: value_start..end,
+        })
     })
 }
 

@@ -25,7 +25,9 @@ pub struct Spacing {
 impl Spacing {
     /// The indentation of the children, if each has a line of its own.
     pub fn indent(&self) -> Option<&str> {
-        self.between.rsplit_once(['\n', '\r']).map(|(_, indent)| indent)
+        self.between
+            .rsplit_once(['\n', '\r'])
+            .map(|(_, indent)| indent)
     }
 }
 
@@ -57,13 +59,19 @@ impl<'a> Style<'a> {
         let (mut comma, mut colon, mut unit, mut has_content) = (None, None, None, false);
         let mut at = roots.first().copied().unwrap_or(text.len());
         while at < bytes.len().min(SAMPLE) {
-            let next = if bytes[at] == b'"' { skip_string(bytes, at) } else { skip_space(bytes, at + 1) };
+            let next = if bytes[at] == b'"' {
+                skip_string(bytes, at)
+            } else {
+                skip_space(bytes, at + 1)
+            };
             let token = || Some(&text[at..next]).filter(|token| !token.contains(['\n', '\r']));
             match bytes[at] {
                 b',' => comma = comma.or_else(token),
                 b':' => colon = colon.or_else(token),
                 b'[' | b'{' if unit.is_none() && token().is_none() => {
-                    unit = indent_at(text, next).strip_prefix(indent_at(text, at)).filter(|unit| !unit.is_empty())
+                    unit = indent_at(text, next)
+                        .strip_prefix(indent_at(text, at))
+                        .filter(|unit| !unit.is_empty())
                 }
                 _ => {}
             }
@@ -72,12 +80,26 @@ impl<'a> Style<'a> {
         }
         // An empty document is laid out as views are.
         let unit = if has_content { unit } else { Some("  ") }.filter(|_| may_indent);
-        let is_spaced = colon.or(comma).map_or(unit.is_some(), |mark| mark.len() > 1);
-        let line_end =
-            ["\r\n", "\n", "\r"].into_iter().find(|end| text[..text.floor_char_boundary(SAMPLE)].contains(end)).unwrap_or("\n");
-        let (comma, colon) =
-            (comma.unwrap_or(if is_spaced { ", " } else { "," }), colon.unwrap_or(if is_spaced { ": " } else { ":" }));
-        Self { text, roots, line_end, unit, comma, colon, examples: Map::default() }
+        let is_spaced = colon
+            .or(comma)
+            .map_or(unit.is_some(), |mark| mark.len() > 1);
+        let line_end = ["\r\n", "\n", "\r"]
+            .into_iter()
+            .find(|end| text[..text.floor_char_boundary(SAMPLE)].contains(end))
+            .unwrap_or("\n");
+        let (comma, colon) = (
+            comma.unwrap_or(if is_spaced { ", " } else { "," }),
+            colon.unwrap_or(if is_spaced { ": " } else { ":" }),
+        );
+        Self {
+            text,
+            roots,
+            line_end,
+            unit,
+            comma,
+            colon,
+            examples: Map::default(),
+        }
     }
 
     /// The spacing of the list or record at `start`, which has `children`, around the one at `near`.
@@ -94,8 +116,14 @@ impl<'a> Style<'a> {
         Some(Spacing {
             after_open: after_open.to_owned(),
             between,
-            before_close: text[last.whole.end..skip_space(text.as_bytes(), last.whole.end)].to_owned(),
-            after_name: if model.name.is_empty() { self.colon } else { &text[model.name.end..model.value.start] }.to_owned(),
+            before_close: text[last.whole.end..skip_space(text.as_bytes(), last.whole.end)]
+                .to_owned(),
+            after_name: if model.name.is_empty() {
+                self.colon
+            } else {
+                &text[model.name.end..model.value.start]
+            }
+            .to_owned(),
         })
     }
 
@@ -112,9 +140,12 @@ impl<'a> Style<'a> {
                     after_name,
                 }
             }
-            None => {
-                Spacing { after_open: String::new(), between: self.comma.to_owned(), before_close: String::new(), after_name }
-            }
+            None => Spacing {
+                after_open: String::new(),
+                between: self.comma.to_owned(),
+                before_close: String::new(),
+                after_name,
+            },
         }
     }
 
@@ -128,7 +159,11 @@ impl<'a> Style<'a> {
         *self
             .examples
             .entry((path.to_vec(), sought))
-            .or_insert_with(|| roots.iter().find_map(|&root| find_example(text, root, path, sought)))
+            .or_insert_with(|| {
+                roots
+                    .iter()
+                    .find_map(|&root| find_example(text, root, path, sought))
+            })
     }
 }
 
@@ -136,7 +171,10 @@ fn find_example(text: &str, start: usize, path: &[Turn], sought: Sought) -> Opti
     let Some((turn, rest)) = path.split_first() else {
         return match sought {
             Sought::Opening(bracket) => is_model(text, start, bracket),
-            Sought::Member(name) => is_model(text, start, b'{') && children(text, start).any(|child| child.name(text) == name),
+            Sought::Member(name) => {
+                is_model(text, start, b'{')
+                    && children(text, start).any(|child| child.name(text) == name)
+            }
         }
         .then_some(start);
     };
@@ -144,16 +182,25 @@ fn find_example(text: &str, start: usize, path: &[Turn], sought: Sought) -> Opti
         Turn::Member(name) => !child.name.is_empty() && child.name(text) == *name,
         Turn::Element => child.name.is_empty(),
     };
-    deep(|| children(text, start).filter(leads_on).find_map(|child| find_example(text, child.value.start, rest, sought)))
+    deep(|| {
+        children(text, start)
+            .filter(leads_on)
+            .find_map(|child| find_example(text, child.value.start, rest, sought))
+    })
 }
 
 /// Whether the value at `start` opens with `bracket` and has something in it.
 pub fn is_model(text: &str, start: usize, bracket: u8) -> bool {
-    text.as_bytes()[start] == bracket && !matches!(text.as_bytes()[skip_space(text.as_bytes(), start + 1)], b']' | b'}')
+    text.as_bytes()[start] == bracket
+        && !matches!(
+            text.as_bytes()[skip_space(text.as_bytes(), start + 1)],
+            b']' | b'}'
+        )
 }
 
 /// The white space that the line of `at` starts with.
 pub fn indent_at(text: &str, at: usize) -> &str {
-    let line = &text[memchr::memrchr2(b'\n', b'\r', &text.as_bytes()[..at]).map_or(0, |end| end + 1)..];
+    let line =
+        &text[memchr::memrchr2(b'\n', b'\r', &text.as_bytes()[..at]).map_or(0, |end| end + 1)..];
     &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
 }

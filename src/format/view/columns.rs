@@ -19,7 +19,11 @@ pub struct Column {
 
 impl Column {
     pub fn kinds(&self) -> Kinds {
-        if self.kinds.is_unknown() { self.expected } else { self.kinds }
+        if self.kinds.is_unknown() {
+            self.expected
+        } else {
+            self.kinds
+        }
     }
 }
 
@@ -35,7 +39,11 @@ impl Columns {
 
     /// The header. A table has one even if nothing at all is known of its rows.
     pub fn names(&self) -> Vec<&str> {
-        if self.by_name.is_empty() { vec![Self::OF_SCALARS] } else { self.by_name.keys().map(String::as_str).collect() }
+        if self.by_name.is_empty() {
+            vec![Self::OF_SCALARS]
+        } else {
+            self.by_name.keys().map(String::as_str).collect()
+        }
     }
 
     /// What to look for in an edited table with these columns.
@@ -56,15 +64,21 @@ impl Columns {
         let mut rows = rows.elements().peekable();
         while let Some(first) = rows.next() {
             let positions = self.positions(first)?;
-            let mut kinds: Vec<Kinds> =
-                first.parts().chain((!first.is_record()).then_some(first)).map(|cell| Kinds::of(cell.kind())).collect();
-            while let Some(row) =
-                rows.next_if(|row| row.layout().zip(first.layout()).is_some_and(|(own, last)| std::ptr::eq(own, last)))
-            {
+            let mut kinds: Vec<Kinds> = first
+                .parts()
+                .chain((!first.is_record()).then_some(first))
+                .map(|cell| Kinds::of(cell.kind()))
+                .collect();
+            while let Some(row) = rows.next_if(|row| {
+                row.layout()
+                    .zip(first.layout())
+                    .is_some_and(|(own, last)| std::ptr::eq(own, last))
+            }) {
                 match row {
-                    Value::Record(record) => {
-                        kinds.iter_mut().zip(record.values).for_each(|(kinds, cell)| _ = kinds.add(Kinds::of(cell.kind())))
-                    }
+                    Value::Record(record) => kinds
+                        .iter_mut()
+                        .zip(record.values)
+                        .for_each(|(kinds, cell)| _ = kinds.add(Kinds::of(cell.kind()))),
                     Value::Row(row) => row
                         .decoded
                         .iter()
@@ -74,10 +88,18 @@ impl Columns {
                 }
             }
             for (position, kinds) in positions.into_iter().zip(kinds) {
-                let Some((name, column)) = self.by_name.get_index_mut(position) else { continue };
+                let Some((name, column)) = self.by_name.get_index_mut(position) else {
+                    continue;
+                };
                 column.kinds.add(kinds);
-                if let Some(kind) = [Kind::List, Kind::Record].into_iter().find(|&kind| kinds.has(kind)) {
-                    return Err(not_flat(&format!("its field `{name}` holds {}", kind.name())));
+                if let Some(kind) = [Kind::List, Kind::Record]
+                    .into_iter()
+                    .find(|&kind| kinds.has(kind))
+                {
+                    return Err(not_flat(&format!(
+                        "its field `{name}` holds {}",
+                        kind.name()
+                    )));
                 }
             }
         }
@@ -86,39 +108,83 @@ impl Columns {
 
     /// The column of each field of `row`; those that are missing are added.
     fn positions(&mut self, row: Value) -> Result<Vec<usize>> {
-        let is_blank_slate = self.by_name.values().all(|column| column.kinds == Kinds::default());
+        let is_blank_slate = self
+            .by_name
+            .values()
+            .all(|column| column.kinds == Kinds::default());
         if row.kind() == Kind::List {
             return Err(not_flat("its rows are lists"));
         } else if row.is_record() == self.are_scalars {
             if !is_blank_slate {
                 return Err(not_flat("some of its rows are records and some are not"));
             }
-            *self = Self { by_name: IndexMap::new(), are_scalars: !row.is_record() };
+            *self = Self {
+                by_name: IndexMap::new(),
+                are_scalars: !row.is_record(),
+            };
         }
-        let names = row.members().map(|(name, _)| name).chain(self.are_scalars.then_some(Self::OF_SCALARS));
+        let names = row
+            .members()
+            .map(|(name, _)| name)
+            .chain(self.are_scalars.then_some(Self::OF_SCALARS));
         let position = |name: &str| {
-            self.by_name.get_index_of(name).unwrap_or_else(|| self.by_name.insert_full(name.to_owned(), Column::default()).0)
+            self.by_name.get_index_of(name).unwrap_or_else(|| {
+                self.by_name
+                    .insert_full(name.to_owned(), Column::default())
+                    .0
+            })
         };
         let positions = names.map(position).collect();
-        if self.by_name.len() > COLUMNS { Err(too_wide()) } else { Ok(positions) }
+        if self.by_name.len() > COLUMNS {
+            Err(too_wide())
+        } else {
+            Ok(positions)
+        }
     }
 
     /// Adds what was learnt from later rows.
     pub fn absorb(&mut self, later: &Columns) -> Result<()> {
-        let is_used = |columns: &Columns| columns.by_name.values().any(|column| column.kinds != Kinds::default());
+        let is_used = |columns: &Columns| {
+            columns
+                .by_name
+                .values()
+                .any(|column| column.kinds != Kinds::default())
+        };
         if self.are_scalars != later.are_scalars && is_used(later) {
             if is_used(self) {
                 return Err(not_flat("some of its rows are records and some are not"));
             }
-            *self = Self { by_name: IndexMap::new(), are_scalars: later.are_scalars };
+            *self = Self {
+                by_name: IndexMap::new(),
+                are_scalars: later.are_scalars,
+            };
         }
-        let later = later.by_name.iter().filter(|(_, column)| column.kinds != Kinds::default());
-        later.for_each(|(name, column)| _ = self.by_name.entry(name.clone()).or_default().kinds.add(column.kinds));
-        if self.by_name.len() > COLUMNS { Err(too_wide()) } else { Ok(()) }
+        let later = later
+            .by_name
+            .iter()
+            .filter(|(_, column)| column.kinds != Kinds::default());
+        later.for_each(|(name, column)| {
+            _ = self
+                .by_name
+                .entry(name.clone())
+                .or_default()
+                .kinds
+                .add(column.kinds)
+        });
+        if self.by_name.len() > COLUMNS {
+            Err(too_wide())
+        } else {
+            Ok(())
+        }
     }
 
     pub fn cells(&self) -> Cells<'_> {
-        Cells { columns: self, layout: 0..0, fields: Vec::new(), fits: true }
+        Cells {
+            columns: self,
+            layout: 0..0,
+            fields: Vec::new(),
+            fits: true,
+        }
     }
 }
 
@@ -127,8 +193,10 @@ fn too_wide() -> Error {
 }
 
 fn not_flat(reason: &str) -> Error {
-    Error::usage(format!("this view is not flat, so it cannot be a table: {reason}"))
-        .with_hint("use `--to json`, or flatten it in the lens")
+    Error::usage(format!(
+        "this view is not flat, so it cannot be a table: {reason}"
+    ))
+    .with_hint("use `--to json`, or flatten it in the lens")
 }
 
 /// Lays rows out in the columns, working out where their fields go once for each layout.
@@ -169,7 +237,10 @@ impl Cells<'_> {
     }
 
     fn adopt(&mut self, names: &[&str]) {
-        (self.fields, self.fits) = (vec![None; self.columns.by_name.len().max(1)], !self.columns.are_scalars);
+        (self.fields, self.fits) = (
+            vec![None; self.columns.by_name.len().max(1)],
+            !self.columns.are_scalars,
+        );
         for (field, name) in names.iter().enumerate() {
             match self.columns.by_name.get_index_of(*name) {
                 Some(column) => self.fields[column] = Some(field),

@@ -21,7 +21,11 @@ fn write_container(value: Value, level: Option<usize>, out: &mut Vec<u8>) {
     let inner = level.map(|level| level + 1);
     let mut is_empty = true;
     let mut part = |name: Option<&str>, value: Value| {
-        out.push(if std::mem::take(&mut is_empty) { open } else { b',' });
+        out.push(if std::mem::take(&mut is_empty) {
+            open
+        } else {
+            b','
+        });
         new_line(inner, out);
         if let Some(name) = name {
             quote_json(name, out);
@@ -31,8 +35,14 @@ fn write_container(value: Value, level: Option<usize>, out: &mut Vec<u8>) {
         write(value, inner, out);
     };
     match value {
-        Value::Record(record) => record.names.iter().zip(record.values).for_each(|(name, &value)| part(Some(name), value)),
-        Value::Row(_) | Value::Rest(_) => value.members().for_each(|(name, value)| part(Some(name), value)),
+        Value::Record(record) => record
+            .names
+            .iter()
+            .zip(record.values)
+            .for_each(|(name, &value)| part(Some(name), value)),
+        Value::Row(_) | Value::Rest(_) => value
+            .members()
+            .for_each(|(name, value)| part(Some(name), value)),
         _ => value.elements().for_each(|element| part(None, element)),
     }
     if is_empty {

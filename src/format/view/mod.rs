@@ -29,7 +29,12 @@ pub struct ViewWriter<'c> {
 
 impl<'c> ViewWriter<'c> {
     pub fn new(format: Format, columns: &'c Columns) -> Self {
-        Self { format, columns, for_spreadsheet: false, source: "" }
+        Self {
+            format,
+            columns,
+            for_spreadsheet: false,
+            source: "",
+        }
     }
 
     fn whole(&self, view: Value, out: &mut Vec<u8>) -> Result<Formulas> {
@@ -50,7 +55,8 @@ impl<'c> ViewWriter<'c> {
             return Ok((write_sheet(self.columns, view)?, Formulas::default()));
         }
         let mut bytes = Vec::new();
-        self.whole(view, &mut bytes).map(|formulas| (bytes, formulas))
+        self.whole(view, &mut bytes)
+            .map(|formulas| (bytes, formulas))
     }
 
     /// What comes before the rows.
@@ -95,7 +101,14 @@ impl<'c> ViewWriter<'c> {
 }
 
 fn not_rows(view: Value, format: Format) -> Error {
-    let form = if format.is_table() { "a table" } else { "JSON Lines" };
-    Error::usage(format!("this view is {}, not a flat list of rows, so it cannot be written as {form}", view.kind().name()))
-        .with_hint("use `--to json`")
+    let form = if format.is_table() {
+        "a table"
+    } else {
+        "JSON Lines"
+    };
+    Error::usage(format!(
+        "this view is {}, not a flat list of rows, so it cannot be written as {form}",
+        view.kind().name()
+    ))
+    .with_hint("use `--to json`")
 }

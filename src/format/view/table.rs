@@ -34,9 +34,22 @@ struct Lines<'o> {
 
 impl<'o> Lines<'o> {
     fn new(writer: &ViewWriter, out: &'o mut Vec<u8>) -> Self {
-        let quoter = csv::WriterBuilder::new().quote_style(csv::QuoteStyle::Always).buffer_capacity(256).from_writer(Vec::new());
-        let delimiter = if writer.format == Format::Tsv { b'\t' } else { b',' };
-        Self { out, delimiter, for_spreadsheet: writer.for_spreadsheet, formulas: Formulas::default(), quoter }
+        let quoter = csv::WriterBuilder::new()
+            .quote_style(csv::QuoteStyle::Always)
+            .buffer_capacity(256)
+            .from_writer(Vec::new());
+        let delimiter = if writer.format == Format::Tsv {
+            b'\t'
+        } else {
+            b','
+        };
+        Self {
+            out,
+            delimiter,
+            for_spreadsheet: writer.for_spreadsheet,
+            formulas: Formulas::default(),
+            quoter,
+        }
     }
 
     #[inline(never)]
@@ -54,7 +67,9 @@ impl<'o> Lines<'o> {
         let guarded = (self.for_spreadsheet && needs_guard(text)).then(|| format!("'{text}"));
         if guarded.is_none() && needs_guard(text) && !text.starts_with('\'') {
             self.formulas.count += 1;
-            self.formulas.first.get_or_insert_with(|| Value::Text(text).to_string());
+            self.formulas
+                .first
+                .get_or_insert_with(|| Value::Text(text).to_string());
         }
         let text = guarded.as_deref().unwrap_or(text);
         if !needs_quotes(text, self.delimiter) {
@@ -66,8 +81,15 @@ impl<'o> Lines<'o> {
     fn quoted(&mut self, text: &str) {
         // A record of one field, less its line end. Writing to a vector cannot fail.
         let start = self.quoter.get_ref().len();
-        let _ = self.quoter.write_record([text]).map(|()| self.quoter.flush());
-        self.out.extend_from_slice(self.quoter.get_ref()[start..].strip_suffix(b"\n").unwrap_or_default());
+        let _ = self
+            .quoter
+            .write_record([text])
+            .map(|()| self.quoter.flush());
+        self.out.extend_from_slice(
+            self.quoter.get_ref()[start..]
+                .strip_suffix(b"\n")
+                .unwrap_or_default(),
+        );
     }
 
     /// Ends the line that began at `start`. One empty cell is quoted, or it would be a blank line.
@@ -85,20 +107,34 @@ impl<'o> Lines<'o> {
 #[inline(always)]
 fn is_surely_plain(word: u64) -> bool {
     const ONES: u64 = u64::from_ne_bytes([1; 8]);
-    let has_below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & (ONES << 7) != 0;
+    let has_below = |word: u64, limit: u8| {
+        word.wrapping_sub(ONES * u64::from(limit)) & !word & (ONES << 7) != 0
+    };
     // Quotes, separators, line breaks and `+` all come before `-`, which is harmless before digits alone.
     let (first, later) = (word as u8, (word ^ (ONES * u64::from(b'0'))) >> 8);
     let are_digits = (later | later.wrapping_add(6 * ONES)) & (ONES * 0xF0) == 0;
-    !has_below(word, b'-') & (first != b'=') & (first != b'@') & ((first != b'-') | (are_digits & (later != 0)))
+    !has_below(word, b'-')
+        & (first != b'=')
+        & (first != b'@')
+        & ((first != b'-') | (are_digits & (later != 0)))
 }
 
 pub fn write_header(writer: &ViewWriter, out: &mut Vec<u8>) {
-    out.extend_from_slice(if writer.for_spreadsheet { "\u{feff}" } else { "" }.as_bytes());
+    out.extend_from_slice(
+        if writer.for_spreadsheet {
+            "\u{feff}"
+        } else {
+            ""
+        }
+        .as_bytes(),
+    );
     let start = out.len();
     let mut lines = Lines::new(writer, out);
     for (position, name) in writer.columns.names().into_iter().enumerate() {
         // At the very start of a file, these would not be read as a name.
-        if position == 0 && (name.starts_with('\u{feff}') || name.to_lowercase().starts_with("sep=")) {
+        if position == 0
+            && (name.starts_with('\u{feff}') || name.to_lowercase().starts_with("sep="))
+        {
             lines.quoted(name);
             lines.out.push(lines.delimiter);
         } else {
@@ -119,13 +155,19 @@ pub fn write_rows(writer: &ViewWriter, rows: Value, out: &mut Vec<u8>) -> Result
             row,
             #[inline(always)]
             |value| {
-                let Some(text) = value.cell() else { return is_flat = false };
-                if let Some(word) = as_word(text, source).filter(|&word| length < RUN && is_surely_plain(word)) {
+                let Some(text) = value.cell() else {
+                    return is_flat = false;
+                };
+                if let Some(word) =
+                    as_word(text, source).filter(|&word| length < RUN && is_surely_plain(word))
+                {
                     run[length..][..8].copy_from_slice(&word.to_le_bytes());
                     run[length + text.len()] = delimiter;
                     length += text.len() + 1;
                 } else {
-                    lines.out.extend_from_slice(&run[..std::mem::take(&mut length)]);
+                    lines
+                        .out
+                        .extend_from_slice(&run[..std::mem::take(&mut length)]);
                     lines.cell(text);
                 }
             },
@@ -134,7 +176,9 @@ pub fn write_rows(writer: &ViewWriter, rows: Value, out: &mut Vec<u8>) -> Result
         lines.out.extend_from_slice(&run);
         lines.out.truncate(end);
         if !(fits && is_flat) {
-            return Err(Error::usage(format!("the row {row} does not fit the view's columns")));
+            return Err(Error::usage(format!(
+                "the row {row} does not fit the view's columns"
+            )));
         }
         lines.end(start);
     }

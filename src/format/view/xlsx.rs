@@ -23,16 +23,28 @@ pub fn write_sheet(columns: &Columns, rows: Value) -> Result<Vec<u8>> {
     };
     let (names, count) = (columns.names(), rows.elements().count());
     if count >= SHEET_ROWS {
-        return Err(over_limit(format!("it has {count} rows, and the limit is {} under the header", SHEET_ROWS - 1)));
+        return Err(over_limit(format!(
+            "it has {count} rows, and the limit is {} under the header",
+            SHEET_ROWS - 1
+        )));
     } else if names.len() > SHEET_COLUMNS {
-        return Err(over_limit(format!("it has {} columns, and the limit is {SHEET_COLUMNS}", names.len())));
+        return Err(over_limit(format!(
+            "it has {} columns, and the limit is {SHEET_COLUMNS}",
+            names.len()
+        )));
     }
     let failed = |error: XlsxError| over_limit(error.to_string());
     let mut workbook = Workbook::new();
     let sheet = workbook.add_worksheet();
     let styles = start_sheet(sheet, columns).map_err(failed)?;
-    let (mut cells, mut values, mut widths) =
-        (columns.cells(), Vec::new(), names.iter().map(|name| name.chars().count()).collect::<Vec<_>>());
+    let (mut cells, mut values, mut widths) = (
+        columns.cells(),
+        Vec::new(),
+        names
+            .iter()
+            .map(|name| name.chars().count())
+            .collect::<Vec<_>>(),
+    );
     for (row, line) in rows.elements().zip(1..) {
         values.clear();
         cells.for_each(&row, |&value| values.push(value));
@@ -50,7 +62,9 @@ pub fn write_sheet(columns: &Columns, rows: Value) -> Result<Vec<u8>> {
         }
     }
     for (width, column) in widths.into_iter().zip(0..) {
-        sheet.set_column_width(column, (width + 2).clamp(8, 60) as f64).map_err(failed)?;
+        sheet
+            .set_column_width(column, (width + 2).clamp(8, 60) as f64)
+            .map_err(failed)?;
     }
     workbook.save_to_buffer().map_err(failed)
 }
@@ -66,17 +80,34 @@ fn start_sheet(sheet: &mut Worksheet, columns: &Columns) -> Result<Vec<Style>, X
     sheet.set_name("view")?.set_freeze_panes(1, 0)?;
     let start = |(name, position): (&str, u16)| {
         let column = columns.by_name.get(name).copied().unwrap_or_default();
-        let general = if column.is_read_only { Format::new().set_background_color(SHADE) } else { Format::new() };
+        let general = if column.is_read_only {
+            Format::new().set_background_color(SHADE)
+        } else {
+            Format::new()
+        };
         let text = general.clone().set_num_format("@");
         // What is typed into a new row of a text column stays text too.
-        sheet.set_column_format(position, if column.kinds().is_only(Kind::Text) { &text } else { &general })?;
+        sheet.set_column_format(
+            position,
+            if column.kinds().is_only(Kind::Text) {
+                &text
+            } else {
+                &general
+            },
+        )?;
         sheet.write_string_with_format(0, position, name, &text.clone().set_bold())?;
         Ok(Style { general, text })
     };
     columns.names().into_iter().zip(0..).map(start).collect()
 }
 
-fn write_cell(sheet: &mut Worksheet, row: u32, column: u16, value: Value, style: &Style) -> Result<(), XlsxError> {
+fn write_cell(
+    sheet: &mut Worksheet,
+    row: u32,
+    column: u16,
+    value: Value,
+    style: &Style,
+) -> Result<(), XlsxError> {
     let exact_float = |spelling: &str| {
         spelling.parse::<f64>().ok().filter(|float| {
             number::significant_digits(spelling) <= DIGITS
@@ -86,25 +117,39 @@ fn write_cell(sheet: &mut Worksheet, row: u32, column: u16, value: Value, style:
     };
     match value {
         Value::Bool(truth) => sheet.write_boolean_with_format(row, column, truth, &style.general),
-        Value::Number(spelling) => match (exact_float(spelling), number::written_places(spelling)) {
-            (Some(float), Some(places @ 1..=DIGITS)) => sheet.write_number_with_format(
-                row,
-                column,
-                float,
-                &style.general.clone().set_num_format(format!("0.{}", "0".repeat(places))),
-            ),
-            (Some(float), _) if float.abs() >= 1e11 => {
-                sheet.write_number_with_format(row, column, float, &style.general.clone().set_num_format("0"))
+        Value::Number(spelling) => {
+            match (exact_float(spelling), number::written_places(spelling)) {
+                (Some(float), Some(places @ 1..=DIGITS)) => sheet.write_number_with_format(
+                    row,
+                    column,
+                    float,
+                    &style
+                        .general
+                        .clone()
+                        .set_num_format(format!("0.{}", "0".repeat(places))),
+                ),
+                (Some(float), _) if float.abs() >= 1e11 => sheet.write_number_with_format(
+                    row,
+                    column,
+                    float,
+                    &style.general.clone().set_num_format("0"),
+                ),
+                (Some(float), _) => {
+                    sheet.write_number_with_format(row, column, float, &style.general)
+                }
+                (None, _) => sheet.write_string_with_format(row, column, spelling, &style.text),
             }
-            (Some(float), _) => sheet.write_number_with_format(row, column, float, &style.general),
-            (None, _) => sheet.write_string_with_format(row, column, spelling, &style.text),
-        },
+        }
         Value::Text(text) => sheet.write_string_with_format(row, column, text, &style.text),
         // A cell with a format is stored though it is empty, and so an all-empty row is too.
         _ => sheet.write_blank(
             row,
             column,
-            &style.general.clone().set_num_format("General").set_align(rust_xlsxwriter::FormatAlign::Right),
+            &style
+                .general
+                .clone()
+                .set_num_format("General")
+                .set_align(rust_xlsxwriter::FormatAlign::Right),
         ),
     }
     .map(drop)
@@ -113,7 +158,11 @@ fn write_cell(sheet: &mut Worksheet, row: u32, column: u16, value: Value, style:
 /// A float as a spreadsheet shows it.
 fn spell(float: f64) -> String {
     let rounded: f64 = format!("{float:.*e}", DIGITS - 1).parse().unwrap_or(float);
-    if rounded == 0.0 || (1e-20..1e21).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+    if rounded == 0.0 || (1e-20..1e21).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
 }
 
 /// A workbook's first sheet, as CSV in which just the cells that hold text are quoted.
@@ -124,18 +173,37 @@ pub struct Sheet {
 }
 
 pub fn read_sheet(name: &str, bytes: &[u8]) -> Result<Sheet> {
-    let unreadable = |error: &dyn std::fmt::Display| Error::data(format!("{name} cannot be read as an xlsx file: {error}"));
-    let too_large = || Error::data(format!("{name} unpacks to more than the limit of {} MB", XLSX_UNPACKED >> 20));
+    let unreadable = |error: &dyn std::fmt::Display| {
+        Error::data(format!("{name} cannot be read as an xlsx file: {error}"))
+    };
+    let too_large = || {
+        Error::data(format!(
+            "{name} unpacks to more than the limit of {} MB",
+            XLSX_UNPACKED >> 20
+        ))
+    };
     if unpacked_size(bytes).map_err(|error| unreadable(&error))? > XLSX_UNPACKED {
         return Err(too_large());
     }
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| unreadable(&error))?;
     let sheets = workbook.sheet_names();
-    let title = sheets.iter().find(|title| *title == "view").or(sheets.first()).ok_or_else(|| unreadable(&"it has no sheet"))?;
-    let mut cells = workbook.worksheet_cells_reader(title).map_err(|error| unreadable(&error))?;
-    let mut sheet = Sheet { text: String::new(), row_starts: vec![0] };
+    let title = sheets
+        .iter()
+        .find(|title| *title == "view")
+        .or(sheets.first())
+        .ok_or_else(|| unreadable(&"it has no sheet"))?;
+    let mut cells = workbook
+        .worksheet_cells_reader(title)
+        .map_err(|error| unreadable(&error))?;
+    let mut sheet = Sheet {
+        text: String::new(),
+        row_starts: vec![0],
+    };
     let (mut last_column, mut width) = (None, 0);
-    while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(|error| unreadable(&error))? {
+    while let Some(cell) = cells
+        .next_cell_with_formula_metadata()
+        .map_err(|error| unreadable(&error))?
+    {
         let (row, column) = (cell.pos.0 as usize, cell.pos.1 as usize);
         if row >= SHEET_ROWS
             || column >= SHEET_COLUMNS
@@ -146,26 +214,41 @@ pub fn read_sheet(name: &str, bytes: &[u8]) -> Result<Sheet> {
         }
         while sheet.row_starts.len() <= row {
             // A row without cells is an all-empty row, which a blank line would not be.
-            sheet.text += if last_column.take().is_none_or(|last| last == 0) && width > 1 { ",\n" } else { "\n" };
+            sheet.text += if last_column.take().is_none_or(|last| last == 0) && width > 1 {
+                ",\n"
+            } else {
+                "\n"
+            };
             sheet.row_starts.push(sheet.text.len());
         }
-        let text =
-            cell_text(&cell.value, cell.formula.is_some()).map_err(|error| error.located(Location::line(name, row + 1)))?;
-        sheet.text.extend(std::iter::repeat_n(',', column - last_column.replace(column).unwrap_or(0)));
+        let text = cell_text(&cell.value, cell.formula.is_some())
+            .map_err(|error| error.located(Location::line(name, row + 1)))?;
+        sheet.text.extend(std::iter::repeat_n(
+            ',',
+            column - last_column.replace(column).unwrap_or(0),
+        ));
         if !text.is_empty() {
-            let quote = if matches!(cell.value, DataRef::String(_) | DataRef::SharedString(_)) || text.contains(['"', ',']) {
+            let quote = if matches!(cell.value, DataRef::String(_) | DataRef::SharedString(_))
+                || text.contains(['"', ','])
+            {
                 "\""
             } else {
                 ""
             };
-            sheet.text.extend([quote, &text.replace('"', "\"\""), quote]);
+            sheet
+                .text
+                .extend([quote, &text.replace('"', "\"\""), quote]);
             width = width.max(column + 1);
         }
         if sheet.text.len() as u64 > XLSX_UNPACKED / 2 {
             return Err(too_large());
         }
     }
-    sheet.text += if last_column == Some(0) && width > 1 { ",\n" } else { "\n" };
+    sheet.text += if last_column == Some(0) && width > 1 {
+        ",\n"
+    } else {
+        "\n"
+    };
     Ok(sheet)
 }
 
@@ -176,8 +259,19 @@ fn unpacked_size(bytes: &[u8]) -> zip::result::ZipResult<u64> {
     for index in 0..archive.len() {
         let part = archive.by_index(index)?;
         // Whatever is not a sheet is held in memory, at several times its size.
-        let weight = if part.enclosed_name().is_some_and(|path| path.starts_with("xl/worksheets")) { 1 } else { 4 };
-        size += weight * std::io::copy(&mut part.take((XLSX_UNPACKED - size) / weight + 1), &mut std::io::sink())?;
+        let weight = if part
+            .enclosed_name()
+            .is_some_and(|path| path.starts_with("xl/worksheets"))
+        {
+            1
+        } else {
+            4
+        };
+        size += weight
+            * std::io::copy(
+                &mut part.take((XLSX_UNPACKED - size) / weight + 1),
+                &mut std::io::sink(),
+            )?;
         if size > XLSX_UNPACKED {
             break;
         }
@@ -188,19 +282,28 @@ fn unpacked_size(bytes: &[u8]) -> zip::result::ZipResult<u64> {
 fn cell_text(cell: &DataRef, has_formula: bool) -> Result<String> {
     Ok(match cell {
         DataRef::Empty if has_formula => {
-            return Err(Error::data("a cell in this row has a formula that was never calculated")
-                .with_hint("open the file in a spreadsheet and save it, or type a value"));
+            return Err(
+                Error::data("a cell in this row has a formula that was never calculated")
+                    .with_hint("open the file in a spreadsheet and save it, or type a value"),
+            );
         }
         DataRef::Empty => String::new(),
         DataRef::Int(whole) => whole.to_string(),
         DataRef::Float(float) => spell(*float),
         DataRef::Bool(truth) => truth.to_string(),
         DataRef::SharedString(text) => (*text).to_owned(),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
-        DataRef::DateTime(moment) if !(0.0..3e6).contains(&moment.as_f64()) => spell(moment.as_f64()),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            text.clone()
+        }
+        DataRef::DateTime(moment) if !(0.0..3e6).contains(&moment.as_f64()) => {
+            spell(moment.as_f64())
+        }
         DataRef::DateTime(moment) => {
             let (year, month, day, hour, minute, second, _) = moment.to_ymd_hms_milli();
-            let (date, time) = (format!("{year:04}-{month:02}-{day:02}"), format!("{hour:02}:{minute:02}:{second:02}"));
+            let (date, time) = (
+                format!("{year:04}-{month:02}-{day:02}"),
+                format!("{hour:02}:{minute:02}:{second:02}"),
+            );
             match moment.as_f64() {
                 serial if serial < 1.0 => time,
                 serial if serial.fract() == 0.0 => date,
@@ -209,7 +312,8 @@ fn cell_text(cell: &DataRef, has_formula: bool) -> Result<String> {
         }
         DataRef::Error(error) => {
             return Err(
-                Error::data(format!("a cell in this row shows the error {error}")).with_hint("mend its formula, or type a value")
+                Error::data(format!("a cell in this row shows the error {error}"))
+                    .with_hint("mend its formula, or type a value"),
             );
         }
     })

@@ -31,23 +31,44 @@ impl<'a> TableView<'a> {
         // Where nothing is known of the rows, the first ones say what they are.
         if columns.by_name.is_empty() {
             columns.are_scalars = read.names == [Columns::OF_SCALARS];
-            columns.by_name = read.names.iter().map(|name| (name.clone(), Column::default())).collect();
+            columns.by_name = read
+                .names
+                .iter()
+                .map(|name| (name.clone(), Column::default()))
+                .collect();
         }
         let missing: Vec<&String> = columns
             .by_name
             .keys()
             .filter(|name| {
-                !read.names.contains(name) && (keys.contains(name) || base.is_none_or(|base| base.names.contains(name)))
+                !read.names.contains(name)
+                    && (keys.contains(name) || base.is_none_or(|base| base.names.contains(name)))
             })
             .collect();
-        let is_unused =
-            |name: &String| name.starts_with("column_") && rows.elements().all(|row| row.field(name).is_none_or(Value::is_blank));
-        let unknown = read.names.iter().filter(|name| !columns.by_name.contains_key(*name) && !is_unused(name));
+        let is_unused = |name: &String| {
+            name.starts_with("column_")
+                && rows
+                    .elements()
+                    .all(|row| row.field(name).is_none_or(Value::is_blank))
+        };
+        let unknown = read
+            .names
+            .iter()
+            .filter(|name| !columns.by_name.contains_key(*name) && !is_unused(name));
         let mut objections: Vec<Objection> = unknown
             .map(|name| {
                 let hint = did_you_mean(name, missing.iter().map(|name| name.as_str()))
-                    .unwrap_or_else(|| format!("remove it; the view's columns are {}", names(columns.by_name.keys())));
-                Objection::new(RefusalKind::Columns, format!("the view has no column `{name}`"), hint)
+                    .unwrap_or_else(|| {
+                        format!(
+                            "remove it; the view's columns are {}",
+                            names(columns.by_name.keys())
+                        )
+                    });
+                Objection::new(
+                    RefusalKind::Columns,
+                    format!("the view has no column `{name}`"),
+                    hint,
+                )
             })
             .collect();
         objections.extend(missing.iter().map(|name| {
@@ -61,10 +82,27 @@ impl<'a> TableView<'a> {
             return Err(objections);
         }
         let mut dialect = read.clone();
-        let numeric: Vec<&String> =
-            columns.by_name.iter().filter(|(_, column)| column.kinds().is_only(Kind::Number)).map(|(name, _)| name).collect();
-        dialect.learn_decimal(rows.elements().flat_map(|row| numeric.iter().filter_map(move |name| row.field(name)?.cell())));
-        Ok(Self { names: columns.by_name.keys().map(|name| &*arena.alloc_str(name)).collect(), columns, dialect, is_sheet })
+        let numeric: Vec<&String> = columns
+            .by_name
+            .iter()
+            .filter(|(_, column)| column.kinds().is_only(Kind::Number))
+            .map(|(name, _)| name)
+            .collect();
+        dialect.learn_decimal(rows.elements().flat_map(|row| {
+            numeric
+                .iter()
+                .filter_map(move |name| row.field(name)?.cell())
+        }));
+        Ok(Self {
+            names: columns
+                .by_name
+                .keys()
+                .map(|name| &*arena.alloc_str(name))
+                .collect(),
+            columns,
+            dialect,
+            is_sheet,
+        })
     }
 
     /// The table's rows without the all-empty ones that the `old` view does not account for.
@@ -82,7 +120,13 @@ impl<'a> TableView<'a> {
         }
         rows.truncate(length);
         if length > old_length {
-            rows.retain(|row| !is_empty(row) || accounted.checked_sub(1).map(|left| accounted = left).is_some());
+            rows.retain(|row| {
+                !is_empty(row)
+                    || accounted
+                        .checked_sub(1)
+                        .map(|left| accounted = left)
+                        .is_some()
+            });
         }
         Value::list(arena, &rows)
     }
@@ -97,22 +141,34 @@ impl<'a> Aligner<'a, '_> {
         site: &'a Site<'a>,
     ) -> Edit<'a> {
         if matches!(row, Value::Row(row) if row.table.is_view && row.has_extra_cells()) {
-            let reason = "this row has more cells than the header, so some of what was typed would be lost";
+            let reason =
+                "this row has more cells than the header, so some of what was typed would be lost";
             let hint = if table.is_sheet {
                 "keep notes out of the view"
             } else {
                 "put quotes around a cell that has the separator in it, and keep notes out of the view"
             };
-            self.objections.push(Objection::new(RefusalKind::Columns, reason, hint).at(site));
+            self.objections
+                .push(Objection::new(RefusalKind::Columns, reason, hint).at(site));
             return old.map_or(Edit::Typed(row, site), Edit::Kept);
         }
         let (mut members, mut is_kept) = (Vec::with_capacity(table.names.len()), true);
         for (&name, column) in table.names.iter().zip(table.columns.by_name.values()) {
-            let old_cell = if table.columns.are_scalars { old } else { old.and_then(|old| old.field(name)) };
+            let old_cell = if table.columns.are_scalars {
+                old
+            } else {
+                old.and_then(|old| old.field(name))
+            };
             let text = row.field(name).and_then(Value::cell).unwrap_or_default();
             let mut edit = old_cell.map(Edit::Kept);
             if old.is_none() || old_cell.and_then(Value::cell).unwrap_or_default() != text {
-                let cell = Cell { name, column, old: old_cell, text, was_text: table.is_sheet && is_quoted(row, name) };
+                let cell = Cell {
+                    name,
+                    column,
+                    old: old_cell,
+                    text,
+                    was_text: table.is_sheet && is_quoted(row, name),
+                };
                 edit = self.cell(table, &cell, site).or(edit);
                 if let (Some(Edit::Typed(_, site)), Some(_)) = (edit, old) {
                     self.note(ChangeKind::Edit, site);
@@ -123,13 +179,20 @@ impl<'a> Aligner<'a, '_> {
         }
         match old {
             Some(old) if is_kept => Edit::Kept(old),
-            _ if table.columns.are_scalars => members.first().map_or(Edit::Hole, |member| member.edit),
+            _ if table.columns.are_scalars => {
+                members.first().map_or(Edit::Hole, |member| member.edit)
+            }
             _ => Edit::record(self.arena, &members, None, Some(site)),
         }
     }
 
     /// `None` if the cell turns out not to be edited, or is refused.
-    fn cell(&mut self, table: &TableView<'a>, cell: &Cell<'a, '_>, row: &'a Site<'a>) -> Option<Edit<'a>> {
+    fn cell(
+        &mut self,
+        table: &TableView<'a>,
+        cell: &Cell<'a, '_>,
+        row: &'a Site<'a>,
+    ) -> Option<Edit<'a>> {
         let typed = cell.typed(&table.dialect, self.arena);
         let new = *typed.as_ref().unwrap_or(&Value::Text(cell.text));
         if cell.old == Some(new) {
@@ -139,7 +202,9 @@ impl<'a> Aligner<'a, '_> {
         let is_respelled = match (cell.old, new) {
             (Some(Value::Text(old)), _) if cell.was_text => has_other_line_breaks(old, cell.text),
             (Some(Value::Text(old)), _) => is_respelled(old, cell.text),
-            (Some(Value::Number(old)), Value::Number(new)) => !cell.was_text && lost_digits(old, new),
+            (Some(Value::Number(old)), Value::Number(new)) => {
+                !cell.was_text && lost_digits(old, new)
+            }
             _ => false,
         };
         let objection = match (typed, self.policy.respelled) {
@@ -180,10 +245,12 @@ impl<'a> Cell<'a, '_> {
         let was = self.old.map(Value::kind).filter(|&kind| kind != Kind::Null);
         let may_be_text = kinds.has(Kind::Text) || kinds.is_unknown();
         let is_either = |kind| was == Some(kind) || (was.is_none() && kinds.has(kind));
-        let as_number = dialect
-            .number(trimmed, arena)
-            .filter(|spelling| was == Some(Kind::Number) || !may_be_text || number::is_plain(spelling));
-        let as_truth = ["false", "true"].iter().position(|truth| trimmed.eq_ignore_ascii_case(truth));
+        let as_number = dialect.number(trimmed, arena).filter(|spelling| {
+            was == Some(Kind::Number) || !may_be_text || number::is_plain(spelling)
+        });
+        let as_truth = ["false", "true"]
+            .iter()
+            .position(|truth| trimmed.eq_ignore_ascii_case(truth));
         match (as_number, as_truth) {
             _ if was == Some(Kind::Text) => Ok(Value::Text(self.text)),
             _ if trimmed.is_empty() && (was.is_some() || !may_be_text) => Ok(Value::Null),
@@ -194,12 +261,17 @@ impl<'a> Cell<'a, '_> {
             (_, Some(truth)) if kinds.has(Kind::Bool) => Ok(Value::Bool(truth == 1)),
             _ if kinds.has(Kind::Number) => {
                 let hint = match DecimalMark::may_explain(trimmed) {
-                    true => "write it without a separator for thousands, and with the decimal mark that the other rows have",
+                    true => {
+                        "write it without a separator for thousands, and with the decimal mark that the other rows have"
+                    }
                     false => "type a number, or leave the cell empty",
                 };
                 Err(Objection::new(
                     RefusalKind::WrongType,
-                    format!("`{}` is a column of numbers, and this is not one", self.name),
+                    format!(
+                        "`{}` is a column of numbers, and this is not one",
+                        self.name
+                    ),
                     hint,
                 ))
             }

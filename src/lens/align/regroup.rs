@@ -34,43 +34,84 @@ struct Traffic<'a> {
 
 impl<'a> Regrouping<'a> {
     pub fn of(view: Value<'a>, mut is_grouped: impl FnMut(Slot<'a>) -> bool) -> Self {
-        let grouped = lists_in(view).flat_map(Value::slots).filter(|&slot| is_grouped(slot)).map(Slot::address).collect();
-        Self { grouped, ..Self::default() }
+        let grouped = lists_in(view)
+            .flat_map(Value::slots)
+            .filter(|&slot| is_grouped(slot))
+            .map(Slot::address)
+            .collect();
+        Self {
+            grouped,
+            ..Self::default()
+        }
     }
 
     pub(super) fn note_list(&mut self, old: Value<'a>, new: Value<'a>, site: &'a Site<'a>) {
-        let is_group = old.uncons().is_none_or(|(first, _)| self.grouped.contains(&first.address()));
+        let is_group = old
+            .uncons()
+            .is_none_or(|(first, _)| self.grouped.contains(&first.address()));
         if !self.grouped.is_empty() && is_group {
-            self.lists.push(Versions { old, new, site: Some(site) });
+            self.lists.push(Versions {
+                old,
+                new,
+                site: Some(site),
+            });
         }
     }
 
     /// The rows of the groups in `value`, which is gone, may have gone elsewhere.
     pub(super) fn note_removed(&mut self, value: Value<'a>) {
         if !self.grouped.is_empty() {
-            self.lists.extend(lists_in(value).map(|old| Versions { old, new: Value::List(&[]), site: None }));
+            self.lists.extend(lists_in(value).map(|old| Versions {
+                old,
+                new: Value::List(&[]),
+                site: None,
+            }));
         }
     }
 
     /// Whether any row changed groups.
-    pub(super) fn find_moves(&mut self, keys: &[String], objections: &mut Vec<Objection<'a>>) -> bool {
+    pub(super) fn find_moves(
+        &mut self,
+        keys: &[String],
+        objections: &mut Vec<Objection<'a>>,
+    ) -> bool {
         let has_key = |row: Value| keys.iter().any(|key| row.field(key).is_some());
         let identity = |row: Value| {
-            if has_key(row) { keys.iter().map(|key| row.field(key).map(canonical)).collect() } else { vec![Some(canonical(row))] }
+            if has_key(row) {
+                keys.iter()
+                    .map(|key| row.field(key).map(canonical))
+                    .collect()
+            } else {
+                vec![Some(canonical(row))]
+            }
         };
         let mut traffic = IndexMap::<Vec<Option<Vec<u8>>>, Traffic>::new();
         for Versions { old, new, site } in std::mem::take(&mut self.lists) {
-            let [before, after] = [old, new].map(|list| list.elements().map(identity).collect::<Set<_>>());
-            for slot in old.slots().filter(|slot| self.grouped.contains(&slot.address()) && !after.contains(&identity(*slot.0))) {
+            let [before, after] =
+                [old, new].map(|list| list.elements().map(identity).collect::<Set<_>>());
+            for slot in old.slots().filter(|slot| {
+                self.grouped.contains(&slot.address()) && !after.contains(&identity(*slot.0))
+            }) {
                 let traffic = traffic.entry(identity(*slot.0)).or_default();
                 traffic.left.push(slot);
                 traffic.is_keyless = !has_key(*slot.0);
             }
             new.slots()
                 .filter(|slot| !before.contains(&identity(*slot.0)))
-                .for_each(|slot| traffic.entry(identity(*slot.0)).or_default().arrived.push((slot, site)));
+                .for_each(|slot| {
+                    traffic
+                        .entry(identity(*slot.0))
+                        .or_default()
+                        .arrived
+                        .push((slot, site))
+                });
         }
-        for Traffic { left, arrived, is_keyless } in traffic.into_values() {
+        for Traffic {
+            left,
+            arrived,
+            is_keyless,
+        } in traffic.into_values()
+        {
             match (&left[..], &arrived[..]) {
                 (&[old], &[(new, _)]) => {
                     self.origins.insert(new.address(), old);

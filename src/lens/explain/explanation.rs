@@ -98,17 +98,30 @@ impl FieldExplanation {
             (Access::ReadOnly, [only]) => format!("read-only, always {only}"),
             (Access::ReadOnly, _) => "read-only".to_owned(),
             (Access::Editable, []) => "editable".to_owned(),
-            (Access::Editable, values) => format!("editable, as {}", list(values.iter().cloned(), "or")),
+            (Access::Editable, values) => {
+                format!("editable, as {}", list(values.iter().cloned(), "or"))
+            }
         };
         if !self.tests.is_empty() {
-            text += &format!(" within {}", list(self.tests.iter().map(|test| format!("`{test}`")), "and"));
+            text += &format!(
+                " within {}",
+                list(self.tests.iter().map(|test| format!("`{test}`")), "and")
+            );
         }
         text + if self.is_key { " (key)" } else { "" }
     }
 
     fn origin(&self) -> String {
-        let from = if self.from.is_empty() { "the lens".to_owned() } else { self.from.join(", ") };
-        if self.through.is_empty() { from } else { format!("{from} (computed)") }
+        let from = if self.from.is_empty() {
+            "the lens".to_owned()
+        } else {
+            self.from.join(", ")
+        };
+        if self.through.is_empty() {
+            from
+        } else {
+            format!("{from} (computed)")
+        }
     }
 }
 
@@ -117,7 +130,10 @@ fn wrapped(names: &[String]) -> String {
     const WIDTH: usize = 92;
     let mut lines: Vec<String> = Vec::new();
     for name in names {
-        match lines.last_mut().filter(|line| line.len() + name.len() < WIDTH) {
+        match lines
+            .last_mut()
+            .filter(|line| line.len() + name.len() < WIDTH)
+        {
             Some(line) => *line += &format!(", {name}"),
             None => lines.push(name.clone()),
         }
@@ -127,27 +143,57 @@ fn wrapped(names: &[String]) -> String {
 
 impl fmt::Display for Explanation {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        self.about.iter().try_for_each(|about| write!(out, "{about}\n\n"))?;
+        self.about
+            .iter()
+            .try_for_each(|about| write!(out, "{about}\n\n"))?;
         let heading = ["Field", "Comes from", "Edits"].map(String::from);
         let rows: Vec<[String; 3]> = std::iter::once(heading)
-            .chain(self.fields.iter().map(|field| [field.name.clone(), field.origin(), field.edits()]))
+            .chain(
+                self.fields
+                    .iter()
+                    .map(|field| [field.name.clone(), field.origin(), field.edits()]),
+            )
             .collect();
-        let [name_width, origin_width] =
-            [0, 1].map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(72));
-        rows.iter().try_for_each(|[name, origin, edits]| writeln!(out, "{name:name_width$}  {origin:origin_width$}  {edits}"))?;
+        let [name_width, origin_width] = [0, 1].map(|column| {
+            rows.iter()
+                .map(|row| row[column].chars().count())
+                .max()
+                .unwrap_or(0)
+                .min(72)
+        });
+        rows.iter().try_for_each(|[name, origin, edits]| {
+            writeln!(out, "{name:name_width$}  {origin:origin_width$}  {edits}")
+        })?;
         writeln!(
             out,
             "\nHidden: {}",
-            if self.hidden.is_empty() { "none that is known".to_owned() } else { wrapped(&self.hidden) }
+            if self.hidden.is_empty() {
+                "none that is known".to_owned()
+            } else {
+                wrapped(&self.hidden)
+            }
         )?;
         let ability = |can: bool| if can { "can" } else { "cannot" };
-        writeln!(out, "Rows {} be added, and {} be deleted.", ability(self.can_insert), ability(self.can_delete))?;
-        let (given, empty): (Vec<&NewField>, Vec<&NewField>) = self.new_row.iter().partition(|field| field.value.is_some());
+        writeln!(
+            out,
+            "Rows {} be added, and {} be deleted.",
+            ability(self.can_insert),
+            ability(self.can_delete)
+        )?;
+        let (given, empty): (Vec<&NewField>, Vec<&NewField>) =
+            self.new_row.iter().partition(|field| field.value.is_some());
         if !given.is_empty() {
             writeln!(
                 out,
                 "A new row gets {}.",
-                list(given.iter().map(|field| format!("{} = {}", field.name, field.value.as_deref().unwrap_or_default())), "and")
+                list(
+                    given.iter().map(|field| format!(
+                        "{} = {}",
+                        field.name,
+                        field.value.as_deref().unwrap_or_default()
+                    )),
+                    "and"
+                )
             )?;
         }
         if !empty.is_empty() {

@@ -25,7 +25,10 @@ impl<'y> Entry<'y> {
 
     fn find_key(&self, key: &str, from: usize) -> usize {
         const REACH: usize = 1 << 16;
-        let text = &self.file.text[..self.file.text.floor_char_boundary(from.saturating_add(REACH))];
+        let text = &self.file.text[..self
+            .file
+            .text
+            .floor_char_boundary(from.saturating_add(REACH))];
         let is_key = |at: &usize| {
             let before = text[..*at].trim_end_matches(['"', '\'']);
             let is_placed = if self.key.is_empty() {
@@ -33,9 +36,16 @@ impl<'y> Entry<'y> {
             } else {
                 before.ends_with([' ', '{', ',', '\n'])
             };
-            is_placed && text[at + key.len()..].trim_start_matches(['"', '\'', ' ']).starts_with(':')
+            is_placed
+                && text[at + key.len()..]
+                    .trim_start_matches(['"', '\'', ' '])
+                    .starts_with(':')
         };
-        text[from..].match_indices(key).map(|(at, _)| from + at).find(is_key).unwrap_or(from)
+        text[from..]
+            .match_indices(key)
+            .map(|(at, _)| from + at)
+            .find(is_key)
+            .unwrap_or(from)
     }
 
     /// The entries of a mapping. Nothing at all counts as an empty one.
@@ -43,7 +53,12 @@ impl<'y> Entry<'y> {
         let mut at = self.at;
         let entry = |(key, node): (&'y String, &'y Node)| {
             at = self.find_key(key, at);
-            Entry { key, node, at, file: self.file }
+            Entry {
+                key,
+                node,
+                at,
+                file: self.file,
+            }
         };
         match self.node {
             Node::Map(entries) => Ok(entries.iter().map(entry).collect()),
@@ -53,8 +68,10 @@ impl<'y> Entry<'y> {
     }
 
     pub fn unknown(&self, known: &[&str]) -> Error {
-        let hint = did_you_mean(self.key, known.iter().copied()).unwrap_or_else(|| format!("the keys here are {}", names(known)));
-        self.error(format!("unknown key `{}`", self.key)).with_hint(hint)
+        let hint = did_you_mean(self.key, known.iter().copied())
+            .unwrap_or_else(|| format!("the keys here are {}", names(known)));
+        self.error(format!("unknown key `{}`", self.key))
+            .with_hint(hint)
     }
 
     /// The elements of a list; a single value counts as a list of one.
@@ -62,7 +79,11 @@ impl<'y> Entry<'y> {
         let mut from = self.at;
         // A mapping is found by its first key.
         let element = |node: &'y Node| {
-            let Some(key) = (if let Node::Map(entries) = node { entries.keys().next() } else { None }) else {
+            let Some(key) = (if let Node::Map(entries) = node {
+                entries.keys().next()
+            } else {
+                None
+            }) else {
                 return Entry { node, ..*self };
             };
             let at = self.find_key(key, from);
@@ -99,10 +120,14 @@ impl<'y> Entry<'y> {
 
     pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T> {
         let text = self.text().unwrap_or_default();
-        choices.iter().find(|(name, _)| *name == text).map(|&(_, choice)| choice).ok_or_else(|| {
-            let wanted = list(choices.iter().map(|(name, _)| format!("`{name}`")), "or");
-            self.must_be(&format!("{wanted}, not `{text}`"))
-                .with_optional_hint(did_you_mean(&text, choices.iter().map(|(name, _)| *name)))
-        })
+        choices
+            .iter()
+            .find(|(name, _)| *name == text)
+            .map(|&(_, choice)| choice)
+            .ok_or_else(|| {
+                let wanted = list(choices.iter().map(|(name, _)| format!("`{name}`")), "or");
+                self.must_be(&format!("{wanted}, not `{text}`"))
+                    .with_optional_hint(did_you_mean(&text, choices.iter().map(|(name, _)| *name)))
+            })
     }
 }

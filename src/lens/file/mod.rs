@@ -16,11 +16,32 @@ use crate::value::{CellType, number};
 
 /// The newest version of the lens format that this release reads.
 const VERSION: usize = 1;
-const FORMATS: [(&str, Format); 5] =
-    [("csv", Format::Csv), ("tsv", Format::Tsv), ("json", Format::Json), ("jsonl", Format::Jsonl), ("xlsx", Format::Xlsx)];
-const SETTINGS: [&str; 7] = ["format", "columns", "missing", "delimiter", "encoding", "decimal", "header_line"];
-const POLICIES: [&str; 6] = ["allow", "order", "align", "key_change", "respelled", "soft_delete"];
-const AS_BLOCK: &str = "write the rules as a block: `rules: |` and then each rule on a line of its own, indented";
+const FORMATS: [(&str, Format); 5] = [
+    ("csv", Format::Csv),
+    ("tsv", Format::Tsv),
+    ("json", Format::Json),
+    ("jsonl", Format::Jsonl),
+    ("xlsx", Format::Xlsx),
+];
+const SETTINGS: [&str; 7] = [
+    "format",
+    "columns",
+    "missing",
+    "delimiter",
+    "encoding",
+    "decimal",
+    "header_line",
+];
+const POLICIES: [&str; 6] = [
+    "allow",
+    "order",
+    "align",
+    "key_change",
+    "respelled",
+    "soft_delete",
+];
+const AS_BLOCK: &str =
+    "write the rules as a block: `rules: |` and then each rule on a line of its own, indented";
 
 #[derive(Clone, Debug)]
 pub struct LensFile {
@@ -60,7 +81,10 @@ pub struct Example {
 impl LensFile {
     /// Bare rule text, as `compile` prints it, is a lens file with no other key.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        let text = text
+            .trim_start_matches('\u{feff}')
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
         let file = SourceText::whole(name, &text);
         let mut lens = Self {
             about: None,
@@ -79,13 +103,26 @@ impl LensFile {
             return Ok(lens);
         }
         let root = yaml::read(&file).map_err(|error| {
-            let is_in_rule = error.location().and_then(|at| at.excerpt.as_ref()).is_some_and(|line| line.contains("->"));
+            let is_in_rule = error
+                .location()
+                .and_then(|at| at.excerpt.as_ref())
+                .is_some_and(|line| line.contains("->"));
             error.with_optional_hint(is_in_rule.then(|| AS_BLOCK.to_owned()))
         })?;
-        let root = Entry { key: "", node: &root, at: 0, file: &file };
-        let entries = root.entries().map_err(|_| root.error("a lens file is a YAML mapping with the key `rules`"))?;
+        let root = Entry {
+            key: "",
+            node: &root,
+            at: 0,
+            file: &file,
+        };
+        let entries = root
+            .entries()
+            .map_err(|_| root.error("a lens file is a YAML mapping with the key `rules`"))?;
         // A newer format may have keys that are unknown here, and its version is the better thing to report.
-        entries.iter().filter(|entry| entry.key == "version").try_for_each(check_version)?;
+        entries
+            .iter()
+            .filter(|entry| entry.key == "version")
+            .try_for_each(check_version)?;
         entries.iter().try_for_each(|entry| lens.read(entry))?;
         if entries.iter().all(|entry| entry.key != "rules") {
             return Err(root.error("the lens has no `rules`").with_hint(AS_BLOCK));
@@ -99,33 +136,65 @@ impl LensFile {
             "about" => self.about = Some(entry.text()?.trim().to_owned()),
             "rules" => self.rules = rules(entry)?,
             "params" => {
-                self.parameters =
-                    entry.entries()?.iter().map(|parameter| (parameter.key.to_owned(), parameter.node.term())).collect()
+                self.parameters = entry
+                    .entries()?
+                    .iter()
+                    .map(|parameter| (parameter.key.to_owned(), parameter.node.term()))
+                    .collect()
             }
             "source" | "sources" if !self.sources.is_empty() => {
                 return Err(entry.error("a lens has `source` or `sources`, not both"));
             }
-            "source" => self.sources = vec![Source { name: None, settings: settings(entry)? }],
+            "source" => {
+                self.sources = vec![Source {
+                    name: None,
+                    settings: settings(entry)?,
+                }]
+            }
             "sources" => {
-                let source = |source: &Entry| Ok(Source { name: Some(source.key.to_owned()), settings: settings(source)? });
+                let source = |source: &Entry| {
+                    Ok(Source {
+                        name: Some(source.key.to_owned()),
+                        settings: settings(source)?,
+                    })
+                };
                 self.sources = entry.entries()?.iter().map(source).collect::<Result<_>>()?;
             }
             "view" => {
                 for setting in entry.entries()? {
-                    self.view_format =
-                        Some(if setting.key == "format" { setting.choice(&FORMATS) } else { Err(setting.unknown(&["format"])) }?);
+                    self.view_format = Some(if setting.key == "format" {
+                        setting.choice(&FORMATS)
+                    } else {
+                        Err(setting.unknown(&["format"]))
+                    }?);
                 }
             }
-            "key" => (self.keys, self.keys_at) = (entry.texts()?, entry.error("").location().cloned()),
+            "key" => {
+                (self.keys, self.keys_at) = (entry.texts()?, entry.error("").location().cloned())
+            }
             "defaults" => self.defaults = record(entry)?.unwrap_or(self.defaults.clone()),
-            "put" => entry.entries()?.iter().try_for_each(|policy| self.read_policy(policy))?,
-            "tests" => self.examples = entry.elements().iter().map(example).collect::<Result<_>>()?,
+            "put" => entry
+                .entries()?
+                .iter()
+                .try_for_each(|policy| self.read_policy(policy))?,
+            "tests" => {
+                self.examples = entry
+                    .elements()
+                    .iter()
+                    .map(example)
+                    .collect::<Result<_>>()?
+            }
             key => {
                 let error = entry.unknown(&[
-                    "version", "about", "rules", "params", "source", "sources", "view", "key", "defaults", "put", "tests",
+                    "version", "about", "rules", "params", "source", "sources", "view", "key",
+                    "defaults", "put", "tests",
                 ]);
-                let home = [("source", &SETTINGS[..]), ("put", &POLICIES)].into_iter().find(|(_, keys)| keys.contains(&key));
-                return Err(error.with_optional_hint(home.map(|(home, _)| format!("it belongs under `{home}`"))));
+                let home = [("source", &SETTINGS[..]), ("put", &POLICIES)]
+                    .into_iter()
+                    .find(|(_, keys)| keys.contains(&key));
+                return Err(error.with_optional_hint(
+                    home.map(|(home, _)| format!("it belongs under `{home}`")),
+                ));
             }
         }
         Ok(())
@@ -135,11 +204,25 @@ impl LensFile {
         let policy = &mut self.policy;
         match entry.key {
             "allow" => {
-                let kinds = [("edit", ChangeKind::Edit), ("insert", ChangeKind::Insert), ("delete", ChangeKind::Delete)];
-                policy.allow = entry.elements().iter().map(|kind| kind.choice(&kinds)).collect::<Result<_>>()?;
+                let kinds = [
+                    ("edit", ChangeKind::Edit),
+                    ("insert", ChangeKind::Insert),
+                    ("delete", ChangeKind::Delete),
+                ];
+                policy.allow = entry
+                    .elements()
+                    .iter()
+                    .map(|kind| kind.choice(&kinds))
+                    .collect::<Result<_>>()?;
             }
-            "order" => policy.order = entry.choice(&[("follow", Order::Follow), ("ignore", Order::Ignore)])?,
-            "align" => policy.align = entry.choice(&[("auto", Align::Auto), ("position", Align::Position)])?,
+            "order" => {
+                policy.order =
+                    entry.choice(&[("follow", Order::Follow), ("ignore", Order::Ignore)])?
+            }
+            "align" => {
+                policy.align =
+                    entry.choice(&[("auto", Align::Auto), ("position", Align::Position)])?
+            }
             "key_change" => {
                 policy.key_change = entry.choice(&[
                     ("refuse", KeyChange::Refuse),
@@ -148,8 +231,11 @@ impl LensFile {
                 ])?
             }
             "respelled" => {
-                policy.respelled =
-                    entry.choice(&[("refuse", Respelled::Refuse), ("keep", Respelled::Keep), ("take", Respelled::Take)])?
+                policy.respelled = entry.choice(&[
+                    ("refuse", Respelled::Refuse),
+                    ("keep", Respelled::Keep),
+                    ("take", Respelled::Take),
+                ])?
             }
             "soft_delete" => self.soft_delete = record(entry)?,
             _ => return Err(entry.unknown(&POLICIES)),
@@ -165,7 +251,8 @@ impl LensFile {
             } else {
                 format!("it has {}", names(self.parameters.keys()))
             };
-            let hint = did_you_mean(name, self.parameters.keys().map(String::as_str)).unwrap_or(known);
+            let hint =
+                did_you_mean(name, self.parameters.keys().map(String::as_str)).unwrap_or(known);
             return Err(Error::usage(format!("the lens has no parameter `{name}`")).with_hint(hint));
         };
         let value = parameter(default, text).ok_or_else(|| {
@@ -183,17 +270,28 @@ fn parameter(default: &Term, text: &str) -> Option<Term> {
     let as_yaml = || yaml::read(&SourceText::whole("", text)).ok();
     Some(match default {
         Term::Literal(Literal::Text(_)) => Term::Literal(Literal::Text(text.into())),
-        Term::Literal(Literal::Number(_)) => {
-            Term::Literal(Literal::Number(Some(text).filter(|text| number::is_number(text))?.into()))
-        }
+        Term::Literal(Literal::Number(_)) => Term::Literal(Literal::Number(
+            Some(text).filter(|text| number::is_number(text))?.into(),
+        )),
         Term::Literal(Literal::Bool(_)) => Term::Literal(Literal::Bool(text.parse().ok()?)),
         Term::Literal(Literal::Null) => as_yaml()?.term(),
-        Term::Record(_) => as_yaml().filter(|node| matches!(node, Node::Map(_)))?.term(),
+        Term::Record(_) => as_yaml()
+            .filter(|node| matches!(node, Node::Map(_)))?
+            .term(),
         _ if text.starts_with('[') => as_yaml()?.term(),
         list => {
-            let model = list.as_list().0.first().copied().cloned().unwrap_or(Term::Literal(Literal::Text("".into())));
+            let model = list
+                .as_list()
+                .0
+                .first()
+                .copied()
+                .cloned()
+                .unwrap_or(Term::Literal(Literal::Text("".into())));
             Term::list(
-                text.split(',').filter(|_| !text.is_empty()).map(|element| parameter(&model, element)).collect::<Option<_>>()?,
+                text.split(',')
+                    .filter(|_| !text.is_empty())
+                    .map(|element| parameter(&model, element))
+                    .collect::<Option<_>>()?,
                 Term::nil(),
             )
         }
@@ -202,8 +300,12 @@ fn parameter(default: &Term, text: &str) -> Option<Term> {
 
 /// Whether the first thing in the text is the left side of a rule.
 fn is_rule_text(text: &str) -> bool {
-    let first = text.lines().find(|line| !line.trim().is_empty() && !line.trim_start().starts_with('#'));
-    first.and_then(|line| line.split_once('(')).is_some_and(|(name, _)| crate::syntax::is_identifier(name.trim()))
+    let first = text
+        .lines()
+        .find(|line| !line.trim().is_empty() && !line.trim_start().starts_with('#'));
+    first
+        .and_then(|line| line.split_once('('))
+        .is_some_and(|(name, _)| crate::syntax::is_identifier(name.trim()))
 }
 
 fn check_version(entry: &Entry) -> Result<()> {
@@ -222,22 +324,41 @@ fn record(entry: &Entry) -> Result<Option<Term>> {
 fn rules(entry: &Entry) -> Result<SourceText> {
     let rule = |rule: &Entry| match rule.node {
         // The lines of one item are one rule, whatever their indentation.
-        Node::Scalar(Literal::Text(text)) if matches!(entry.node, Node::List(_)) => Ok(text.trim().replace('\n', "\n  ")),
+        Node::Scalar(Literal::Text(text)) if matches!(entry.node, Node::List(_)) => {
+            Ok(text.trim().replace('\n', "\n  "))
+        }
         Node::Scalar(Literal::Text(text)) => Ok(text.to_string()),
         _ => Err(entry
-            .error("YAML did not read this as the text of a rule, as happens when it has `: ` in it")
+            .error(
+                "YAML did not read this as the text of a rule, as happens when it has `: ` in it",
+            )
             .with_hint(AS_BLOCK)),
     };
-    let text = entry.elements().iter().map(rule).collect::<Result<Vec<_>>>()?.join("\n");
-    Ok(SourceText::embedded(&entry.file.name, &text, &entry.file.text, entry.at))
+    let text = entry
+        .elements()
+        .iter()
+        .map(rule)
+        .collect::<Result<Vec<_>>>()?
+        .join("\n");
+    Ok(SourceText::embedded(
+        &entry.file.name,
+        &text,
+        &entry.file.text,
+        entry.at,
+    ))
 }
 
 /// YAML cuts an unquoted rule off at ` #` and joins the lines under `rules: >`, which the rule's own error would not reveal.
 pub fn block_hint(text: &SourceText, error: Error) -> Error {
-    let line = error.location().and_then(|at| at.excerpt.as_deref()).unwrap_or_default();
+    let line = error
+        .location()
+        .and_then(|at| at.excerpt.as_deref())
+        .unwrap_or_default();
     let is_cut = line.contains(" #") && !text.text.contains(line.trim());
-    let is_folded =
-        text.file().lines().any(|line| line.strip_prefix("rules:").is_some_and(|style| style.trim().starts_with('>')));
+    let is_folded = text.file().lines().any(|line| {
+        line.strip_prefix("rules:")
+            .is_some_and(|style| style.trim().starts_with('>'))
+    });
     error.with_optional_hint((is_cut || is_folded).then(|| AS_BLOCK.to_owned()))
 }
 
@@ -247,7 +368,11 @@ fn settings(source: &Entry) -> Result<Settings> {
         match entry.key {
             "format" => settings.format = Some(entry.choice(&FORMATS[..4])?),
             "columns" => {
-                let types = [("number", CellType::Number), ("bool", CellType::Bool), ("text", CellType::Text)];
+                let types = [
+                    ("number", CellType::Number),
+                    ("bool", CellType::Bool),
+                    ("text", CellType::Text),
+                ];
                 settings.columns = entry
                     .entries()?
                     .iter()
@@ -259,14 +384,17 @@ fn settings(source: &Entry) -> Result<Settings> {
                 settings.delimiter = Some(match entry.text()?.as_bytes() {
                     b"tab" | br"\t" => b'\t',
                     &[byte] if !b"\"\r\n".contains(&byte) => byte,
-                    _ => return Err(entry.must_be("one ASCII character other than a quote, or `tab`")),
+                    _ => {
+                        return Err(
+                            entry.must_be("one ASCII character other than a quote, or `tab`")
+                        );
+                    }
                 });
             }
             "encoding" => {
-                settings.encoding = Some(
-                    Encoding::named(&entry.text()?)
-                        .ok_or_else(|| entry.must_be("an encoding such as `utf-8`, `windows-1252` or `shift_jis`"))?,
-                )
+                settings.encoding = Some(Encoding::named(&entry.text()?).ok_or_else(|| {
+                    entry.must_be("an encoding such as `utf-8`, `windows-1252` or `shift_jis`")
+                })?)
             }
             "decimal" => {
                 settings.decimal = Some(entry.choice(&[
@@ -293,14 +421,29 @@ fn example(test: &Entry) -> Result<Example> {
             "edit" => example.edit = Some(entry.node.term()),
             "result" => example.result = Some(entry.node.term()),
             "refused" => example.refused = Some(entry.text()?),
-            _ => return Err(entry.unknown(&["name", "source", "view", "edit", "result", "refused"])),
+            _ => {
+                return Err(entry.unknown(&["name", "source", "view", "edit", "result", "refused"]));
+            }
         }
     }
     let problem = match &example {
         Example { name, .. } if name.is_empty() => "a `name`",
         Example { source: None, .. } => "a `source`",
-        Example { edit: None, result: Some(_), .. } | Example { edit: None, refused: Some(_), .. } => "an `edit`",
-        Example { result: Some(_), refused: Some(_), .. } => "`result` or `refused`, not both",
+        Example {
+            edit: None,
+            result: Some(_),
+            ..
+        }
+        | Example {
+            edit: None,
+            refused: Some(_),
+            ..
+        } => "an `edit`",
+        Example {
+            result: Some(_),
+            refused: Some(_),
+            ..
+        } => "`result` or `refused`, not both",
         _ => return Ok(example),
     };
     Err(test.error(format!("the test `{}` needs {problem}", example.name)))

@@ -22,7 +22,9 @@ impl Node {
     pub fn term(&self) -> Term {
         match self {
             Node::Scalar(literal) => Term::Literal(literal.clone()),
-            Node::List(elements) => Term::list(elements.iter().map(Node::term).collect(), Term::nil()),
+            Node::List(elements) => {
+                Term::list(elements.iter().map(Node::term).collect(), Term::nil())
+            }
             Node::Map(entries) => {
                 let field = |(name, node): (&String, &Node)| Field {
                     name: name.as_str().into(),
@@ -39,21 +41,38 @@ pub fn read(file: &SourceText) -> Result<Node> {
     // The YAML scanner takes time in proportion to this sum.
     const NESTING_WORK: usize = 1 << 28;
     let depths = file.text.bytes().scan(0usize, |depth, byte| {
-        *depth = (*depth + usize::from(b"[{".contains(&byte))).saturating_sub(usize::from(b"]}".contains(&byte)));
+        *depth = (*depth + usize::from(b"[{".contains(&byte)))
+            .saturating_sub(usize::from(b"]}".contains(&byte)));
         Some(*depth)
     });
     if depths.sum::<usize>() > NESTING_WORK {
-        return Err(Error::rules(format!("{} is nested past the limit", file.name)));
+        return Err(Error::rules(format!(
+            "{} is nested past the limit",
+            file.name
+        )));
     }
-    let pass = |guide: Option<&Node>| Reader(guide).deserialize(serde_yaml::Deserializer::from_str(&file.text));
-    pass(None).and_then(|typed| pass(Some(&typed))).map_err(|error| {
-        let text = error.to_string();
-        let message = format!("this is not valid YAML: {}", text.split(" at line ").next().unwrap_or_default());
-        let at = error
-            .location()
-            .map_or(0, |at| file.text.split_inclusive('\n').take(at.line() - 1).map(str::len).sum::<usize>() + at.column() - 1);
-        Error::rules(message).located(file.locate_in_file(at, 1))
-    })
+    let pass = |guide: Option<&Node>| {
+        Reader(guide).deserialize(serde_yaml::Deserializer::from_str(&file.text))
+    };
+    pass(None)
+        .and_then(|typed| pass(Some(&typed)))
+        .map_err(|error| {
+            let text = error.to_string();
+            let message = format!(
+                "this is not valid YAML: {}",
+                text.split(" at line ").next().unwrap_or_default()
+            );
+            let at = error.location().map_or(0, |at| {
+                file.text
+                    .split_inclusive('\n')
+                    .take(at.line() - 1)
+                    .map(str::len)
+                    .sum::<usize>()
+                    + at.column()
+                    - 1
+            });
+            Error::rules(message).located(file.locate_in_file(at, 1))
+        })
 }
 
 /// Reads a node. On the second pass it has the node that the first one made.
@@ -101,21 +120,38 @@ impl<'de> Visitor<'de> for Reader<'_> {
 
     /// What YAML takes for a number and is no decimal, such as `0x1F`, stays text.
     fn visit_str<E>(self, text: &str) -> Result<Node, E> {
-        let is_number = matches!(self.0, Some(Node::Scalar(Literal::Number(_)))) && number::is_number(text);
-        Ok(Node::Scalar(if is_number { Literal::Number(text.into()) } else { Literal::Text(text.into()) }))
+        let is_number =
+            matches!(self.0, Some(Node::Scalar(Literal::Number(_)))) && number::is_number(text);
+        Ok(Node::Scalar(if is_number {
+            Literal::Number(text.into())
+        } else {
+            Literal::Text(text.into())
+        }))
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut sequence: A) -> Result<Node, A::Error> {
-        let mut guides = if let Some(Node::List(guides)) = self.0 { guides.iter() } else { [].iter() };
-        std::iter::from_fn(|| sequence.next_element_seed(Reader(guides.next())).transpose())
-            .collect::<Result<_, _>>()
-            .map(Node::List)
+        let mut guides = if let Some(Node::List(guides)) = self.0 {
+            guides.iter()
+        } else {
+            [].iter()
+        };
+        std::iter::from_fn(|| {
+            sequence
+                .next_element_seed(Reader(guides.next()))
+                .transpose()
+        })
+        .collect::<Result<_, _>>()
+        .map(Node::List)
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Node, A::Error> {
         let mut entries = indexmap::IndexMap::new();
         while let Some(key) = map.next_key::<String>()? {
-            let guide = if let Some(Node::Map(guides)) = self.0 { guides.get(&key) } else { None };
+            let guide = if let Some(Node::Map(guides)) = self.0 {
+                guides.get(&key)
+            } else {
+                None
+            };
             if entries.contains_key(&key) {
                 return Err(de::Error::custom(format!("`{key}` is given twice")));
             }

@@ -32,7 +32,11 @@ pub enum Issue {
     /// This edited row has a respelled key, which fits other old rows as well as this one.
     RespelledAlike { old: Row, new: Row },
     /// Rows were added or removed, and from these on it is unclear which.
-    Unexplained { old: Option<Row>, new: Option<Row>, is_ambiguous: bool },
+    Unexplained {
+        old: Option<Row>,
+        new: Option<Row>,
+        is_ambiguous: bool,
+    },
 }
 
 /// Both versions of one list.
@@ -44,10 +48,17 @@ struct Lists<'s> {
 
 pub fn pair(old: &Signatures, new: &Signatures, policy: &Policy) -> Pairing {
     let lists = Lists { old, new };
-    let mut pairing = Pairing { from: vec![None; new.len()], issues: Vec::new() };
+    let mut pairing = Pairing {
+        from: vec![None; new.len()],
+        issues: Vec::new(),
+    };
     let all = |signatures: &Signatures| (0..signatures.len() as Row).collect::<Vec<_>>();
     if policy.pairs_by_position() || lists.are_in_place() {
-        pairing.from.iter_mut().zip(0..old.len() as Row).for_each(|(from, row)| *from = Some(row));
+        pairing
+            .from
+            .iter_mut()
+            .zip(0..old.len() as Row)
+            .for_each(|(from, row)| *from = Some(row));
     } else if (old.has_keys || new.has_keys) && !old.has_the_keys_of(new) {
         keyed::pair(lists, policy.key_change, &mut pairing);
     } else {
@@ -61,9 +72,13 @@ impl Lists<'_> {
     fn are_in_place(self) -> bool {
         let Self { old, new } = self;
         let keeps_key = |row: Row| old.key(row) == new.key(row);
-        let edited =
-            || new.differing(0..new.len() as Row, old, 0).map(|row| keeps_key(row).then_some(row)).collect::<Option<Vec<_>>>();
-        old.len() == new.len() && edited().is_some_and(|edited| keyless::moves(self, &edited, &edited).is_empty())
+        let edited = || {
+            new.differing(0..new.len() as Row, old, 0)
+                .map(|row| keeps_key(row).then_some(row))
+                .collect::<Option<Vec<_>>>()
+        };
+        old.len() == new.len()
+            && edited().is_some_and(|edited| keyless::moves(self, &edited, &edited).is_empty())
     }
 
     #[inline]
@@ -80,12 +95,14 @@ impl Lists<'_> {
 impl Pairing {
     /// For each edited row, whether it is new or differs from the row that it continues.
     pub fn changed(&self, old: &Signatures, new: &Signatures) -> Vec<bool> {
-        let (mut changed, mut start) = (self.from.iter().map(Option::is_none).collect::<Vec<_>>(), 0);
+        let (mut changed, mut start) =
+            (self.from.iter().map(Option::is_none).collect::<Vec<_>>(), 0);
         for run in self.from.chunk_by(|&a, &b| a.map(|row| row + 1) == b) {
             let rows = start..start + run.len() as Row;
             start = rows.end;
             if let Some(first) = run[0] {
-                new.differing(rows, old, first).for_each(|row| changed[row as usize] = true);
+                new.differing(rows, old, first)
+                    .for_each(|row| changed[row as usize] = true);
             }
         }
         changed
@@ -94,7 +111,10 @@ impl Pairing {
     /// For each of `count` old rows, whether some edited row continues it.
     pub fn survivors(&self, count: usize) -> Vec<bool> {
         let mut survives = vec![false; count];
-        self.from.iter().flatten().for_each(|&row| survives[row as usize] = true);
+        self.from
+            .iter()
+            .flatten()
+            .for_each(|&row| survives[row as usize] = true);
         survives
     }
 
@@ -110,10 +130,15 @@ impl Pairing {
         for new in survivors() {
             let length = ends.partition_point(|&end| old_of(end) < old_of(new));
             before[new as usize] = length.checked_sub(1).map(|shorter| ends[shorter]);
-            if length == ends.len() { ends.push(new) } else { ends[length] = new }
+            if length == ends.len() {
+                ends.push(new)
+            } else {
+                ends[length] = new
+            }
         }
         let mut stays = vec![false; self.from.len()];
-        std::iter::successors(ends.last().copied(), |&new| before[new as usize]).for_each(|new| stays[new as usize] = true);
+        std::iter::successors(ends.last().copied(), |&new| before[new as usize])
+            .for_each(|new| stays[new as usize] = true);
         survivors().filter(|&new| !stays[new as usize]).collect()
     }
 }

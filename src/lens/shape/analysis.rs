@@ -8,7 +8,9 @@ use indexmap::IndexMap;
 use super::{Copied, Path, Shape, Turn};
 use crate::diagnostic::Span;
 use crate::limits::deep;
-use crate::term::{Application, Field, Head, Literal, Name, RecordTerm, Role, Rule, RuleSet, Symbol, Term};
+use crate::term::{
+    Application, Field, Head, Literal, Name, RecordTerm, Role, Rule, RuleSet, Symbol, Term,
+};
 use crate::transform::Traversal;
 use crate::value::{Kinds, Value};
 
@@ -62,7 +64,10 @@ pub struct Side {
 
 impl Analysis {
     pub fn of(flat: &RuleSet, traversals: &[Traversal], entry: &Head) -> Self {
-        let traversals = traversals.iter().map(|traversal| (&traversal.function, traversal)).collect();
+        let traversals = traversals
+            .iter()
+            .map(|traversal| (&traversal.function, traversal))
+            .collect();
         let mut analyzer = Analyzer {
             functions: flat.by_function(),
             traversals,
@@ -71,18 +76,36 @@ impl Analysis {
             work: 0,
             guards: 0,
         };
-        let view = analyzer.call(entry, (0..entry.arity).map(|source| Shape::copy(Path::root(source))).collect());
-        Self { view, ..analyzer.found }
+        let view = analyzer.call(
+            entry,
+            (0..entry.arity)
+                .map(|source| Shape::copy(Path::root(source)))
+                .collect(),
+        );
+        Self {
+            view,
+            ..analyzer.found
+        }
     }
 
     /// For each value that the rules ask of a field, a search for the first record that has it there.
-    pub fn searches_for_required<'a>(&self, sources: &[Value<'a>]) -> impl Iterator<Item = impl Fn() -> Option<Value<'a>>> {
-        let asked = self.required.iter().flat_map(|(path, literals)| literals.iter().map(move |literal| (path, literal)));
+    pub fn searches_for_required<'a>(
+        &self,
+        sources: &[Value<'a>],
+    ) -> impl Iterator<Item = impl Fn() -> Option<Value<'a>>> {
+        let asked = self
+            .required
+            .iter()
+            .flat_map(|(path, literals)| literals.iter().map(move |literal| (path, literal)));
         asked.map(move |(path, literal)| {
             move || {
                 let mut records = path.generalized();
-                let Some(Turn::Field(name)) = records.turns.pop() else { return None };
-                records.values(sources[path.source]).find(|record| record.field(&name).is_some_and(|value| literal.is(&value)))
+                let Some(Turn::Field(name)) = records.turns.pop() else {
+                    return None;
+                };
+                records
+                    .values(sources[path.source])
+                    .find(|record| record.field(&name).is_some_and(|value| literal.is(&value)))
             }
         })
     }
@@ -119,18 +142,36 @@ impl Analyzer<'_> {
     fn call(&mut self, function: &Head, mut arguments: Vec<Shape>) -> Shape {
         self.work += 1 + arguments.iter().flat_map(Shape::all).count();
         if self.work > WORK {
-            return Shape { is_unknown: true, ..Shape::default() };
+            return Shape {
+                is_unknown: true,
+                ..Shape::default()
+            };
         } else if let Some(traversal) = self.traversals.get(function) {
             let (step, list) = (traversal.step.clone(), arguments[traversal.list].clone());
             arguments[traversal.list] = list.element();
             let element = self.call(&step, arguments).built_element().clone();
-            return Shape { is_unordered: list.is_unordered, is_read_only: list.is_read_only, ..Shape::list(element, true) };
+            return Shape {
+                is_unordered: list.is_unordered,
+                is_read_only: list.is_read_only,
+                ..Shape::list(element, true)
+            };
         } else if let Some(running) = self.running.get_mut(function) {
             running.recurs = true;
-            running.arguments.iter_mut().zip(&arguments).for_each(|(known, new)| known.join(new));
+            running
+                .arguments
+                .iter_mut()
+                .zip(&arguments)
+                .for_each(|(known, new)| known.join(new));
             return running.result.clone();
         }
-        self.running.insert(function.clone(), Running { arguments: arguments.clone(), result: Shape::default(), recurs: false });
+        self.running.insert(
+            function.clone(),
+            Running {
+                arguments: arguments.clone(),
+                result: Shape::default(),
+                recurs: false,
+            },
+        );
         for round in 1..=ROUNDS {
             let mut result = Shape::default();
             for rule in self.functions.get(function).cloned().unwrap_or_default() {
@@ -138,22 +179,33 @@ impl Analyzer<'_> {
             }
             result.truncate(DEPTH);
             self.work += result.all().count();
-            let Some(running) = self.running.get_mut(function) else { break };
+            let Some(running) = self.running.get_mut(function) else {
+                break;
+            };
             result.can_grow |= running.recurs && result.element.is_some();
             running.arguments.iter_mut().for_each(widen);
-            let is_at_rest = !running.recurs || (running.result == result && running.arguments == arguments);
+            let is_at_rest =
+                !running.recurs || (running.result == result && running.arguments == arguments);
             if !is_at_rest && round == ROUNDS {
-                let fields = result.all().filter_map(|shape| shape.fields.as_ref()).flatten();
-                self.found
-                    .read_only_at_depth
-                    .extend(fields.filter(|(_, shape)| shape.is_read_only).map(|(name, _)| name.clone()));
+                let fields = result
+                    .all()
+                    .filter_map(|shape| shape.fields.as_ref())
+                    .flatten();
+                self.found.read_only_at_depth.extend(
+                    fields
+                        .filter(|(_, shape)| shape.is_read_only)
+                        .map(|(name, _)| name.clone()),
+                );
             }
             (running.result, arguments) = (result, running.arguments.clone());
             if is_at_rest {
                 break;
             }
         }
-        self.running.remove(function).map(|running| running.result).unwrap_or_default()
+        self.running
+            .remove(function)
+            .map(|running| running.result)
+            .unwrap_or_default()
     }
 
     /// `None` if the rule cannot apply.
@@ -171,11 +223,16 @@ impl Analyzer<'_> {
             if condition.role == Role::Test {
                 let inputs = value.dependencies();
                 scope.deciders.extend(inputs.iter().cloned());
-                self.found.tests.extend(is_shown.then_some((condition.span, inputs)));
+                self.found
+                    .tests
+                    .extend(is_shown.then_some((condition.span, inputs)));
                 self.note_equalities(&mut scope, &condition.left);
             }
         }
-        for (path, literal) in std::mem::take(&mut scope.required).into_iter().filter(|_| is_shown) {
+        for (path, literal) in std::mem::take(&mut scope.required)
+            .into_iter()
+            .filter(|_| is_shown)
+        {
             let known = self.found.required.entry(path).or_default();
             known.extend((!known.contains(&literal)).then_some(literal));
         }
@@ -185,50 +242,96 @@ impl Analyzer<'_> {
     fn note_equalities(&mut self, scope: &mut Scope, test: &Term) {
         let Some(call) = test.as_call() else { return };
         if call.symbol.is_operator("and") {
-            deep(|| call.arguments.iter().for_each(|part| self.note_equalities(scope, part)));
-        } else if call.symbol.is_operator("==") && call.arguments.iter().all(Term::is_constructor_term) {
-            let sides: Vec<Shape> = call.arguments.iter().map(|side| self.build(scope, side)).collect();
+            deep(|| {
+                call.arguments
+                    .iter()
+                    .for_each(|part| self.note_equalities(scope, part))
+            });
+        } else if call.symbol.is_operator("==")
+            && call.arguments.iter().all(Term::is_constructor_term)
+        {
+            let sides: Vec<Shape> = call
+                .arguments
+                .iter()
+                .map(|side| self.build(scope, side))
+                .collect();
             for (field, value) in [(&sides[0], &sides[1]), (&sides[1], &sides[0])] {
-                scope.required.extend(
-                    field
-                        .copies
+                scope.required.extend(field.copies.iter().flat_map(|copy| {
+                    value
+                        .literals
                         .iter()
-                        .flat_map(|copy| value.literals.iter().map(|literal| (copy.path.clone(), literal.clone()))),
-                );
+                        .map(|literal| (copy.path.clone(), literal.clone()))
+                }));
             }
         }
     }
 
     /// `None` if no value of this shape matches.
     fn bind(&mut self, scope: &mut Scope, pattern: &Term, shape: &Shape, span: Span) -> Option<()> {
-        let may_be_anything = shape.is_unknown || !shape.copies.is_empty() || *shape == Shape::default();
+        let may_be_anything =
+            shape.is_unknown || !shape.copies.is_empty() || *shape == Shape::default();
         match pattern {
             Term::Variable(name) => match scope.variables.get(name) {
                 Some(earlier) => self.compare(&earlier.clone(), shape, span),
                 None => scope.variables.extend([(name.clone(), shape.clone())]),
             },
             Term::Literal(literal) => {
-                self.compare(shape, &Shape { literals: vec![literal.clone()], ..Shape::default() }, span);
+                self.compare(
+                    shape,
+                    &Shape {
+                        literals: vec![literal.clone()],
+                        ..Shape::default()
+                    },
+                    span,
+                );
                 scope.deciders.extend(shape.origins());
-                scope.required.extend(shape.copies.iter().map(|copy| (copy.path.clone(), literal.clone())));
+                scope.required.extend(
+                    shape
+                        .copies
+                        .iter()
+                        .map(|copy| (copy.path.clone(), literal.clone())),
+                );
             }
-            Term::Record(record) if may_be_anything || shape.fields.is_some() || shape.any_field.is_some() => {
+            Term::Record(record)
+                if may_be_anything || shape.fields.is_some() || shape.any_field.is_some() =>
+            {
                 deep(|| self.bind_record(scope, record, shape))?
             }
             Term::Apply(list) if list.symbol == Symbol::Nil => {}
             Term::Apply(list) if list.symbol == Symbol::Cons => deep(|| {
-                let head = shape.part(shape.element.as_deref(), |copy| Some(copy.skipped.map_or(Turn::Element, Turn::Position)));
+                let head = shape.part(shape.element.as_deref(), |copy| {
+                    Some(copy.skipped.map_or(Turn::Element, Turn::Position))
+                });
                 let copies = shape
                     .copies
                     .iter()
-                    .map(|copy| Copied { skipped: copy.skipped.map(|count| count + 1), ..copy.clone() })
+                    .map(|copy| Copied {
+                        skipped: copy.skipped.map(|count| count + 1),
+                        ..copy.clone()
+                    })
                     .collect();
                 self.bind(scope, &list.arguments[0], &head, span)?;
-                self.bind(scope, &list.arguments[1], &Shape { copies, ..shape.clone() }, span)
+                self.bind(
+                    scope,
+                    &list.arguments[1],
+                    &Shape {
+                        copies,
+                        ..shape.clone()
+                    },
+                    span,
+                )
             })?,
-            Term::Apply(constructor) if shape.is_unknown || shape.terms.contains_key(&constructor.head()) => {
+            Term::Apply(constructor)
+                if shape.is_unknown || shape.terms.contains_key(&constructor.head()) =>
+            {
                 for (position, argument) in constructor.arguments.iter().enumerate() {
-                    let part = shape.part(shape.terms.get(&constructor.head()).map(|parts| &parts[position]), |_| None);
+                    let part = shape.part(
+                        shape
+                            .terms
+                            .get(&constructor.head())
+                            .map(|parts| &parts[position]),
+                        |_| None,
+                    );
                     deep(|| self.bind(scope, argument, &part, span))?;
                 }
             }
@@ -237,29 +340,57 @@ impl Analyzer<'_> {
         Some(())
     }
 
-    fn bind_record(&mut self, scope: &mut Scope, record: &Arc<RecordTerm>, shape: &Shape) -> Option<()> {
-        let new = || PatternUse { pattern: record.clone(), copies: BTreeSet::new(), built: None, meets_unknown: false };
+    fn bind_record(
+        &mut self,
+        scope: &mut Scope,
+        record: &Arc<RecordTerm>,
+        shape: &Shape,
+    ) -> Option<()> {
+        let new = || PatternUse {
+            pattern: record.clone(),
+            copies: BTreeSet::new(),
+            built: None,
+            meets_unknown: false,
+        };
         if record.span.end > 0 {
             let uses = self.found.patterns.entry(record.span).or_insert_with(new);
             uses.copies.extend(shape.copies.iter().cloned());
-            shape.fields.iter().for_each(|fields| uses.built.get_or_insert_default().extend(fields.keys().cloned()));
+            shape.fields.iter().for_each(|fields| {
+                uses.built
+                    .get_or_insert_default()
+                    .extend(fields.keys().cloned())
+            });
             uses.meets_unknown |= shape.is_unknown || shape.any_field.is_some();
         }
-        scope.originals.extend(record.is_original.then(|| (record.span, shape.clone())));
+        scope
+            .originals
+            .extend(record.is_original.then(|| (record.span, shape.clone())));
         for field in &record.fields {
             let part = self.named_field(shape, &field.name);
             self.bind(scope, &field.term, &part, field.span)?;
         }
-        let names: Vec<Name> = record.fields.iter().map(|field| field.name.clone()).collect();
-        record.rest.iter().try_for_each(|rest| self.bind(scope, rest, &shape.without(&names), record.span))
+        let names: Vec<Name> = record
+            .fields
+            .iter()
+            .map(|field| field.name.clone())
+            .collect();
+        record
+            .rest
+            .iter()
+            .try_for_each(|rest| self.bind(scope, rest, &shape.without(&names), record.span))
     }
 
     /// A built-in asks each of its rows for a field, just as the pattern `{name, ..}` would.
     pub(super) fn field_of_rows(&mut self, list: &Shape, name: &Name, span: Span) -> Shape {
-        let field = Field { name: name.clone(), term: Term::Variable("field".into()), span };
-        if let (Term::Record(pattern), false) =
-            (Term::record(vec![field], Some(Term::Variable("rest".into())), span), name.is_empty())
-        {
+        let field = Field {
+            name: name.clone(),
+            term: Term::Variable("field".into()),
+            span,
+        };
+        if let (Term::Record(pattern), false) = (
+            Term::record(vec![field], Some(Term::Variable("rest".into())), span),
+            name.is_empty(),
+        ) {
             self.bind_record(&mut Scope::default(), &pattern, &list.element());
         }
         list.element().field(name)
@@ -267,48 +398,81 @@ impl Analyzer<'_> {
 
     fn named_field(&mut self, record: &Shape, name: &str) -> Shape {
         let field = record.field(name);
-        self.found.named.extend(field.copies.iter().map(|copy| copy.path.generalized()));
+        self.found
+            .named
+            .extend(field.copies.iter().map(|copy| copy.path.generalized()));
         field
     }
 
     pub(super) fn compare(&mut self, a: &Shape, b: &Shape, span: Span) {
         let side = |shape: &Shape| {
             let mut kinds = shape.computed;
-            shape.literals.iter().for_each(|literal| _ = kinds.add(Kinds::of(literal.value().kind())));
-            Side { copies: shape.copies.iter().map(|copy| copy.path.clone()).collect(), kinds }
+            shape
+                .literals
+                .iter()
+                .for_each(|literal| _ = kinds.add(Kinds::of(literal.value().kind())));
+            Side {
+                copies: shape.copies.iter().map(|copy| copy.path.clone()).collect(),
+                kinds,
+            }
         };
-        let comparison = Comparison { sides: [side(a), side(b)], span };
+        let comparison = Comparison {
+            sides: [side(a), side(b)],
+            span,
+        };
         let concerns_source = comparison.sides.iter().any(|side| !side.copies.is_empty());
-        if concerns_source && !a.is_unknown && !b.is_unknown && self.found.comparisons.last() != Some(&comparison) {
+        if concerns_source
+            && !a.is_unknown
+            && !b.is_unknown
+            && self.found.comparisons.last() != Some(&comparison)
+        {
             self.found.comparisons.push(comparison);
         }
     }
 
     fn build(&mut self, scope: &mut Scope, term: &Term) -> Shape {
         if let Term::Record(record) = term
-            && let Some(original) = scope.originals.get(&record.span).filter(|_| record.is_original)
+            && let Some(original) = scope
+                .originals
+                .get(&record.span)
+                .filter(|_| record.is_original)
         {
             return original.clone();
         }
         let (elements, tail) = term.as_list();
         if !elements.is_empty() {
             let mut list = deep(|| self.build(scope, tail));
-            elements
-                .into_iter()
-                .for_each(|element| list.element.get_or_insert_default().join(&deep(|| self.build(scope, element))));
+            elements.into_iter().for_each(|element| {
+                list.element
+                    .get_or_insert_default()
+                    .join(&deep(|| self.build(scope, element)))
+            });
             return list;
         }
-        let mut parts: Vec<Shape> = deep(|| term.parts().map(|part| self.build(scope, part)).collect());
+        let mut parts: Vec<Shape> =
+            deep(|| term.parts().map(|part| self.build(scope, part)).collect());
         parts.iter_mut().for_each(|part| part.truncate(DEPTH));
         match term {
             Term::Variable(name) => scope.variables.get(name).cloned().unwrap_or_default(),
-            Term::Literal(literal) => {
-                Shape { literals: vec![literal.clone()], deciders: scope.deciders.clone(), ..Shape::default() }
-            }
+            Term::Literal(literal) => Shape {
+                literals: vec![literal.clone()],
+                deciders: scope.deciders.clone(),
+                ..Shape::default()
+            },
             Term::Record(record) => {
                 let rest = parts.split_off(record.fields.len());
-                let mut shape = Shape::record(record.fields.iter().map(|field| field.name.clone()).zip(parts));
-                let names: Vec<Name> = record.fields.iter().map(|field| field.name.clone()).collect();
+                let mut shape = Shape::record(
+                    record
+                        .fields
+                        .iter()
+                        .map(|field| field.name.clone())
+                        .zip(parts),
+                );
+                let names: Vec<Name> = record
+                    .fields
+                    .iter()
+                    .map(|field| field.name.clone())
+                    .collect();
                 for mut rest in rest {
                     rest.copies = rest.without(&names).copies;
                     shape.join(&rest);
@@ -324,7 +488,10 @@ impl Analyzer<'_> {
             Symbol::Nil => Shape::list(Shape::default(), false),
             Symbol::Function(..) => self.call(&application.head(), arguments),
             Symbol::Builtin(..) => self.builtin(application, &arguments),
-            _ => Shape { terms: BTreeMap::from([(application.head(), arguments)]), ..Shape::default() },
+            _ => Shape {
+                terms: BTreeMap::from([(application.head(), arguments)]),
+                ..Shape::default()
+            },
         }
     }
 }
@@ -332,8 +499,18 @@ impl Analyzer<'_> {
 /// A list that a recursion walks down is at no one position.
 fn widen(shape: &mut Shape) {
     shape.truncate(DEPTH);
-    let walked: BTreeSet<Path> =
-        shape.copies.iter().filter(|copy| copy.skipped != Some(0)).map(|copy| copy.path.clone()).collect();
-    let widened = |copy: Copied| Copied { skipped: copy.skipped.filter(|_| !walked.contains(&copy.path)), ..copy };
-    shape.copies = std::mem::take(&mut shape.copies).into_iter().map(widened).collect();
+    let walked: BTreeSet<Path> = shape
+        .copies
+        .iter()
+        .filter(|copy| copy.skipped != Some(0))
+        .map(|copy| copy.path.clone())
+        .collect();
+    let widened = |copy: Copied| Copied {
+        skipped: copy.skipped.filter(|_| !walked.contains(&copy.path)),
+        ..copy
+    };
+    shape.copies = std::mem::take(&mut shape.copies)
+        .into_iter()
+        .map(widened)
+        .collect();
 }

@@ -8,42 +8,73 @@ use crate::value::{Kind, Kinds};
 
 impl Analyzer<'_> {
     pub(super) fn builtin(&mut self, call: &Application, arguments: &[Shape]) -> Shape {
-        let (Some(flow), Some(signature)) =
-            (flow_of(&call.symbol).filter(|_| call.symbol == call.symbol.in_form(Form::Plain)), call.symbol.builtin())
-        else {
-            return Shape { is_unknown: true, ..Shape::default() };
+        let (Some(flow), Some(signature)) = (
+            flow_of(&call.symbol).filter(|_| call.symbol == call.symbol.in_form(Form::Plain)),
+            call.symbol.builtin(),
+        ) else {
+            return Shape {
+                is_unknown: true,
+                ..Shape::default()
+            };
         };
         let name = signature.operator.unwrap_or(signature.name);
-        let number = Shape { computed: Kinds::of(Kind::Number), ..Shape::default() };
+        let number = Shape {
+            computed: Kinds::of(Kind::Number),
+            ..Shape::default()
+        };
         // `target` takes the edit; the result depends on all arguments.
         let computed = |kind: Kind, target: Option<&Shape>| Shape {
             computed: Kinds::of(kind),
             targets: target.map(Shape::origins).unwrap_or_default(),
-            references: target.map(|target| target.references.clone()).unwrap_or_default(),
+            references: target
+                .map(|target| target.references.clone())
+                .unwrap_or_default(),
             inputs: arguments.iter().flat_map(Shape::dependencies).collect(),
-            functions: arguments.iter().flat_map(Shape::all).flat_map(|shape| &shape.functions).copied().chain([name]).collect(),
+            functions: arguments
+                .iter()
+                .flat_map(Shape::all)
+                .flat_map(|shape| &shape.functions)
+                .copied()
+                .chain([name])
+                .collect(),
             is_read_only: target.is_none_or(|target| target.is_read_only),
             is_outer: target.is_some_and(|target| target.is_outer),
             is_partly_read_only: target.is_some_and(|target| target.is_partly_read_only),
 
             ..Shape::default()
         };
-        let (first, field) = (&arguments[0], arguments.get(1).and_then(text_literal).unwrap_or_default());
-        let pair = |names: [&str; 2], shapes: [Shape; 2]| Shape::record(names.map(Name::from).into_iter().zip(shapes));
+        let (first, field) = (
+            &arguments[0],
+            arguments.get(1).and_then(text_literal).unwrap_or_default(),
+        );
+        let pair = |names: [&str; 2], shapes: [Shape; 2]| {
+            Shape::record(names.map(Name::from).into_iter().zip(shapes))
+        };
         match flow {
             Flow::Arithmetic => {
-                arguments.iter().for_each(|argument| self.compare(argument, &number, call.span));
+                arguments
+                    .iter()
+                    .for_each(|argument| self.compare(argument, &number, call.span));
                 computed(
                     Kind::Number,
                     arguments.iter().find(|argument| {
-                        let is_constant = argument.origins().is_empty() || (argument.is_read_only && argument.inputs.is_empty());
+                        let is_constant = argument.origins().is_empty()
+                            || (argument.is_read_only && argument.inputs.is_empty());
                         !is_constant
                     }),
                 )
             }
             Flow::Convert(kind) => computed(kind, Some(first)),
             Flow::Comparison => {
-                self.compare(first, &if name == "in" { arguments[1].element() } else { arguments[1].clone() }, call.span);
+                self.compare(
+                    first,
+                    &if name == "in" {
+                        arguments[1].element()
+                    } else {
+                        arguments[1].clone()
+                    },
+                    call.span,
+                );
                 computed(Kind::Bool, None)
             }
             Flow::Test => computed(Kind::Bool, None),
@@ -51,12 +82,18 @@ impl Analyzer<'_> {
                 of_numbers.then(|| self.compare(&first.element(), &number, call.span));
                 computed(Kind::Number, None)
             }
-            Flow::Protect => {
-                Shape { is_read_only: true, is_editable_elsewhere: false, inputs: first.dependencies(), ..first.clone() }
-            }
-            Flow::Extreme => {
-                Shape { is_read_only: true, inputs: first.dependencies(), functions: [name].into(), ..first.element() }
-            }
+            Flow::Protect => Shape {
+                is_read_only: true,
+                is_editable_elsewhere: false,
+                inputs: first.dependencies(),
+                ..first.clone()
+            },
+            Flow::Extreme => Shape {
+                is_read_only: true,
+                inputs: first.dependencies(),
+                functions: [name].into(),
+                ..first.element()
+            },
             Flow::Join => {
                 let text = computed(Kind::Text, Some(&first.element()));
                 Shape {
@@ -68,26 +105,46 @@ impl Analyzer<'_> {
             Flow::Split => Shape::list(computed(Kind::Text, Some(first)), true),
             Flow::Entries => {
                 let mut values = first.part(first.any_field.as_deref(), |_| Some(Turn::AnyField));
-                first.fields.iter().flatten().for_each(|(_, shape)| values.join(shape));
-                let names = Shape { computed: Kinds::of(Kind::Text), ..first.part(None, |_| Some(Turn::AnyName)) };
+                first
+                    .fields
+                    .iter()
+                    .flatten()
+                    .for_each(|(_, shape)| values.join(shape));
+                let names = Shape {
+                    computed: Kinds::of(Kind::Text),
+                    ..first.part(None, |_| Some(Turn::AnyName))
+                };
                 Shape::list(pair(["key", "value"], [names, values]), true)
             }
-            Flow::Record => {
-                Shape { any_field: Some(Box::new(first.element().field("value"))), can_grow: true, ..Shape::default() }
-            }
+            Flow::Record => Shape {
+                any_field: Some(Box::new(first.element().field("value"))),
+                can_grow: true,
+                ..Shape::default()
+            },
             Flow::Sort => {
                 self.field_of_rows(first, &field, call.span);
-                Shape { is_unordered: true, ..Shape::list(first.element(), true) }
+                Shape {
+                    is_unordered: true,
+                    ..Shape::list(first.element(), true)
+                }
             }
             Flow::Group => {
-                let rows =
-                    Shape { is_unordered: true, ..Shape::list(first.element().without(std::slice::from_ref(&field)), true) };
+                let rows = Shape {
+                    is_unordered: true,
+                    ..Shape::list(first.element().without(std::slice::from_ref(&field)), true)
+                };
                 Shape {
                     is_unordered: true,
                     ..Shape::list(
                         pair(
                             ["key", "rows"],
-                            [Shape { is_group_key: true, ..self.field_of_rows(first, &field, call.span) }, rows],
+                            [
+                                Shape {
+                                    is_group_key: true,
+                                    ..self.field_of_rows(first, &field, call.span)
+                                },
+                                rows,
+                            ],
                         ),
                         true,
                     )
@@ -96,12 +153,24 @@ impl Analyzer<'_> {
             Flow::Lookup => {
                 let key = self.field_of_rows(first, &field, call.span);
                 self.compare(&key, &arguments[2], call.span);
-                self.found.tables.extend(first.element().dependencies().into_iter().map(|path| super::Path::root(path.source)));
+                self.found.tables.extend(
+                    first
+                        .element()
+                        .dependencies()
+                        .into_iter()
+                        .map(|path| super::Path::root(path.source)),
+                );
                 let mut found = first.element();
                 found.literals.push(Literal::Null);
-                found
-                    .references
-                    .extend([key.origins(), arguments[2].dependencies(), arguments[2].references.clone()].into_iter().flatten());
+                found.references.extend(
+                    [
+                        key.origins(),
+                        arguments[2].dependencies(),
+                        arguments[2].references.clone(),
+                    ]
+                    .into_iter()
+                    .flatten(),
+                );
                 found
             }
             Flow::Unnest => {
@@ -109,12 +178,19 @@ impl Analyzer<'_> {
                 let mut parent = family.field("parent");
                 parent.mark_outer();
                 let row = pair(["parent", "child"], [parent, children.element()]);
-                Shape { is_unordered: first.is_unordered || children.is_unordered, ..Shape::list(row, true) }
+                Shape {
+                    is_unordered: first.is_unordered || children.is_unordered,
+                    ..Shape::list(row, true)
+                }
             }
         }
     }
 }
 
 fn text_literal(shape: &Shape) -> Option<Name> {
-    if let [Literal::Text(text)] = &shape.literals[..] { Some(text.clone()) } else { None }
+    if let [Literal::Text(text)] = &shape.literals[..] {
+        Some(text.clone())
+    } else {
+        None
+    }
 }

@@ -66,21 +66,34 @@ impl Shape {
     }
 
     fn copy(path: Path) -> Self {
-        Self { copies: BTreeSet::from([Copied::whole(path)]), ..Self::default() }
+        Self {
+            copies: BTreeSet::from([Copied::whole(path)]),
+            ..Self::default()
+        }
     }
 
     fn list(element: Shape, can_grow: bool) -> Self {
-        Self { element: Some(Box::new(element)), can_grow, ..Self::default() }
+        Self {
+            element: Some(Box::new(element)),
+            can_grow,
+            ..Self::default()
+        }
     }
 
     fn record(fields: impl IntoIterator<Item = (Name, Shape)>) -> Self {
-        Self { fields: Some(fields.into_iter().collect()), ..Self::default() }
+        Self {
+            fields: Some(fields.into_iter().collect()),
+            ..Self::default()
+        }
     }
 
     fn join(&mut self, other: &Shape) {
-        let takes_edits = |shape: &Shape| !(shape.is_read_only || shape.copies.is_empty() && shape.targets.is_empty());
-        self.is_editable_elsewhere |=
-            other.is_editable_elsewhere || (self.is_read_only && takes_edits(other)) || (other.is_read_only && takes_edits(self));
+        let takes_edits = |shape: &Shape| {
+            !(shape.is_read_only || shape.copies.is_empty() && shape.targets.is_empty())
+        };
+        self.is_editable_elsewhere |= other.is_editable_elsewhere
+            || (self.is_read_only && takes_edits(other))
+            || (other.is_read_only && takes_edits(self));
         self.is_outer |= other.is_outer;
 
         self.copies.extend(other.copies.iter().cloned());
@@ -90,7 +103,12 @@ impl Shape {
         self.deciders.extend(other.deciders.iter().cloned());
         self.functions.extend(&other.functions);
         self.computed.add(other.computed);
-        let new: Vec<Literal> = other.literals.iter().filter(|literal| !self.literals.contains(literal)).cloned().collect();
+        let new: Vec<Literal> = other
+            .literals
+            .iter()
+            .filter(|literal| !self.literals.contains(literal))
+            .cloned()
+            .collect();
         self.literals.extend(new);
         self.is_read_only |= other.is_read_only;
         self.is_partly_read_only |= other.is_partly_read_only;
@@ -101,13 +119,26 @@ impl Shape {
         deep(|| {
             if let Some(fields) = &other.fields {
                 let own = self.fields.get_or_insert_default();
-                fields.iter().for_each(|(name, shape)| own.entry(name.clone()).or_default().join(shape));
+                fields
+                    .iter()
+                    .for_each(|(name, shape)| own.entry(name.clone()).or_default().join(shape));
             }
-            other.any_field.iter().for_each(|shape| self.any_field.get_or_insert_default().join(shape));
-            other.element.iter().for_each(|shape| self.element.get_or_insert_default().join(shape));
+            other
+                .any_field
+                .iter()
+                .for_each(|shape| self.any_field.get_or_insert_default().join(shape));
+            other
+                .element
+                .iter()
+                .for_each(|shape| self.element.get_or_insert_default().join(shape));
             for (head, arguments) in &other.terms {
-                let own = self.terms.entry(head.clone()).or_insert_with(|| vec![Shape::default(); arguments.len()]);
-                own.iter_mut().zip(arguments).for_each(|(own, other)| own.join(other));
+                let own = self
+                    .terms
+                    .entry(head.clone())
+                    .or_insert_with(|| vec![Shape::default(); arguments.len()]);
+                own.iter_mut()
+                    .zip(arguments)
+                    .for_each(|(own, other)| own.join(other));
             }
         });
     }
@@ -115,7 +146,11 @@ impl Shape {
     /// A part of this value: what a rule `built` for it, or the source's own part.
     fn part(&self, built: Option<&Shape>, turn: impl Fn(&Copied) -> Option<Turn>) -> Shape {
         let mut part = built.cloned().unwrap_or_default();
-        part.copies.extend(self.copies.iter().filter_map(|copy| Some(Copied::whole(copy.path.then(turn(copy)?)))));
+        part.copies.extend(
+            self.copies
+                .iter()
+                .filter_map(|copy| Some(Copied::whole(copy.path.then(turn(copy)?)))),
+        );
         if self.is_read_only {
             part.is_read_only = true;
             part.inputs.extend(self.inputs.iter().cloned());
@@ -127,8 +162,14 @@ impl Shape {
     }
 
     pub fn field(&self, name: &str) -> Shape {
-        let built = self.fields.as_ref().and_then(|fields| fields.get(name)).or(self.any_field.as_deref());
-        self.part(built, |copy| (!copy.without.contains(name)).then(|| Turn::Field(name.into())))
+        let built = self
+            .fields
+            .as_ref()
+            .and_then(|fields| fields.get(name))
+            .or(self.any_field.as_deref());
+        self.part(built, |copy| {
+            (!copy.without.contains(name)).then(|| Turn::Field(name.into()))
+        })
     }
 
     pub fn element(&self) -> Shape {
@@ -137,7 +178,11 @@ impl Shape {
 
     /// The field as far as rules built it, which is all that can be read-only or unordered.
     pub fn built_field(&self, name: &str) -> &Shape {
-        self.fields.as_ref().and_then(|fields| fields.get(name)).or(self.any_field.as_deref()).unwrap_or(Self::nothing())
+        self.fields
+            .as_ref()
+            .and_then(|fields| fields.get(name))
+            .or(self.any_field.as_deref())
+            .unwrap_or(Self::nothing())
     }
 
     pub fn built_element(&self) -> &Shape {
@@ -145,27 +190,44 @@ impl Shape {
     }
 
     fn without(&self, names: &[Name]) -> Shape {
-        let mut rest = Shape { any_field: self.any_field.clone(), is_unknown: self.is_unknown, ..Shape::default() };
+        let mut rest = Shape {
+            any_field: self.any_field.clone(),
+            is_unknown: self.is_unknown,
+            ..Shape::default()
+        };
         rest.references = self.references.clone();
         rest.fields = self.fields.as_ref().map(|fields| {
-            fields.iter().filter(|(name, _)| !names.contains(name)).map(|(name, _)| (name.clone(), self.field(name))).collect()
+            fields
+                .iter()
+                .filter(|(name, _)| !names.contains(name))
+                .map(|(name, _)| (name.clone(), self.field(name)))
+                .collect()
         });
         rest.copies = self
             .copies
             .iter()
-            .map(|copy| Copied { without: copy.without.iter().chain(names).cloned().collect(), ..copy.clone() })
+            .map(|copy| Copied {
+                without: copy.without.iter().chain(names).cloned().collect(),
+                ..copy.clone()
+            })
             .collect();
         rest
     }
 
     pub fn parts(&self) -> impl Iterator<Item = &Shape> {
         let fields = self.fields.iter().flat_map(IndexMap::values);
-        fields.chain(self.any_field.as_deref()).chain(self.element.as_deref()).chain(self.terms.values().flatten())
+        fields
+            .chain(self.any_field.as_deref())
+            .chain(self.element.as_deref())
+            .chain(self.terms.values().flatten())
     }
 
     fn parts_mut(&mut self) -> impl Iterator<Item = &mut Shape> {
         let fields = self.fields.iter_mut().flat_map(IndexMap::values_mut);
-        fields.chain(self.any_field.as_deref_mut()).chain(self.element.as_deref_mut()).chain(self.terms.values_mut().flatten())
+        fields
+            .chain(self.any_field.as_deref_mut())
+            .chain(self.element.as_deref_mut())
+            .chain(self.terms.values_mut().flatten())
     }
 
     /// This shape and all in it.
@@ -181,12 +243,25 @@ impl Shape {
     /// The parts of the sources that an edit of this very value goes to.
     pub fn origins(&self) -> BTreeSet<Path> {
         let chosen = self.deciders.iter().filter(|_| self.literals.len() > 1);
-        self.copies.iter().map(|copy| &copy.path).chain(&self.targets).chain(chosen).cloned().collect()
+        self.copies
+            .iter()
+            .map(|copy| &copy.path)
+            .chain(&self.targets)
+            .chain(chosen)
+            .cloned()
+            .collect()
     }
 
     /// Every part of the sources that anything in here depends on.
     fn dependencies(&self) -> BTreeSet<Path> {
-        self.all().flat_map(|shape| shape.origins().into_iter().chain(shape.inputs.iter().cloned())).collect()
+        self.all()
+            .flat_map(|shape| {
+                shape
+                    .origins()
+                    .into_iter()
+                    .chain(shape.inputs.iter().cloned())
+            })
+            .collect()
     }
 
     fn mark_outer(&mut self) {
@@ -198,7 +273,12 @@ impl Shape {
     fn truncate(&mut self, depth: usize) {
         match depth.checked_sub(1) {
             Some(depth) => self.parts_mut().for_each(|part| part.truncate(depth)),
-            None => *self = Shape { is_unknown: true, ..Shape::default() },
+            None => {
+                *self = Shape {
+                    is_unknown: true,
+                    ..Shape::default()
+                }
+            }
         }
     }
 }

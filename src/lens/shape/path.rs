@@ -40,17 +40,33 @@ pub struct Copied {
 
 impl Copied {
     pub fn whole(path: Path) -> Self {
-        Self { path, without: BTreeSet::new(), skipped: Some(0) }
+        Self {
+            path,
+            without: BTreeSet::new(),
+            skipped: Some(0),
+        }
     }
 }
 
 impl Path {
     pub fn root(source: usize) -> Self {
-        Self { source, turns: Vec::new() }
+        Self {
+            source,
+            turns: Vec::new(),
+        }
     }
 
     pub fn then(&self, turn: Turn) -> Self {
-        Self { source: self.source, turns: self.turns.iter().cloned().chain([turn]).take(LONGEST).collect() }
+        Self {
+            source: self.source,
+            turns: self
+                .turns
+                .iter()
+                .cloned()
+                .chain([turn])
+                .take(LONGEST)
+                .collect(),
+        }
     }
 
     /// Whether this leads to the rows of a source that is a list.
@@ -60,13 +76,26 @@ impl Path {
 
     /// The field of those rows that this leads to.
     pub fn column(&self) -> Option<&Name> {
-        if let [Turn::Element | Turn::Position(_), Turn::Field(name)] = &self.turns[..] { Some(name) } else { None }
+        if let [Turn::Element | Turn::Position(_), Turn::Field(name)] = &self.turns[..] {
+            Some(name)
+        } else {
+            None
+        }
     }
 
     /// This path with no regard to positions.
     pub fn generalized(&self) -> Self {
-        let turns = self.turns.iter().map(|turn| if let Turn::Position(_) = turn { Turn::Element } else { turn.clone() });
-        Self { source: self.source, turns: turns.collect() }
+        let turns = self.turns.iter().map(|turn| {
+            if let Turn::Position(_) = turn {
+                Turn::Element
+            } else {
+                turn.clone()
+            }
+        });
+        Self {
+            source: self.source,
+            turns: turns.collect(),
+        }
     }
 
     /// The values at this path in its source.
@@ -74,22 +103,38 @@ impl Path {
     where
         'a: 'p,
     {
-        self.turns.iter().fold(Box::new(std::iter::once(source)), |values, turn| match turn {
-            Turn::Field(name) => Box::new(values.filter_map(|value| value.field(name))),
-            Turn::Element => Box::new(values.flat_map(Value::elements)),
-            Turn::Position(position) => Box::new(values.filter_map(|value| value.elements().nth(*position))),
-            Turn::AnyField => Box::new(values.flat_map(Value::members).map(|(_, value)| value)),
-            Turn::AnyName => Box::new(values.flat_map(Value::members).map(|(name, _)| Value::Text(name))),
-        })
+        self.turns.iter().fold(
+            Box::new(std::iter::once(source)),
+            |values, turn| match turn {
+                Turn::Field(name) => Box::new(values.filter_map(|value| value.field(name))),
+                Turn::Element => Box::new(values.flat_map(Value::elements)),
+                Turn::Position(position) => {
+                    Box::new(values.filter_map(|value| value.elements().nth(*position)))
+                }
+                Turn::AnyField => Box::new(values.flat_map(Value::members).map(|(_, value)| value)),
+                Turn::AnyName => Box::new(
+                    values
+                        .flat_map(Value::members)
+                        .map(|(name, _)| Value::Text(name)),
+                ),
+            },
+        )
     }
 }
 
 /// `features[].properties.name`; the rows of a source that is a list need no mention.
 impl fmt::Display for Path {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let turns = self.turns.strip_prefix(&[Turn::Element]).unwrap_or(&self.turns);
+        let turns = self
+            .turns
+            .strip_prefix(&[Turn::Element])
+            .unwrap_or(&self.turns);
         if turns.is_empty() {
-            return out.write_str(if self.turns.is_empty() { "(the whole source)" } else { "(each row)" });
+            return out.write_str(if self.turns.is_empty() {
+                "(the whole source)"
+            } else {
+                "(each row)"
+            });
         }
         turns.iter().enumerate().try_for_each(|(index, turn)| {
             let dot = if index > 0 { "." } else { "" };

@@ -12,16 +12,23 @@ impl<'a> Backward<'a, '_> {
     pub(super) fn fill_from_equalities(&mut self, frame: &mut Frame<'a>) {
         let rule = frame.rule;
         for is_field in [true, false] {
-            for equality in
-                rule.equalities.iter().filter(|equality| rule.field_names[equality.slot as usize].is_some() == is_field)
+            for equality in rule
+                .equalities
+                .iter()
+                .filter(|equality| rule.field_names[equality.slot as usize].is_some() == is_field)
             {
                 let Variable { known, found, .. } = *frame.variable(equality.slot);
                 let value = self
-                    .build(frame, &equality.value, None, &|slot| self.settled(frame, slot))
+                    .build(frame, &equality.value, None, &|slot| {
+                        self.settled(frame, slot)
+                    })
                     .ok()
                     .and_then(|edit| edit.value(self.machine.tools.arena));
-                if let Some(value) = value.filter(|&value| found.is_hole() && !known.is_fixed && known.old != Some(value)) {
-                    frame.variables[equality.slot as usize].found = Edit::typed(value, frame.result.site());
+                if let Some(value) = value
+                    .filter(|&value| found.is_hole() && !known.is_fixed && known.old != Some(value))
+                {
+                    frame.variables[equality.slot as usize].found =
+                        Edit::typed(value, frame.result.site());
                 }
             }
         }
@@ -30,14 +37,37 @@ impl<'a> Backward<'a, '_> {
     /// A variable's value once the caller and the defaults have had their say.
     fn settled(&self, frame: &Frame<'a>, slot: u32) -> Edit<'a> {
         let Variable { known, found, .. } = frame.variable(slot);
-        if found.is_hole() || known.old.is_some_and(|old| found.keeps(old)) { known.settled() } else { *found }
+        if found.is_hole() || known.old.is_some_and(|old| found.keeps(old)) {
+            known.settled()
+        } else {
+            *found
+        }
     }
 
-    pub(super) fn run_check(&mut self, frame: &Frame<'a>, check: &Check) -> Result<(), Objection<'a>> {
-        let edits: Vec<Edit> = check.inputs.iter().map(|&slot| self.settled(frame, slot)).collect();
-        let site = || edits.iter().find_map(|edit| edit.site()).or_else(|| frame.result.site());
-        let Some(values) = edits.iter().map(|edit| edit.value(self.machine.tools.arena)).collect::<Option<Vec<_>>>() else {
-            self.machine.tools.caveat(Concern::Untested(check.span), frame.result.site());
+    pub(super) fn run_check(
+        &mut self,
+        frame: &Frame<'a>,
+        check: &Check,
+    ) -> Result<(), Objection<'a>> {
+        let edits: Vec<Edit> = check
+            .inputs
+            .iter()
+            .map(|&slot| self.settled(frame, slot))
+            .collect();
+        let site = || {
+            edits
+                .iter()
+                .find_map(|edit| edit.site())
+                .or_else(|| frame.result.site())
+        };
+        let Some(values) = edits
+            .iter()
+            .map(|edit| edit.value(self.machine.tools.arena))
+            .collect::<Option<Vec<_>>>()
+        else {
+            self.machine
+                .tools
+                .caveat(Concern::Untested(check.span), frame.result.site());
             return Ok(());
         };
         let outcome = self.machine.try_call(check.function, &values);
@@ -46,22 +76,37 @@ impl<'a> Backward<'a, '_> {
         }
         let test = shorten(&self.settings.text.quote(check.span), 100);
         if let Err(fault) = outcome {
-            let reason = format!("the test `{test}` cannot be run on this: {}", fault.open().error.message());
-            return Err(
-                Objection::new(RefusalKind::WrongType, reason, "type a value of the kind that the other rows have").at(site())
+            let reason = format!(
+                "the test `{test}` cannot be run on this: {}",
+                fault.open().error.message()
             );
+            return Err(Objection::new(
+                RefusalKind::WrongType,
+                reason,
+                "type a value of the kind that the other rows have",
+            )
+            .at(site()));
         }
         let named = check
             .inputs
             .iter()
             .zip(&values)
-            .filter_map(|(&slot, value)| Some(format!("{} {value}", frame.rule.field_names[slot as usize].as_ref()?)));
+            .filter_map(|(&slot, value)| {
+                Some(format!(
+                    "{} {value}",
+                    frame.rule.field_names[slot as usize].as_ref()?
+                ))
+            });
         let with = Some(list(named, "and"))
             .filter(|values| !values.is_empty())
             .map(|values| format!("with {values}, "))
             .unwrap_or_default();
         let reason = format!("{with}the test `{test}` fails, so the view would not show this");
-        Err(Objection::new(RefusalKind::FailsTest, reason, "use a value that passes the test, or make this change in the source")
-            .at(site()))
+        Err(Objection::new(
+            RefusalKind::FailsTest,
+            reason,
+            "use a value that passes the test, or make this change in the source",
+        )
+        .at(site()))
     }
 }

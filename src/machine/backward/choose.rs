@@ -22,25 +22,49 @@ impl<'a> Backward<'a, '_> {
 
     pub(super) fn recorded_rule(&self, call: &Call) -> Option<&'a InverseRule> {
         let (rules, number) = (self.rules_of(call), call.step?.number);
-        rules.binary_search_by_key(&number, |rule| rule.number).ok().map(|position| &rules[position])
+        rules
+            .binary_search_by_key(&number, |rule| rule.number)
+            .ok()
+            .map(|position| &rules[position])
     }
 
     pub(super) fn invert_by_rules(&mut self, call: Call<'a, '_>) -> Undone<'a> {
         let mut later = call;
-        let Some((arguments, step)) = self.pass_deleted_rows(&mut later).zip(later.step) else { return self.choose_rule(&later) };
-        let mut edits = self.choose_rule(&Call { arguments: &arguments, ..later })?;
-        self.release_accumulators(&mut edits, step, &call.arguments.iter().map(|known| known.old).collect::<Vec<_>>());
+        let Some((arguments, step)) = self.pass_deleted_rows(&mut later).zip(later.step) else {
+            return self.choose_rule(&later);
+        };
+        let mut edits = self.choose_rule(&Call {
+            arguments: &arguments,
+            ..later
+        })?;
+        self.release_accumulators(
+            &mut edits,
+            step,
+            &call
+                .arguments
+                .iter()
+                .map(|known| known.old)
+                .collect::<Vec<_>>(),
+        );
         Ok(edits)
     }
 
     fn choose_rule(&mut self, call: &Call<'a, '_>) -> Undone<'a> {
         let mut first_failure = None;
         if let Some(recorded) = self.recorded_rule(call) {
-            let past = if self.is_insertion(recorded, call) { Past::Inserted } else { Past::Recorded };
+            let past = if self.is_insertion(recorded, call) {
+                Past::Inserted
+            } else {
+                Past::Recorded
+            };
             match self.attempt(recorded, call, past) {
                 Some(Ok(arguments)) => return Ok(arguments),
                 // Another rule would not know any better which row is which.
-                Some(Err(objections)) if objections.iter().any(|objection| objection.kind == RefusalKind::UnclearRows) => {
+                Some(Err(objections))
+                    if objections
+                        .iter()
+                        .any(|objection| objection.kind == RefusalKind::UnclearRows) =>
+                {
                     return Err(objections);
                 }
                 failure => first_failure = failure.and_then(Result::err),
@@ -50,12 +74,21 @@ impl<'a> Backward<'a, '_> {
     }
 
     #[inline(never)]
-    fn invert_by_other_rules(&mut self, call: &Call<'a, '_>, mut first_failure: Option<Objections<'a>>) -> Undone<'a> {
+    fn invert_by_other_rules(
+        &mut self,
+        call: &Call<'a, '_>,
+        mut first_failure: Option<Objections<'a>>,
+    ) -> Undone<'a> {
         let recorded = call.step.map(|step| step.number);
-        let others = self.rules_of(call).iter().filter(|rule| Some(rule.number) != recorded);
+        let others = self
+            .rules_of(call)
+            .iter()
+            .filter(|rule| Some(rule.number) != recorded);
         // Which of two rules with one literal result shares the old label is chance, so the trace settles no such tie.
         let is_literal = |rule: &InverseRule| matches!(rule.result, Pattern::Literal(_));
-        let mut givers = others.clone().filter(|rule| is_literal(rule) && self.mismatch(&rule.result, call.result).is_none());
+        let mut givers = others
+            .clone()
+            .filter(|rule| is_literal(rule) && self.mismatch(&rule.result, call.result).is_none());
         let is_tied = self.recorded_rule(call).is_some_and(is_literal) && givers.nth(1).is_some();
         let mut unfitting = Vec::new();
         for rule in others {
@@ -73,13 +106,23 @@ impl<'a> Backward<'a, '_> {
             }
         }
         let mut candidates = Vec::new();
-        for rule in unfitting.into_iter().filter(|_| !self.settings.constant_complement).collect::<Vec<_>>() {
+        for rule in unfitting
+            .into_iter()
+            .filter(|_| !self.settings.constant_complement)
+            .collect::<Vec<_>>()
+        {
             let before = self.machine.tools.caveats.len();
-            let past = if call.step.is_some() && self.is_insertion(rule, call) { Past::Inserted } else { Past::Untraced };
+            let past = if call.step.is_some() && self.is_insertion(rule, call) {
+                Past::Inserted
+            } else {
+                Past::Untraced
+            };
             match self.attempt(rule, call, past) {
-                Some(Ok(arguments)) => {
-                    candidates.push(Candidate { rule, arguments, caveats: self.machine.tools.caveats.split_off(before) })
-                }
+                Some(Ok(arguments)) => candidates.push(Candidate {
+                    rule,
+                    arguments,
+                    caveats: self.machine.tools.caveats.split_off(before),
+                }),
                 Some(Err(objections)) => _ = first_failure.get_or_insert(objections),
                 None => {}
             }
@@ -91,7 +134,12 @@ impl<'a> Backward<'a, '_> {
     }
 
     /// `None` if the rule's result does not even have the form of the edit.
-    fn attempt(&mut self, rule: &'a InverseRule, call: &Call<'a, '_>, past: Past) -> Option<Undone<'a>> {
+    fn attempt(
+        &mut self,
+        rule: &'a InverseRule,
+        call: &Call<'a, '_>,
+        past: Past,
+    ) -> Option<Undone<'a>> {
         self.mismatch(&rule.result, call.result).is_none().then(|| {
             let before = self.machine.tools.caveats.len();
             let mut undone = self.undo(rule, call, past);
@@ -108,41 +156,71 @@ impl<'a> Backward<'a, '_> {
                 .rev()
                 .take_while(|caveat| caveat.rule.is_none())
                 .for_each(|caveat| caveat.rule = Some(rule.span));
-            undone.map_err(|objections| objections.into_iter().map(|objection| objection.in_rule(rule.span)).collect())
+            undone.map_err(|objections| {
+                objections
+                    .into_iter()
+                    .map(|objection| objection.in_rule(rule.span))
+                    .collect()
+            })
         })
     }
 
     fn break_tie(&mut self, call: &Call<'a, '_>, mut candidates: Vec<Candidate<'a>>) -> Undone<'a> {
         let arena = self.machine.tools.arena;
         let respects_known = |candidate: &Candidate| {
-            let expected = call.arguments.iter().map(|known| known.new.whole().or(known.old.filter(|_| known.is_fixed)));
-            expected
-                .zip(&candidate.arguments)
-                .all(|(expected, found)| expected.zip(found.whole()).is_none_or(|(expected, found)| expected == found))
+            let expected = call
+                .arguments
+                .iter()
+                .map(|known| known.new.whole().or(known.old.filter(|_| known.is_fixed)));
+            expected.zip(&candidate.arguments).all(|(expected, found)| {
+                expected
+                    .zip(found.whole())
+                    .is_none_or(|(expected, found)| expected == found)
+            })
         };
         if candidates.iter().any(respects_known) {
             candidates.retain(respects_known);
         }
         let rules: Vec<&InverseRule> = candidates.iter().map(|candidate| candidate.rule).collect();
         let beats = |a: &InverseRule, b: &InverseRule| {
-            has_literal_for_variable(&a.result, &b.result) && !has_literal_for_variable(&b.result, &a.result)
+            has_literal_for_variable(&a.result, &b.result)
+                && !has_literal_for_variable(&b.result, &a.result)
         };
-        if rules.iter().any(|rule| !rules.iter().any(|other| beats(other, rule))) {
+        if rules
+            .iter()
+            .any(|rule| !rules.iter().any(|other| beats(other, rule)))
+        {
             candidates.retain(|candidate| !rules.iter().any(|other| beats(other, candidate.rule)));
         }
-        candidates.dedup_by(|a, b| a.arguments.iter().zip(&b.arguments).all(|(a, b)| a.sketch(arena) == b.sketch(arena)));
+        candidates.dedup_by(|a, b| {
+            a.arguments
+                .iter()
+                .zip(&b.arguments)
+                .all(|(a, b)| a.sketch(arena) == b.sketch(arena))
+        });
         if candidates.len() > 1 {
             let text = self.settings.text;
             let describe = |candidate: &Candidate| {
-                format!("`{}` (line {})", shorten(&text.quote(candidate.rule.span), 100), text.locate(candidate.rule.span).line)
+                format!(
+                    "`{}` (line {})",
+                    shorten(&text.quote(candidate.rule.span), 100),
+                    text.locate(candidate.rule.span).line
+                )
             };
-            let reason = format!("more than one rule gives this value: {}", list(candidates.iter().map(describe), "and"));
+            let reason = format!(
+                "more than one rule gives this value: {}",
+                list(candidates.iter().map(describe), "and")
+            );
             let hint = "make this change in the source, or have the view show what tells these rules apart";
             return Err(vec![
-                Objection::new(RefusalKind::Ambiguous, reason, hint).at(call.result.site()).in_rule(candidates[0].rule.span),
+                Objection::new(RefusalKind::Ambiguous, reason, hint)
+                    .at(call.result.site())
+                    .in_rule(candidates[0].rule.span),
             ]);
         }
-        let Candidate { arguments, caveats, .. } = candidates.swap_remove(0);
+        let Candidate {
+            arguments, caveats, ..
+        } = candidates.swap_remove(0);
         self.machine.tools.caveats.extend(caveats);
         Ok(arguments)
     }
@@ -151,28 +229,50 @@ impl<'a> Backward<'a, '_> {
     fn no_rule(&self, call: &Call<'a, '_>) -> Objection<'a> {
         let recorded = self.recorded_rule(call);
         let rules = recorded.into_iter().chain(self.rules_of(call));
-        let mismatches: Vec<(&InverseRule, Mismatch)> =
-            rules.filter_map(|rule| Some((rule, self.mismatch(&rule.result, call.result)?))).collect();
-        let is_skip = |rule: &InverseRule| matches!(rule.result, Pattern::Nil) && mismatches.len() > 1;
-        let Some((rule, first)) = mismatches.iter().find(|(rule, _)| !is_skip(rule)).filter(|_| !self.needs_other_rule(call))
+        let mismatches: Vec<(&InverseRule, Mismatch)> = rules
+            .filter_map(|rule| Some((rule, self.mismatch(&rule.result, call.result)?)))
+            .collect();
+        let is_skip =
+            |rule: &InverseRule| matches!(rule.result, Pattern::Nil) && mismatches.len() > 1;
+        let Some((rule, first)) = mismatches
+            .iter()
+            .find(|(rule, _)| !is_skip(rule))
+            .filter(|_| !self.needs_other_rule(call))
         else {
-            let reason =
-                "this value needs another rule than the one that gave the old value, and the complement is held constant";
-            let objection =
-                Objection::new(RefusalKind::NotAllowed, reason, "leave out `--constant-complement`").at(call.result.site());
-            return recorded.into_iter().fold(objection, |objection, rule| objection.in_rule(rule.span));
+            let reason = "this value needs another rule than the one that gave the old value, and the complement is held constant";
+            let objection = Objection::new(
+                RefusalKind::NotAllowed,
+                reason,
+                "leave out `--constant-complement`",
+            )
+            .at(call.result.site());
+            return recorded
+                .into_iter()
+                .fold(objection, |objection, rule| objection.in_rule(rule.span));
         };
-        let same_place =
-            mismatches.iter().filter(|(_, other)| other.edit.whole().zip(first.edit.whole()).is_some_and(|(a, b)| a.is(b)));
-        let mut choices: Vec<String> = same_place.filter_map(|(_, other)| other.literal()).collect();
+        let same_place = mismatches.iter().filter(|(_, other)| {
+            other
+                .edit
+                .whole()
+                .zip(first.edit.whole())
+                .is_some_and(|(a, b)| a.is(b))
+        });
+        let mut choices: Vec<String> = same_place
+            .filter_map(|(_, other)| other.literal())
+            .collect();
         choices.sort();
         choices.dedup();
-        self.objection_to(first, &choices).at(call.result.site()).in_rule(rule.span)
+        self.objection_to(first, &choices)
+            .at(call.result.site())
+            .in_rule(rule.span)
     }
 
     fn needs_other_rule(&self, call: &Call<'a, '_>) -> bool {
         self.settings.constant_complement
-            && self.rules_of(call).iter().any(|rule| self.mismatch(&rule.result, call.result).is_none())
+            && self
+                .rules_of(call)
+                .iter()
+                .any(|rule| self.mismatch(&rule.result, call.result).is_none())
     }
 }
 
@@ -180,8 +280,17 @@ impl<'a> Backward<'a, '_> {
 fn has_literal_for_variable(a: &Pattern, b: &Pattern) -> bool {
     crate::limits::deep(|| match (a, b) {
         (Pattern::Literal(_) | Pattern::Nil, Pattern::Variable(_)) => true,
-        (_, Pattern::Variable(_)) => !a.has_variable(&|_| true) || a.parts().any(|part| has_literal_for_variable(part, b)),
-        (Pattern::Record { layout: ours, .. }, Pattern::Record { layout: theirs, .. }) if ours != theirs => false,
-        _ => a.parts().zip(b.parts()).any(|(a, b)| has_literal_for_variable(a, b)),
+        (_, Pattern::Variable(_)) => {
+            !a.has_variable(&|_| true) || a.parts().any(|part| has_literal_for_variable(part, b))
+        }
+        (Pattern::Record { layout: ours, .. }, Pattern::Record { layout: theirs, .. })
+            if ours != theirs =>
+        {
+            false
+        }
+        _ => a
+            .parts()
+            .zip(b.parts())
+            .any(|(a, b)| has_literal_for_variable(a, b)),
     })
 }

@@ -33,14 +33,22 @@ impl<'a> Frame<'a> {
     /// What the inverse has found, or else what the variable was.
     pub fn current(&self, slot: Register) -> Edit<'a> {
         let Variable { known, found, .. } = self.variable(slot);
-        if found.is_hole() { known.old.map_or(Edit::Hole, Edit::Kept) } else { *found }
+        if found.is_hole() {
+            known.old.map_or(Edit::Hole, Edit::Kept)
+        } else {
+            *found
+        }
     }
 
     /// What is known of its new value, from this rule or from the caller.
     fn expected(&self, slot: Register) -> Edit<'a> {
         let Variable { known, found, .. } = self.variable(slot);
         let is_news = !found.is_hole() && !known.old.is_some_and(|old| found.keeps(old));
-        if is_news || known.new.is_hole() { *found } else { known.new }
+        if is_news || known.new.is_hole() {
+            *found
+        } else {
+            known.new
+        }
     }
 }
 
@@ -49,7 +57,11 @@ impl<'a> Backward<'a, '_> {
     pub(super) fn spread(&self, frame: &mut Frame<'a>, pattern: &'a Pattern, known: Known<'a>) {
         if let Pattern::Variable(slot) = pattern {
             let own = &mut frame.variables[*slot as usize].known;
-            let new = if own.new.is_hole() { known.new } else { own.new };
+            let new = if own.new.is_hole() {
+                known.new
+            } else {
+                own.new
+            };
             *own = Known {
                 old: own.old.or(known.old),
                 new,
@@ -61,26 +73,61 @@ impl<'a> Backward<'a, '_> {
             return;
         }
         let arena = self.machine.tools.arena;
-        let part =
-            |old, new: Option<Edit<'a>>| Known { old, new: new.unwrap_or_default(), default: None, is_fixed: known.is_fixed };
+        let part = |old, new: Option<Edit<'a>>| Known {
+            old,
+            new: new.unwrap_or_default(),
+            default: None,
+            is_fixed: known.is_fixed,
+        };
         deep(|| match pattern {
-            Pattern::Record { layout, fields, rest } => {
+            Pattern::Record {
+                layout,
+                fields,
+                rest,
+            } => {
                 let names = self.machine.layouts[*layout];
                 for (field, name) in fields.iter().zip(names) {
-                    self.spread(frame, field, part(known.old.and_then(|old| old.field(name)), known.new.field(name)));
+                    self.spread(
+                        frame,
+                        field,
+                        part(
+                            known.old.and_then(|old| old.field(name)),
+                            known.new.field(name),
+                        ),
+                    );
                 }
                 let old = known.old.filter(|old| old.is_record());
-                rest.iter().for_each(|rest| self.spread(frame, rest, part(old.map(|old| old.without(arena, names)), None)));
+                rest.iter().for_each(|rest| {
+                    self.spread(
+                        frame,
+                        rest,
+                        part(old.map(|old| old.without(arena, names)), None),
+                    )
+                });
             }
             Pattern::Cons(parts) => {
                 let (old, new) = (known.old.and_then(Value::uncons), known.new.uncons(arena));
-                self.spread(frame, &parts[0], part(old.map(|(head, _)| *head.0), new.map(|(head, _)| head.edit)));
-                self.spread(frame, &parts[1], part(old.map(|(_, tail)| tail), new.map(|(_, tail)| tail)));
+                self.spread(
+                    frame,
+                    &parts[0],
+                    part(old.map(|(head, _)| *head.0), new.map(|(head, _)| head.edit)),
+                );
+                self.spread(
+                    frame,
+                    &parts[1],
+                    part(old.map(|(_, tail)| tail), new.map(|(_, tail)| tail)),
+                );
             }
             Pattern::Term(symbol, parts) => {
                 for (position, pattern) in parts.iter().enumerate() {
-                    let old = known.old.and_then(|old| argument(Edit::Kept(old), *symbol, position)?.whole());
-                    self.spread(frame, pattern, part(old, argument(known.new, *symbol, position)));
+                    let old = known
+                        .old
+                        .and_then(|old| argument(Edit::Kept(old), *symbol, position)?.whole());
+                    self.spread(
+                        frame,
+                        pattern,
+                        part(old, argument(known.new, *symbol, position)),
+                    );
                 }
             }
             _ => {}
@@ -88,18 +135,46 @@ impl<'a> Backward<'a, '_> {
     }
 
     /// What is known of the value that `pattern` stands for. `old` is that value, if a step has it.
-    pub(super) fn known(&self, frame: &Frame<'a>, pattern: &'a Pattern, old: Option<Value<'a>>) -> Known<'a> {
+    pub(super) fn known(
+        &self,
+        frame: &Frame<'a>,
+        pattern: &'a Pattern,
+        old: Option<Value<'a>>,
+    ) -> Known<'a> {
         if let Pattern::Variable(slot) = pattern {
             let known = frame.variable(*slot).known;
-            return Known { old: old.or(known.old), new: frame.expected(*slot), ..known };
+            return Known {
+                old: old.or(known.old),
+                new: frame.expected(*slot),
+                ..known
+            };
         }
-        let built = |variable: &dyn Fn(Register) -> Edit<'a>| self.build(frame, pattern, old, variable).unwrap_or_default();
+        let built = |variable: &dyn Fn(Register) -> Edit<'a>| {
+            self.build(frame, pattern, old, variable)
+                .unwrap_or_default()
+        };
         let old = old.or_else(|| {
-            built(&|slot| frame.variable(slot).known.old.map_or(Edit::Hole, Edit::Kept)).value(self.machine.tools.arena)
+            built(&|slot| {
+                frame
+                    .variable(slot)
+                    .known
+                    .old
+                    .map_or(Edit::Hole, Edit::Kept)
+            })
+            .value(self.machine.tools.arena)
         });
         let has_news = pattern.has_variable(&|slot| !frame.expected(slot).is_hole());
-        let new = if has_news { built(&|slot| frame.expected(slot)) } else { Edit::Hole };
-        Known { old, new, default: None, is_fixed: !pattern.has_variable(&|slot| !frame.variable(slot).known.is_fixed) }
+        let new = if has_news {
+            built(&|slot| frame.expected(slot))
+        } else {
+            Edit::Hole
+        };
+        Known {
+            old,
+            new,
+            default: None,
+            is_fixed: !pattern.has_variable(&|slot| !frame.variable(slot).known.is_fixed),
+        }
     }
 
     /// The edit that `pattern` stands for, as a change to `old`.
@@ -112,15 +187,27 @@ impl<'a> Backward<'a, '_> {
     ) -> Result<Edit<'a>, Objection<'a>> {
         let arena = self.machine.tools.arena;
         let constant = |value: Value<'a>| {
-            old.filter(|&old| old == value).map_or_else(|| Edit::typed(value, frame.result.site()), Edit::Kept)
+            old.filter(|&old| old == value)
+                .map_or_else(|| Edit::typed(value, frame.result.site()), Edit::Kept)
         };
         match pattern {
             Pattern::Variable(slot) => Ok(variable(*slot)),
             Pattern::Literal(literal) => Ok(constant(literal.value())),
             Pattern::Nil => Ok(constant(Value::List(&[]))),
-            Pattern::Record { layout, fields, rest } => {
-                deep(|| self.build_record(frame, self.machine.layouts[*layout], fields, rest.first(), old, variable))
-            }
+            Pattern::Record {
+                layout,
+                fields,
+                rest,
+            } => deep(|| {
+                self.build_record(
+                    frame,
+                    self.machine.layouts[*layout],
+                    fields,
+                    rest.first(),
+                    old,
+                    variable,
+                )
+            }),
             Pattern::Cons(parts) => deep(|| {
                 let (slot, old_tail) = old.and_then(Value::uncons).unzip();
                 let (edit, tail) = (
@@ -128,27 +215,43 @@ impl<'a> Backward<'a, '_> {
                     self.build(frame, &parts[1], old_tail, variable)?,
                 );
                 // If the whole old list follows, then this element is not its first.
-                let head = Item { slot: slot.filter(|_| !old.is_some_and(|old| tail.keeps(old))), edit };
+                let head = Item {
+                    slot: slot.filter(|_| !old.is_some_and(|old| tail.keeps(old))),
+                    edit,
+                };
                 Ok(match old {
-                    Some(old) if head.is_untouched() && old_tail.is_some_and(|old| tail.keeps(old)) => Edit::Kept(old),
+                    Some(old)
+                        if head.is_untouched() && old_tail.is_some_and(|old| tail.keeps(old)) =>
+                    {
+                        Edit::Kept(old)
+                    }
                     _ => Edit::Cons(
                         arena.alloc(head),
                         arena.alloc(tail),
-                        frame.displacement.or(self.displacement).or(tail.doubts().first()),
+                        frame
+                            .displacement
+                            .or(self.displacement)
+                            .or(tail.doubts().first()),
                     ),
                 })
             }),
             Pattern::Term(symbol, parts) => deep(|| {
-                let old_part = |position| old.and_then(|old| argument(Edit::Kept(old), *symbol, position)?.whole());
+                let old_part = |position| {
+                    old.and_then(|old| argument(Edit::Kept(old), *symbol, position)?.whole())
+                };
                 let edits = parts
                     .iter()
                     .enumerate()
                     .map(|(position, part)| self.build(frame, part, old_part(position), variable))
                     .collect::<Result<Vec<_>, _>>()?;
-                let is_kept =
-                    edits.iter().enumerate().all(|(position, edit)| old_part(position).is_some_and(|old| edit.keeps(old)));
+                let is_kept = edits
+                    .iter()
+                    .enumerate()
+                    .all(|(position, edit)| old_part(position).is_some_and(|old| edit.keeps(old)));
                 Ok(match old {
-                    Some(old @ Value::Term(same, _)) if same == *symbol && is_kept => Edit::Kept(old),
+                    Some(old @ Value::Term(same, _)) if same == *symbol && is_kept => {
+                        Edit::Kept(old)
+                    }
                     _ => Edit::Term(*symbol, arena.alloc_slice_copy(&edits)),
                 })
             }),
@@ -165,31 +268,52 @@ impl<'a> Backward<'a, '_> {
         variable: &dyn Fn(Register) -> Edit<'a>,
     ) -> Result<Edit<'a>, Objection<'a>> {
         let (arena, base) = (self.machine.tools.arena, old.filter(|old| old.is_record()));
-        let members = arena.alloc_slice_fill_iter(names.iter().map(|&name| Member { name, edit: Edit::Hole }));
+        let members = arena.alloc_slice_fill_iter(names.iter().map(|&name| Member {
+            name,
+            edit: Edit::Hole,
+        }));
         let mut is_kept = true;
         for (member, field) in members.iter_mut().zip(fields) {
             let old = base.and_then(|base| base.field(member.name));
             member.edit = self.build(frame, field, old, variable)?;
             is_kept &= old.is_some_and(|old| member.edit.keeps(old));
         }
-        let old_rest = base.filter(|_| !matches!(rest, None | Some(Pattern::Variable(_)))).map(|base| base.without(arena, names));
-        let rest = rest.map(|rest| self.build(frame, rest, old_rest, variable)).transpose()?;
+        let old_rest = base
+            .filter(|_| !matches!(rest, None | Some(Pattern::Variable(_))))
+            .map(|base| base.without(arena, names));
+        let rest = rest
+            .map(|rest| self.build(frame, rest, old_rest, variable))
+            .transpose()?;
         let is_own_rest = matches!((rest, base), (Some(Edit::Kept(Value::Rest(rest))), Some(base)) if rest.of.is(base) && std::ptr::eq(rest.without, names));
-        if let Some(base) = base.filter(|base| is_kept && (is_own_rest || (rest.is_none() && base.field_count() == names.len())))
-        {
+        if let Some(base) = base.filter(|base| {
+            is_kept && (is_own_rest || (rest.is_none() && base.field_count() == names.len()))
+        }) {
             return Ok(Edit::Kept(base));
         }
-        if let Some((name, clash)) = rest
-            .filter(|_| !is_own_rest)
-            .and_then(|rest| names.iter().find_map(|name| Some((name, rest.field(name).filter(|edit| !edit.is_hole())?))))
-        {
+        if let Some((name, clash)) = rest.filter(|_| !is_own_rest).and_then(|rest| {
+            names
+                .iter()
+                .find_map(|name| Some((name, rest.field(name).filter(|edit| !edit.is_hole())?)))
+        }) {
             let reason = format!(
                 "the source's field `{name}` is hidden or has another name in this view, so the view cannot set it under this one"
             );
-            return Err(Objection::new(RefusalKind::NoSource, reason, "remove the field").at(clash.site()));
+            return Err(
+                Objection::new(RefusalKind::NoSource, reason, "remove the field").at(clash.site()),
+            );
         }
-        let site = if base.is_none() { frame.result.site() } else { None };
-        Ok(Edit::Record(arena.alloc(RecordEdit { members, rest, base, ordered: false, site })))
+        let site = if base.is_none() {
+            frame.result.site()
+        } else {
+            None
+        };
+        Ok(Edit::Record(arena.alloc(RecordEdit {
+            members,
+            rest,
+            base,
+            ordered: false,
+            site,
+        })))
     }
 }
 
@@ -197,7 +321,9 @@ impl<'a> Backward<'a, '_> {
 pub(super) fn argument(edit: Edit<'_>, symbol: u32, position: usize) -> Option<Edit<'_>> {
     match (edit, edit.whole()) {
         (Edit::Term(found, arguments), _) if found == symbol => arguments.get(position).copied(),
-        (_, Some(Value::Term(found, arguments))) if found == symbol => arguments.get(position).map(|&value| edit.part(value)),
+        (_, Some(Value::Term(found, arguments))) if found == symbol => {
+            arguments.get(position).map(|&value| edit.part(value))
+        }
         _ => None,
     }
 }

@@ -21,7 +21,11 @@ enum FieldProblem<'a> {
 
 impl Mismatch<'_> {
     pub fn literal(&self) -> Option<String> {
-        if let Pattern::Literal(literal) = self.pattern { Some(literal.value().to_string()) } else { None }
+        if let Pattern::Literal(literal) = self.pattern {
+            Some(literal.value().to_string())
+        } else {
+            None
+        }
     }
 }
 
@@ -39,14 +43,22 @@ impl<'a> Backward<'a, '_> {
     }
 
     /// Binds the variables of `pattern`. One that is bound already must come to agree with its new value.
-    pub(super) fn bind(&mut self, frame: &mut Frame<'a>, pattern: &'a Pattern, edit: Edit<'a>) -> Result<(), Objection<'a>> {
+    pub(super) fn bind(
+        &mut self,
+        frame: &mut Frame<'a>,
+        pattern: &'a Pattern,
+        edit: Edit<'a>,
+    ) -> Result<(), Objection<'a>> {
         let mut repeated = Vec::new();
         let mut bind = |slot: u32, edit: Edit<'a>| match &mut frame.variables[slot as usize].found {
             found @ Edit::Hole => *found = edit,
             _ => repeated.push((slot, edit)),
         };
         let walked = self.walk(pattern, edit, &mut Some(&mut bind));
-        walked.map_err(|mismatch| self.objection_to(&mismatch, mismatch.literal().as_slice()).at(edit.site()))?;
+        walked.map_err(|mismatch| {
+            self.objection_to(&mismatch, mismatch.literal().as_slice())
+                .at(edit.site())
+        })?;
         for (slot, edit) in repeated {
             let variable = &mut frame.variables[slot as usize];
             variable.found = self.merge(variable.known.old, &[variable.found, edit])?;
@@ -54,8 +66,17 @@ impl<'a> Backward<'a, '_> {
         Ok(())
     }
 
-    fn walk(&self, pattern: &'a Pattern, edit: Edit<'a>, bind: &mut Option<Bind<'a, '_>>) -> Result<(), Mismatch<'a>> {
-        let mismatch = Mismatch { pattern, edit, field: None };
+    fn walk(
+        &self,
+        pattern: &'a Pattern,
+        edit: Edit<'a>,
+        bind: &mut Option<Bind<'a, '_>>,
+    ) -> Result<(), Mismatch<'a>> {
+        let mismatch = Mismatch {
+            pattern,
+            edit,
+            field: None,
+        };
         let arena = self.machine.tools.arena;
         match pattern {
             _ if edit.is_hole() => Ok(()),
@@ -67,20 +88,40 @@ impl<'a> Backward<'a, '_> {
             Pattern::Nil if edit.is_list() && edit.uncons(arena).is_none() => Ok(()),
             Pattern::Cons(parts) => {
                 let (head, tail) = edit.uncons(arena).ok_or(mismatch)?;
-                deep(|| self.walk(&parts[0], head.edit, bind).and_then(|()| self.walk(&parts[1], tail, bind)))
+                deep(|| {
+                    self.walk(&parts[0], head.edit, bind)
+                        .and_then(|()| self.walk(&parts[1], tail, bind))
+                })
             }
             Pattern::Term(symbol, parts) if matches!(edit, Edit::Term(found, _) | Edit::Kept(Value::Term(found, _)) | Edit::Typed(Value::Term(found, _), _) if found == *symbol) => {
                 deep(|| {
                     parts.iter().enumerate().try_for_each(|(position, part)| {
-                        self.walk(part, argument(edit, *symbol, position).unwrap_or_default(), bind)
+                        self.walk(
+                            part,
+                            argument(edit, *symbol, position).unwrap_or_default(),
+                            bind,
+                        )
                     })
                 })
             }
-            Pattern::Record { layout, fields, rest } if edit.is_record() => deep(|| {
+            Pattern::Record {
+                layout,
+                fields,
+                rest,
+            } if edit.is_record() => deep(|| {
                 let names = self.machine.layouts[*layout];
-                let problem = |field| Mismatch { pattern, edit, field: Some(field) };
+                let problem = |field| Mismatch {
+                    pattern,
+                    edit,
+                    field: Some(field),
+                };
                 for (field, name) in fields.iter().zip(names) {
-                    self.walk(field, edit.field(name).ok_or_else(|| problem(FieldProblem::Missing(name)))?, bind)?;
+                    self.walk(
+                        field,
+                        edit.field(name)
+                            .ok_or_else(|| problem(FieldProblem::Missing(name)))?,
+                        bind,
+                    )?;
                 }
                 match rest.first() {
                     Some(Pattern::Variable(_)) if bind.is_none() => Ok(()),
@@ -103,20 +144,45 @@ impl<'a> Backward<'a, '_> {
     fn rest_of(&self, edit: Edit<'a>, names: &'a [&'a str]) -> Edit<'a> {
         let arena = self.machine.tools.arena;
         let Edit::Record(record) = edit else {
-            return edit.whole().map_or(Edit::Hole, |whole| edit.part(whole.without(arena, names)));
+            return edit
+                .whole()
+                .map_or(Edit::Hole, |whole| edit.part(whole.without(arena, names)));
         };
-        let members: Vec<Member> = record.members.iter().filter(|member| !names.contains(&member.name)).copied().collect();
+        let members: Vec<Member> = record
+            .members
+            .iter()
+            .filter(|member| !names.contains(&member.name))
+            .copied()
+            .collect();
         let took_all = record.members.len() - members.len() == names.len();
-        let rest = record.rest.map(|rest| if took_all { rest } else { deep(|| self.rest_of(rest, names)) });
+        let rest = record.rest.map(|rest| {
+            if took_all {
+                rest
+            } else {
+                deep(|| self.rest_of(rest, names))
+            }
+        });
         match rest {
             Some(rest) if members.is_empty() => rest,
-            _ => Edit::Record(arena.alloc(RecordEdit { members: arena.alloc_slice_copy(&members), rest, base: None, ..*record })),
+            _ => Edit::Record(arena.alloc(RecordEdit {
+                members: arena.alloc_slice_copy(&members),
+                rest,
+                base: None,
+                ..*record
+            })),
         }
     }
 
     /// `choices` are the literals that some rule has at the place of the mismatch.
-    pub(super) fn objection_to(&self, mismatch: &Mismatch<'a>, choices: &[String]) -> Objection<'a> {
-        let found = self.machine.program.show(mismatch.edit.sketch(self.machine.tools.arena));
+    pub(super) fn objection_to(
+        &self,
+        mismatch: &Mismatch<'a>,
+        choices: &[String],
+    ) -> Objection<'a> {
+        let found = self
+            .machine
+            .program
+            .show(mismatch.edit.sketch(self.machine.tools.arena));
         let restore = "restore it, or make this change in the source";
         let objection = match (&mismatch.field, mismatch.pattern) {
             (Some(FieldProblem::Missing(name)), _) => {
@@ -141,17 +207,27 @@ impl<'a> Backward<'a, '_> {
                     format!("make it {choices}"),
                 )
             }
-            (_, Pattern::Nil | Pattern::Cons(_)) if mismatch.edit.is_list() => {
-                Objection::new(RefusalKind::NoSource, "the rules cannot give a list of this length here", restore)
-                    .at(mismatch.edit.own_site())
-            }
-            (_, Pattern::Nil | Pattern::Cons(_)) => {
-                Objection::new(RefusalKind::WrongType, format!("the view has a list here, not {found}"), restore)
-            }
-            (_, Pattern::Record { .. }) => {
-                Objection::new(RefusalKind::WrongType, format!("the view has a record here, not {found}"), restore)
-            }
-            _ => Objection::new(RefusalKind::NoSource, format!("no rule gives {found} here"), restore),
+            (_, Pattern::Nil | Pattern::Cons(_)) if mismatch.edit.is_list() => Objection::new(
+                RefusalKind::NoSource,
+                "the rules cannot give a list of this length here",
+                restore,
+            )
+            .at(mismatch.edit.own_site()),
+            (_, Pattern::Nil | Pattern::Cons(_)) => Objection::new(
+                RefusalKind::WrongType,
+                format!("the view has a list here, not {found}"),
+                restore,
+            ),
+            (_, Pattern::Record { .. }) => Objection::new(
+                RefusalKind::WrongType,
+                format!("the view has a record here, not {found}"),
+                restore,
+            ),
+            _ => Objection::new(
+                RefusalKind::NoSource,
+                format!("no rule gives {found} here"),
+                restore,
+            ),
         };
         objection.at(mismatch.edit.site())
     }

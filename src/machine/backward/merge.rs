@@ -10,15 +10,21 @@ use super::frame::argument;
 use crate::diagnostic::RefusalKind;
 use crate::limits::deep;
 use crate::machine::builtins::Concern;
-use crate::value::{Edit, Item, Map, Member, Objection, RecordEdit, Set, Site, SlotIndex, Step, Value, canonical};
+use crate::value::{
+    Edit, Item, Map, Member, Objection, RecordEdit, Set, Site, SlotIndex, Step, Value, canonical,
+};
 
 type Merged<'a> = Result<Edit<'a>, Objection<'a>>;
 
 impl<'a> Backward<'a, '_> {
     pub(super) fn merge(&mut self, old: Option<Value<'a>>, edits: &[Edit<'a>]) -> Merged<'a> {
-        let is_change = |edit: &Edit<'a>| !edit.is_hole() && !old.is_some_and(|old| edit.repeats(old));
+        let is_change =
+            |edit: &Edit<'a>| !edit.is_hole() && !old.is_some_and(|old| edit.repeats(old));
         if edits.iter().filter(|edit| !edit.is_hole()).count() > 1 {
-            for edit in edits.iter().filter(|edit| is_change(edit) && !matches!(edit, Edit::Amended(..))) {
+            for edit in edits
+                .iter()
+                .filter(|edit| is_change(edit) && !matches!(edit, Edit::Amended(..)))
+            {
                 self.machine.tools.caveat(Concern::Shared, edit.site());
             }
         }
@@ -26,22 +32,39 @@ impl<'a> Backward<'a, '_> {
     }
 
     fn combine(&self, old: Option<Value<'a>>, edits: &[Edit<'a>]) -> Merged<'a> {
-        let mut changes: Vec<Edit> =
-            edits.iter().copied().filter(|edit| !edit.is_hole() && !old.is_some_and(|old| edit.repeats(old))).collect();
+        let mut changes: Vec<Edit> = edits
+            .iter()
+            .copied()
+            .filter(|edit| !edit.is_hole() && !old.is_some_and(|old| edit.repeats(old)))
+            .collect();
         // An exact value settles what a rounded one leaves open.
-        if changes.iter().any(|edit| !matches!(edit, Edit::Approximate(_))) {
+        if changes
+            .iter()
+            .any(|edit| !matches!(edit, Edit::Approximate(_)))
+        {
             changes.retain(|edit| !matches!(edit, Edit::Approximate(_)));
         }
         let Some(&first) = changes.first() else {
-            return Ok(old.filter(|_| edits.iter().any(|edit| !edit.is_hole())).map_or(Edit::Hole, Edit::Kept));
+            return Ok(old
+                .filter(|_| edits.iter().any(|edit| !edit.is_hole()))
+                .map_or(Edit::Hole, Edit::Kept));
         };
-        let Some(&other) = changes[1..].iter().find(|other| first.whole().is_none() || other.whole() != first.whole()) else {
+        let Some(&other) = changes[1..]
+            .iter()
+            .find(|other| first.whole().is_none() || other.whole() != first.whole())
+        else {
             return Ok(first);
         };
         deep(|| match (first, first.whole()) {
-            _ if changes.iter().all(|edit| edit.is_record()) => self.combine_records(old.filter(|old| old.is_record()), &changes),
-            _ if changes.iter().all(|edit| matches!(edit, Edit::Amended(..))) => self.combine_amendments(old, &changes),
-            _ if changes.iter().all(|edit| edit.is_list()) => self.combine_lists(old.unwrap_or(Value::List(&[])), &changes),
+            _ if changes.iter().all(|edit| edit.is_record()) => {
+                self.combine_records(old.filter(|old| old.is_record()), &changes)
+            }
+            _ if changes.iter().all(|edit| matches!(edit, Edit::Amended(..))) => {
+                self.combine_amendments(old, &changes)
+            }
+            _ if changes.iter().all(|edit| edit.is_list()) => {
+                self.combine_lists(old.unwrap_or(Value::List(&[])), &changes)
+            }
             (Edit::Term(symbol, _), _) | (_, Some(Value::Term(symbol, _))) => {
                 let part = |position| {
                     let parts = changes
@@ -49,13 +72,19 @@ impl<'a> Backward<'a, '_> {
                         .map(|&edit| argument(edit, symbol, position))
                         .collect::<Option<Vec<_>>>()
                         .ok_or_else(|| self.conflict(first, other))?;
-                    self.combine(old.and_then(|old| argument(Edit::Kept(old), symbol, position)?.whole()), &parts)
+                    self.combine(
+                        old.and_then(|old| argument(Edit::Kept(old), symbol, position)?.whole()),
+                        &parts,
+                    )
                 };
                 let parts = (0..)
                     .take_while(|&position| argument(first, symbol, position).is_some())
                     .map(part)
                     .collect::<Result<Vec<_>, _>>()?;
-                Ok(Edit::Term(symbol, self.machine.tools.arena.alloc_slice_copy(&parts)))
+                Ok(Edit::Term(
+                    symbol,
+                    self.machine.tools.arena.alloc_slice_copy(&parts),
+                ))
             }
             _ => Err(self.conflict(first, other)),
         })
@@ -65,11 +94,19 @@ impl<'a> Backward<'a, '_> {
         let arena = self.machine.tools.arena;
         let is_ordered = |edit: &&Edit| matches!(edit, Edit::Record(record) if record.ordered);
         let mut fields = IndexMap::<&str, Vec<Edit>>::new();
-        for edit in changes.iter().filter(is_ordered).chain(changes.iter().filter(|edit| !is_ordered(edit))) {
-            edit.members().into_iter().for_each(|member| fields.entry(member.name).or_default().push(member.edit));
+        for edit in changes
+            .iter()
+            .filter(is_ordered)
+            .chain(changes.iter().filter(|edit| !is_ordered(edit)))
+        {
+            edit.members()
+                .into_iter()
+                .for_each(|member| fields.entry(member.name).or_default().push(member.edit));
         }
-        let (closed, old_fields) =
-            (changes.iter().filter(|edit| !edit.is_open()).count(), crate::value::Fields::new(old.unwrap_or(Value::Null)));
+        let (closed, old_fields) = (
+            changes.iter().filter(|edit| !edit.is_open()).count(),
+            crate::value::Fields::new(old.unwrap_or(Value::Null)),
+        );
         let mut members = Vec::new();
         for (name, edits) in fields {
             let edit = self.combine(old_fields.get(name), &edits)?;
@@ -79,7 +116,10 @@ impl<'a> Backward<'a, '_> {
                 Some(_) => return Err(self.edited_and_deleted(edit)),
             }
         }
-        let (members, rest) = (&*arena.alloc_slice_copy(&members), (closed == 0).then_some(Edit::Hole));
+        let (members, rest) = (
+            &*arena.alloc_slice_copy(&members),
+            (closed == 0).then_some(Edit::Hole),
+        );
         let site = changes.iter().find_map(|edit| edit.own_site());
         Ok(Edit::Record(arena.alloc(RecordEdit {
             members,
@@ -93,10 +133,15 @@ impl<'a> Backward<'a, '_> {
     /// Many rows may each change one record of a long list, so this never looks at the others.
     fn combine_amendments(&self, old: Option<Value<'a>>, changes: &[Edit<'a>]) -> Merged<'a> {
         let arena = self.machine.tools.arena;
-        let (mut replaced, mut appended, mut list) =
-            (IndexMap::<usize, Vec<Item>>::new(), Vec::new(), old.unwrap_or(Value::Null));
+        let (mut replaced, mut appended, mut list) = (
+            IndexMap::<usize, Vec<Item>>::new(),
+            Vec::new(),
+            old.unwrap_or(Value::Null),
+        );
         for edit in changes {
-            let Edit::Amended(base, items) = edit else { continue };
+            let Edit::Amended(base, items) = edit else {
+                continue;
+            };
             list = **base;
             for item in *items {
                 match item.slot {
@@ -107,12 +152,25 @@ impl<'a> Backward<'a, '_> {
         }
         let merge = |items: Vec<Item<'a>>| {
             let edits: Vec<Edit> = items.iter().map(|item| item.edit).collect();
-            Ok(Item { edit: self.combine(items[0].slot.map(|slot| *slot.0), &edits)?, ..items[0] })
+            Ok(Item {
+                edit: self.combine(items[0].slot.map(|slot| *slot.0), &edits)?,
+                ..items[0]
+            })
         };
-        let mut items = replaced.into_values().map(merge).collect::<Result<Vec<_>, Objection>>()?;
+        let mut items = replaced
+            .into_values()
+            .map(merge)
+            .collect::<Result<Vec<_>, Objection>>()?;
         let mut seen = Set::default();
-        items.extend(appended.into_iter().filter(|item| seen.insert(canonical(item.edit.sketch(arena)))));
-        Ok(Edit::Amended(arena.alloc(list), arena.alloc_slice_copy(&items)))
+        items.extend(
+            appended
+                .into_iter()
+                .filter(|item| seen.insert(canonical(item.edit.sketch(arena)))),
+        );
+        Ok(Edit::Amended(
+            arena.alloc(list),
+            arena.alloc_slice_copy(&items),
+        ))
     }
 
     /// Old elements go in the order of an edit that reorders them; new ones stay before their successors.
@@ -132,7 +190,10 @@ impl<'a> Backward<'a, '_> {
                 if let Some(position) = item.slot.and_then(|slot| index.position(slot)) {
                     edits[position].push(item.edit);
                     if !pending.is_empty() {
-                        inserted.entry(Some(position)).or_default().append(&mut pending);
+                        inserted
+                            .entry(Some(position))
+                            .or_default()
+                            .append(&mut pending);
                     }
                     continue;
                 }
@@ -143,14 +204,20 @@ impl<'a> Backward<'a, '_> {
             inserted.entry(None).or_default().append(&mut pending);
             seen.extend(own);
         }
-        let mut order: Vec<usize> = lead.items().iter().filter_map(|item| index.position(item.slot?)).collect();
+        let mut order: Vec<usize> = lead
+            .items()
+            .iter()
+            .filter_map(|item| index.position(item.slot?))
+            .collect();
         let in_lead: Set<usize> = order.iter().copied().collect();
         order.extend((0..index.len()).filter(|position| !in_lead.contains(position)));
         let mut items = Vec::new();
         for position in order {
             items.extend(inserted.remove(&Some(position)).unwrap_or_default());
-            let item =
-                Item { slot: Some(index.slot(position)), edit: self.combine(Some(index.value(position)), &edits[position])? };
+            let item = Item {
+                slot: Some(index.slot(position)),
+                edit: self.combine(Some(index.value(position)), &edits[position])?,
+            };
             if edits[position].len() >= changes.len() {
                 items.push(item);
             } else if item.edit.site().is_some() {
@@ -159,19 +226,32 @@ impl<'a> Backward<'a, '_> {
         }
         items.extend(inserted.remove(&None).unwrap_or_default());
         let doubt = changes.iter().find_map(|edit| edit.doubts().first());
-        Ok(doubt.into_iter().fold(Edit::list(arena, &items, lead), |list, doubt| list.doubted(arena, doubt)))
+        Ok(doubt
+            .into_iter()
+            .fold(Edit::list(arena, &items, lead), |list, doubt| {
+                list.doubted(arena, doubt)
+            }))
     }
 
     fn conflict(&self, a: Edit<'a>, b: Edit<'a>) -> Objection<'a> {
         let describe = |edit: Edit<'a>| {
-            let value = self.machine.program.show(edit.sketch(self.machine.tools.arena));
+            let value = self
+                .machine
+                .program
+                .show(edit.sketch(self.machine.tools.arena));
             match edit.site() {
-                Some(Site { step: Step::Field(name), .. }) => format!("`{name}` makes it {value}"),
+                Some(Site {
+                    step: Step::Field(name),
+                    ..
+                }) => format!("`{name}` makes it {value}"),
                 _ => format!("the lens makes it {value}"),
             }
         };
-        let reason =
-            format!("one value of the source is shown twice and was not edited alike: {}, and {}", describe(a), describe(b));
+        let reason = format!(
+            "one value of the source is shown twice and was not edited alike: {}, and {}",
+            describe(a),
+            describe(b)
+        );
         Objection::new(RefusalKind::ShownTwice, reason, SHOWN_TWICE).at(b.site().or(a.site()))
     }
 
@@ -185,4 +265,5 @@ impl<'a> Backward<'a, '_> {
     }
 }
 
-const SHOWN_TWICE: &str = "make the same edit in both places, or wrap one of them in `readonly(...)` in the lens";
+const SHOWN_TWICE: &str =
+    "make the same edit in both places, or wrap one of them in `readonly(...)` in the lens";

@@ -188,7 +188,15 @@ impl<'a, 'm> Backward<'a, 'm> {
     pub fn new(machine: &'m mut Machine<'a>, settings: Settings<'a>) -> Self {
         (machine.tools.pairer, machine.tools.keys) = (Some(settings.pairer), settings.keys);
         machine.tools.caveats.clear();
-        Self { machine, settings, whole_edit: Edit::Hole, displacement: None, depth: 0, searches: Vec::new(), steps: 0 }
+        Self {
+            machine,
+            settings,
+            whole_edit: Edit::Hole,
+            displacement: None,
+            depth: 0,
+            searches: Vec::new(),
+            steps: 0,
+        }
     }
 
     /// The edits of the arguments of `step`, a call of the injective `function`, that give it the result `edit`.
@@ -200,21 +208,38 @@ impl<'a, 'm> Backward<'a, 'm> {
     ) -> Result<(Vec<Edit<'a>>, Vec<Caveat<'a>>), Objections<'a>> {
         self.whole_edit = edit;
         let arity = self.machine.program.definition(function).head.arity;
-        let arguments: Vec<Known> = step.frame()[..arity].iter().copied().map(Known::old).collect();
-        let edits =
-            self.invert(Call { function, result: edit, trace: Some(step.trace()), step: Some(step), arguments: &arguments })?;
+        let arguments: Vec<Known> = step.frame()[..arity]
+            .iter()
+            .copied()
+            .map(Known::old)
+            .collect();
+        let edits = self.invert(Call {
+            function,
+            result: edit,
+            trace: Some(step.trace()),
+            step: Some(step),
+            arguments: &arguments,
+        })?;
         Ok((edits, std::mem::take(&mut self.machine.tools.caveats)))
     }
 
     fn invert(&mut self, call: Call<'a, '_>) -> Undone<'a> {
         let definition = self.machine.program.definition(call.function);
-        if let Some(step) = call
-            .step
-            .filter(|step| self.settings.skips_unchanged && matches!(call.result, Edit::Kept(value) if value == step.result()))
-        {
-            return Ok(step.frame()[..definition.head.arity].iter().copied().map(Edit::Kept).collect());
+        if let Some(step) = call.step.filter(|step| {
+            self.settings.skips_unchanged
+                && matches!(call.result, Edit::Kept(value) if value == step.result())
+        }) {
+            return Ok(step.frame()[..definition.head.arity]
+                .iter()
+                .copied()
+                .map(Edit::Kept)
+                .collect());
         } else if call.result.is_hole() {
-            return Ok(call.arguments.iter().map(|known| known.old.map_or(Edit::Hole, Edit::Kept)).collect());
+            return Ok(call
+                .arguments
+                .iter()
+                .map(|known| known.old.map_or(Edit::Hole, Edit::Kept))
+                .collect());
         }
         // A step back does the work of many steps forward.
         const STEP_COST: u64 = 16;
@@ -222,22 +247,41 @@ impl<'a, 'm> Backward<'a, 'm> {
         // About what one call in progress takes of the stack.
         const CALL_BYTES: usize = 4 << 10;
         let memory = self.machine.arena_bytes() + self.searches.len() * CALL_BYTES;
-        if self.depth >= BACKWARD_DEPTH || self.is_exhausted() || memory > self.settings.budget.memory {
+        if self.depth >= BACKWARD_DEPTH
+            || self.is_exhausted()
+            || memory > self.settings.budget.memory
+        {
             self.steps = u64::MAX / 2;
-            let reason =
-                format!("the search for a source with this value was stopped in `{}`, at the limit of its work", definition.name);
-            let hint = "look for a rule that calls itself and whose result need not get any smaller";
+            let reason = format!(
+                "the search for a source with this value was stopped in `{}`, at the limit of its work",
+                definition.name
+            );
+            let hint =
+                "look for a rule that calls itself and whose result need not get any smaller";
             return Err(vec![
-                Objection::new(RefusalKind::NoSource, reason, hint).at(call.result.site()).in_rule(definition.span),
+                Objection::new(RefusalKind::NoSource, reason, hint)
+                    .at(call.result.site())
+                    .in_rule(definition.span),
             ]);
         }
-        let mut same_result = self.searches.iter().rev().take_while(|(_, result)| result.is(call.result));
+        let mut same_result = self
+            .searches
+            .iter()
+            .rev()
+            .take_while(|(_, result)| result.is(call.result));
         if call.step.is_none() && same_result.any(|&(function, _)| function == call.function) {
-            let reason = format!("no rule of `{}` gives this, other than by calling it again", definition.name);
-            return Err(vec![Objection::new(RefusalKind::NoSource, reason, "choose another value").at(call.result.site())]);
+            let reason = format!(
+                "no rule of `{}` gives this, other than by calling it again",
+                definition.name
+            );
+            return Err(vec![
+                Objection::new(RefusalKind::NoSource, reason, "choose another value")
+                    .at(call.result.site()),
+            ]);
         }
         let searches = self.searches.len();
-        self.searches.extend(call.step.is_none().then_some((call.function, call.result)));
+        self.searches
+            .extend(call.step.is_none().then_some((call.function, call.result)));
         self.depth += 1;
 
         let undone = deep(|| match definition.traversal {
@@ -256,6 +300,10 @@ impl<'a, 'm> Backward<'a, 'm> {
 
     /// Runs an injective function on old arguments that it was not run on before.
     fn replay(&mut self, function: FunctionId, arguments: &[Value<'a>]) -> Option<Step<'a>> {
-        self.machine.try_call(function, arguments).ok().flatten().and_then(Step::of)
+        self.machine
+            .try_call(function, arguments)
+            .ok()
+            .flatten()
+            .and_then(Step::of)
     }
 }

@@ -30,30 +30,51 @@ struct Prepared<'a> {
 }
 
 impl<'a> Backward<'a, '_> {
-    pub(super) fn undo(&mut self, rule: &'a InverseRule, call: &Call<'a, '_>, past: Past) -> Undone<'a> {
+    pub(super) fn undo(
+        &mut self,
+        rule: &'a InverseRule,
+        call: &Call<'a, '_>,
+        past: Past,
+    ) -> Undone<'a> {
         let (mut frame, steps) = self.enter(rule, call, past)?;
         let caveats = self.machine.tools.caveats.len();
         self.undo_calls(&mut frame, call, past, &steps)?;
         // A call such as `lookup` depends on arguments that a later one may have changed.
         if frame.variables.iter().any(|variable| variable.is_outdated) {
             for variable in &mut frame.variables {
-                variable.known.new = if variable.is_outdated { variable.found } else { variable.known.new };
+                variable.known.new = if variable.is_outdated {
+                    variable.found
+                } else {
+                    variable.known.new
+                };
                 variable.found = Edit::Hole;
             }
             self.machine.tools.caveats.truncate(caveats);
             self.undo_calls(&mut frame, call, past, &steps)?;
         }
         let outcome = self.leave(&mut frame, call, past);
-        let changes_nothing =
-            |edits: &[Edit]| edits.iter().zip(call.arguments).all(|(edit, known)| known.old.is_some_and(|old| edit.keeps(old)));
-        let is_switch = past == Past::Untraced && call.step.is_some_and(|step| !call.result.repeats(step.result()));
+        let changes_nothing = |edits: &[Edit]| {
+            edits
+                .iter()
+                .zip(call.arguments)
+                .all(|(edit, known)| known.old.is_some_and(|old| edit.keeps(old)))
+        };
+        let is_switch = past == Past::Untraced
+            && call
+                .step
+                .is_some_and(|step| !call.result.repeats(step.result()));
         if !is_switch
-            || !outcome.as_ref().map_or_else(|objection| objection.kind == RefusalKind::FailsTest, |edits| changes_nothing(edits))
+            || !outcome.as_ref().map_or_else(
+                |objection| objection.kind == RefusalKind::FailsTest,
+                |edits| changes_nothing(edits),
+            )
         {
             return outcome.map_err(|objection| vec![objection]);
         }
         // The old arguments fail this rule's test or only give the old result again, so what it erases has to be another value.
-        let is_tested = |slot: &&u32| outcome.is_ok() || rule.checks.iter().any(|check| check.inputs.contains(slot));
+        let is_tested = |slot: &&u32| {
+            outcome.is_ok() || rule.checks.iter().any(|check| check.inputs.contains(slot))
+        };
         for &slot in rule.stored.iter().filter(is_tested) {
             let Variable { known, found, .. } = &mut frame.variables[slot as usize];
             *found = known
@@ -61,12 +82,18 @@ impl<'a> Backward<'a, '_> {
                 .filter(|&default| known.old != Some(default))
                 .map_or(*found, |default| Edit::typed(default, call.result.site()));
         }
-        let edits = self.leave(&mut frame, call, past).map_err(|objection| vec![objection])?;
+        let edits = self
+            .leave(&mut frame, call, past)
+            .map_err(|objection| vec![objection])?;
         if changes_nothing(&edits) {
             let reason = "this needs another value in a field that the view does not show, and nothing says which";
             return Err(vec![
-                Objection::new(RefusalKind::NeedsDefault, reason, "give that field a value under `defaults`")
-                    .at(call.result.site()),
+                Objection::new(
+                    RefusalKind::NeedsDefault,
+                    reason,
+                    "give that field a value under `defaults`",
+                )
+                .at(call.result.site()),
             ]);
         }
         Ok(edits)
@@ -80,23 +107,43 @@ impl<'a> Backward<'a, '_> {
         call: &Call<'a, '_>,
         past: Past,
     ) -> Result<(Frame<'a>, Vec<Option<Step<'a>>>), Objections<'a>> {
-        let mut frame =
-            Frame { rule, result: call.result, variables: vec![Variable::default(); rule.field_names.len()], displacement: None };
+        let mut frame = Frame {
+            rule,
+            result: call.result,
+            variables: vec![Variable::default(); rule.field_names.len()],
+            displacement: None,
+        };
         let recorded = call.step.filter(|_| past == Past::Recorded);
         if let Some(step) = recorded {
-            frame.variables.iter_mut().zip(step.frame()).for_each(|(variable, &old)| variable.known.old = Some(old));
+            frame
+                .variables
+                .iter_mut()
+                .zip(step.frame())
+                .for_each(|(variable, &old)| variable.known.old = Some(old));
         }
         for (variable, name) in frame.variables.iter_mut().zip(&rule.field_names) {
-            variable.known.default = name.as_ref().and_then(|name| self.settings.defaults.field(name));
+            variable.known.default = name
+                .as_ref()
+                .and_then(|name| self.settings.defaults.field(name));
         }
         for (pattern, known) in rule.arguments.iter().zip(call.arguments) {
-            let has_old = recorded.is_none() && (past != Past::Inserted || matches!(pattern, Pattern::Variable(_)));
-            self.spread(&mut frame, pattern, Known { old: known.old.filter(|_| has_old), ..*known });
+            let has_old = recorded.is_none()
+                && (past != Past::Inserted || matches!(pattern, Pattern::Variable(_)));
+            self.spread(
+                &mut frame,
+                pattern,
+                Known {
+                    old: known.old.filter(|_| has_old),
+                    ..*known
+                },
+            );
         }
         for &(slot, function) in &rule.constants {
             let known = &mut frame.variables[slot as usize].known;
             *known = Known {
-                old: known.old.or_else(|| self.machine.try_call(function, &[]).ok().flatten()),
+                old: known
+                    .old
+                    .or_else(|| self.machine.try_call(function, &[]).ok().flatten()),
                 is_fixed: true,
                 ..Known::default()
             };
@@ -113,25 +160,41 @@ impl<'a> Backward<'a, '_> {
             }
         }
         if let Some(step) = recorded {
-            self.check_displacement(&mut frame, step, &steps).map_err(|objection| vec![objection])?;
+            self.check_displacement(&mut frame, step, &steps)
+                .map_err(|objection| vec![objection])?;
         }
         Ok((frame, steps))
     }
 
     /// The step that a call of another rule would have made on the old arguments, if those are known.
-    fn old_step(&mut self, frame: &Frame<'a>, inner: &'a InverseCall, outer: &Call<'a, '_>) -> Option<Step<'a>> {
-        let arguments: Vec<Value> =
-            inner.arguments.iter().map(|argument| self.known(frame, argument, None).old).collect::<Option<_>>()?;
+    fn old_step(
+        &mut self,
+        frame: &Frame<'a>,
+        inner: &'a InverseCall,
+        outer: &Call<'a, '_>,
+    ) -> Option<Step<'a>> {
+        let arguments: Vec<Value> = inner
+            .arguments
+            .iter()
+            .map(|argument| self.known(frame, argument, None).old)
+            .collect::<Option<_>>()?;
         // The recorded rule may have made this very call, and then an edit refers to that one's rows.
-        let made = self.recorded_rule(outer).zip(outer.step).into_iter().flat_map(|(rule, step)| {
-            rule.calls
+        let made = self
+            .recorded_rule(outer)
+            .zip(outer.step)
+            .into_iter()
+            .flat_map(|(rule, step)| {
+                rule.calls
+                    .iter()
+                    .filter(|other| same_callee(other.callee, inner.callee))
+                    .filter_map(move |other| Step::of(step.frame()[other.step as usize]))
+            });
+        if let Some(step) = made.into_iter().find(|step| {
+            step.frame()
                 .iter()
-                .filter(|other| same_callee(other.callee, inner.callee))
-                .filter_map(move |other| Step::of(step.frame()[other.step as usize]))
-        });
-        if let Some(step) =
-            made.into_iter().find(|step| step.frame().iter().zip(&arguments).all(|(old, argument)| old == argument))
-        {
+                .zip(&arguments)
+                .all(|(old, argument)| old == argument)
+        }) {
             return Some(step);
         }
         self.replay_callee(inner.callee, &arguments)
@@ -141,8 +204,17 @@ impl<'a> Backward<'a, '_> {
         match callee {
             Callee::Function(function) => self.replay(function, arguments),
             Callee::Builtin(builtin) => {
-                let (arena, result) = (self.machine.tools.arena, (builtin.forward)(&mut self.machine.tools, arguments).ok()?);
-                Step::of(Step::record(arena, 0, result, Value::list(arena, arguments), &[]))
+                let (arena, result) = (
+                    self.machine.tools.arena,
+                    (builtin.forward)(&mut self.machine.tools, arguments).ok()?,
+                );
+                Step::of(Step::record(
+                    arena,
+                    0,
+                    result,
+                    Value::list(arena, arguments),
+                    &[],
+                ))
             }
         }
     }
@@ -155,33 +227,62 @@ impl<'a> Backward<'a, '_> {
         steps: &[Option<Step<'a>>],
     ) -> Result<(), Objections<'a>> {
         let rule = frame.rule;
-        let trace = call.trace.filter(|_| matches!(past, Past::Recorded | Past::Traced));
-        self.bind_result(frame, trace).map_err(|objection| vec![objection])?;
-        let old_result = call.step.filter(|_| past != Past::Inserted).map(Step::result);
-        self.check_records(frame, &rule.result, old_result, call.result).map_err(|objection| vec![objection])?;
+        let trace = call
+            .trace
+            .filter(|_| matches!(past, Past::Recorded | Past::Traced));
+        self.bind_result(frame, trace)
+            .map_err(|objection| vec![objection])?;
+        let old_result = call
+            .step
+            .filter(|_| past != Past::Inserted)
+            .map(Step::result);
+        self.check_records(frame, &rule.result, old_result, call.result)
+            .map_err(|objection| vec![objection])?;
         let mut told: Vec<(u32, Edit)> = Vec::new();
         for (inner, &step) in rule.calls.iter().zip(steps) {
-            let Prepared { result, trace, step, arguments } =
-                self.prepare(frame, inner, step, trace.is_some()).map_err(|objection| vec![objection])?;
+            let Prepared {
+                result,
+                trace,
+                step,
+                arguments,
+            } = self
+                .prepare(frame, inner, step, trace.is_some())
+                .map_err(|objection| vec![objection])?;
             let mut edits = match inner.callee {
-                Callee::Function(function) => self.invert(Call { function, result, trace, step, arguments: &arguments })?,
-                Callee::Builtin(builtin) => {
-                    self.invert_builtin(frame, inner, builtin, result, step, &arguments).map_err(|objection| vec![objection])?
-                }
+                Callee::Function(function) => self.invert(Call {
+                    function,
+                    result,
+                    trace,
+                    step,
+                    arguments: &arguments,
+                })?,
+                Callee::Builtin(builtin) => self
+                    .invert_builtin(frame, inner, builtin, result, step, &arguments)
+                    .map_err(|objection| vec![objection])?,
             };
-            if let Some(step) = step.filter(|_| past == Past::Inserted && self.is_recursion(rule, call, inner)) {
-                let expected: Vec<_> = inner.arguments.iter().map(|pattern| self.known(frame, pattern, None).old).collect();
+            if let Some(step) =
+                step.filter(|_| past == Past::Inserted && self.is_recursion(rule, call, inner))
+            {
+                let expected: Vec<_> = inner
+                    .arguments
+                    .iter()
+                    .map(|pattern| self.known(frame, pattern, None).old)
+                    .collect();
                 self.release_accumulators(&mut edits, step, &expected);
             } else {
-                for ((pattern, known), &edit) in inner.arguments.iter().zip(&arguments).zip(&edits) {
-                    self.check_records(frame, pattern, known.old, edit).map_err(|objection| vec![objection])?;
+                for ((pattern, known), &edit) in inner.arguments.iter().zip(&arguments).zip(&edits)
+                {
+                    self.check_records(frame, pattern, known.old, edit)
+                        .map_err(|objection| vec![objection])?;
                 }
             }
-            self.bind_arguments(frame, inner, &edits, &mut told).map_err(|objection| vec![objection])?;
+            self.bind_arguments(frame, inner, &edits, &mut told)
+                .map_err(|objection| vec![objection])?;
         }
         for (slot, before) in told {
             let variable = &mut frame.variables[slot as usize];
-            let was_passive = before.is_hole() || variable.known.old.is_some_and(|old| before.keeps(old));
+            let was_passive =
+                before.is_hole() || variable.known.old.is_some_and(|old| before.keeps(old));
             let is_news = variable.found.site().is_some() && variable.known.new.is_hole();
             variable.is_outdated = was_passive && is_news && !variable.found.is_list();
         }
@@ -189,10 +290,18 @@ impl<'a> Backward<'a, '_> {
     }
 
     #[inline(never)]
-    fn bind_result(&mut self, frame: &mut Frame<'a>, trace: Option<Value<'a>>) -> Result<(), Objection<'a>> {
-        let result = frame.displacement.map_or(frame.result, |doubt| frame.result.doubted(self.machine.tools.arena, doubt));
+    fn bind_result(
+        &mut self,
+        frame: &mut Frame<'a>,
+        trace: Option<Value<'a>>,
+    ) -> Result<(), Objection<'a>> {
+        let result = frame.displacement.map_or(frame.result, |doubt| {
+            frame.result.doubted(self.machine.tools.arena, doubt)
+        });
         self.bind(frame, &frame.rule.result, result)?;
-        trace.map_or(Ok(()), |trace| self.bind(frame, &frame.rule.trace, Edit::Kept(trace)))
+        trace.map_or(Ok(()), |trace| {
+            self.bind(frame, &frame.rule.trace, Edit::Kept(trace))
+        })
     }
 
     #[inline(never)]
@@ -205,29 +314,51 @@ impl<'a> Backward<'a, '_> {
     ) -> Result<Prepared<'a>, Objection<'a>> {
         let mut trace = step.map(Step::trace);
         if is_traced {
-            let handed =
-                self.build(frame, &inner.trace, trace, &|slot| frame.variable(slot).found)?.value(self.machine.tools.arena);
+            let handed = self
+                .build(frame, &inner.trace, trace, &|slot| {
+                    frame.variable(slot).found
+                })?
+                .value(self.machine.tools.arena);
             if trace != handed {
                 // The trace of a built-in or a traversal is its old arguments.
-                let arguments = handed.filter(|handed| handed.is_list() && self.has_arguments_for_trace(inner.callee));
+                let arguments = handed.filter(|handed| {
+                    handed.is_list() && self.has_arguments_for_trace(inner.callee)
+                });
                 let arguments = arguments
                     .map(|arguments| arguments.as_slice(self.machine.tools.arena))
                     .filter(|arguments| arguments.len() == inner.arguments.len());
-                (trace, step) = (handed, arguments.and_then(|arguments| self.replay_callee(inner.callee, arguments)));
+                (trace, step) = (
+                    handed,
+                    arguments.and_then(|arguments| self.replay_callee(inner.callee, arguments)),
+                );
             }
         }
-        let result = self.build(frame, &inner.result, step.map(Step::result), &|slot| frame.current(slot))?;
+        let result = self.build(frame, &inner.result, step.map(Step::result), &|slot| {
+            frame.current(slot)
+        })?;
         let arguments = inner
             .arguments
             .iter()
             .enumerate()
-            .map(|(position, pattern)| self.known(frame, pattern, step.map(|step| step.frame()[position])));
-        Ok(Prepared { result, trace, step, arguments: arguments.collect() })
+            .map(|(position, pattern)| {
+                self.known(frame, pattern, step.map(|step| step.frame()[position]))
+            });
+        Ok(Prepared {
+            result,
+            trace,
+            step,
+            arguments: arguments.collect(),
+        })
     }
 
     fn has_arguments_for_trace(&self, callee: Callee) -> bool {
         match callee {
-            Callee::Function(function) => self.machine.program.definition(function).traversal.is_some(),
+            Callee::Function(function) => self
+                .machine
+                .program
+                .definition(function)
+                .traversal
+                .is_some(),
             Callee::Builtin(_) => true,
         }
     }
@@ -248,12 +379,26 @@ impl<'a> Backward<'a, '_> {
                 parts.push(self.known(frame, &cell[0], None));
                 pattern = &cell[1];
             }
-            matches!(pattern, Pattern::Nil).then(|| &*self.machine.tools.arena.alloc_slice_copy(&parts))
+            matches!(pattern, Pattern::Nil)
+                .then(|| &*self.machine.tools.arena.alloc_slice_copy(&parts))
         };
-        let arguments: Vec<Argument> =
-            inner.arguments.iter().zip(known).map(|(pattern, &known)| Argument { known, parts: parts(pattern) }).collect();
-        let request = Request { result, old_result: step.map(Step::result), arguments: &arguments };
-        builtin.invert(&mut self.machine.tools, &request).map_err(|objection| objection.in_rule(inner.span))
+        let arguments: Vec<Argument> = inner
+            .arguments
+            .iter()
+            .zip(known)
+            .map(|(pattern, &known)| Argument {
+                known,
+                parts: parts(pattern),
+            })
+            .collect();
+        let request = Request {
+            result,
+            old_result: step.map(Step::result),
+            arguments: &arguments,
+        };
+        builtin
+            .invert(&mut self.machine.tools, &request)
+            .map_err(|objection| objection.in_rule(inner.span))
     }
 
     /// `told` gathers what the first call to use a variable made of it.
@@ -265,17 +410,31 @@ impl<'a> Backward<'a, '_> {
         edits: &[Edit<'a>],
         told: &mut Vec<(u32, Edit<'a>)>,
     ) -> Result<(), Objection<'a>> {
-        let unbound =
-            |frame: &Frame, slot: u32| frame.variable(slot).found.is_hole() && !told.iter().any(|&(other, _)| other == slot);
-        let mentioned = |slot: &u32| inner.arguments.iter().any(|pattern| pattern.has_variable(&|other| other == *slot));
+        let unbound = |frame: &Frame, slot: u32| {
+            frame.variable(slot).found.is_hole() && !told.iter().any(|&(other, _)| other == slot)
+        };
+        let mentioned = |slot: &u32| {
+            inner
+                .arguments
+                .iter()
+                .any(|pattern| pattern.has_variable(&|other| other == *slot))
+        };
         let has_rivals = frame.rule.calls.len() > 1;
-        let first_use: Vec<u32> = (0..if has_rivals { frame.variables.len() as u32 } else { 0 })
+        let first_use: Vec<u32> = (0..if has_rivals {
+            frame.variables.len() as u32
+        } else {
+            0
+        })
             .filter(|&slot| unbound(frame, slot))
             .filter(mentioned)
             .collect();
         // A function that shows only a part of a value has kept what was made of the other parts.
-        if let (Callee::Builtin(Builtin { shows_a_part: true, .. }), Some(&Pattern::Variable(slot))) =
-            (inner.callee, inner.arguments.first())
+        if let (
+            Callee::Builtin(Builtin {
+                shows_a_part: true, ..
+            }),
+            Some(&Pattern::Variable(slot)),
+        ) = (inner.callee, inner.arguments.first())
             && let Some(site) = edits[0].site().and(frame.variable(slot).found.site())
         {
             self.machine.tools.caveat(Concern::Shared, edits[0].site());
@@ -285,30 +444,60 @@ impl<'a> Backward<'a, '_> {
         for (pattern, &edit) in inner.arguments.iter().zip(edits) {
             self.bind(frame, pattern, edit)?;
         }
-        told.extend(first_use.into_iter().map(|slot| (slot, frame.variable(slot).found)));
+        told.extend(
+            first_use
+                .into_iter()
+                .map(|slot| (slot, frame.variable(slot).found)),
+        );
         Ok(())
     }
 
     #[inline(never)]
-    fn leave(&mut self, frame: &mut Frame<'a>, call: &Call<'a, '_>, past: Past) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+    fn leave(
+        &mut self,
+        frame: &mut Frame<'a>,
+        call: &Call<'a, '_>,
+        past: Past,
+    ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
         let rule = frame.rule;
         if past != Past::Recorded {
             self.fill_from_equalities(frame);
         }
-        for site in rule.read_only.iter().filter_map(|&slot| frame.variable(slot).found.site()) {
+        for site in rule
+            .read_only
+            .iter()
+            .filter_map(|&slot| frame.variable(slot).found.site())
+        {
             self.machine.tools.caveat(Concern::ReadOnly, Some(site));
         }
         for check in &rule.checks {
-            let is_as_before = |&slot: &u32| frame.variable(slot).known.old.is_some_and(|old| frame.current(slot).keeps(old));
-            if !(past == Past::Recorded && self.settings.skips_unchanged && check.inputs.iter().all(is_as_before)) {
+            let is_as_before = |&slot: &u32| {
+                frame
+                    .variable(slot)
+                    .known
+                    .old
+                    .is_some_and(|old| frame.current(slot).keeps(old))
+            };
+            if !(past == Past::Recorded
+                && self.settings.skips_unchanged
+                && check.inputs.iter().all(is_as_before))
+            {
                 self.run_check(frame, check)?;
             }
         }
-        let arguments = rule.arguments.iter().zip(call.arguments).enumerate().map(|(position, (pattern, known))| {
-            let old = call.step.filter(|_| past == Past::Recorded).map(|step| step.frame()[position]).or(known.old);
-            let is_new = past == Past::Inserted && !matches!(pattern, Pattern::Variable(_));
-            self.build(frame, pattern, old.filter(|_| !is_new), &|slot| frame.current(slot))
-        });
+        let arguments = rule.arguments.iter().zip(call.arguments).enumerate().map(
+            |(position, (pattern, known))| {
+                let old = call
+                    .step
+                    .filter(|_| past == Past::Recorded)
+                    .map(|step| step.frame()[position])
+                    .or(known.old);
+                let is_new = past == Past::Inserted && !matches!(pattern, Pattern::Variable(_));
+                self.build(frame, pattern, old.filter(|_| !is_new), &|slot| {
+                    frame.current(slot)
+                })
+            },
+        );
         arguments.collect()
     }
 }

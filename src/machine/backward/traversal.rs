@@ -5,7 +5,9 @@ use crate::diagnostic::RefusalKind;
 use crate::machine::builtins::Known;
 use crate::machine::code::Loop;
 use crate::machine::history::{Run, Step};
-use crate::value::{Doubt, Edit, Item, ListEdit, Objection, Placed, Site, Slot, SlotIndex, Value, arrange};
+use crate::value::{
+    Doubt, Edit, Item, ListEdit, Objection, Placed, Site, Slot, SlotIndex, Value, arrange,
+};
 
 /// The row of the old run that an item of the edited list continues.
 #[derive(Clone, Copy)]
@@ -29,20 +31,50 @@ struct Pass<'a, 'c> {
 impl<'a> Backward<'a, '_> {
     pub(super) fn invert_traversal(&mut self, call: Call<'a, '_>, traversal: Loop) -> Undone<'a> {
         if !call.result.is_list() {
-            let reason = format!("the view has a list here, not {}", call.result.sketch(self.machine.tools.arena));
+            let reason = format!(
+                "the view has a list here, not {}",
+                call.result.sketch(self.machine.tools.arena)
+            );
             return Err(vec![
-                Objection::new(RefusalKind::WrongType, reason, "restore the list; an empty one is `[]`").at(call.result.site()),
+                Objection::new(
+                    RefusalKind::WrongType,
+                    reason,
+                    "restore the list; an empty one is `[]`",
+                )
+                .at(call.result.site()),
             ]);
         }
         // A new row may be given a list that is there already, and then showed none of it before.
-        let input = call.arguments[traversal.list].old.filter(|old| old.is_list()).unwrap_or(Value::List(&[]));
-        let none = Run { function: None, input, output: &[], positions: &[], steps: &[] };
-        let run = call.step.map_or(none, |step| self.machine.tools.history.runs[step.number]);
-        let call = Call { result: call.result.following_rows(self.machine.tools.arena, Value::List(run.output)), ..call };
-        let mut pass =
-            Pass { call, traversal, run, input: SlotIndex::new(run.input), shared: vec![Vec::new(); call.arguments.len()] };
+        let input = call.arguments[traversal.list]
+            .old
+            .filter(|old| old.is_list())
+            .unwrap_or(Value::List(&[]));
+        let none = Run {
+            function: None,
+            input,
+            output: &[],
+            positions: &[],
+            steps: &[],
+        };
+        let run = call
+            .step
+            .map_or(none, |step| self.machine.tools.history.runs[step.number]);
+        let call = Call {
+            result: call
+                .result
+                .following_rows(self.machine.tools.arena, Value::List(run.output)),
+            ..call
+        };
+        let mut pass = Pass {
+            call,
+            traversal,
+            run,
+            input: SlotIndex::new(run.input),
+            shared: vec![Vec::new(); call.arguments.len()],
+        };
         let items = call.result.items();
-        self.check_length(&pass, &items).map_err(|objection| vec![objection])?;
+        self.check_length(&pass, &items)
+            .map_err(|objection| vec![objection])?;
 
         let mut doubts = call.result.doubts().to_vec();
         let origins = self.origins(&pass, &items, &mut doubts);
@@ -53,9 +85,10 @@ impl<'a> Backward<'a, '_> {
         for (item, origin) in items.iter().zip(origins) {
             let slot = origin.map(|origin| origin.element);
             match self.invert_row(&mut pass, item.edit, origin) {
-                Ok(edit) => {
-                    shown.push(Placed { position: slot.and_then(|slot| pass.input.position(slot)), item: Item { slot, edit } })
-                }
+                Ok(edit) => shown.push(Placed {
+                    position: slot.and_then(|slot| pass.input.position(slot)),
+                    item: Item { slot, edit },
+                }),
                 Err(more) if self.is_exhausted() => return Err(more),
                 Err(more) => objections.extend(more),
             }
@@ -63,14 +96,25 @@ impl<'a> Backward<'a, '_> {
         if !objections.is_empty() {
             return Err(objections);
         }
-        let list = self.rebuild(&pass, shown, self.machine.tools.arena.alloc_slice_copy(&doubts));
-        let arguments = pass.shared.iter().zip(call.arguments).enumerate().map(|(position, (edits, known))| match known.old {
-            _ if position == traversal.list => Ok(list),
-            // Every row depends on a shared argument, the untouched ones too.
-            Some(old) => self.merge(Some(old), &[&[Edit::Kept(old)], &edits[..]].concat()),
-            None => self.merge(None, edits),
-        });
-        arguments.collect::<Result<_, _>>().map_err(|objection| vec![objection])
+        let list = self.rebuild(
+            &pass,
+            shown,
+            self.machine.tools.arena.alloc_slice_copy(&doubts),
+        );
+        let arguments =
+            pass.shared
+                .iter()
+                .zip(call.arguments)
+                .enumerate()
+                .map(|(position, (edits, known))| match known.old {
+                    _ if position == traversal.list => Ok(list),
+                    // Every row depends on a shared argument, the untouched ones too.
+                    Some(old) => self.merge(Some(old), &[&[Edit::Kept(old)], &edits[..]].concat()),
+                    None => self.merge(None, edits),
+                });
+        arguments
+            .collect::<Result<_, _>>()
+            .map_err(|objection| vec![objection])
     }
 
     /// With a constant complement there is one trace for each row, unless rows leave none.
@@ -79,15 +123,32 @@ impl<'a> Backward<'a, '_> {
         if !self.settings.constant_complement || pass.traversal.has_free_length || before == after {
             return Ok(());
         }
-        let change = if after < before { "deleted" } else { "inserted" };
+        let change = if after < before {
+            "deleted"
+        } else {
+            "inserted"
+        };
         let reason = format!(
             "the list had {before} rows and now has {after}, and no row can be {change} while the complement is held constant"
         );
-        let site = items.get(before).and_then(|item| item.edit.own_site()).or(pass.call.result.own_site());
-        Err(Objection::new(RefusalKind::NotAllowed, reason, "leave out `--constant-complement`").at(site))
+        let site = items
+            .get(before)
+            .and_then(|item| item.edit.own_site())
+            .or(pass.call.result.own_site());
+        Err(Objection::new(
+            RefusalKind::NotAllowed,
+            reason,
+            "leave out `--constant-complement`",
+        )
+        .at(site))
     }
 
-    fn origins(&mut self, pass: &Pass<'a, '_>, items: &[Item<'a>], doubts: &mut Vec<Doubt<'a>>) -> Vec<Option<Origin<'a>>> {
+    fn origins(
+        &mut self,
+        pass: &Pass<'a, '_>,
+        items: &[Item<'a>],
+        doubts: &mut Vec<Doubt<'a>>,
+    ) -> Vec<Option<Origin<'a>>> {
         let origin = |run: Run<'a>, position: usize, element| Origin {
             element,
             shown: Some(Slot(&run.output[position])),
@@ -140,24 +201,51 @@ impl<'a> Backward<'a, '_> {
     ) -> Result<Edit<'a>, Objections<'a>> {
         let (arena, list) = (self.machine.tools.arena, pass.traversal.list);
         let old = origin.map(|origin| *origin.element.0);
-        let is_untouched = origin.and_then(|origin| origin.shown).is_some_and(|shown| edit.keeps(*shown.0));
+        let is_untouched = origin
+            .and_then(|origin| origin.shown)
+            .is_some_and(|shown| edit.keeps(*shown.0));
         let is_at_home = origin.is_some_and(|origin| pass.input.position(origin.element).is_some());
-        if let Some(old) = old.filter(|_| is_untouched && is_at_home && self.settings.skips_unchanged) {
+        if let Some(old) =
+            old.filter(|_| is_untouched && is_at_home && self.settings.skips_unchanged)
+        {
             return Ok(Edit::Kept(old));
         }
         let mut arguments = pass.call.arguments.to_vec();
-        arguments[list] = Known { old, ..Known::default() };
+        arguments[list] = Known {
+            old,
+            ..Known::default()
+        };
         let step = origin.and_then(|origin| {
             let olds: Option<Vec<Value>> = arguments.iter().map(|known| known.old).collect();
-            origin.step.or_else(|| self.replay(pass.traversal.step, &olds?))
+            origin
+                .step
+                .or_else(|| self.replay(pass.traversal.step, &olds?))
         });
         let trace = step.map(Step::trace).or_else(|| self.constant_trace(pass));
-        let slot = step.and_then(|step| step.result().uncons()).map(|(slot, _)| slot);
-        let result = Edit::Cons(arena.alloc(Item { slot, edit }), &Edit::Kept(Value::List(&[])), None);
-        let edits = self.invert(Call { function: pass.traversal.step, result, trace, step, arguments: &arguments })?;
-        for (position, edit) in edits.iter().enumerate().filter(|&(position, _)| position != list) {
+        let slot = step
+            .and_then(|step| step.result().uncons())
+            .map(|(slot, _)| slot);
+        let result = Edit::Cons(
+            arena.alloc(Item { slot, edit }),
+            &Edit::Kept(Value::List(&[])),
+            None,
+        );
+        let edits = self.invert(Call {
+            function: pass.traversal.step,
+            result,
+            trace,
+            step,
+            arguments: &arguments,
+        })?;
+        for (position, edit) in edits
+            .iter()
+            .enumerate()
+            .filter(|&(position, _)| position != list)
+        {
             // A row from another list brings that list's arguments back unchanged, which says nothing of these.
-            let own = step.map(|step| step.frame()[position]).or(arguments[position].old);
+            let own = step
+                .map(|step| step.frame()[position])
+                .or(arguments[position].old);
             if !edit.is_hole() && !own.is_some_and(|own| edit.repeats(own)) {
                 pass.shared[position].push(*edit);
             }
@@ -167,7 +255,10 @@ impl<'a> Backward<'a, '_> {
 
     /// The one trace that every row has, if rows store nothing.
     fn constant_trace(&self, pass: &Pass) -> Option<Value<'a>> {
-        let unit = crate::term::Head { symbol: crate::term::Symbol::Tuple, arity: 0 };
+        let unit = crate::term::Head {
+            symbol: crate::term::Symbol::Tuple,
+            arity: 0,
+        };
         let symbol = self
             .machine
             .program
@@ -180,36 +271,62 @@ impl<'a> Backward<'a, '_> {
     /// A row hides nothing if it can be rebuilt from what it shows, as though it were new.
     fn hides_anything(&mut self, pass: &Pass<'a, '_>) -> bool {
         let (arena, caveats) = (self.machine.tools.arena, self.machine.tools.caveats.len());
-        let mut trial = Pass { input: SlotIndex::new(Value::Null), shared: vec![Vec::new(); pass.shared.len()], ..*pass };
-        let hides = pass.run.output.iter().zip(pass.run.positions).any(|(&shown, &position)| {
-            let rebuilt = self.invert_row(&mut trial, Edit::Typed(shown, Site::root(arena, None, shown)), None);
-            !rebuilt.is_ok_and(|rebuilt| rebuilt.sketch(arena) == pass.input.value(position as usize))
-        });
+        let mut trial = Pass {
+            input: SlotIndex::new(Value::Null),
+            shared: vec![Vec::new(); pass.shared.len()],
+            ..*pass
+        };
+        let hides = pass
+            .run
+            .output
+            .iter()
+            .zip(pass.run.positions)
+            .any(|(&shown, &position)| {
+                let rebuilt = self.invert_row(
+                    &mut trial,
+                    Edit::Typed(shown, Site::root(arena, None, shown)),
+                    None,
+                );
+                !rebuilt.is_ok_and(|rebuilt| {
+                    rebuilt.sketch(arena) == pass.input.value(position as usize)
+                })
+            });
         self.machine.tools.caveats.truncate(caveats);
         hides
     }
 
     /// The edited input: the rows that are shown, among those that were skipped.
-    fn rebuild(&self, pass: &Pass<'a, '_>, shown: Vec<Placed<Item<'a>>>, doubts: &'a [Doubt<'a>]) -> Edit<'a> {
+    fn rebuild(
+        &self,
+        pass: &Pass<'a, '_>,
+        shown: Vec<Placed<Item<'a>>>,
+        doubts: &'a [Doubt<'a>],
+    ) -> Edit<'a> {
         let arena = self.machine.tools.arena;
         let mut is_skipped = vec![true; pass.input.len()];
-        let visible =
-            pass.run.positions.iter().map(|&position| position as usize).chain(shown.iter().filter_map(|placed| placed.position));
+        let visible = pass
+            .run
+            .positions
+            .iter()
+            .map(|&position| position as usize)
+            .chain(shown.iter().filter_map(|placed| placed.position));
         visible.for_each(|position| is_skipped[position] = false);
         let skipped = (0..pass.input.len())
             .filter(|&position| is_skipped[position])
             .map(|position| (position, Item::kept(pass.input.slot(position))));
         let items = arrange(shown, skipped);
         let is_as_before = items.len() == pass.input.len()
-            && items
-                .iter()
-                .enumerate()
-                .all(|(position, item)| item.is_untouched() && item.slot == Some(pass.input.slot(position)));
+            && items.iter().enumerate().all(|(position, item)| {
+                item.is_untouched() && item.slot == Some(pass.input.slot(position))
+            });
         if is_as_before && pass.call.step.is_some() && doubts.is_empty() {
             return Edit::Kept(pass.run.input);
         }
-        let was_skipped =
-            |item: &Item| item.slot.and_then(|slot| pass.input.position(slot)).is_some_and(|position| is_skipped[position]);
+        let was_skipped = |item: &Item| {
+            item.slot
+                .and_then(|slot| pass.input.position(slot))
+                .is_some_and(|position| is_skipped[position])
+        };
         Edit::List(arena.alloc(ListEdit {
             items: arena.alloc_slice_copy(&items),
             doubts,

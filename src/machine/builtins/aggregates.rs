@@ -14,8 +14,12 @@ pub static ALL: [Builtin; 5] = [
     Builtin::read_only("readonly", 1, Flow::Protect, |_, values| Ok(values[0])),
     Builtin::read_only("count", 1, Flow::Total { of_numbers: false }, count),
     Builtin::read_only("sum", 1, Flow::Total { of_numbers: true }, sum),
-    Builtin::read_only("min", 1, Flow::Extreme, |tools, values| extreme("min", tools, values[0], Ordering::Less)),
-    Builtin::read_only("max", 1, Flow::Extreme, |tools, values| extreme("max", tools, values[0], Ordering::Greater)),
+    Builtin::read_only("min", 1, Flow::Extreme, |tools, values| {
+        extreme("min", tools, values[0], Ordering::Less)
+    }),
+    Builtin::read_only("max", 1, Flow::Extreme, |tools, values| {
+        extreme("max", tools, values[0], Ordering::Greater)
+    }),
 ];
 
 fn count<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
@@ -27,13 +31,29 @@ fn count<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, P
 fn sum<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
     let mut total = Exact::zero();
     for &element in tools.list("sum", values[0])? {
-        total = total.checked_add(&operand("sum", element)?.unwrap_or_default()).ok_or_else(|| overflow(element))?;
+        total = total
+            .checked_add(&operand("sum", element)?.unwrap_or_default())
+            .ok_or_else(|| overflow(element))?;
     }
     value_of(tools.arena, total).ok_or_else(|| overflow(values[0]))
 }
 
-fn extreme<'a>(function: &str, tools: &mut Tools<'a>, list: Value<'a>, wanted: Ordering) -> Result<Value<'a>, Problem<'a>> {
-    tools.list(function, list)?.iter().try_fold(Value::Null, |best, &element| {
-        Ok(if best == Value::Null || order(function, element, best)? == Some(wanted) { element } else { best })
-    })
+fn extreme<'a>(
+    function: &str,
+    tools: &mut Tools<'a>,
+    list: Value<'a>,
+    wanted: Ordering,
+) -> Result<Value<'a>, Problem<'a>> {
+    tools
+        .list(function, list)?
+        .iter()
+        .try_fold(Value::Null, |best, &element| {
+            Ok(
+                if best == Value::Null || order(function, element, best)? == Some(wanted) {
+                    element
+                } else {
+                    best
+                },
+            )
+        })
 }

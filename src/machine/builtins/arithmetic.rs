@@ -63,16 +63,41 @@ struct Operation {
     right: Calculation,
 }
 
-const PLUS: Operation = Operation { sign: "+", result: Exact::checked_add, left: Exact::checked_sub, right: Exact::checked_sub };
-const MINUS: Operation =
-    Operation { sign: "-", result: Exact::checked_sub, left: Exact::checked_add, right: |result, left| left.checked_sub(result) };
-const TIMES: Operation = Operation { sign: "*", result: Exact::checked_mul, left: Exact::checked_div, right: Exact::checked_div };
-const OVER: Operation =
-    Operation { sign: "/", result: Exact::checked_div, left: Exact::checked_mul, right: |result, left| left.checked_div(result) };
+const PLUS: Operation = Operation {
+    sign: "+",
+    result: Exact::checked_add,
+    left: Exact::checked_sub,
+    right: Exact::checked_sub,
+};
+const MINUS: Operation = Operation {
+    sign: "-",
+    result: Exact::checked_sub,
+    left: Exact::checked_add,
+    right: |result, left| left.checked_sub(result),
+};
+const TIMES: Operation = Operation {
+    sign: "*",
+    result: Exact::checked_mul,
+    left: Exact::checked_div,
+    right: Exact::checked_div,
+};
+const OVER: Operation = Operation {
+    sign: "/",
+    result: Exact::checked_div,
+    left: Exact::checked_mul,
+    right: |result, left| left.checked_div(result),
+};
 
 impl Operation {
-    fn forward<'a>(&self, tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
-        let (Some(left), Some(right)) = (operand(self.sign, values[0])?, operand(self.sign, values[1])?) else {
+    fn forward<'a>(
+        &self,
+        tools: &mut Tools<'a>,
+        values: &[Value<'a>],
+    ) -> Result<Value<'a>, Problem<'a>> {
+        let (Some(left), Some(right)) = (
+            operand(self.sign, values[0])?,
+            operand(self.sign, values[1])?,
+        ) else {
             return Ok(Value::Null);
         };
         if self.sign == "/" && right.is_zero() {
@@ -80,21 +105,44 @@ impl Operation {
                 .about(values[1])
                 .hint("keep such rows out with a test, or give them a rule of their own"));
         }
-        (self.result)(&left, &right).and_then(|result| value_of(tools.arena, result)).ok_or_else(|| overflow(values[0]))
+        (self.result)(&left, &right)
+            .and_then(|result| value_of(tools.arena, result))
+            .ok_or_else(|| overflow(values[0]))
     }
 
-    fn inverse<'a>(&self, tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>> {
-        let (target, solve) = if request.known(0).is_fixed { (1, self.right) } else { (0, self.left) };
-        let Some(wanted) = edited_number(request)? else { return Ok(request.changing(target, request.result)) };
+    fn inverse<'a>(
+        &self,
+        tools: &mut Tools<'a>,
+        request: &Request<'a, '_>,
+    ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+        let (target, solve) = if request.known(0).is_fixed {
+            (1, self.right)
+        } else {
+            (0, self.left)
+        };
+        let Some(wanted) = edited_number(request)? else {
+            return Ok(request.changing(target, request.result));
+        };
         let other = request.given(1 - target)?;
         let unreachable = || {
-            let reason = format!("no number gives this value when the other side of `{}` is {other}", self.sign);
-            Objection::new(RefusalKind::NoSource, reason, "restore the value, or change the field that it is computed with")
+            let reason = format!(
+                "no number gives this value when the other side of `{}` is {other}",
+                self.sign
+            );
+            Objection::new(
+                RefusalKind::NoSource,
+                reason,
+                "restore the value, or change the field that it is computed with",
+            )
         };
         let other = operand(self.sign, other)?.ok_or_else(unreachable)?;
         let back = |result: &Exact| {
             solve(result, &other).filter(|solution| {
-                let (left, right) = if target == 0 { (solution, &other) } else { (&other, solution) };
+                let (left, right) = if target == 0 {
+                    (solution, &other)
+                } else {
+                    (&other, solution)
+                };
                 (self.result)(left, right) == Some(*result)
             })
         };
@@ -105,26 +153,50 @@ impl Operation {
                 Bound::Excluded(edge) => back(&edge).map(Bound::Excluded),
                 Bound::Unbounded => None,
             };
-            let (mut low, mut high) = bound(range.low).zip(bound(range.high)).ok_or_else(unreachable)?;
+            let (mut low, mut high) = bound(range.low)
+                .zip(bound(range.high))
+                .ok_or_else(unreachable)?;
             if !(low, Bound::Unbounded).contains(&ideal) {
                 (low, high) = (high, low);
             }
-            return Ok(request.changing(target, approximate(tools.arena, Approximate { ideal, low, high, ..*range })?));
+            return Ok(request.changing(
+                target,
+                approximate(
+                    tools.arena,
+                    Approximate {
+                        ideal,
+                        low,
+                        high,
+                        ..*range
+                    },
+                )?,
+            ));
         }
         let solution = back(&wanted).ok_or_else(unreachable)?;
-        Ok(request.changing(target, request.result.part(value_of(tools.arena, solution).ok_or_else(|| overflow(Value::Null))?)))
+        Ok(request.changing(
+            target,
+            request
+                .result
+                .part(value_of(tools.arena, solution).ok_or_else(|| overflow(Value::Null))?),
+        ))
     }
 }
 
 fn round<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
     let places = places(values[1])?;
-    let Some(exact) = operand("round", values[0])? else { return Ok(Value::Null) };
-    let spelling =
-        rounded(exact, places).and_then(|rounded| number::spell(rounded, places)).ok_or_else(|| overflow(values[0]))?;
+    let Some(exact) = operand("round", values[0])? else {
+        return Ok(Value::Null);
+    };
+    let spelling = rounded(exact, places)
+        .and_then(|rounded| number::spell(rounded, places))
+        .ok_or_else(|| overflow(values[0]))?;
     Ok(Value::Number(tools.arena.alloc_str(&spelling)))
 }
 
-fn unround<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+fn unround<'a>(
+    tools: &mut Tools<'a>,
+    request: &Request<'a, '_>,
+) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let places = places(request.given(1)?)?;
     let (Some(ideal), Some(chosen)) = (edited_number(request)?, request.result.whole()) else {
         return Ok(request.changing(0, request.result));
@@ -134,16 +206,46 @@ fn unround<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<E
             "this column is rounded to {}, so it can never show this",
             crate::diagnostic::wording::count(places as usize, "decimal place")
         );
-        return Err(Objection::new(RefusalKind::NoSource, reason, "round the value, or show more places in the lens"));
+        return Err(Objection::new(
+            RefusalKind::NoSource,
+            reason,
+            "round the value, or show more places in the lens",
+        ));
     }
-    let half = number::power_of_ten(places).and_then(|scale| scale.checked_mul(2)).map(|halves| Exact::new(1, halves));
-    let (low, high) =
-        half.and_then(|half| ideal.checked_sub(&half).zip(ideal.checked_add(&half))).ok_or_else(|| overflow(chosen))?;
+    let half = number::power_of_ten(places)
+        .and_then(|scale| scale.checked_mul(2))
+        .map(|halves| Exact::new(1, halves));
+    let (low, high) = half
+        .and_then(|half| ideal.checked_sub(&half).zip(ideal.checked_add(&half)))
+        .ok_or_else(|| overflow(chosen))?;
     // A half goes away from zero, so the edge that is nearer to zero belongs to this value.
-    let low = if ideal.is_positive() { Bound::Included(low) } else { Bound::Excluded(low) };
-    let high = if ideal.is_negative() { Bound::Included(high) } else { Bound::Excluded(high) };
-    let site = request.result.site().unwrap_or_else(|| crate::value::Site::root(tools.arena, None, chosen));
-    Ok(request.changing(0, approximate(tools.arena, Approximate { chosen, ideal, low, high, site })?))
+    let low = if ideal.is_positive() {
+        Bound::Included(low)
+    } else {
+        Bound::Excluded(low)
+    };
+    let high = if ideal.is_negative() {
+        Bound::Included(high)
+    } else {
+        Bound::Excluded(high)
+    };
+    let site = request
+        .result
+        .site()
+        .unwrap_or_else(|| crate::value::Site::root(tools.arena, None, chosen));
+    Ok(request.changing(
+        0,
+        approximate(
+            tools.arena,
+            Approximate {
+                chosen,
+                ideal,
+                low,
+                high,
+                site,
+            },
+        )?,
+    ))
 }
 
 /// Chooses the decimal with the fewest places in the range, and of those the nearest to the ideal.
@@ -152,31 +254,51 @@ fn approximate<'a>(arena: &'a Arena, range: Approximate<'a>) -> Result<Edit<'a>,
         let scale = Exact::from_integer(number::power_of_ten(places)?);
         let scaled = range.ideal.checked_mul(&scale)?;
         let nearest = rounded(scaled, 0)?;
-        let other = nearest.checked_add(&Exact::from_integer(if nearest < scaled { 1 } else { -1 }))?;
+        let other =
+            nearest.checked_add(&Exact::from_integer(if nearest < scaled { 1 } else { -1 }))?;
         [nearest, other]
             .into_iter()
             .filter_map(|whole| whole.checked_div(&scale))
             .find(|candidate| (range.low, range.high).contains(candidate))
     };
-    let chosen =
-        (0..=DIGITS).find_map(at_places).and_then(|chosen| value_of(arena, chosen)).ok_or_else(|| overflow(range.chosen))?;
-    Ok(Edit::Approximate(arena.alloc(Approximate { chosen, ..range })))
+    let chosen = (0..=DIGITS)
+        .find_map(at_places)
+        .and_then(|chosen| value_of(arena, chosen))
+        .ok_or_else(|| overflow(range.chosen))?;
+    Ok(Edit::Approximate(
+        arena.alloc(Approximate { chosen, ..range }),
+    ))
 }
 
 /// Half away from zero.
 fn rounded(exact: Exact, places: u32) -> Option<Exact> {
     let scale = number::power_of_ten(places)?;
     let scaled = exact.checked_mul(&Exact::from_integer(scale))?;
-    let (whole, remainder) = (scaled.numer() / scaled.denom(), (scaled.numer() % scaled.denom()).abs());
-    let away = if remainder >= scaled.denom() - remainder { scaled.numer().signum() } else { 0 };
-    Some(Exact::new(whole.checked_add(away).filter(|&sum| sum != i128::MIN)?, scale))
+    let (whole, remainder) = (
+        scaled.numer() / scaled.denom(),
+        (scaled.numer() % scaled.denom()).abs(),
+    );
+    let away = if remainder >= scaled.denom() - remainder {
+        scaled.numer().signum()
+    } else {
+        0
+    };
+    Some(Exact::new(
+        whole.checked_add(away).filter(|&sum| sum != i128::MIN)?,
+        scale,
+    ))
 }
 
 fn places(value: Value<'_>) -> Result<u32, Problem<'_>> {
-    let whole = operand("round", value)?.filter(Exact::is_integer).and_then(|places| u32::try_from(places.to_integer()).ok());
-    whole
-        .filter(|&places| places < DIGITS)
-        .ok_or_else(|| Problem::new(format!("`round` takes from 0 to {} places, not {value}", DIGITS - 1)))
+    let whole = operand("round", value)?
+        .filter(Exact::is_integer)
+        .and_then(|places| u32::try_from(places.to_integer()).ok());
+    whole.filter(|&places| places < DIGITS).ok_or_else(|| {
+        Problem::new(format!(
+            "`round` takes from 0 to {} places, not {value}",
+            DIGITS - 1
+        ))
+    })
 }
 
 /// `None` for null.
@@ -184,13 +306,18 @@ pub fn operand<'a>(function: &str, value: Value<'a>) -> Result<Option<Exact>, Pr
     match value {
         Value::Null => Ok(None),
         Value::Fraction(exact) => Ok(Some(*exact)),
-        Value::Number(spelling) => number::exact(spelling).map(Some).ok_or_else(|| overflow(value)),
+        Value::Number(spelling) => number::exact(spelling)
+            .map(Some)
+            .ok_or_else(|| overflow(value)),
         _ => Err(Problem::wrong_kind(function, "a number", value)),
     }
 }
 
 fn edited_number<'a>(request: &Request<'a, '_>) -> Result<Option<Exact>, Objection<'a>> {
-    let value = request.result.whole().filter(|value| matches!(value.kind(), Kind::Number | Kind::Null));
+    let value = request
+        .result
+        .whole()
+        .filter(|value| matches!(value.kind(), Kind::Number | Kind::Null));
     Ok(operand("", value.ok_or_else(|| wrong_result("a number"))?)?)
 }
 
@@ -201,7 +328,9 @@ pub fn value_of(arena: &Arena, exact: Exact) -> Option<Value<'_>> {
         return None;
     }
     match number::places_needed(exact) {
-        Some(places) => Some(Value::Number(arena.alloc_str(&number::spell(exact, places)?))),
+        Some(places) => Some(Value::Number(
+            arena.alloc_str(&number::spell(exact, places)?),
+        )),
         None => Some(Value::Fraction(arena.alloc(exact))),
     }
 }

@@ -10,25 +10,58 @@ use crate::term::Class;
 use crate::value::{Kind, Value, number};
 
 pub static ALL: [Builtin; 14] = [
-    Builtin::read_only("equal", 2, Flow::Comparison, |_, values| Ok(Value::Bool(values[0] == values[1]))).written("=="),
-    Builtin::read_only("unequal", 2, Flow::Comparison, |_, values| Ok(Value::Bool(values[0] != values[1]))).written("!="),
-    Builtin::read_only("less", 2, Flow::Comparison, |_, values| ordered("<", values, Ordering::is_lt)).written("<"),
-    Builtin::read_only("at_most", 2, Flow::Comparison, |_, values| ordered("<=", values, Ordering::is_le)).written("<="),
-    Builtin::read_only("greater", 2, Flow::Comparison, |_, values| ordered(">", values, Ordering::is_gt)).written(">"),
-    Builtin::read_only("at_least", 2, Flow::Comparison, |_, values| ordered(">=", values, Ordering::is_ge)).written(">="),
+    Builtin::read_only("equal", 2, Flow::Comparison, |_, values| {
+        Ok(Value::Bool(values[0] == values[1]))
+    })
+    .written("=="),
+    Builtin::read_only("unequal", 2, Flow::Comparison, |_, values| {
+        Ok(Value::Bool(values[0] != values[1]))
+    })
+    .written("!="),
+    Builtin::read_only("less", 2, Flow::Comparison, |_, values| {
+        ordered("<", values, Ordering::is_lt)
+    })
+    .written("<"),
+    Builtin::read_only("at_most", 2, Flow::Comparison, |_, values| {
+        ordered("<=", values, Ordering::is_le)
+    })
+    .written("<="),
+    Builtin::read_only("greater", 2, Flow::Comparison, |_, values| {
+        ordered(">", values, Ordering::is_gt)
+    })
+    .written(">"),
+    Builtin::read_only("at_least", 2, Flow::Comparison, |_, values| {
+        ordered(">=", values, Ordering::is_ge)
+    })
+    .written(">="),
     Builtin::read_only("member", 2, Flow::Comparison, |tools, values| {
-        Ok(Value::Bool(tools.list("in", values[1])?.contains(&values[0])))
+        Ok(Value::Bool(
+            tools.list("in", values[1])?.contains(&values[0]),
+        ))
     })
     .written("in"),
-    Builtin::read_only("and", 2, Flow::Test, |_, values| Ok(Value::Bool(truth("and", values[0])? & truth("and", values[1])?)))
-        .written("and")
-        .of_class(Class::ShortCircuit(false)),
-    Builtin::read_only("or", 2, Flow::Test, |_, values| Ok(Value::Bool(truth("or", values[0])? | truth("or", values[1])?)))
-        .written("or")
-        .of_class(Class::ShortCircuit(true)),
-    Builtin::read_only("not", 1, Flow::Test, |_, values| Ok(Value::Bool(!truth("not", values[0])?))).written("not"),
+    Builtin::read_only("and", 2, Flow::Test, |_, values| {
+        Ok(Value::Bool(
+            truth("and", values[0])? & truth("and", values[1])?,
+        ))
+    })
+    .written("and")
+    .of_class(Class::ShortCircuit(false)),
+    Builtin::read_only("or", 2, Flow::Test, |_, values| {
+        Ok(Value::Bool(
+            truth("or", values[0])? | truth("or", values[1])?,
+        ))
+    })
+    .written("or")
+    .of_class(Class::ShortCircuit(true)),
+    Builtin::read_only("not", 1, Flow::Test, |_, values| {
+        Ok(Value::Bool(!truth("not", values[0])?))
+    })
+    .written("not"),
     Builtin::read_only("starts_with", 2, Flow::Test, |_, values| {
-        on_texts("starts_with", values, |text, start| Ok(text.starts_with(start)))
+        on_texts("starts_with", values, |text, start| {
+            Ok(text.starts_with(start))
+        })
     }),
     Builtin::read_only("ends_with", 2, Flow::Test, |_, values| {
         on_texts("ends_with", values, |text, end| Ok(text.ends_with(end)))
@@ -38,19 +71,35 @@ pub static ALL: [Builtin; 14] = [
 ];
 
 /// `None` if either is null.
-pub fn order<'a>(function: &str, a: Value<'a>, b: Value<'a>) -> Result<Option<Ordering>, Problem<'a>> {
+pub fn order<'a>(
+    function: &str,
+    a: Value<'a>,
+    b: Value<'a>,
+) -> Result<Option<Ordering>, Problem<'a>> {
     match (a, b) {
         (Value::Number(a), Value::Number(b)) => Ok(Some(number::compare(a, b))),
         (Value::Text(a), Value::Text(b)) => Ok(Some(a.cmp(b))),
         (Value::Bool(a), Value::Bool(b)) => Ok(Some(a.cmp(&b))),
         (Value::Null, _) | (_, Value::Null) => Ok(None),
-        _ if a.kind() == Kind::Number || b.kind() == Kind::Number => Ok(Some(operand(function, a)?.cmp(&operand(function, b)?))),
-        _ => Err(Problem::wrong_kind(function, "two numbers or two texts", if a.kind() == Kind::Text { b } else { a })),
+        _ if a.kind() == Kind::Number || b.kind() == Kind::Number => {
+            Ok(Some(operand(function, a)?.cmp(&operand(function, b)?)))
+        }
+        _ => Err(Problem::wrong_kind(
+            function,
+            "two numbers or two texts",
+            if a.kind() == Kind::Text { b } else { a },
+        )),
     }
 }
 
-fn ordered<'a>(sign: &str, values: &[Value<'a>], holds: fn(Ordering) -> bool) -> Result<Value<'a>, Problem<'a>> {
-    Ok(Value::Bool(order(sign, values[0], values[1])?.is_some_and(holds)))
+fn ordered<'a>(
+    sign: &str,
+    values: &[Value<'a>],
+    holds: fn(Ordering) -> bool,
+) -> Result<Value<'a>, Problem<'a>> {
+    Ok(Value::Bool(
+        order(sign, values[0], values[1])?.is_some_and(holds),
+    ))
 }
 
 /// Null is not true.
@@ -58,8 +107,9 @@ fn truth<'a>(function: &str, value: Value<'a>) -> Result<bool, Problem<'a>> {
     match value {
         Value::Bool(truth) => Ok(truth),
         Value::Null => Ok(false),
-        _ => Err(Problem::wrong_kind(function, "true or false", value)
-            .hint("compare it with `==`, or give a CSV column the type `bool` under `source.columns`")),
+        _ => Err(Problem::wrong_kind(function, "true or false", value).hint(
+            "compare it with `==`, or give a CSV column the type `bool` under `source.columns`",
+        )),
     }
 }
 
@@ -76,7 +126,9 @@ fn on_texts<'a>(
 
 fn contains<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
     if values[0].is_list() {
-        return Ok(Value::Bool(tools.list("contains", values[0])?.contains(&values[1])));
+        return Ok(Value::Bool(
+            tools.list("contains", values[0])?.contains(&values[1]),
+        ));
     }
     on_texts("contains", values, |text, part| Ok(text.contains(part)))
 }
@@ -91,8 +143,16 @@ fn matches<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>,
         let regex = match tools.regexes.entry(expression) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => new.insert(regex::Regex::new(expression).map_err(|error| {
-                let reason = error.to_string().lines().last().unwrap_or_default().replace("error: ", "");
-                Problem::new(format!("{} is not a regular expression: {reason}", values[1]))
+                let reason = error
+                    .to_string()
+                    .lines()
+                    .last()
+                    .unwrap_or_default()
+                    .replace("error: ", "");
+                Problem::new(format!(
+                    "{} is not a regular expression: {reason}",
+                    values[1]
+                ))
             })?),
         };
         Ok(regex.is_match(text))

@@ -12,17 +12,30 @@ pub static ALL: [Builtin; 2] = [
 
 fn join<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
     let separator = text_of("join", values[1])?;
-    let parts = tools.list("join", values[0])?.iter().map(|&part| text_of("join", part)).collect::<Result<Vec<_>, _>>()?;
+    let parts = tools
+        .list("join", values[0])?
+        .iter()
+        .map(|&part| text_of("join", part))
+        .collect::<Result<Vec<_>, _>>()?;
     tools.make_room(parts.iter().map(|part| part.len() + separator.len()).sum())?;
     Ok(Value::text(tools.arena, &parts.join(separator)))
 }
 
-fn unjoin<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>> {
-    let (text, separator) = (request.text()?.ok_or_else(|| wrong_result("text"))?, request.given_text("join", 1)?);
+fn unjoin<'a>(
+    tools: &mut Tools<'a>,
+    request: &Request<'a, '_>,
+) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+    let (text, separator) = (
+        request.text()?.ok_or_else(|| wrong_result("text"))?,
+        request.given_text("join", 1)?,
+    );
     let old = request.known(0).old;
     let Some(parts) = request.arguments[0].parts else {
         let list = match separator {
-            "" => Value::list(tools.arena, &split_like(text, old.map_or(&[], |old| old.as_slice(tools.arena)))),
+            "" => Value::list(
+                tools.arena,
+                &split_like(text, old.map_or(&[], |old| old.as_slice(tools.arena))),
+            ),
             _ => split(tools, &[Value::Text(text), Value::Text(separator)])?,
         };
         return Ok(match (tools.pairer, old, request.result.site()) {
@@ -33,9 +46,20 @@ fn unjoin<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Ed
     let mut slots = old.into_iter().flat_map(Value::slots);
     let item = |(text, part): (&'a str, &Known<'a>)| {
         let is_settled = part.settled().whole() == Some(Value::Text(text));
-        Item { slot: slots.next(), edit: if is_settled { part.settled() } else { request.result.part(Value::Text(text)) } }
+        Item {
+            slot: slots.next(),
+            edit: if is_settled {
+                part.settled()
+            } else {
+                request.result.part(Value::Text(text))
+            },
+        }
     };
-    let items: Vec<Item> = best_split(text, separator, parts)?.into_iter().zip(parts).map(item).collect();
+    let items: Vec<Item> = best_split(text, separator, parts)?
+        .into_iter()
+        .zip(parts)
+        .map(item)
+        .collect();
     Ok(request.changing(0, Edit::list(tools.arena, &items, request.result)))
 }
 
@@ -43,18 +67,26 @@ fn unjoin<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Ed
 fn split_like<'a>(mut text: &'a str, mut old: &[Value<'a>]) -> Vec<Value<'a>> {
     let (mut start, mut end) = (Vec::new(), Vec::new());
     while let [first @ Value::Text(part), later @ ..] = old
-        && let Some(rest) = text.strip_prefix(part).filter(|rest| !later.is_empty() || rest.is_empty() || part.ends_with('\n'))
+        && let Some(rest) = text
+            .strip_prefix(part)
+            .filter(|rest| !later.is_empty() || rest.is_empty() || part.ends_with('\n'))
     {
         start.push(*first);
         (text, old) = (rest, later);
     }
     while let [earlier @ .., last @ Value::Text(part)] = old
-        && let Some(rest) = text.strip_suffix(part).filter(|rest| !earlier.is_empty() || rest.is_empty() || rest.ends_with('\n'))
+        && let Some(rest) = text
+            .strip_suffix(part)
+            .filter(|rest| !earlier.is_empty() || rest.is_empty() || rest.ends_with('\n'))
     {
         end.push(*last);
         (text, old) = (rest, earlier);
     }
-    start.into_iter().chain(text.split_inclusive('\n').map(Value::Text)).chain(end.into_iter().rev()).collect()
+    start
+        .into_iter()
+        .chain(text.split_inclusive('\n').map(Value::Text))
+        .chain(end.into_iter().rev())
+        .collect()
 }
 
 /// The cheapest ways to read the text so far as some number of parts.
@@ -74,19 +106,36 @@ fn better(a: Option<Reading>, b: Option<Reading>) -> Option<Reading> {
 }
 
 /// The one split into as many texts as there are `parts` that changes the fewest of them.
-fn best_split<'a>(text: &'a str, separator: &str, parts: &[Known<'a>]) -> Result<Vec<&'a str>, Objection<'a>> {
+fn best_split<'a>(
+    text: &'a str,
+    separator: &str,
+    parts: &[Known<'a>],
+) -> Result<Vec<&'a str>, Objection<'a>> {
     // Cut 0 stands before the text and the last one after it; the others are its separators.
-    let separators = (0..=text.len()).filter(|&at| text.get(at..).is_some_and(|rest| rest.starts_with(separator)));
-    let mut cuts: Vec<_> = std::iter::once(0..0).chain(separators.map(|at| at..at + separator.len())).collect();
+    let separators = (0..=text.len()).filter(|&at| {
+        text.get(at..)
+            .is_some_and(|rest| rest.starts_with(separator))
+    });
+    let mut cuts: Vec<_> = std::iter::once(0..0)
+        .chain(separators.map(|at| at..at + separator.len()))
+        .collect();
     cuts.push(text.len()..text.len() + 1);
     let last = cuts.len() - 1;
     let mut readings = vec![vec![None; cuts.len()]; parts.len() + 1];
-    readings[0][0] = Some(Reading { changes: 0, is_tied: false, previous: 0 });
+    readings[0][0] = Some(Reading {
+        changes: 0,
+        is_tied: false,
+        previous: 0,
+    });
     for (index, part) in parts.iter().enumerate() {
         let expected = part.settled().whole().and_then(Value::cell);
         let before = readings[index].clone();
         let after = |cut: usize, cost: usize| {
-            before[cut].map(|reading| Reading { changes: reading.changes + cost, previous: cut, ..reading })
+            before[cut].map(|reading| Reading {
+                changes: reading.changes + cost,
+                previous: cut,
+                ..reading
+            })
         };
         let (mut changed, mut opened) = (None, 0);
         for (end, cut) in cuts.iter().enumerate().skip(1) {
@@ -94,16 +143,25 @@ fn best_split<'a>(text: &'a str, separator: &str, parts: &[Known<'a>]) -> Result
                 changed = better(changed, after(opened, 1).filter(|_| !part.is_fixed));
                 opened += 1;
             }
-            let start =
-                expected.filter(|expected| text[..cut.start].ends_with(expected)).map(|expected| cut.start - expected.len());
-            let starts = start
-                .map_or(0..0, |start| cuts.partition_point(|cut| cut.end < start)..cuts.partition_point(|cut| cut.end <= start));
+            let start = expected
+                .filter(|expected| text[..cut.start].ends_with(expected))
+                .map(|expected| cut.start - expected.len());
+            let starts = start.map_or(0..0, |start| {
+                cuts.partition_point(|cut| cut.end < start)
+                    ..cuts.partition_point(|cut| cut.end <= start)
+            });
             let ends_text = index + 1 == parts.len();
-            readings[index + 1][end] =
-                starts.map(|cut| after(cut, 0)).fold(changed, better).filter(|_| (end == last) == ends_text);
+            readings[index + 1][end] = starts
+                .map(|cut| after(cut, 0))
+                .fold(changed, better)
+                .filter(|_| (end == last) == ends_text);
         }
     }
-    let form = format!("{} joined by {}", crate::diagnostic::wording::count(parts.len(), "part"), Value::Text(separator));
+    let form = format!(
+        "{} joined by {}",
+        crate::diagnostic::wording::count(parts.len(), "part"),
+        Value::Text(separator)
+    );
     match readings[parts.len()][last] {
         None => Err(Objection::new(
             RefusalKind::NoSource,
@@ -131,13 +189,24 @@ fn split<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, P
     if separator.is_empty() {
         return Err(Problem::new("text cannot be split at an empty separator"));
     }
-    let count = if text.is_empty() { 0 } else { text.split(separator).count() };
+    let count = if text.is_empty() {
+        0
+    } else {
+        text.split(separator).count()
+    };
     tools.make_room(count * size_of::<Value>())?;
     let mut parts = text.split(separator);
-    Ok(Value::List(tools.arena.alloc_slice_fill_with(count, |_| Value::Text(parts.next().unwrap_or_default()))))
+    Ok(Value::List(
+        tools
+            .arena
+            .alloc_slice_fill_with(count, |_| Value::Text(parts.next().unwrap_or_default())),
+    ))
 }
 
-fn unsplit<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+fn unsplit<'a>(
+    tools: &mut Tools<'a>,
+    request: &Request<'a, '_>,
+) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     request.list()?;
     let (parts, separator) = (request.result.sketch(tools.arena), request.given(1)?);
     let text = join(tools, &[parts, separator]).map_err(|_| wrong_result("a list of texts"))?;

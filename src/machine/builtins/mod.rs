@@ -67,18 +67,40 @@ pub enum Flow {
 
 impl Flow {
     pub fn makes_lists(self) -> bool {
-        matches!(self, Flow::Entries | Flow::Split | Flow::Sort | Flow::Group | Flow::Unnest)
+        matches!(
+            self,
+            Flow::Entries | Flow::Split | Flow::Sort | Flow::Group | Flow::Unnest
+        )
     }
 
     pub(super) fn reads_whole_list(self) -> bool {
-        matches!(self, Flow::Total { .. } | Flow::Extreme | Flow::Record | Flow::Sort | Flow::Group | Flow::Unnest)
+        matches!(
+            self,
+            Flow::Total { .. }
+                | Flow::Extreme
+                | Flow::Record
+                | Flow::Sort
+                | Flow::Group
+                | Flow::Unnest
+        )
     }
 }
 
 impl Builtin {
-    const fn invertible(name: &'static str, arity: usize, flow: Flow, forward: Forward, inverse: Inverse) -> Self {
+    const fn invertible(
+        name: &'static str,
+        arity: usize,
+        flow: Flow,
+        forward: Forward,
+        inverse: Inverse,
+    ) -> Self {
         Self {
-            signature: Signature { name, operator: None, arity, class: Class::Invertible },
+            signature: Signature {
+                name,
+                operator: None,
+                arity,
+                class: Class::Invertible,
+            },
             flow,
             forward,
             inverse,
@@ -88,7 +110,10 @@ impl Builtin {
     }
 
     const fn read_only(name: &'static str, arity: usize, flow: Flow, forward: Forward) -> Self {
-        Self::invertible(name, arity, flow, forward, |_, request| Ok(request.unchanged())).of_class(Class::ReadOnly)
+        Self::invertible(name, arity, flow, forward, |_, request| {
+            Ok(request.unchanged())
+        })
+        .of_class(Class::ReadOnly)
     }
 
     const fn of_class(mut self, class: Class) -> Self {
@@ -112,23 +137,40 @@ impl Builtin {
     }
 
     /// An unchanged result leaves the arguments as they were, whatever the function.
-    pub(super) fn invert<'a>(&self, tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>> {
-        let is_unchanged = request.result.is_hole() || request.old_result.is_some_and(|old| request.result.repeats(old));
+    pub(super) fn invert<'a>(
+        &self,
+        tools: &mut Tools<'a>,
+        request: &Request<'a, '_>,
+    ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+        let is_unchanged = request.result.is_hole()
+            || request
+                .old_result
+                .is_some_and(|old| request.result.repeats(old));
         // What `lookup` shows belongs to the value that it is given, so a new value concerns it too.
         if is_unchanged && self.flow != Flow::Lookup {
             return Ok(request.unchanged());
         }
         // The arguments may have been edited elsewhere in the view, and already give this result.
-        let settled: Vec<Edit> = request.arguments.iter().map(|argument| argument.known.settled()).collect();
+        let settled: Vec<Edit> = request
+            .arguments
+            .iter()
+            .map(|argument| argument.known.settled())
+            .collect();
         if matches!(self.flow, Flow::Convert(_))
             && settled.iter().any(|edit| edit.site().is_some())
-            && let Some(values) = settled.iter().map(|edit| edit.whole()).collect::<Option<Vec<_>>>()
+            && let Some(values) = settled
+                .iter()
+                .map(|edit| edit.whole())
+                .collect::<Option<Vec<_>>>()
             && (self.forward)(tools, &values).is_ok_and(|result| request.result.repeats(result))
         {
             return Ok(settled);
         }
-        let result = request.old_result.map_or(request.result, |old| request.result.following_rows(tools.arena, old));
-        (self.inverse)(tools, &Request { result, ..*request }).map_err(|objection| objection.at(request.result.site()))
+        let result = request.old_result.map_or(request.result, |old| {
+            request.result.following_rows(tools.arena, old)
+        });
+        (self.inverse)(tools, &Request { result, ..*request })
+            .map_err(|objection| objection.at(request.result.site()))
     }
 }
 
@@ -163,11 +205,30 @@ pub fn flow_of(symbol: &Symbol) -> Option<Flow> {
 /// Checks the constants that built-ins are given, such as a regular expression.
 pub fn check_constants(system: &RuleSet) -> Result<()> {
     let arena = Arena::new();
-    for call in system.rules.iter().flat_map(Rule::terms).flat_map(Term::calls) {
-        let Some(&Builtin { stand_in: Some(first), forward, .. }) = builtin_of(&call.symbol) else { continue };
-        let others = call.arguments[1..].iter().map(|term| term.value(&arena, &mut |_| None));
-        if let Some(values) = [Some(first)].into_iter().chain(others).collect::<Option<Vec<_>>>() {
-            forward(&mut Tools::new(&arena), &values).map_err(|problem| Error::rules(problem.message).at(call.span))?;
+    for call in system
+        .rules
+        .iter()
+        .flat_map(Rule::terms)
+        .flat_map(Term::calls)
+    {
+        let Some(&Builtin {
+            stand_in: Some(first),
+            forward,
+            ..
+        }) = builtin_of(&call.symbol)
+        else {
+            continue;
+        };
+        let others = call.arguments[1..]
+            .iter()
+            .map(|term| term.value(&arena, &mut |_| None));
+        if let Some(values) = [Some(first)]
+            .into_iter()
+            .chain(others)
+            .collect::<Option<Vec<_>>>()
+        {
+            forward(&mut Tools::new(&arena), &values)
+                .map_err(|problem| Error::rules(problem.message).at(call.span))?;
         }
     }
     Ok(())
@@ -175,55 +236,114 @@ pub fn check_constants(system: &RuleSet) -> Result<()> {
 
 /// A built-in applied to ground terms, in any of its three forms. It is stuck if an argument is.
 pub fn apply_builtin(call: &Application) -> Result<Option<Term>> {
-    let Some(builtin) = builtin_of(&call.symbol) else { return Ok(None) };
-    if let (Class::ShortCircuit(decisive), [Term::Literal(first), _]) = (builtin.signature.class, &call.arguments[..])
+    let Some(builtin) = builtin_of(&call.symbol) else {
+        return Ok(None);
+    };
+    if let (Class::ShortCircuit(decisive), [Term::Literal(first), _]) =
+        (builtin.signature.class, &call.arguments[..])
         && first.value() == Value::Bool(decisive)
     {
         return Ok(Some(call.arguments[0].clone()));
     }
-    if call.arguments.iter().flat_map(Term::subterms).nth(RESULT_SYMBOLS).is_some() {
+    if call
+        .arguments
+        .iter()
+        .flat_map(Term::subterms)
+        .nth(RESULT_SYMBOLS)
+        .is_some()
+    {
         return Err(Error::evaluation(format!(
             "the arguments of `{}` are past the limit of {RESULT_SYMBOLS} symbols",
             builtin.signature.name
         )));
     }
     let (arena, mut symbols) = (Arena::new(), indexmap::IndexSet::new());
-    let mut number = |head: Head| (!head.symbol.is_defined()).then(|| symbols.insert_full(head).0 as u32);
-    let Some(arguments) = call.arguments.iter().map(|term| term.value(&arena, &mut number)).collect::<Option<Vec<_>>>() else {
+    let mut number =
+        |head: Head| (!head.symbol.is_defined()).then(|| symbols.insert_full(head).0 as u32);
+    let Some(arguments) = call
+        .arguments
+        .iter()
+        .map(|term| term.value(&arena, &mut number))
+        .collect::<Option<Vec<_>>>()
+    else {
         return Ok(None);
     };
     let term = |value| Term::of_value(value, &|number| symbols[number as usize].symbol.clone());
     let mut tools = Tools::new(&arena);
     let result = match call.symbol {
-        Symbol::Builtin(_, Form::Inverse) => {
-            invert_by_name(builtin, &mut tools, &arguments).map(|values| Term::tuple(values.into_iter().map(term).collect()))
+        Symbol::Builtin(_, Form::Inverse) => invert_by_name(builtin, &mut tools, &arguments)
+            .map(|values| Term::tuple(values.into_iter().map(term).collect())),
+        Symbol::Builtin(_, Form::Injective) => {
+            (builtin.forward)(&mut tools, &arguments).map(|result| {
+                Term::tuple(vec![
+                    term(result),
+                    Term::list(call.arguments.clone(), Term::nil()),
+                ])
+            })
         }
-        Symbol::Builtin(_, Form::Injective) => (builtin.forward)(&mut tools, &arguments)
-            .map(|result| Term::tuple(vec![term(result), Term::list(call.arguments.clone(), Term::nil())])),
         _ => (builtin.forward)(&mut tools, &arguments).map(term),
     };
-    result.map(Some).map_err(|problem| Error::evaluation(problem.message).with_optional_hint(problem.hint.map(String::from)))
+    result.map(Some).map_err(|problem| {
+        Error::evaluation(problem.message).with_optional_hint(problem.hint.map(String::from))
+    })
 }
 
 /// `f_inv(result, trace)` in printed rules, where the trace is the list of the old arguments.
-fn invert_by_name<'a>(builtin: &Builtin, tools: &mut Tools<'a>, given: &[Value<'a>]) -> Result<Vec<Value<'a>>, Problem<'a>> {
+fn invert_by_name<'a>(
+    builtin: &Builtin,
+    tools: &mut Tools<'a>,
+    given: &[Value<'a>],
+) -> Result<Vec<Value<'a>>, Problem<'a>> {
     let (result, old) = (given[0], given[1].as_slice(tools.arena));
     if old.len() != builtin.signature.arity {
-        return Err(Problem::new(format!("{} is not a trace of `{}`", given[1], builtin.signature.name)));
+        return Err(Problem::new(format!(
+            "{} is not a trace of `{}`",
+            given[1], builtin.signature.name
+        )));
     }
     let old_result = (builtin.forward)(tools, old)?;
-    let arguments: Vec<Argument> = old.iter().map(|&old| Argument { known: Known::old(old), parts: None }).collect();
+    let arguments: Vec<Argument> = old
+        .iter()
+        .map(|&old| Argument {
+            known: Known::old(old),
+            parts: None,
+        })
+        .collect();
     let result = Edit::Typed(result, Site::root(tools.arena, Some(old_result), result));
-    let edits = builtin.invert(tools, &Request { result, old_result: Some(old_result), arguments: &arguments });
-    Ok(edits.map_err(|objection| Problem::new(objection.reason))?.into_iter().map(|edit| edit.sketch(tools.arena)).collect())
+    let edits = builtin.invert(
+        tools,
+        &Request {
+            result,
+            old_result: Some(old_result),
+            arguments: &arguments,
+        },
+    );
+    Ok(edits
+        .map_err(|objection| Problem::new(objection.reason))?
+        .into_iter()
+        .map(|edit| edit.sketch(tools.arena))
+        .collect())
 }
 
 impl<'a> Machine<'a> {
     #[cold]
-    pub(super) fn invert_builtin(&mut self, builtin: &Builtin, given: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+    pub(super) fn invert_builtin(
+        &mut self,
+        builtin: &Builtin,
+        given: &[Value<'a>],
+    ) -> Result<Value<'a>, Problem<'a>> {
         let arguments = invert_by_name(builtin, &mut self.tools, given)?;
-        let tuple =
-            self.program.symbols.get_index_of(&Head { symbol: Symbol::Tuple, arity: arguments.len() }).unwrap_or_default();
-        Ok(Value::Term(tuple as u32, self.tools.arena.alloc_slice_copy(&arguments)))
+        let tuple = self
+            .program
+            .symbols
+            .get_index_of(&Head {
+                symbol: Symbol::Tuple,
+                arity: arguments.len(),
+            })
+            .unwrap_or_default();
+        Ok(Value::Term(
+            tuple as u32,
+            self.tools.arena.alloc_slice_copy(&arguments),
+        ))
     }
 }

@@ -10,7 +10,8 @@ use super::{Builtin, Concern, Flow, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
 use crate::machine::history::Run;
 use crate::value::{
-    Arena, Edit, Item, ListEdit, Map, Member, Objection, Record, RecordEdit, Set, Slot, SlotIndex, Value, canonical,
+    Arena, Edit, Item, ListEdit, Map, Member, Objection, Record, RecordEdit, Set, Slot, SlotIndex,
+    Value, canonical,
 };
 
 pub static ALL: [Builtin; 4] = [
@@ -21,21 +22,49 @@ pub static ALL: [Builtin; 4] = [
 ];
 
 /// A record of two fields, whose names are shared by all like it.
-pub fn pair<'a>(arena: &'a Arena, names: &'static [&'static str; 2], values: [Value<'a>; 2]) -> Value<'a> {
-    Value::Record(arena.alloc(Record { names, values: arena.alloc(values), origin: "" }))
+pub fn pair<'a>(
+    arena: &'a Arena,
+    names: &'static [&'static str; 2],
+    values: [Value<'a>; 2],
+) -> Value<'a> {
+    Value::Record(arena.alloc(Record {
+        names,
+        values: arena.alloc(values),
+        origin: "",
+    }))
 }
 
 /// The two fields of an edited record that has to have just those.
 pub fn unpair<'a>(edit: Edit<'a>, names: &[&str; 2]) -> Result<[Edit<'a>; 2], Objection<'a>> {
     match names.map(|name| edit.field(name)) {
-        [Some(first), Some(second)] if edit.members().iter().all(|member| names.contains(&member.name)) => Ok([first, second]),
-        _ => Err(wrong_result(&format!("a record of `{}` and `{}`", names[0], names[1])).at(edit.site())),
+        [Some(first), Some(second)]
+            if edit
+                .members()
+                .iter()
+                .all(|member| names.contains(&member.name)) =>
+        {
+            Ok([first, second])
+        }
+        _ => Err(
+            wrong_result(&format!("a record of `{}` and `{}`", names[0], names[1])).at(edit.site()),
+        ),
     }
 }
 
-pub fn edit_pair<'a>(arena: &'a Arena, names: &[&'static str; 2], edits: [Edit<'a>; 2], slot: Option<Slot<'a>>) -> Item<'a> {
-    let members = [0, 1].map(|position| Member { name: names[position], edit: edits[position] });
-    Item { slot, edit: Edit::record(arena, &members, slot.map(|slot| *slot.0), None) }
+pub fn edit_pair<'a>(
+    arena: &'a Arena,
+    names: &[&'static str; 2],
+    edits: [Edit<'a>; 2],
+    slot: Option<Slot<'a>>,
+) -> Item<'a> {
+    let members = [0, 1].map(|position| Member {
+        name: names[position],
+        edit: edits[position],
+    });
+    Item {
+        slot,
+        edit: Edit::record(arena, &members, slot.map(|slot| *slot.0), None),
+    }
 }
 
 static ENTRY: [&str; 2] = ["key", "value"];
@@ -45,23 +74,36 @@ fn entries<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>,
     if !values[0].is_record() {
         return Err(Problem::wrong_kind("entries", "a record", values[0]));
     }
-    let entries: Vec<Value> =
-        values[0].members().map(|(name, value)| pair(tools.arena, &ENTRY, [Value::Text(name), value])).collect();
+    let entries: Vec<Value> = values[0]
+        .members()
+        .map(|(name, value)| pair(tools.arena, &ENTRY, [Value::Text(name), value]))
+        .collect();
     tools.steps += entries.len() as u64;
     Ok(Value::list(tools.arena, &entries))
 }
 
-fn unentries<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+fn unentries<'a>(
+    tools: &mut Tools<'a>,
+    request: &Request<'a, '_>,
+) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let (mut members, mut names) = (Vec::new(), Map::default());
     for item in request.list()?.iter() {
         let [key, edit] = unpair(item.edit, &ENTRY)?;
         let Some(Value::Text(name)) = key.whole() else {
-            return Err(wrong_result("text, since it names a member of an object").at(key.site().or(item.edit.site())));
+            return Err(wrong_result("text, since it names a member of an object")
+                .at(key.site().or(item.edit.site())));
         };
         if let Some(earlier) = names.insert(name, key) {
-            let reason = format!("two rows would both be the member {} of one object", Value::Text(name));
-            return Err(Objection::new(RefusalKind::DuplicateKey, reason, "rename or remove one of them")
-                .at(key.site().or(earlier.site())));
+            let reason = format!(
+                "two rows would both be the member {} of one object",
+                Value::Text(name)
+            );
+            return Err(Objection::new(
+                RefusalKind::DuplicateKey,
+                reason,
+                "rename or remove one of them",
+            )
+            .at(key.site().or(earlier.site())));
         }
         members.push(Member { name, edit });
     }
@@ -82,8 +124,15 @@ fn unentries<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec
 fn record<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
     let (mut members, mut names) = (Vec::new(), Set::default());
     for &entry in tools.list("record", values[0])? {
-        let (Some(key), Some(value), 2) = (entry.field("key"), entry.field("value"), entry.field_count()) else {
-            return Err(Problem::new(format!("`record` needs records of just `key` and `value`, not {entry}")).about(entry));
+        let (Some(key), Some(value), 2) = (
+            entry.field("key"),
+            entry.field("value"),
+            entry.field_count(),
+        ) else {
+            return Err(Problem::new(format!(
+                "`record` needs records of just `key` and `value`, not {entry}"
+            ))
+            .about(entry));
         };
         if !names.insert(text_of("record", key)?) {
             return Err(Problem::new(format!("`record` is given the key {key} twice")).about(key));
@@ -93,77 +142,159 @@ fn record<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, 
     Ok(Value::record(tools.arena, &members))
 }
 
-fn unrecord<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+fn unrecord<'a>(
+    tools: &mut Tools<'a>,
+    request: &Request<'a, '_>,
+) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     if !request.result.is_record() {
         return Err(wrong_result("a record"));
     }
     let old = request.known(0).old.into_iter().flat_map(Value::slots);
-    let slots: Map<&str, Slot> = old.filter_map(|slot| Some((slot.0.field("key")?.cell()?, slot))).collect();
+    let slots: Map<&str, Slot> = old
+        .filter_map(|slot| Some((slot.0.field("key")?.cell()?, slot)))
+        .collect();
     let (arena, renames) = (tools.arena, renames(tools, request, &slots));
     let renamed = renames.items();
-    let renamed: Map<&str, Slot> =
-        renamed.iter().filter_map(|item| Some((item.edit.field("key")?.whole()?.cell()?, item.slot?))).collect();
+    let renamed: Map<&str, Slot> = renamed
+        .iter()
+        .filter_map(|item| Some((item.edit.field("key")?.whole()?.cell()?, item.slot?)))
+        .collect();
     let item = |Member { name, edit }| {
-        let key = Edit::typed(Value::Text(name), edit.own_site().filter(|_| !slots.contains_key(name)));
+        let key = Edit::typed(
+            Value::Text(name),
+            edit.own_site().filter(|_| !slots.contains_key(name)),
+        );
         let slot = slots.get(name).or(renamed.get(name)).copied();
         // A renamed member has the value that it had.
-        let edit =
-            renamed.get(name).filter(|_| !slots.contains_key(name)).and_then(|old| old.0.field("value")).map_or(edit, Edit::Kept);
+        let edit = renamed
+            .get(name)
+            .filter(|_| !slots.contains_key(name))
+            .and_then(|old| old.0.field("value"))
+            .map_or(edit, Edit::Kept);
         edit_pair(arena, &ENTRY, [key, edit], slot)
     };
     let items: Vec<Item> = request.result.members().into_iter().map(item).collect();
-    Ok(vec![in_source_order(arena, items, &SlotIndex::new(request.known(0).old.unwrap_or(Value::List(&[]))), renames)])
+    Ok(vec![in_source_order(
+        arena,
+        items,
+        &SlotIndex::new(request.known(0).old.unwrap_or(Value::List(&[]))),
+        renames,
+    )])
 }
 
 /// If some members went and others came, the entries as they pair by key. `old` has the old ones by name.
 fn renames<'a>(tools: &Tools<'a>, request: &Request<'a, '_>, old: &Map<&str, Slot>) -> Edit<'a> {
     let (arena, members) = (tools.arena, request.result.members());
-    let survivors = members.iter().filter(|member| old.contains_key(member.name)).count();
-    let (Some(pair_rows), Some(entries), Some(site), true) =
-        (tools.pairer, request.known(0).old, request.result.own_site(), survivors < members.len().min(old.len()))
-    else {
+    let survivors = members
+        .iter()
+        .filter(|member| old.contains_key(member.name))
+        .count();
+    let (Some(pair_rows), Some(entries), Some(site), true) = (
+        tools.pairer,
+        request.known(0).old,
+        request.result.own_site(),
+        survivors < members.len().min(old.len()),
+    ) else {
         return Edit::list(arena, &[], request.result);
     };
     // Neighbours count, so the members are taken in the order in which they were written.
-    let places: Map<&str, usize> = site.new.into_iter().flat_map(Value::members).map(|(name, _)| name).zip(0..).collect();
+    let places: Map<&str, usize> = site
+        .new
+        .into_iter()
+        .flat_map(Value::members)
+        .map(|(name, _)| name)
+        .zip(0..)
+        .collect();
     let mut members = members;
     members.sort_by_key(|member| places.get(member.name));
-    let new = members.iter().map(|member| pair(arena, &ENTRY, [Value::Text(member.name), member.edit.sketch(arena)]));
-    pair_rows(entries, Value::List(arena.alloc_slice_fill_iter(new)), Some(ENTRY[0]), site)
+    let new = members.iter().map(|member| {
+        pair(
+            arena,
+            &ENTRY,
+            [Value::Text(member.name), member.edit.sketch(arena)],
+        )
+    });
+    pair_rows(
+        entries,
+        Value::List(arena.alloc_slice_fill_iter(new)),
+        Some(ENTRY[0]),
+        site,
+    )
 }
 
-fn field_of_each<'a>(function: &str, rows: &[Value<'a>], field: &str) -> Result<Vec<Value<'a>>, Problem<'a>> {
-    let lacks =
-        |row: Value<'a>| Problem::new(format!("`{function}` needs the field `{field}`, which {row} does not have")).about(row);
-    rows.iter().map(|&row| row.field(field).ok_or_else(|| lacks(row))).collect()
+fn field_of_each<'a>(
+    function: &str,
+    rows: &[Value<'a>],
+    field: &str,
+) -> Result<Vec<Value<'a>>, Problem<'a>> {
+    let lacks = |row: Value<'a>| {
+        Problem::new(format!(
+            "`{function}` needs the field `{field}`, which {row} does not have"
+        ))
+        .about(row)
+    };
+    rows.iter()
+        .map(|&row| row.field(field).ok_or_else(|| lacks(row)))
+        .collect()
 }
 
 /// The positions of `rows` in sorted order. Nulls go last, as empty cells do in a spreadsheet.
 fn sorted_positions<'a>(rows: &[Value<'a>], field: &str) -> Result<Vec<u32>, Problem<'a>> {
     let keys = field_of_each("sort_by", rows, field)?;
-    let first = keys.iter().find(|&&key| key != Value::Null).copied().unwrap_or(Value::Null);
-    let fraction = keys.iter().find(|key| matches!(key, Value::Fraction(_))).copied();
-    keys.iter().try_for_each(|&key| order("sort_by", fraction.unwrap_or(first), key).map(drop))?;
+    let first = keys
+        .iter()
+        .find(|&&key| key != Value::Null)
+        .copied()
+        .unwrap_or(Value::Null);
+    let fraction = keys
+        .iter()
+        .find(|key| matches!(key, Value::Fraction(_)))
+        .copied();
+    keys.iter()
+        .try_for_each(|&key| order("sort_by", fraction.unwrap_or(first), key).map(drop))?;
     let mut positions: Vec<u32> = (0..rows.len() as u32).collect();
     positions.sort_by(|&a, &b| {
         let [a, b] = [keys[a as usize], keys[b as usize]];
-        (a == Value::Null).cmp(&(b == Value::Null)).then_with(|| order("sort_by", a, b).ok().flatten().unwrap_or(Ordering::Equal))
+        (a == Value::Null).cmp(&(b == Value::Null)).then_with(|| {
+            order("sort_by", a, b)
+                .ok()
+                .flatten()
+                .unwrap_or(Ordering::Equal)
+        })
     });
     Ok(positions)
 }
 
 fn sort_by<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
     let rows = tools.list("sort_by", values[0])?;
-    let positions = tools.arena.alloc_slice_copy(&sorted_positions(rows, text_of("sort_by", values[1])?)?);
-    let output = tools.arena.alloc_slice_fill_iter(positions.iter().map(|&position| rows[position as usize]));
-    tools.history.add(Run { function: None, input: values[0], output, positions, steps: &[] });
+    let positions = tools
+        .arena
+        .alloc_slice_copy(&sorted_positions(rows, text_of("sort_by", values[1])?)?);
+    let output = tools
+        .arena
+        .alloc_slice_fill_iter(positions.iter().map(|&position| rows[position as usize]));
+    tools.history.add(Run {
+        function: None,
+        input: values[0],
+        output,
+        positions,
+        steps: &[],
+    });
     Ok(Value::List(output))
 }
 
-fn unsort<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+fn unsort<'a>(
+    tools: &mut Tools<'a>,
+    request: &Request<'a, '_>,
+) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let old = SlotIndex::new(request.known(0).old.unwrap_or(Value::List(&[])));
     let unsorted = |item: &Item<'a>| Item {
-        slot: item.slot.map(|slot| tools.history.provenance(slot).map_or(slot, |from| from.input)),
+        slot: item.slot.map(|slot| {
+            tools
+                .history
+                .provenance(slot)
+                .map_or(slot, |from| from.input)
+        }),
         ..*item
     };
     let items = request.list()?.iter().map(unsorted).collect();
@@ -171,8 +302,17 @@ fn unsort<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Ed
 }
 
 /// Old rows in the order that they had, and then the new ones.
-fn in_source_order<'a>(arena: &'a Arena, mut items: Vec<Item<'a>>, old: &SlotIndex, from: Edit<'a>) -> Edit<'a> {
-    items.sort_by_cached_key(|item| item.slot.and_then(|slot| old.position(slot)).unwrap_or(usize::MAX));
+fn in_source_order<'a>(
+    arena: &'a Arena,
+    mut items: Vec<Item<'a>>,
+    old: &SlotIndex,
+    from: Edit<'a>,
+) -> Edit<'a> {
+    items.sort_by_cached_key(|item| {
+        item.slot
+            .and_then(|slot| old.position(slot))
+            .unwrap_or(usize::MAX)
+    });
     Edit::List(arena.alloc(ListEdit {
         items: arena.alloc_slice_copy(&items),
         doubts: from.doubts(),
@@ -184,38 +324,86 @@ fn in_source_order<'a>(arena: &'a Arena, mut items: Vec<Item<'a>>, old: &SlotInd
 }
 
 fn group_by<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
-    let (arena, rows, field) = (tools.arena, tools.list("group_by", values[0])?, text_of("group_by", values[1])?);
+    let (arena, rows, field) = (
+        tools.arena,
+        tools.list("group_by", values[0])?,
+        text_of("group_by", values[1])?,
+    );
     let keys = field_of_each("group_by", rows, field)?;
     let mut groups = IndexMap::<Vec<u8>, Vec<u32>, foldhash::fast::RandomState>::default();
     for (&key, position) in keys.iter().zip(0..) {
-        key.measure(crate::limits::RECORD).map_err(|_| Problem::wrong_kind("group_by", "plain data to group by", key))?;
+        key.measure(crate::limits::RECORD)
+            .map_err(|_| Problem::wrong_kind("group_by", "plain data to group by", key))?;
         groups.entry(canonical(key)).or_default().push(position);
     }
     // The rows of all groups lie side by side, so that one run tells where each came from.
-    let positions = &*arena.alloc_slice_copy(&groups.values().flatten().copied().collect::<Vec<_>>());
+    let positions =
+        &*arena.alloc_slice_copy(&groups.values().flatten().copied().collect::<Vec<_>>());
     let without = &*arena.alloc([field]);
-    let output = &*arena.alloc_slice_fill_iter(positions.iter().map(|&position| rows[position as usize].without(arena, without)));
-    tools.history.add(Run { function: None, input: values[0], output, positions, steps: &[] });
-    tools.history.grouped.push(output.as_ptr_range().start as usize..output.as_ptr_range().end as usize);
+    let output = &*arena.alloc_slice_fill_iter(
+        positions
+            .iter()
+            .map(|&position| rows[position as usize].without(arena, without)),
+    );
+    tools.history.add(Run {
+        function: None,
+        input: values[0],
+        output,
+        positions,
+        steps: &[],
+    });
+    tools
+        .history
+        .grouped
+        .push(output.as_ptr_range().start as usize..output.as_ptr_range().end as usize);
     let mut remaining = output;
     let group = |positions: &Vec<u32>| {
         let (rows, later) = remaining.split_at(positions.len());
         remaining = later;
-        pair(arena, &GROUP, [keys[positions[0] as usize], Value::List(rows)])
+        pair(
+            arena,
+            &GROUP,
+            [keys[positions[0] as usize], Value::List(rows)],
+        )
     };
-    Ok(Value::List(arena.alloc_slice_fill_iter(groups.values().map(group))))
+    Ok(Value::List(
+        arena.alloc_slice_fill_iter(groups.values().map(group)),
+    ))
 }
 
 /// A group is no row of the source, so deleting it is no reason to delete rows that the view never showed.
-fn check_deleted_groups<'a>(tools: &Tools<'a>, request: &Request<'a, '_>) -> Result<(), Objection<'a>> {
-    let surviving: Set<usize> = request.list()?.iter().filter_map(|group| group.slot).map(Slot::address).collect();
-    let deleted: Vec<Slot> =
-        request.old_result.into_iter().flat_map(Value::slots).filter(|group| !surviving.contains(&group.address())).collect();
-    let filtered = if deleted.is_empty() { Set::default() } else { tools.history.filtered_lists() };
-    match deleted.iter().find(|group| group.0.field("rows").is_some_and(|rows| filtered.contains(&rows.identity()))) {
+fn check_deleted_groups<'a>(
+    tools: &Tools<'a>,
+    request: &Request<'a, '_>,
+) -> Result<(), Objection<'a>> {
+    let surviving: Set<usize> = request
+        .list()?
+        .iter()
+        .filter_map(|group| group.slot)
+        .map(Slot::address)
+        .collect();
+    let deleted: Vec<Slot> = request
+        .old_result
+        .into_iter()
+        .flat_map(Value::slots)
+        .filter(|group| !surviving.contains(&group.address()))
+        .collect();
+    let filtered = if deleted.is_empty() {
+        Set::default()
+    } else {
+        tools.history.filtered_lists()
+    };
+    match deleted.iter().find(|group| {
+        group
+            .0
+            .field("rows")
+            .is_some_and(|rows| filtered.contains(&rows.identity()))
+    }) {
         Some(group) => {
-            let reason =
-                format!("the group {} also has rows that the view does not show", group.0.field("key").unwrap_or(Value::Null));
+            let reason = format!(
+                "the group {} also has rows that the view does not show",
+                group.0.field("key").unwrap_or(Value::Null)
+            );
             Err(Objection::new(
                 RefusalKind::NoSource,
                 reason,
@@ -227,10 +415,14 @@ fn check_deleted_groups<'a>(tools: &Tools<'a>, request: &Request<'a, '_>) -> Res
     }
 }
 
-fn ungroup<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+fn ungroup<'a>(
+    tools: &mut Tools<'a>,
+    request: &Request<'a, '_>,
+) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let (arena, field) = (tools.arena, request.given_text("group_by", 1)?);
     check_deleted_groups(tools, request)?;
-    let (mut items, mut doubts, mut keys) = (Vec::new(), request.result.doubts().to_vec(), Set::default());
+    let (mut items, mut doubts, mut keys) =
+        (Vec::new(), request.result.doubts().to_vec(), Set::default());
     for group in request.list()?.iter() {
         let [key, rows] = unpair(group.edit, &GROUP)?;
         // Neither matters unless the view shows the groups themselves.
@@ -239,14 +431,29 @@ fn ungroup<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<E
         }
         doubts.extend(rows.doubts());
         for row in rows.items().iter() {
-            let slot = row.slot.map(|slot| tools.history.provenance(slot).map_or(slot, |from| from.input));
-            let old_key = slot.and_then(|slot| slot.0.field(field)).filter(|&old| key.is_hole() || key.whole() == Some(old));
+            let slot = row.slot.map(|slot| {
+                tools
+                    .history
+                    .provenance(slot)
+                    .map_or(slot, |from| from.input)
+            });
+            let old_key = slot
+                .and_then(|slot| slot.0.field(field))
+                .filter(|&old| key.is_hole() || key.whole() == Some(old));
             if let (Some(slot), Some(_), true) = (slot, old_key, row.is_untouched()) {
                 items.push(Item::kept(slot));
-            } else if !row.edit.is_record() || row.edit.field(field).is_some_and(|own| !own.is_hole()) {
-                return Err(wrong_result(&format!("a record without `{field}`, which its group gives it")).at(row.edit.site()));
+            } else if !row.edit.is_record()
+                || row.edit.field(field).is_some_and(|own| !own.is_hole())
+            {
+                return Err(wrong_result(&format!(
+                    "a record without `{field}`, which its group gives it"
+                ))
+                .at(row.edit.site()));
             } else {
-                let members = arena.alloc([Member { name: field, edit: old_key.map_or(key, Edit::Kept) }]);
+                let members = arena.alloc([Member {
+                    name: field,
+                    edit: old_key.map_or(key, Edit::Kept),
+                }]);
                 let edit = RecordEdit {
                     members,
                     rest: Some(row.edit),
@@ -254,7 +461,10 @@ fn ungroup<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<E
                     ordered: false,
                     site: row.edit.own_site(),
                 };
-                items.push(Item { slot, edit: Edit::Record(arena.alloc(edit)) });
+                items.push(Item {
+                    slot,
+                    edit: Edit::Record(arena.alloc(edit)),
+                });
             }
         }
     }
@@ -263,6 +473,13 @@ fn ungroup<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<E
         site: request.result.own_site(),
         ..ListEdit::default()
     }));
-    Ok(request
-        .changing(0, in_source_order(arena, items, &SlotIndex::new(request.known(0).old.unwrap_or(Value::List(&[]))), doubted)))
+    Ok(request.changing(
+        0,
+        in_source_order(
+            arena,
+            items,
+            &SlotIndex::new(request.known(0).old.unwrap_or(Value::List(&[]))),
+            doubted,
+        ),
+    ))
 }

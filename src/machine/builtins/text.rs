@@ -8,15 +8,43 @@ use crate::value::{Edit, Kind, Objection, Value, number};
 const TO_TEXT: Flow = Flow::Convert(Kind::Text);
 
 pub static ALL: [Builtin; 5] = [
-    Builtin::invertible("number", 1, Flow::Convert(Kind::Number), to_number, from_number),
+    Builtin::invertible(
+        "number",
+        1,
+        Flow::Convert(Kind::Number),
+        to_number,
+        from_number,
+    ),
     Builtin::invertible("text", 1, TO_TEXT, to_text, from_text),
-    Builtin::invertible("upper", 1, TO_TEXT, |tools, values| UPPER.forward(tools, values), |_, request| UPPER.inverse(request)),
-    Builtin::invertible("lower", 1, TO_TEXT, |tools, values| LOWER.forward(tools, values), |_, request| LOWER.inverse(request)),
-    Builtin::invertible("trim", 1, TO_TEXT, |tools, values| TRIM.forward(tools, values), |_, request| TRIM.inverse(request)),
+    Builtin::invertible(
+        "upper",
+        1,
+        TO_TEXT,
+        |tools, values| UPPER.forward(tools, values),
+        |_, request| UPPER.inverse(request),
+    ),
+    Builtin::invertible(
+        "lower",
+        1,
+        TO_TEXT,
+        |tools, values| LOWER.forward(tools, values),
+        |_, request| LOWER.inverse(request),
+    ),
+    Builtin::invertible(
+        "trim",
+        1,
+        TO_TEXT,
+        |tools, values| TRIM.forward(tools, values),
+        |_, request| TRIM.inverse(request),
+    ),
 ];
 
 fn to_number<'a>(_: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
-    let text = if values[0] == Value::Null { "" } else { text_of("number", values[0])?.trim() };
+    let text = if values[0] == Value::Null {
+        ""
+    } else {
+        text_of("number", values[0])?.trim()
+    };
     match text {
         "" => Ok(Value::Null),
         _ if number::is_number(text) => Ok(Value::Number(text)),
@@ -24,7 +52,10 @@ fn to_number<'a>(_: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, P
     }
 }
 
-fn from_number<'a>(_: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+fn from_number<'a>(
+    _: &mut Tools<'a>,
+    request: &Request<'a, '_>,
+) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     match request.result.whole() {
         Some(Value::Null) => Ok(request.giving(Value::Text(""))),
         Some(Value::Number(spelling)) => Ok(request.giving(Value::Text(spelling))),
@@ -38,14 +69,16 @@ fn from_number<'a>(_: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<E
 }
 
 fn to_text<'a>(_: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
-    values[0]
-        .cell()
-        .map(Value::Text)
-        .ok_or_else(|| Problem::wrong_kind("text", "a decimal, text, true, false or null", values[0]))
+    values[0].cell().map(Value::Text).ok_or_else(|| {
+        Problem::wrong_kind("text", "a decimal, text, true, false or null", values[0])
+    })
 }
 
 /// The text goes back into the type that it came from. Where there was none, its look decides.
-fn from_text<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+fn from_text<'a>(
+    tools: &mut Tools<'a>,
+    request: &Request<'a, '_>,
+) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let text = request.text()?.ok_or_else(|| wrong_result("text"))?;
     let was = request.known(0).old.map_or(Kind::Null, Value::kind);
     if was != Kind::Text {
@@ -69,20 +102,44 @@ struct Tidying {
     result: &'static str,
 }
 
-const UPPER: Tidying = Tidying { name: "upper", apply: str::to_uppercase, result: "in capitals" };
-const LOWER: Tidying = Tidying { name: "lower", apply: str::to_lowercase, result: "in lower case" };
-const TRIM: Tidying = Tidying { name: "trim", apply: |text| text.trim().to_owned(), result: "without spaces around it" };
+const UPPER: Tidying = Tidying {
+    name: "upper",
+    apply: str::to_uppercase,
+    result: "in capitals",
+};
+const LOWER: Tidying = Tidying {
+    name: "lower",
+    apply: str::to_lowercase,
+    result: "in lower case",
+};
+const TRIM: Tidying = Tidying {
+    name: "trim",
+    apply: |text| text.trim().to_owned(),
+    result: "without spaces around it",
+};
 
 impl Tidying {
-    fn forward<'a>(&self, tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
-        if values[0] == Value::Null { Ok(Value::Null) } else { tools.text(&(self.apply)(text_of(self.name, values[0])?)) }
+    fn forward<'a>(
+        &self,
+        tools: &mut Tools<'a>,
+        values: &[Value<'a>],
+    ) -> Result<Value<'a>, Problem<'a>> {
+        if values[0] == Value::Null {
+            Ok(Value::Null)
+        } else {
+            tools.text(&(self.apply)(text_of(self.name, values[0])?))
+        }
     }
 
     fn inverse<'a>(&self, request: &Request<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>> {
         match request.text()?.map(|text| (text, (self.apply)(text))) {
             Some((text, tidy)) if tidy != text => {
                 let reason = format!("this column always shows its text {}", self.result);
-                Err(Objection::new(RefusalKind::NoSource, reason, format!("type {}", Value::Text(&tidy))))
+                Err(Objection::new(
+                    RefusalKind::NoSource,
+                    reason,
+                    format!("type {}", Value::Text(&tidy)),
+                ))
             }
             _ => Ok(vec![request.result]),
         }

@@ -45,7 +45,11 @@ impl<'a> Tools<'a> {
     }
 
     /// The elements of `value`, which `function` needs to be a list.
-    pub(super) fn list(&mut self, function: &str, value: Value<'a>) -> Result<&'a [Value<'a>], Problem<'a>> {
+    pub(super) fn list(
+        &mut self,
+        function: &str,
+        value: Value<'a>,
+    ) -> Result<&'a [Value<'a>], Problem<'a>> {
         if !value.is_list() {
             return Err(Problem::wrong_kind(function, "a list", value));
         }
@@ -57,15 +61,27 @@ impl<'a> Tools<'a> {
     /// Accounts for a text of `length` bytes that is about to be made.
     pub(super) fn make_room(&mut self, length: usize) -> Result<(), Problem<'a>> {
         self.steps += length as u64 / 16;
-        if length > RECORD { Err(Problem::new(format!("this text would pass the limit of {} MB", RECORD >> 20))) } else { Ok(()) }
+        if length > RECORD {
+            Err(Problem::new(format!(
+                "this text would pass the limit of {} MB",
+                RECORD >> 20
+            )))
+        } else {
+            Ok(())
+        }
     }
 
     pub(super) fn text(&mut self, text: &str) -> Result<Value<'a>, Problem<'a>> {
-        self.make_room(text.len()).map(|()| Value::text(self.arena, text))
+        self.make_room(text.len())
+            .map(|()| Value::text(self.arena, text))
     }
 
     pub fn caveat(&mut self, concern: Concern, site: Option<&'a Site<'a>>) {
-        self.caveats.push(Caveat { concern, site, rule: None });
+        self.caveats.push(Caveat {
+            concern,
+            site,
+            rule: None,
+        });
     }
 
     /// Whether this edit was typed into a key field.
@@ -115,19 +131,33 @@ pub struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), hint: None, culprit: None }
+        Self {
+            message: message.into(),
+            hint: None,
+            culprit: None,
+        }
     }
 
     pub fn hint(self, hint: &'static str) -> Self {
-        Self { hint: Some(hint), ..self }
+        Self {
+            hint: Some(hint),
+            ..self
+        }
     }
 
     pub fn about(self, culprit: Value<'a>) -> Self {
-        Self { culprit: Some(culprit), ..self }
+        Self {
+            culprit: Some(culprit),
+            ..self
+        }
     }
 
     pub fn wrong_kind(function: &str, wanted: &str, found: Value<'a>) -> Self {
-        let problem = Self::new(format!("`{function}` needs {wanted}, but {found} is {}", found.kind().name())).about(found);
+        let problem = Self::new(format!(
+            "`{function}` needs {wanted}, but {found} is {}",
+            found.kind().name()
+        ))
+        .about(found);
         match found {
             Value::Text(_) if wanted.contains("number") => problem.hint(
                 "a JSON number has no quotes; a CSV column gets its type under `source.columns`; `number(...)` converts text",
@@ -139,7 +169,12 @@ impl<'a> Problem<'a> {
 
     /// On the way back, a value that a function cannot work on is one that it cannot have produced.
     pub fn objection(self) -> Objection<'a> {
-        Objection::new(RefusalKind::NoSource, self.message, self.hint.unwrap_or("type a value that this column can show"))
+        Objection::new(
+            RefusalKind::NoSource,
+            self.message,
+            self.hint
+                .unwrap_or("type a value that this column can show"),
+        )
     }
 }
 
@@ -164,12 +199,19 @@ pub struct Known<'a> {
 
 impl<'a> Known<'a> {
     pub fn old(old: Value<'a>) -> Self {
-        Self { old: Some(old), ..Self::default() }
+        Self {
+            old: Some(old),
+            ..Self::default()
+        }
     }
 
     /// The argument as it will be if this function leaves it alone.
     pub fn settled(&self) -> Edit<'a> {
-        if self.new.whole().is_some() { self.new } else { self.old.or(self.default).map_or(Edit::Hole, Edit::Kept) }
+        if self.new.whole().is_some() {
+            self.new
+        } else {
+            self.old.or(self.default).map_or(Edit::Hole, Edit::Kept)
+        }
     }
 }
 
@@ -192,7 +234,10 @@ impl<'a> Request<'a, '_> {
     }
 
     pub fn unchanged(&self) -> Vec<Edit<'a>> {
-        self.arguments.iter().map(|argument| argument.known.old.map_or(Edit::Hole, Edit::Kept)).collect()
+        self.arguments
+            .iter()
+            .map(|argument| argument.known.old.map_or(Edit::Hole, Edit::Kept))
+            .collect()
     }
 
     /// The arguments with `edit` at `position`, and the others as they were going to be.
@@ -200,7 +245,13 @@ impl<'a> Request<'a, '_> {
         self.arguments
             .iter()
             .enumerate()
-            .map(|(index, argument)| if index == position { edit } else { argument.known.settled() })
+            .map(|(index, argument)| {
+                if index == position {
+                    edit
+                } else {
+                    argument.known.settled()
+                }
+            })
             .collect()
     }
 
@@ -213,7 +264,11 @@ impl<'a> Request<'a, '_> {
     pub fn given(&self, position: usize) -> Result<Value<'a>, Objection<'a>> {
         self.known(position).settled().whole().ok_or_else(|| {
             let reason = "this value is computed with a field that a new row does not have";
-            Objection::new(RefusalKind::NeedsDefault, reason, "show that field in the view, or give it a value under `defaults`")
+            Objection::new(
+                RefusalKind::NeedsDefault,
+                reason,
+                "show that field in the view, or give it a value under `defaults`",
+            )
         })
     }
 
@@ -232,7 +287,11 @@ impl<'a> Request<'a, '_> {
 
     /// The edited result, which has to be a list.
     pub fn list(&self) -> Result<std::borrow::Cow<'a, [crate::value::Item<'a>]>, Objection<'a>> {
-        if self.result.is_list() { Ok(self.result.items()) } else { Err(wrong_result("a list")) }
+        if self.result.is_list() {
+            Ok(self.result.items())
+        } else {
+            Err(wrong_result("a list"))
+        }
     }
 }
 
@@ -245,5 +304,9 @@ pub fn wrong_result<'a>(wanted: &str) -> Objection<'a> {
 }
 
 pub fn text_of<'a>(function: &str, value: Value<'a>) -> Result<&'a str, Problem<'a>> {
-    if let Value::Text(text) = value { Ok(text) } else { Err(Problem::wrong_kind(function, "text", value)) }
+    if let Value::Text(text) = value {
+        Ok(text)
+    } else {
+        Err(Problem::wrong_kind(function, "text", value))
+    }
 }

@@ -7,7 +7,9 @@ use super::reshape::{edit_pair, pair, unpair};
 use super::{Builtin, Concern, Flow, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
 use crate::machine::history::Run;
-use crate::value::{Arena, Canonical, Edit, Item, Map, Objection, Placed, Record, Slot, SlotIndex, Value, arrange};
+use crate::value::{
+    Arena, Canonical, Edit, Item, Map, Objection, Placed, Record, Slot, SlotIndex, Value, arrange,
+};
 
 pub static ALL: [Builtin; 2] = [
     Builtin::invertible("unnest", 1, Flow::Unnest, unnest, nest),
@@ -23,8 +25,13 @@ static ROW: [&str; 2] = ["parent", "child"];
 fn unnest<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
     let (mut rows, mut positions) = (Vec::new(), Vec::new());
     for (&family, position) in tools.list("unnest", values[0])?.iter().zip(0..) {
-        let (Some(parent), Some(children)) = (family.field("parent"), family.field("children")) else {
-            return Err(Problem::wrong_kind("unnest", "records of `parent` and `children`", family));
+        let (Some(parent), Some(children)) = (family.field("parent"), family.field("children"))
+        else {
+            return Err(Problem::wrong_kind(
+                "unnest",
+                "records of `parent` and `children`",
+                family,
+            ));
         };
         let children = tools.list("for", children)?;
         if (rows.len() + children.len()).saturating_mul(ROW_BYTES) > tools.memory {
@@ -33,7 +40,11 @@ fn unnest<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, 
                 tools.memory >> 20
             )));
         }
-        rows.extend(children.iter().map(|&child| pair(tools.arena, &ROW, [parent, child])));
+        rows.extend(
+            children
+                .iter()
+                .map(|&child| pair(tools.arena, &ROW, [parent, child])),
+        );
         if tools.history.is_complete {
             positions.resize(rows.len(), position);
         }
@@ -63,14 +74,34 @@ struct Family<'a> {
 impl<'a> Family<'a> {
     /// `rows` is the edited list of all families' rows.
     fn item(&self, arena: &'a Arena, rows: Edit<'a>) -> Item<'a> {
-        let old = |name| self.slot.and_then(|slot| slot.0.field(name)).unwrap_or(Value::Null);
+        let old = |name| {
+            self.slot
+                .and_then(|slot| slot.0.field(name))
+                .unwrap_or(Value::Null)
+        };
         let index = SlotIndex::new(old("children"));
-        let placed = |&item: &Item<'a>| Placed { position: item.slot.and_then(|slot| index.position(slot)), item };
-        let hidden = self.hidden.iter().map(placed).filter_map(|placed| Some((placed.position?, placed.item)));
+        let placed = |&item: &Item<'a>| Placed {
+            position: item.slot.and_then(|slot| index.position(slot)),
+            item,
+        };
+        let hidden = self
+            .hidden
+            .iter()
+            .map(placed)
+            .filter_map(|placed| Some((placed.position?, placed.item)));
         let children = arrange(self.children.iter().map(placed).collect(), hidden);
         match self.slot {
-            Some(slot) if self.parent.keeps(old("parent")) && keeps_all(&children, old("children")) => Item::kept(slot),
-            slot => edit_pair(arena, &FAMILY, [self.parent, Edit::list(arena, &children, rows)], slot),
+            Some(slot)
+                if self.parent.keeps(old("parent")) && keeps_all(&children, old("children")) =>
+            {
+                Item::kept(slot)
+            }
+            slot => edit_pair(
+                arena,
+                &FAMILY,
+                [self.parent, Edit::list(arena, &children, rows)],
+                slot,
+            ),
         }
     }
 }
@@ -83,7 +114,10 @@ struct Row<'a> {
     home: Option<usize>,
 }
 
-fn nest<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+fn nest<'a>(
+    tools: &mut Tools<'a>,
+    request: &Request<'a, '_>,
+) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let old = request.known(0).old.into_iter().flat_map(Value::slots);
     let field = |slot: Slot<'a>, name| slot.0.field(name).unwrap_or(Value::Null);
     let mut families: Vec<Family> = old
@@ -98,25 +132,39 @@ fn nest<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Edit
         .iter()
         .enumerate()
         .flat_map(|(home, family)| {
-            family.slot.into_iter().flat_map(|slot| field(slot, "children").slots()).map(move |child| (home, child))
+            family
+                .slot
+                .into_iter()
+                .flat_map(|slot| field(slot, "children").slots())
+                .map(move |child| (home, child))
         })
         .collect();
     let shown = SlotIndex::new(request.old_result.unwrap_or(Value::List(&[])));
     let mut rows = Vec::new();
     for (position, item) in request.list()?.iter().enumerate() {
         let [parent, edit] = unpair(item.edit, &ROW)?;
-        let origin = item.slot.and_then(|slot| origins.get(shown.position(slot)?));
+        let origin = item
+            .slot
+            .and_then(|slot| origins.get(shown.position(slot)?));
         if let Some(&(home, child)) = origin.filter(|_| request.result.is_skipped(position)) {
             families[home].hidden.push(Item::kept(child));
             continue;
         }
         rows.push(Row {
             parent,
-            child: Item { slot: origin.map(|&(_, child)| child), edit },
+            child: Item {
+                slot: origin.map(|&(_, child)| child),
+                edit,
+            },
             home: origin.map(|&(home, _)| home),
         });
     }
-    let mut order = Housing { tools, families: &mut families, by_parts: Map::default() }.house(&rows)?;
+    let mut order = Housing {
+        tools,
+        families: &mut families,
+        by_parts: Map::default(),
+    }
+    .house(&rows)?;
 
     if request.result.is_unordered() {
         order.sort_unstable();
@@ -126,29 +174,52 @@ fn nest<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Edit
     let item = |family: &Family<'a>| family.item(tools.arena, request.result);
     let placed = order
         .into_iter()
-        .map(|number| Placed { position: families[number].slot.map(|_| number), item: item(&families[number]) })
+        .map(|number| Placed {
+            position: families[number].slot.map(|_| number),
+            item: item(&families[number]),
+        })
         .collect();
     let childless = families
         .iter()
         .enumerate()
         .filter(|(_, family)| family.children.is_empty())
         .map(|(number, family)| (number, item(family)));
-    Ok(vec![Edit::list(tools.arena, &arrange(placed, childless), request.result)])
+    Ok(vec![Edit::list(
+        tools.arena,
+        &arrange(placed, childless),
+        request.result,
+    )])
 }
 
 /// `combine` is `unnest` where all parents have the same children, as in a join. A row then belongs to neither list.
-fn separate<'a>(tools: &mut Tools<'a>, request: &Request<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>> {
-    if request.list()?.iter().filter(|item| item.slot.is_some()).count()
+fn separate<'a>(
+    tools: &mut Tools<'a>,
+    request: &Request<'a, '_>,
+) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+    if request
+        .list()?
+        .iter()
+        .filter(|item| item.slot.is_some())
+        .count()
         < request.old_result.map_or(0, |old| old.elements().count())
     {
-        let reason = "each row combines rows of two lists, so there is no telling which of those to delete";
-        return Err(Objection::new(RefusalKind::Ambiguous, reason, "delete it in the source, or join with `lookup` in the lens"));
+        let reason =
+            "each row combines rows of two lists, so there is no telling which of those to delete";
+        return Err(Objection::new(
+            RefusalKind::Ambiguous,
+            reason,
+            "delete it in the source, or join with `lookup` in the lens",
+        ));
     }
     nest(tools, request)
 }
 
 fn keeps_all(items: &[Item], list: Value) -> bool {
-    items.iter().all(Item::is_untouched) && items.iter().map(|item| item.slot).eq(list.slots().map(Some))
+    items.iter().all(Item::is_untouched)
+        && items
+            .iter()
+            .map(|item| item.slot)
+            .eq(list.slots().map(Some))
 }
 
 /// The outer fields that a parent consists of.
@@ -175,15 +246,25 @@ impl<'a> Housing<'a, '_> {
         let mut homes: Vec<Option<usize>> = rows.iter().map(|row| row.home).collect();
         let olds: Vec<Edit> = self.families.iter().map(|family| family.parent).collect();
         for (row, home) in rows.iter().zip(&mut homes) {
-            let Some(number) = home.filter(|&number| olds[number].whole().is_none_or(|old| !row.parent.repeats(old))) else {
+            let Some(number) = home.filter(|&number| {
+                olds[number]
+                    .whole()
+                    .is_none_or(|old| !row.parent.repeats(old))
+            }) else {
                 continue;
             };
-            let rekeyed = parts(row.parent).into_iter().any(|part| self.tools.is_key(part));
+            let rekeyed = parts(row.parent)
+                .into_iter()
+                .any(|part| self.tools.is_key(part));
             // A group is nothing but its rows, so there an edit is always a move.
-            let is_grouped = row.child.slot.is_some_and(|slot| self.tools.history.is_grouped(slot));
+            let is_grouped = row
+                .child
+                .slot
+                .is_some_and(|slot| self.tools.history.is_grouped(slot));
             if is_grouped || (rekeyed && !self.candidates(row.parent).is_empty()) {
                 *home = None;
-            } else if let &[other] = self.having(row.parent, (0..parts(row.parent).len()).collect()) {
+            } else if let &[other] = self.having(row.parent, (0..parts(row.parent).len()).collect())
+            {
                 *home = Some(other);
             } else if row.parent.site().is_some() {
                 self.tools.caveat(Concern::Shared, row.parent.site());
@@ -194,7 +275,9 @@ impl<'a> Housing<'a, '_> {
         self.by_parts.clear();
 
         let mut next_homes = homes.clone();
-        (1..rows.len()).rev().for_each(|index| next_homes[index - 1] = next_homes[index - 1].or(next_homes[index]));
+        (1..rows.len())
+            .rev()
+            .for_each(|index| next_homes[index - 1] = next_homes[index - 1].or(next_homes[index]));
         let mut order: Vec<usize> = Vec::new();
         let mut previous = None;
         for ((row, home), next) in rows.iter().zip(homes).zip(next_homes) {
@@ -213,10 +296,24 @@ impl<'a> Housing<'a, '_> {
     /// Rows that took on the fields of a parent that was itself edited may have moved there. Their own is then not to be renamed.
     fn check_renames(&self, olds: &[Edit<'a>]) -> Result<(), Objection<'a>> {
         let mut edited = Map::<Vec<u8>, usize>::default();
-        for (number, family) in self.families.iter().enumerate().filter(|(_, family)| family.parent.site().is_some()) {
+        for (number, family) in self
+            .families
+            .iter()
+            .enumerate()
+            .filter(|(_, family)| family.parent.site().is_some())
+        {
             let new = parts(family.parent);
-            let other = *edited.entry(spelling(self.tools, family.parent, &(0..new.len()).collect::<Vec<_>>())).or_insert(number);
-            let mut olds = parts(olds[number]).into_iter().zip(parts(olds[other])).zip(new);
+            let other = *edited
+                .entry(spelling(
+                    self.tools,
+                    family.parent,
+                    &(0..new.len()).collect::<Vec<_>>(),
+                ))
+                .or_insert(number);
+            let mut olds = parts(olds[number])
+                .into_iter()
+                .zip(parts(olds[other]))
+                .zip(new);
             let is_taken_over = |((a, b), new): ((Edit<'a>, Edit<'a>), Edit<'a>)| {
                 let [a, b, new] = [a, b, new].map(|part| part.sketch(self.tools.arena));
                 a != b && (a == new || b == new)
@@ -235,15 +332,33 @@ impl<'a> Housing<'a, '_> {
     }
 
     /// The family of a row that has none yet. Where several fit, a neighbour's is meant.
-    fn choose(&mut self, row: &Row<'a>, neighbours: [Option<usize>; 2]) -> Result<usize, Objection<'a>> {
+    fn choose(
+        &mut self,
+        row: &Row<'a>,
+        neighbours: [Option<usize>; 2],
+    ) -> Result<usize, Objection<'a>> {
         self.tools.caveat(Concern::Shared, row.parent.site());
         let candidates = self.candidates(row.parent);
-        match (candidates, neighbours.into_iter().flatten().find(|neighbour| candidates.binary_search(neighbour).is_ok())) {
+        match (
+            candidates,
+            neighbours
+                .into_iter()
+                .flatten()
+                .find(|neighbour| candidates.binary_search(neighbour).is_ok()),
+        ) {
             (&[only], _) | (_, Some(only)) => Ok(only),
             ([], _) => {
-                self.families.push(Family { slot: None, parent: row.parent, children: Vec::new(), hidden: Vec::new() });
+                self.families.push(Family {
+                    slot: None,
+                    parent: row.parent,
+                    children: Vec::new(),
+                    hidden: Vec::new(),
+                });
                 for (chosen, index) in &mut self.by_parts {
-                    index.entry(spelling(self.tools, row.parent, chosen)).or_default().push(self.families.len() - 1);
+                    index
+                        .entry(spelling(self.tools, row.parent, chosen))
+                        .or_default()
+                        .push(self.families.len() - 1);
                 }
                 Ok(self.families.len() - 1)
             }
@@ -262,8 +377,11 @@ impl<'a> Housing<'a, '_> {
     /// The families that agree with `parent` on its key fields, or without any on all that it shows.
     fn candidates(&mut self, parent: Edit<'a>) -> &[usize] {
         let parts = parts(parent);
-        let those =
-            |wanted: &dyn Fn(Edit<'a>) -> bool| (0..parts.len()).filter(|&index| wanted(parts[index])).collect::<Vec<_>>();
+        let those = |wanted: &dyn Fn(Edit<'a>) -> bool| {
+            (0..parts.len())
+                .filter(|&index| wanted(parts[index]))
+                .collect::<Vec<_>>()
+        };
         let keys = those(&|part| self.tools.is_key(part));
         let is_new = parent.site().is_some_and(|site| site.old.is_none());
         let chosen = if is_new && !keys.is_empty() {
@@ -276,13 +394,19 @@ impl<'a> Housing<'a, '_> {
 
     /// The families that agree with `parent` on the `chosen` outer fields.
     fn having(&mut self, parent: Edit<'a>, chosen: Vec<usize>) -> &[usize] {
-        let (wanted, tools, families) = (spelling(self.tools, parent, &chosen), &*self.tools, &*self.families);
+        let (wanted, tools, families) = (
+            spelling(self.tools, parent, &chosen),
+            &*self.tools,
+            &*self.families,
+        );
         let index = self.by_parts.entry(chosen).or_insert_with_key(|chosen| {
             let mut index = Map::<_, Vec<usize>>::default();
-            families
-                .iter()
-                .enumerate()
-                .for_each(|(number, family)| index.entry(spelling(tools, family.parent, chosen)).or_default().push(number));
+            families.iter().enumerate().for_each(|(number, family)| {
+                index
+                    .entry(spelling(tools, family.parent, chosen))
+                    .or_default()
+                    .push(number)
+            });
             index
         });
         index.get(&wanted).map_or(&[], Vec::as_slice)

@@ -17,16 +17,27 @@ impl Compiler {
         pairs.sort_by_key(|(function, ..)| function.0);
         for (function, injective, inverse) in pairs {
             // A traversal's own rules were not compiled: its step's are run in a loop instead.
-            let Some(registers) = self.registers.remove(&injective.number) else { continue };
+            let Some(registers) = self.registers.remove(&injective.number) else {
+                continue;
+            };
             let rule = self.inverse_rule(injective, inverse, &registers);
             let position = self.program.inverses.len();
             self.program.inverses.push(rule);
             let range = &mut self.program.functions[function.0 as usize].inverses;
-            *range = if range.start == range.end { position } else { range.start }..position + 1;
+            *range = if range.start == range.end {
+                position
+            } else {
+                range.start
+            }..position + 1;
         }
     }
 
-    fn inverse_rule(&mut self, injective: &Rule, inverse: &Rule, registers: &Registers) -> InverseRule {
+    fn inverse_rule(
+        &mut self,
+        injective: &Rule,
+        inverse: &Rule,
+        registers: &Registers,
+    ) -> InverseRule {
         let (undone, rerun) = inverse.conditions.split_at(registers.steps.len());
         let callees = injective
             .conditions
@@ -35,13 +46,21 @@ impl Compiler {
             .filter(|condition| condition.is_inverted())
             .filter_map(|condition| condition.left.as_call());
         let mut calls = Vec::new();
-        for ((condition, call), &step) in undone.iter().zip(callees).zip(registers.steps.iter().rev()) {
+        for ((condition, call), &step) in
+            undone.iter().zip(callees).zip(registers.steps.iter().rev())
+        {
             calls.push(InverseCall {
-                callee: builtin_of(&call.symbol)
-                    .map_or_else(|| Callee::Function(self.function_id(&call.head())), Callee::Builtin),
+                callee: builtin_of(&call.symbol).map_or_else(
+                    || Callee::Function(self.function_id(&call.head())),
+                    Callee::Builtin,
+                ),
                 result: self.pattern(&condition.left.arguments()[0], registers),
                 trace: self.pattern(&condition.left.arguments()[1], registers),
-                arguments: condition.right.parts().map(|argument| self.pattern(argument, registers)).collect(),
+                arguments: condition
+                    .right
+                    .parts()
+                    .map(|argument| self.pattern(argument, registers))
+                    .collect(),
                 step,
                 span: condition.span,
             });
@@ -55,19 +74,40 @@ impl Compiler {
                     .for_each(|slot| field_names[slot as usize] = Some(field.name.clone()));
             }
         }
-        let constants =
-            injective.conditions.iter().filter(|condition| condition.left.is_read_only() && condition.left.is_ground());
+        let constants = injective
+            .conditions
+            .iter()
+            .filter(|condition| condition.left.is_read_only() && condition.left.is_ground());
         let constants = constants.filter_map(|condition| {
             let slot = *registers.variables.get(condition.right.as_variable()?)?;
-            Some((slot, self.helper(injective, &Variables::new(), vec![condition.clone()], condition.right.clone())))
+            Some((
+                slot,
+                self.helper(
+                    injective,
+                    &Variables::new(),
+                    vec![condition.clone()],
+                    condition.right.clone(),
+                ),
+            ))
         });
         let constants = constants.collect();
-        let read_only =
-            injective.conditions.iter().filter(|condition| condition.left.is_read_only() && !condition.left.is_ground());
-        let read_only = slots(read_only.filter_map(|condition| condition.right.as_variable()), registers);
-        let handed_on: Variables = undone.iter().flat_map(|condition| condition.left.arguments()[1].variables()).collect();
+        let read_only = injective
+            .conditions
+            .iter()
+            .filter(|condition| condition.left.is_read_only() && !condition.left.is_ground());
+        let read_only = slots(
+            read_only.filter_map(|condition| condition.right.as_variable()),
+            registers,
+        );
+        let handed_on: Variables = undone
+            .iter()
+            .flat_map(|condition| condition.left.arguments()[1].variables())
+            .collect();
         let mut equalities = Vec::new();
-        for test in rerun.iter().filter(|condition| condition.role == Role::Test) {
+        for test in rerun
+            .iter()
+            .filter(|condition| condition.role == Role::Test)
+        {
             self.equalities(&test.left, registers, &mut equalities);
         }
         InverseRule {
@@ -75,9 +115,20 @@ impl Compiler {
             span: injective.span,
             result: self.pattern(&inverse.patterns[0], registers),
             trace: self.pattern(&inverse.patterns[1], registers),
-            arguments: inverse.result.parts().map(|argument| self.pattern(argument, registers)).collect(),
-            stored: slots(inverse.patterns[1].occurrences().filter(|name| !handed_on.contains(*name)), registers),
-            checks: (0..rerun.len()).filter_map(|last| self.check(inverse, &rerun[..=last], registers)).collect(),
+            arguments: inverse
+                .result
+                .parts()
+                .map(|argument| self.pattern(argument, registers))
+                .collect(),
+            stored: slots(
+                inverse.patterns[1]
+                    .occurrences()
+                    .filter(|name| !handed_on.contains(*name)),
+                registers,
+            ),
+            checks: (0..rerun.len())
+                .filter_map(|last| self.check(inverse, &rerun[..=last], registers))
+                .collect(),
             calls,
             constants,
             read_only,
@@ -87,24 +138,52 @@ impl Compiler {
     }
 
     /// The last of `conditions` as a function of the rule's variables, with the read-only values that it needs.
-    fn check(&mut self, rule: &Rule, conditions: &[Condition], registers: &Registers) -> Option<Check> {
+    fn check(
+        &mut self,
+        rule: &Rule,
+        conditions: &[Condition],
+        registers: &Registers,
+    ) -> Option<Check> {
         let (last, earlier) = conditions.split_last()?;
-        if last.right.as_variable().is_some_and(|name| !registers.variables.contains_key(name)) {
+        if last
+            .right
+            .as_variable()
+            .is_some_and(|name| !registers.variables.contains_key(name))
+        {
             return None;
         }
-        let mut needed: Variables = last.left.occurrences().chain(last.right.occurrences()).cloned().collect();
+        let mut needed: Variables = last
+            .left
+            .occurrences()
+            .chain(last.right.occurrences())
+            .cloned()
+            .collect();
         let mut body = vec![last.clone()];
         for condition in earlier.iter().rev() {
-            if condition.right.occurrences().any(|name| needed.contains(name) && !registers.variables.contains_key(name)) {
+            if condition
+                .right
+                .occurrences()
+                .any(|name| needed.contains(name) && !registers.variables.contains_key(name))
+            {
                 needed.extend(condition.left.variables());
                 body.insert(0, condition.clone());
             }
         }
         needed.retain(|name| registers.variables.contains_key(name));
-        Some(Check { function: self.helper(rule, &needed, body, Term::TRUE), inputs: slots(&needed, registers), span: last.span })
+        Some(Check {
+            function: self.helper(rule, &needed, body, Term::TRUE),
+            inputs: slots(&needed, registers),
+            span: last.span,
+        })
     }
 
-    fn helper(&mut self, owner: &Rule, inputs: &Variables, conditions: Vec<Condition>, result: Term) -> FunctionId {
+    fn helper(
+        &mut self,
+        owner: &Rule,
+        inputs: &Variables,
+        conditions: Vec<Condition>,
+        result: Term,
+    ) -> FunctionId {
         let function = Symbol::function(&format!("helper {}", self.program.functions.len()));
         let rule = Rule {
             number: 0,
@@ -123,34 +202,75 @@ impl Compiler {
 
     /// What a test says a variable must be.
     fn equalities(&mut self, test: &Term, registers: &Registers, found: &mut Vec<Equality>) {
-        let is = |operator| test.as_call().is_some_and(|call| call.symbol.is_operator(operator));
+        let is = |operator| {
+            test.as_call()
+                .is_some_and(|call| call.symbol.is_operator(operator))
+        };
         let sides = match test.arguments() {
-            parts if is("and") => return deep(|| parts.iter().for_each(|part| self.equalities(part, registers, found))),
+            parts if is("and") => {
+                return deep(|| {
+                    parts
+                        .iter()
+                        .for_each(|part| self.equalities(part, registers, found))
+                });
+            }
             [left, right] if is("==") => [left.clone(), right.clone()],
             [left, list] if is("in") => match list.as_list() {
-                (only, tail) if only.len() == 1 && tail.is(&Symbol::Nil) => [left.clone(), only[0].clone()],
+                (only, tail) if only.len() == 1 && tail.is(&Symbol::Nil) => {
+                    [left.clone(), only[0].clone()]
+                }
                 _ => return,
             },
             [operand] if is("not") => [operand.clone(), Term::Literal(Literal::Bool(false))],
             _ => [test.clone(), Term::TRUE],
         };
         for (variable, value) in [(&sides[0], &sides[1]), (&sides[1], &sides[0])] {
-            let is_known = value.is_constructor_term() && value.occurrences().all(|name| registers.variables.contains_key(name));
-            if let Some(&slot) = variable.as_variable().and_then(|name| registers.variables.get(name)).filter(|_| is_known) {
-                found.push(Equality { slot, value: self.pattern(value, registers) });
+            let is_known = value.is_constructor_term()
+                && value
+                    .occurrences()
+                    .all(|name| registers.variables.contains_key(name));
+            if let Some(&slot) = variable
+                .as_variable()
+                .and_then(|name| registers.variables.get(name))
+                .filter(|_| is_known)
+            {
+                found.push(Equality {
+                    slot,
+                    value: self.pattern(value, registers),
+                });
             }
         }
     }
 
     fn pattern(&mut self, term: &Term, registers: &Registers) -> Pattern {
-        let mut parts: Vec<Pattern> = deep(|| term.parts().map(|part| self.pattern(part, registers)).collect());
+        let mut parts: Vec<Pattern> = deep(|| {
+            term.parts()
+                .map(|part| self.pattern(part, registers))
+                .collect()
+        });
         match term {
-            Term::Variable(name) => Pattern::Variable(registers.variables.get(name).copied().unwrap_or_default()),
+            Term::Variable(name) => {
+                Pattern::Variable(registers.variables.get(name).copied().unwrap_or_default())
+            }
             Term::Literal(literal) => Pattern::Literal(literal.clone()),
             Term::Record(record) => {
-                let layout = self.program.layouts.insert_full(record.fields.iter().map(|field| field.name.clone()).collect()).0;
+                let layout = self
+                    .program
+                    .layouts
+                    .insert_full(
+                        record
+                            .fields
+                            .iter()
+                            .map(|field| field.name.clone())
+                            .collect(),
+                    )
+                    .0;
                 let rest = parts.split_off(record.fields.len());
-                Pattern::Record { layout, fields: parts.into(), rest: rest.into() }
+                Pattern::Record {
+                    layout,
+                    fields: parts.into(),
+                    rest: rest.into(),
+                }
             }
             Term::Apply(constructor) => match constructor.symbol {
                 Symbol::Nil => Pattern::Nil,
@@ -162,5 +282,8 @@ impl Compiler {
 }
 
 fn slots<'n>(names: impl IntoIterator<Item = &'n Name>, registers: &Registers) -> Vec<Register> {
-    names.into_iter().filter_map(|name| registers.variables.get(name).copied()).collect()
+    names
+        .into_iter()
+        .filter_map(|name| registers.variables.get(name).copied())
+        .collect()
 }

@@ -5,7 +5,10 @@ mod rule;
 
 use self::rule::{Ending, Registers, RuleCompiler};
 use super::builtins::flow_of;
-use super::code::{Address, Function, FunctionId, Keeps, Loop, Op, Operands, Program, Register, Sieve, Source, Switch};
+use super::code::{
+    Address, Function, FunctionId, Keeps, Loop, Op, Operands, Program, Register, Sieve, Source,
+    Switch,
+};
 use crate::diagnostic::Span;
 use crate::term::{Form, Head, Literal, Rule, RuleSet, Symbol, Term};
 use crate::transform::Traversal;
@@ -23,7 +26,10 @@ pub struct Derived {
 impl Program {
     /// For term rewriting: a call that no rule applies to stays in the term.
     pub fn for_rewriting(flat: &RuleSet) -> Self {
-        let mut compiler = Compiler::new(Program { keeps_stuck_calls: true, ..Program::default() });
+        let mut compiler = Compiler::new(Program {
+            keeps_stuck_calls: true,
+            ..Program::default()
+        });
         compiler.functions(flat, flat, &[]);
         compiler.finish()
     }
@@ -50,7 +56,11 @@ struct Compiler {
 
 impl Compiler {
     fn new(program: Program) -> Self {
-        Self { program, registers: Map::default(), source: Source::default() }
+        Self {
+            program,
+            registers: Map::default(),
+            source: Source::default(),
+        }
     }
 
     /// A function that is called but has lost all its rules still needs an entry.
@@ -66,22 +76,42 @@ impl Compiler {
     /// Compiles `system`, which is `flat` or was derived from it.
     fn functions(&mut self, system: &RuleSet, flat: &RuleSet, traversals: &[Traversal]) {
         let (functions, plain_functions) = (system.by_function(), flat.by_function());
-        let traversals: Map<&Head, &Traversal> = traversals.iter().map(|traversal| (&traversal.function, traversal)).collect();
+        let traversals: Map<&Head, &Traversal> = traversals
+            .iter()
+            .map(|traversal| (&traversal.function, traversal))
+            .collect();
         for (head, rules) in &functions {
             let id = self.function_id(head);
-            self.source = Source { span: rules[0].span, field: None };
+            self.source = Source {
+                span: rules[0].span,
+                field: None,
+            };
             self.program.functions[id.0 as usize].span = rules[0].span;
             let Some(traversal) = traversals.get(&head.in_form(Form::Plain)) else {
                 self.function(id, rules);
                 continue;
             };
-            let form = if *head == traversal.function { Form::Plain } else { Form::Injective };
+            let form = if *head == traversal.function {
+                Form::Plain
+            } else {
+                Form::Injective
+            };
             let step = traversal.step.in_form(form);
             let is_traceless = |rules: &[&Rule]| {
-                rules.iter().all(|rule| rule.result.arguments().get(1).is_some_and(|trace| trace.is(&Symbol::Tuple)))
+                rules.iter().all(|rule| {
+                    rule.result
+                        .arguments()
+                        .get(1)
+                        .is_some_and(|trace| trace.is(&Symbol::Tuple))
+                })
             };
             let steps = &functions[&step];
-            let skips = steps.iter().any(|rule| rule.result.arguments().first().is_some_and(|kept| kept.is(&Symbol::Nil)));
+            let skips = steps.iter().any(|rule| {
+                rule.result
+                    .arguments()
+                    .first()
+                    .is_some_and(|kept| kept.is(&Symbol::Nil))
+            });
             let keeps = match form {
                 Form::Plain => Keeps::Nothing,
                 _ if makes_lists(system, &step) => Keeps::Steps,
@@ -112,11 +142,22 @@ impl Compiler {
     /// Emits the rules of a function, one after the other, and gives the slots that they need.
     fn rules(&mut self, id: FunctionId, rules: &[&Rule], ending: Ending) -> u32 {
         let indexed = (0..rules.first().map_or(0, |rule| rule.patterns.len()))
-            .map(|argument| (rules.iter().take_while(|rule| is_indexable(&rule.patterns[argument])).count(), argument))
+            .map(|argument| {
+                (
+                    rules
+                        .iter()
+                        .take_while(|rule| is_indexable(&rule.patterns[argument]))
+                        .count(),
+                    argument,
+                )
+            })
             .max()
             .filter(|&(count, _)| count >= RULES_WORTH_A_SWITCH);
         if let Some((_, argument)) = indexed {
-            self.emit(Op::Switch { from: argument as Register, table: self.program.switches.len() as u32 });
+            self.emit(Op::Switch {
+                from: argument as Register,
+                table: self.program.switches.len() as u32,
+            });
         }
         let mut slots = self.program.definition(id).head.arity as u32 + 1;
         let mut starts = Vec::new();
@@ -131,29 +172,54 @@ impl Compiler {
         starts.push(self.here());
         self.emit(Op::NoRule { function: id });
         if let Some((count, argument)) = indexed {
-            self.switch(rules[..count].iter().map(|rule| &rule.patterns[argument]), &starts[..=count]);
+            self.switch(
+                rules[..count].iter().map(|rule| &rule.patterns[argument]),
+                &starts[..=count],
+            );
         }
         slots
     }
 
     /// `starts` has the address of each pattern's rule, and then that of the rule after them.
     fn switch<'r>(&mut self, patterns: impl Iterator<Item = &'r Term>, starts: &[Address]) {
-        let mut switch = Switch { otherwise: starts[starts.len() - 1], ..Switch::default() };
+        let mut switch = Switch {
+            otherwise: starts[starts.len() - 1],
+            ..Switch::default()
+        };
         for (pattern, &start) in patterns.zip(starts) {
             if let Term::Literal(Literal::Text(text)) = pattern {
                 switch.by_text.entry((**text).into()).or_insert(start);
             } else if let Some(constructor) = pattern.as_application() {
-                switch.by_symbol.entry(self.symbol(constructor.head())).or_insert(start);
+                switch
+                    .by_symbol
+                    .entry(self.symbol(constructor.head()))
+                    .or_insert(start);
             }
         }
         self.program.switches.push(switch);
     }
 
     /// The step's plain rules stand right in the loop, unless its injective form has to be called for each element.
-    fn traversal(&mut self, id: FunctionId, traversal: Loop, plain_step: FunctionId, plain_rules: &[&Rule]) {
-        let (entry, list, arity) = (self.here(), traversal.list as Register, self.program.definition(id).head.arity as Register);
+    fn traversal(
+        &mut self,
+        id: FunctionId,
+        traversal: Loop,
+        plain_step: FunctionId,
+        plain_rules: &[&Rule],
+    ) {
+        let (entry, list, arity) = (
+            self.here(),
+            traversal.list as Register,
+            self.program.definition(id).head.arity as Register,
+        );
         let [end, done, stuck, body] = [2, 3, 4, 5].map(|offset| entry + offset);
-        let next = Op::LoopNext { kept: None, rule: 0, list, body, end };
+        let next = Op::LoopNext {
+            kept: None,
+            rule: 0,
+            list,
+            body,
+            end,
+        };
         self.emit(Op::LoopStart { function: id, done });
         self.emit(next);
         self.emit(Op::LoopEnd { otherwise: stuck });
@@ -161,7 +227,12 @@ impl Compiler {
         self.emit(Op::Stuck);
         let slots = if traversal.keeps == Keeps::Steps {
             let arguments = self.operands(0..arity);
-            self.emit(Op::Call { function: traversal.step, arguments, into: arity, if_stuck: stuck });
+            self.emit(Op::Call {
+                function: traversal.step,
+                arguments,
+                into: arity,
+                if_stuck: stuck,
+            });
             self.emit(Op::LoopStep { from: arity });
             self.emit(next);
             arity + 1
@@ -169,14 +240,21 @@ impl Compiler {
             self.rules(plain_step, plain_rules, Ending::Next { list, body, end })
         };
         let sieve = match self.program.code[body as usize] {
-            Op::MatchFieldLiteral { from, field, literal, otherwise } if from == list => {
-                matches!(self.program.code[otherwise as usize], Op::LoopNext { kept: None, .. })
-                    .then_some(Sieve { field, literal })
-            }
+            Op::MatchFieldLiteral {
+                from,
+                field,
+                literal,
+                otherwise,
+            } if from == list => matches!(
+                self.program.code[otherwise as usize],
+                Op::LoopNext { kept: None, .. }
+            )
+            .then_some(Sieve { field, literal }),
             _ => None,
         };
         let function = &mut self.program.functions[id.0 as usize];
-        (function.entry, function.slots, function.traversal) = (entry, slots, Some(Loop { sieve, ..traversal }));
+        (function.entry, function.slots, function.traversal) =
+            (entry, slots, Some(Loop { sieve, ..traversal }));
     }
 
     fn function_id(&mut self, head: &Head) -> FunctionId {
@@ -207,7 +285,10 @@ impl Compiler {
     fn operands(&mut self, registers: impl IntoIterator<Item = Register>) -> Operands {
         let start = self.program.operands.len() as u32;
         self.program.operands.extend(registers);
-        Operands { start, count: self.program.operands.len() as u32 - start }
+        Operands {
+            start,
+            count: self.program.operands.len() as u32 - start,
+        }
     }
 
     fn here(&self) -> Address {
@@ -222,19 +303,41 @@ impl Compiler {
 
 fn is_indexable(pattern: &Term) -> bool {
     matches!(pattern, Term::Literal(Literal::Text(_)))
-        || pattern.as_application().is_some_and(|root| !matches!(root.symbol, Symbol::Nil | Symbol::Cons))
+        || pattern
+            .as_application()
+            .is_some_and(|root| !matches!(root.symbol, Symbol::Nil | Symbol::Cons))
 }
 
 /// Whether a row that the injective `step` gives may hold a list that was built along the way.
 fn makes_lists(injective: &RuleSet, step: &Head) -> bool {
     let reached = injective.reachable([step.clone()]);
     let is_list = |term: &Term| {
-        term.is(&Symbol::Cons) || term.as_call().and_then(|call| flow_of(&call.symbol)).is_some_and(|flow| flow.makes_lists())
+        term.is(&Symbol::Cons)
+            || term
+                .as_call()
+                .and_then(|call| flow_of(&call.symbol))
+                .is_some_and(|flow| flow.makes_lists())
     };
-    injective.rules.iter().filter(|rule| reached.contains(&rule.head())).any(|rule| {
-        // The brackets around a step's own result do not count.
-        let result = if rule.head() == *step { rule.result.arguments()[0].arguments() } else { rule.result.arguments() };
-        let calls = rule.conditions.iter().filter(|condition| condition.is_inverted()).map(|condition| &condition.left);
-        result.iter().chain(calls).flat_map(Term::subterms).any(is_list)
-    })
+    injective
+        .rules
+        .iter()
+        .filter(|rule| reached.contains(&rule.head()))
+        .any(|rule| {
+            // The brackets around a step's own result do not count.
+            let result = if rule.head() == *step {
+                rule.result.arguments()[0].arguments()
+            } else {
+                rule.result.arguments()
+            };
+            let calls = rule
+                .conditions
+                .iter()
+                .filter(|condition| condition.is_inverted())
+                .map(|condition| &condition.left);
+            result
+                .iter()
+                .chain(calls)
+                .flat_map(Term::subterms)
+                .any(is_list)
+        })
 }

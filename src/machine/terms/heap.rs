@@ -23,8 +23,17 @@ pub struct Heap {
 impl Heap {
     /// Handle 0 is a term of a symbol that no rule has, so that a slot never written holds a term too.
     pub fn new(program: &Program) -> Self {
-        let arities: Vec<u32> = program.symbols.iter().map(|head| head.arity as u32).chain([0]).collect();
-        Self { cells: vec![arities.len() as u32 - 1], arities, collect_at: NURSERY }
+        let arities: Vec<u32> = program
+            .symbols
+            .iter()
+            .map(|head| head.arity as u32)
+            .chain([0])
+            .collect();
+        Self {
+            cells: vec![arities.len() as u32 - 1],
+            arities,
+            collect_at: NURSERY,
+        }
     }
 
     /// `cells` are a symbol and its arguments.
@@ -36,7 +45,8 @@ impl Heap {
     }
 
     pub fn arguments(&self, term: Handle) -> &[Handle] {
-        &self.cells[term as usize + 1..][..self.arities[self.cells[term as usize] as usize] as usize]
+        &self.cells[term as usize + 1..]
+            [..self.arities[self.cells[term as usize] as usize] as usize]
     }
 
     #[inline(never)]
@@ -49,7 +59,12 @@ impl Heap {
             if self.cells[a as usize] != self.cells[b as usize] {
                 return false;
             } else if a != b && (visits < UNREMEMBERED || seen.insert([a, b])) {
-                pending.extend(self.arguments(a).iter().zip(self.arguments(b)).map(|(&a, &b)| [a, b]));
+                pending.extend(
+                    self.arguments(a)
+                        .iter()
+                        .zip(self.arguments(b))
+                        .map(|(&a, &b)| [a, b]),
+                );
             }
         }
         true
@@ -61,7 +76,10 @@ impl Heap {
         if self.cells.len() < self.collect_at {
             return;
         }
-        let mut old = std::mem::replace(&mut self.cells, Vec::with_capacity(self.collect_at + NURSERY / 8));
+        let mut old = std::mem::replace(
+            &mut self.cells,
+            Vec::with_capacity(self.collect_at + NURSERY / 8),
+        );
         let mut copy = |cells: &mut Vec<u32>, term: Handle| {
             let term = term as usize;
             if old[term] & MOVED == 0 {
@@ -73,7 +91,9 @@ impl Heap {
         };
         copy(&mut self.cells, 0);
         let (roots, dead) = stack.split_at_mut(live);
-        roots.iter_mut().for_each(|root| *root = copy(&mut self.cells, *root));
+        roots
+            .iter_mut()
+            .for_each(|root| *root = copy(&mut self.cells, *root));
         dead.fill(0);
         let mut scanned = 0;
         while let Some(&symbol) = self.cells.get(scanned) {
@@ -89,8 +109,17 @@ impl Heap {
     /// `None` if it has more symbols than there is `room` for.
     pub fn term(&self, program: &Program, term: Handle, room: &mut usize) -> Option<Term> {
         *room = room.checked_sub(1)?;
-        let arguments =
-            deep(|| self.arguments(term).iter().map(|&argument| self.term(program, argument, room)).collect::<Option<_>>())?;
-        Some(Term::apply(program.symbol(self.cells[term as usize]).map_or(Symbol::Tuple, |head| head.symbol.clone()), arguments))
+        let arguments = deep(|| {
+            self.arguments(term)
+                .iter()
+                .map(|&argument| self.term(program, argument, room))
+                .collect::<Option<_>>()
+        })?;
+        Some(Term::apply(
+            program
+                .symbol(self.cells[term as usize])
+                .map_or(Symbol::Tuple, |head| head.symbol.clone()),
+            arguments,
+        ))
     }
 }

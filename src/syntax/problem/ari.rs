@@ -11,7 +11,15 @@ use crate::limits::deep;
 use crate::syntax::Names;
 use crate::term::{Condition, Role, RuleSet, Symbol, Term, Variables};
 
-const RESERVED: [&str; 7] = ["format", "fun", "sort", "rule", "theory", "define-fun", "meta-info"];
+const RESERVED: [&str; 7] = [
+    "format",
+    "fun",
+    "sort",
+    "rule",
+    "theory",
+    "define-fun",
+    "meta-info",
+];
 
 struct Reader<'t> {
     cursor: Cursor<'t>,
@@ -19,7 +27,14 @@ struct Reader<'t> {
 }
 
 pub fn read_ari(text: &str) -> Result<Problem> {
-    let mut reader = Reader { cursor: Cursor { text, at: 0, comment: Some(';') }, arities: BTreeMap::new() };
+    let mut reader = Reader {
+        cursor: Cursor {
+            text,
+            at: 0,
+            comment: Some(';'),
+        },
+        arities: BTreeMap::new(),
+    };
     let mut rules = Vec::new();
     let mut has_format = false;
     while !reader.cursor.ahead().is_empty() {
@@ -35,17 +50,26 @@ pub fn read_ari(text: &str) -> Result<Problem> {
     if !has_format && rules.is_empty() {
         return Err(Error::rules("there is no `(format ...)` and no rule").at(Span::default()));
     }
-    Ok(Problem { rules: assemble(rules)?, variables: Variables::new() })
+    Ok(Problem {
+        rules: assemble(rules)?,
+        variables: Variables::new(),
+    })
 }
 
 impl<'t> Reader<'t> {
     fn word(&mut self) -> Result<&'t str> {
-        self.cursor.name(|ahead, _| ahead.starts_with(|next: char| next.is_whitespace() || "();|".contains(next)))
+        self.cursor.name(|ahead, _| {
+            ahead.starts_with(|next: char| next.is_whitespace() || "();|".contains(next))
+        })
     }
 
     fn format(&mut self, start: usize) -> Result<()> {
         let format = self.word()?;
-        let conditions = if format == "CTRS" { self.word()? } else { "oriented" };
+        let conditions = if format == "CTRS" {
+            self.word()?
+        } else {
+            "oriented"
+        };
         let what = match format {
             "TRS" | "CTRS" if conditions == "oriented" => return self.cursor.skip_to_close(),
             "CTRS" => &format!("a system with {conditions} conditions"),
@@ -53,19 +77,28 @@ impl<'t> Reader<'t> {
             "CSTRS" | "CSCTRS" => "a system with a context-sensitive strategy",
             _ => "a system of this kind",
         };
-        Err(unsupported(format!("{what} (format {format})"), self.cursor.span_from(start)))
+        Err(unsupported(
+            format!("{what} (format {format})"),
+            self.cursor.span_from(start),
+        ))
     }
 
     fn declaration(&mut self, start: usize) -> Result<()> {
         let name = self.word()?;
-        let arity = self
-            .word()?
-            .parse()
-            .map_err(|_| Error::rules(format!("`{name}` needs a number of arguments")).at(self.cursor.span_from(start)))?;
+        let arity = self.word()?.parse().map_err(|_| {
+            Error::rules(format!("`{name}` needs a number of arguments"))
+                .at(self.cursor.span_from(start))
+        })?;
         self.arities.insert(name, arity);
-        for (attribute, what) in [(":theory", "an equational theory"), (":replacement-map", "a context-sensitive strategy")] {
+        for (attribute, what) in [
+            (":theory", "an equational theory"),
+            (":replacement-map", "a context-sensitive strategy"),
+        ] {
             if self.cursor.takes(attribute) {
-                return Err(unsupported(format!("`{name}` has {what}, which"), self.cursor.span_from(start)));
+                return Err(unsupported(
+                    format!("`{name}` has {what}, which"),
+                    self.cursor.span_from(start),
+                ));
             }
         }
         self.cursor.expect(")")
@@ -89,9 +122,19 @@ impl<'t> Reader<'t> {
             self.cursor.expect("=")?;
             let (left, right) = (self.term()?, self.term()?);
             self.cursor.expect(")")?;
-            conditions.push(Condition { left, right, role: Role::Guard, span: self.cursor.span_from(condition) });
+            conditions.push(Condition {
+                left,
+                right,
+                role: Role::Guard,
+                span: self.cursor.span_from(condition),
+            });
         }
-        Ok(Unresolved { left, right, conditions, span: self.cursor.span_from(start) })
+        Ok(Unresolved {
+            left,
+            right,
+            conditions,
+            span: self.cursor.span_from(start),
+        })
     }
 
     fn term(&mut self) -> Result<Term> {
@@ -104,10 +147,17 @@ impl<'t> Reader<'t> {
         }
         let span = self.cursor.span_from(start);
         match self.arities.get(name) {
-            Some(&arity) if arity == arguments.len() => Ok(Term::apply_at(Symbol::Constructor(name.into()), arguments, span)),
-            Some(&arity) => {
-                Err(Error::rules(format!("`{name}` takes {}, not {}", count(arity, "argument"), arguments.len())).at(span))
-            }
+            Some(&arity) if arity == arguments.len() => Ok(Term::apply_at(
+                Symbol::Constructor(name.into()),
+                arguments,
+                span,
+            )),
+            Some(&arity) => Err(Error::rules(format!(
+                "`{name}` takes {}, not {}",
+                count(arity, "argument"),
+                arguments.len()
+            ))
+            .at(span)),
             None if is_application => Err(Error::rules(format!("`{name}` is not declared"))
                 .with_hint(format!("add `(fun {name} {})`", arguments.len()))
                 .at(span)),
@@ -117,9 +167,17 @@ impl<'t> Reader<'t> {
 }
 
 fn quoted(name: &str) -> String {
-    let is_simple = name.chars().all(|letter| letter.is_ascii_alphanumeric() || "~!@$%^&*_-+<>.?/".contains(letter));
-    let is_bare = is_simple && name.starts_with(|first: char| !first.is_ascii_digit()) && !RESERVED.contains(&name);
-    if is_bare { name.to_owned() } else { format!("|{name}|") }
+    let is_simple = name
+        .chars()
+        .all(|letter| letter.is_ascii_alphanumeric() || "~!@$%^&*_-+<>.?/".contains(letter));
+    let is_bare = is_simple
+        && name.starts_with(|first: char| !first.is_ascii_digit())
+        && !RESERVED.contains(&name);
+    if is_bare {
+        name.to_owned()
+    } else {
+        format!("|{name}|")
+    }
 }
 
 fn write(term: &Term, names: &Names, out: &mut String) {
@@ -129,19 +187,40 @@ fn write(term: &Term, names: &Names, out: &mut String) {
     };
     out.extend(application.arguments.first().map(|_| '('));
     out.push_str(&quoted(&names.symbol(&application.head())));
-    deep(|| application.arguments.iter().for_each(|argument| write(argument, names, out)));
+    deep(|| {
+        application
+            .arguments
+            .iter()
+            .for_each(|argument| write(argument, names, out))
+    });
     out.extend(application.arguments.first().map(|_| ')'));
 }
 
 pub fn print_ari(system: &RuleSet, names: &Names) -> String {
     let is_conditional = system.rules.iter().any(|rule| !rule.conditions.is_empty());
-    let mut out = format!("(format {})\n", if is_conditional { "CTRS oriented" } else { "TRS" });
+    let mut out = format!(
+        "(format {})\n",
+        if is_conditional {
+            "CTRS oriented"
+        } else {
+            "TRS"
+        }
+    );
     let mut heads = IndexSet::new();
     for rule in &system.rules {
         heads.insert(rule.head());
-        heads.extend(rule.terms().flat_map(Term::subterms).filter_map(Term::as_application).map(|term| term.head()));
+        heads.extend(
+            rule.terms()
+                .flat_map(Term::subterms)
+                .filter_map(Term::as_application)
+                .map(|term| term.head()),
+        );
     }
-    out.extend(heads.iter().map(|head| format!("(fun {} {})\n", quoted(&names.symbol(head)), head.arity)));
+    out.extend(
+        heads
+            .iter()
+            .map(|head| format!("(fun {} {})\n", quoted(&names.symbol(head)), head.arity)),
+    );
     for rule in &system.rules {
         out += "(rule";
         write(&rule.left(), names, &mut out);

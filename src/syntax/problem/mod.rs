@@ -39,11 +39,22 @@ fn unsupported(what: impl std::fmt::Display, span: Span) -> Error {
 /// Makes functions of the symbols that are `defined`.
 fn resolve(term: &Term, defined: &BTreeSet<Head>) -> Term {
     let resolved = term.map(|part| resolve(part, defined));
-    let Some(application) = resolved.as_application() else { return resolved };
-    let Symbol::Constructor(name) = &application.symbol else { return resolved };
-    let function = Head { symbol: Symbol::Function(name.clone(), Form::Plain), arity: application.arguments.len() };
+    let Some(application) = resolved.as_application() else {
+        return resolved;
+    };
+    let Symbol::Constructor(name) = &application.symbol else {
+        return resolved;
+    };
+    let function = Head {
+        symbol: Symbol::Function(name.clone(), Form::Plain),
+        arity: application.arguments.len(),
+    };
     if defined.contains(&function) {
-        Term::apply_at(function.symbol, application.arguments.clone(), application.span)
+        Term::apply_at(
+            function.symbol,
+            application.arguments.clone(),
+            application.span,
+        )
     } else {
         resolved
     }
@@ -51,12 +62,23 @@ fn resolve(term: &Term, defined: &BTreeSet<Head>) -> Term {
 
 /// Tells functions from constructors, and checks that the system is deterministic.
 fn assemble(written: Vec<Unresolved>) -> Result<RuleSet> {
-    let heads = written.iter().filter_map(|rule| rule.left.as_application()).map(|left| left.head());
-    let defined = heads.map(|head| Head { symbol: Symbol::function(&head.name()), ..head }).collect();
+    let heads = written
+        .iter()
+        .filter_map(|rule| rule.left.as_application())
+        .map(|left| left.head());
+    let defined = heads
+        .map(|head| Head {
+            symbol: Symbol::function(&head.name()),
+            ..head
+        })
+        .collect();
     let rule = |(written, number): (Unresolved, usize)| {
         let left = resolve(&written.left, &defined);
         let Some(call) = left.as_application() else {
-            return Err(Error::rules(format!("the left side of rule {number} is a variable")).at(written.span));
+            return Err(
+                Error::rules(format!("the left side of rule {number} is a variable"))
+                    .at(written.span),
+            );
         };
         let rule = Rule {
             number,
@@ -64,7 +86,11 @@ fn assemble(written: Vec<Unresolved>) -> Result<RuleSet> {
             function: call.symbol.clone(),
             patterns: call.arguments.clone(),
             result: resolve(&written.right, &defined),
-            conditions: written.conditions.iter().map(|condition| condition.map(|term| resolve(term, &defined))).collect(),
+            conditions: written
+                .conditions
+                .iter()
+                .map(|condition| condition.map(|term| resolve(term, &defined)))
+                .collect(),
             span: written.span,
         };
         check_determinism(&rule).map(|()| rule)
@@ -74,7 +100,9 @@ fn assemble(written: Vec<Unresolved>) -> Result<RuleSet> {
 
 fn check_determinism(rule: &Rule) -> Result<()> {
     let mut bound = rule.left().variables();
-    let require = |term: &Term, bound: &Variables, place: &str, span| match term.occurrences().find(|name| !bound.contains(*name))
+    let require = |term: &Term, bound: &Variables, place: &str, span| match term
+        .occurrences()
+        .find(|name| !bound.contains(*name))
     {
         Some(name) => {
             let message = format!(
@@ -108,7 +136,9 @@ impl<'t> Cursor<'t> {
     fn ahead(&mut self) -> &'t str {
         let mut rest = self.text[self.at..].trim_start();
         while self.comment.is_some_and(|mark| rest.starts_with(mark)) {
-            rest = rest.trim_start_matches(|character| character != '\n').trim_start();
+            rest = rest
+                .trim_start_matches(|character| character != '\n')
+                .trim_start();
         }
         self.at = self.text.len() - rest.len();
         rest
@@ -131,25 +161,43 @@ impl<'t> Cursor<'t> {
     }
 
     fn expect(&mut self, token: &str) -> Result<()> {
-        if self.takes(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
+        if self.takes(token) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{token}`")))
+        }
     }
 
     fn expected(&mut self, wanted: &str) -> Error {
         let found = self.ahead().split_whitespace().next();
-        let found = found.map_or("the end".to_owned(), |word| format!("`{}`", crate::diagnostic::wording::shorten(word, 20)));
-        Error::rules(format!("expected {wanted}, found {found}")).at(Span::new(self.at, self.at + 1))
+        let found = found.map_or("the end".to_owned(), |word| {
+            format!("`{}`", crate::diagnostic::wording::shorten(word, 20))
+        });
+        Error::rules(format!("expected {wanted}, found {found}"))
+            .at(Span::new(self.at, self.at + 1))
     }
 
     /// A name between bars, or else one that runs until `ends` says so of the text ahead.
     fn name(&mut self, ends: impl Fn(&str, usize) -> bool) -> Result<&'t str> {
         let ahead = self.ahead();
-        if let Some((name, _)) = ahead.strip_prefix('|').and_then(|quoted| quoted.split_once('|')) {
+        if let Some((name, _)) = ahead
+            .strip_prefix('|')
+            .and_then(|quoted| quoted.split_once('|'))
+        {
             self.at += name.len() + 2;
             return Ok(name);
         }
-        let length = ahead.char_indices().map(|(at, _)| at).find(|&at| ends(&ahead[at..], at)).unwrap_or(ahead.len());
+        let length = ahead
+            .char_indices()
+            .map(|(at, _)| at)
+            .find(|&at| ends(&ahead[at..], at))
+            .unwrap_or(ahead.len());
         self.at += length;
-        if length == 0 { Err(self.expected("a name")) } else { Ok(&ahead[..length]) }
+        if length == 0 {
+            Err(self.expected("a name"))
+        } else {
+            Ok(&ahead[..length])
+        }
     }
 
     /// Moves past the bracket that closes the one just read.

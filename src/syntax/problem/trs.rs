@@ -9,7 +9,11 @@ use crate::syntax::Names;
 use crate::term::{Condition, Role, Rule, RuleSet, Variables};
 
 pub fn read_trs(text: &str) -> Result<Problem> {
-    let mut cursor = Cursor { text, at: 0, comment: None };
+    let mut cursor = Cursor {
+        text,
+        at: 0,
+        comment: None,
+    };
     let mut variables = Variables::new();
     // Variables may be declared after the rules that use them.
     let mut rule_sections = Vec::new();
@@ -29,14 +33,25 @@ pub fn read_trs(text: &str) -> Result<Problem> {
                 }
             }
             "THEORY" | "EQUATIONS" if !cursor.ahead().starts_with(')') => {
-                return Err(unsupported(format!("an equational theory (section {section})"), span));
+                return Err(unsupported(
+                    format!("an equational theory (section {section})"),
+                    span,
+                ));
             }
-            "STRATEGY" | "REPLACEMENT-MAP" if section != "STRATEGY" || first_word == "CONTEXTSENSITIVE" => {
-                return Err(unsupported(format!("a system with a context-sensitive strategy (section {section})"), span));
+            "STRATEGY" | "REPLACEMENT-MAP"
+                if section != "STRATEGY" || first_word == "CONTEXTSENSITIVE" =>
+            {
+                return Err(unsupported(
+                    format!("a system with a context-sensitive strategy (section {section})"),
+                    span,
+                ));
             }
             "CONDITIONTYPE" if first_word != "ORIENTED" => {
                 return Err(unsupported(
-                    format!("a system with {} conditions (section {section})", first_word.to_lowercase()),
+                    format!(
+                        "a system with {} conditions (section {section})",
+                        first_word.to_lowercase()
+                    ),
                     span,
                 ));
             }
@@ -54,7 +69,10 @@ pub fn read_trs(text: &str) -> Result<Problem> {
             rules.push(rule(&mut cursor, &variables, rules.len() + 1)?);
         }
     }
-    Ok(Problem { rules: assemble(rules)?, variables })
+    Ok(Problem {
+        rules: assemble(rules)?,
+        variables,
+    })
 }
 
 fn rule(cursor: &mut Cursor, variables: &Variables, number: usize) -> Result<Unresolved> {
@@ -62,7 +80,10 @@ fn rule(cursor: &mut Cursor, variables: &Variables, number: usize) -> Result<Unr
     let term = |cursor: &mut Cursor| cursor.prefix_term(variables, &|name| name);
     let left = term(cursor)?;
     if cursor.takes("->=") {
-        return Err(unsupported(format!("rule {number} is a relative rule, which"), cursor.span_from(start)));
+        return Err(unsupported(
+            format!("rule {number} is a relative rule, which"),
+            cursor.span_from(start),
+        ));
     }
     cursor.expect("->")?;
     let right = term(cursor)?;
@@ -71,23 +92,46 @@ fn rule(cursor: &mut Cursor, variables: &Variables, number: usize) -> Result<Unr
         let start = cursor.start();
         let left = term(cursor)?;
         if cursor.takes("-><-") {
-            return Err(unsupported(format!("rule {number} has a join condition, which"), cursor.span_from(start)));
+            return Err(unsupported(
+                format!("rule {number} has a join condition, which"),
+                cursor.span_from(start),
+            ));
         }
         if !cursor.takes("==") {
             cursor.expect("->")?;
         }
-        conditions.push(Condition { left, right: term(cursor)?, role: Role::Guard, span: cursor.span_from(start) });
+        conditions.push(Condition {
+            left,
+            right: term(cursor)?,
+            role: Role::Guard,
+            span: cursor.span_from(start),
+        });
     }
-    Ok(Unresolved { left, right, conditions, span: cursor.span_from(start) })
+    Ok(Unresolved {
+        left,
+        right,
+        conditions,
+        span: cursor.span_from(start),
+    })
 }
 
 pub fn print_trs(system: &RuleSet, names: &Names) -> String {
     let variables: Variables = system.rules.iter().flat_map(Rule::variables).collect();
     let variables: BTreeSet<&str> = variables.iter().map(|name| names.variable(name)).collect();
     let mut out = format!("(VAR {})\n(RULES\n", Vec::from_iter(variables).join(" "));
-    let arrow = |left, right| format!("{} -> {}", print_term(left, names), print_term(right, names));
+    let arrow = |left, right| {
+        format!(
+            "{} -> {}",
+            print_term(left, names),
+            print_term(right, names)
+        )
+    };
     for rule in &system.rules {
-        let conditions: Vec<String> = rule.conditions.iter().map(|condition| arrow(&condition.left, &condition.right)).collect();
+        let conditions: Vec<String> = rule
+            .conditions
+            .iter()
+            .map(|condition| arrow(&condition.left, &condition.right))
+            .collect();
         let bar = if conditions.is_empty() { "" } else { " | " };
         out += &format!(
             "  {} -> {}{bar}{}\n",

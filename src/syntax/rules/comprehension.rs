@@ -17,25 +17,42 @@ struct Level {
 
 impl Level {
     fn binders(&self) -> impl Iterator<Item = &Term> {
-        self.conditions.iter().map(|condition| &condition.right).chain([&self.pattern])
+        self.conditions
+            .iter()
+            .map(|condition| &condition.right)
+            .chain([&self.pattern])
     }
 
     fn terms(&self) -> impl Iterator<Item = &Term> {
-        self.binders().chain(self.conditions.iter().map(|condition| &condition.left))
+        self.binders()
+            .chain(self.conditions.iter().map(|condition| &condition.left))
     }
 }
 
 fn variables<'t>(terms: impl IntoIterator<Item = &'t Term>) -> Variables {
-    terms.into_iter().flat_map(Term::occurrences).cloned().collect()
+    terms
+        .into_iter()
+        .flat_map(Term::occurrences)
+        .cloned()
+        .collect()
 }
 
 fn record(fields: [(&str, Term); 2]) -> Term {
-    let field = |(name, term): (&str, Term)| Field { name: name.into(), term, span: Span::default() };
+    let field = |(name, term): (&str, Term)| Field {
+        name: name.into(),
+        term,
+        span: Span::default(),
+    };
     Term::record(fields.map(field).into(), None, Span::default())
 }
 
 impl Desugarer<'_> {
-    pub fn comprehension(&mut self, element: &Expression, clauses: &[Clause], span: Span) -> Result<Term> {
+    pub fn comprehension(
+        &mut self,
+        element: &Expression,
+        clauses: &[Clause],
+        span: Span,
+    ) -> Result<Term> {
         let outer = self.scope.mark();
         let mut levels = Vec::new();
         // Each list is read among the conditions of the level before it.
@@ -45,19 +62,29 @@ impl Desugarer<'_> {
             earlier_conditions.push(std::mem::take(&mut self.conditions));
             let pattern = self.pattern(&clause.pattern, self.scope.mark())?;
             self.read_conditions(&clause.conditions)?;
-            levels.push(Level { list, pattern, conditions: Vec::new() });
+            levels.push(Level {
+                list,
+                pattern,
+                conditions: Vec::new(),
+            });
         }
         let element = self.expression(element)?;
-        let mut conditions = earlier_conditions.into_iter().chain([std::mem::take(&mut self.conditions)]);
+        let mut conditions = earlier_conditions
+            .into_iter()
+            .chain([std::mem::take(&mut self.conditions)]);
         self.conditions = conditions.next().unwrap_or_default();
         for (level, conditions) in levels.iter_mut().zip(conditions) {
-            level.conditions = self.scope.match_accesses(std::slice::from_ref(&level.pattern), conditions, outer);
+            level.conditions =
+                self.scope
+                    .match_accesses(std::slice::from_ref(&level.pattern), conditions, outer);
         }
         self.scope.forget_since(outer);
         let enclosing = self.scope.visible_variables();
 
         levels.reverse();
-        let Some(mut level) = levels.pop() else { return Ok(element) };
+        let Some(mut level) = levels.pop() else {
+            return Ok(element);
+        };
         while let Some(next) = levels.pop() {
             let used_later = variables(
                 levels
@@ -67,25 +94,53 @@ impl Desugarer<'_> {
                     .chain(levels.iter().map(|later| &later.list))
                     .chain([&element]),
             );
-            let passed_on =
-                variables(level.binders()).into_iter().filter(|name| used_later.contains(name) && !enclosing.contains(name));
+            let passed_on = variables(level.binders())
+                .into_iter()
+                .filter(|name| used_later.contains(name) && !enclosing.contains(name));
             let parent = Term::tuple(passed_on.map(Term::Variable).collect());
-            let is_nested = !variables(level.binders()).is_disjoint(&next.list.variables()) || next.list.is_ground();
-            let families = self.traversal(level, record([("parent", parent.clone()), ("children", next.list)]), &enclosing, span);
-            let list = Term::apply_at(self.builtin(if is_nested { "unnest" } else { "combine" })?, vec![families], span);
-            level = Level { list, pattern: record([("parent", parent), ("child", next.pattern)]), conditions: next.conditions };
+            let is_nested = !variables(level.binders()).is_disjoint(&next.list.variables())
+                || next.list.is_ground();
+            let families = self.traversal(
+                level,
+                record([("parent", parent.clone()), ("children", next.list)]),
+                &enclosing,
+                span,
+            );
+            let list = Term::apply_at(
+                self.builtin(if is_nested { "unnest" } else { "combine" })?,
+                vec![families],
+                span,
+            );
+            level = Level {
+                list,
+                pattern: record([("parent", parent), ("child", next.pattern)]),
+                conditions: next.conditions,
+            };
         }
         Ok(self.traversal(level, element, &enclosing, span))
     }
 
     /// Writes the three rules, and gives their call.
-    fn traversal(&mut self, level: Level, element: Term, enclosing: &Variables, span: Span) -> Term {
+    fn traversal(
+        &mut self,
+        level: Level,
+        element: Term,
+        enclosing: &Variables,
+        span: Span,
+    ) -> Term {
         let bound = variables(level.binders());
         let used = variables(level.terms().chain([&element]));
-        let captured = used.into_iter().filter(|name| enclosing.contains(name) || !bound.contains(name));
+        let captured = used
+            .into_iter()
+            .filter(|name| enclosing.contains(name) || !bound.contains(name));
         let captured: Vec<Term> = captured.map(Term::Variable).collect();
-        let function = Symbol::function(&self.function_names.numbered(&format!("{}_for", self.owner)));
-        let arguments = |list: Term| std::iter::once(list).chain(captured.iter().cloned()).collect::<Vec<_>>();
+        let function =
+            Symbol::function(&self.function_names.numbered(&format!("{}_for", self.owner)));
+        let arguments = |list: Term| {
+            std::iter::once(list)
+                .chain(captured.iter().cloned())
+                .collect::<Vec<_>>()
+        };
         let rule = |list, result, conditions| Rule {
             number: 0,
             label: None,
@@ -100,10 +155,19 @@ impl Desugarer<'_> {
         let recursion = Term::apply_at(function.clone(), arguments(tail.clone()), span);
         let starting = |head: Term| Term::list(vec![head], tail.clone());
         let skips_nothing = level.pattern.as_variable().is_some() && level.conditions.is_empty();
-        self.generated.push(rule(Term::nil(), Term::nil(), Vec::new()));
-        self.generated.push(rule(starting(level.pattern), Term::list(vec![element], recursion.clone()), level.conditions));
+        self.generated
+            .push(rule(Term::nil(), Term::nil(), Vec::new()));
+        self.generated.push(rule(
+            starting(level.pattern),
+            Term::list(vec![element], recursion.clone()),
+            level.conditions,
+        ));
         if !skips_nothing {
-            self.generated.push(rule(starting(self.scope.fresh.variable("skipped")), recursion, Vec::new()));
+            self.generated.push(rule(
+                starting(self.scope.fresh.variable("skipped")),
+                recursion,
+                Vec::new(),
+            ));
         }
         Term::apply_at(function.clone(), arguments(level.list), span)
     }

@@ -14,7 +14,9 @@ pub fn system(written: &[WrittenRule], environment: &Environment) -> Result<Rule
     let mut arities = BTreeMap::new();
     let mut labels = std::collections::BTreeSet::new();
     for rule in written {
-        let arity = *arities.entry(rule.function.clone()).or_insert(rule.patterns.len());
+        let arity = *arities
+            .entry(rule.function.clone())
+            .or_insert(rule.patterns.len());
         if arity != rule.patterns.len() {
             let message = format!(
                 "`{}` takes {} in its first rule, and {} here",
@@ -29,14 +31,28 @@ pub fn system(written: &[WrittenRule], environment: &Environment) -> Result<Rule
         }
     }
     let mut desugarer = Desugarer::new(arities, environment);
-    let mut rules = written.iter().map(|rule| desugarer.rule(rule)).collect::<Result<Vec<_>>>()?;
+    let mut rules = written
+        .iter()
+        .map(|rule| desugarer.rule(rule))
+        .collect::<Result<Vec<_>>>()?;
     rules.append(&mut desugarer.generated);
-    Ok(rules.into_iter().zip(1..).map(|(rule, number)| Rule { number, ..rule }).collect())
+    Ok(rules
+        .into_iter()
+        .zip(1..)
+        .map(|(rule, number)| Rule { number, ..rule })
+        .collect())
 }
 
 /// `None` if the expression needs rules of its own.
-pub fn ground_term(expression: &Expression, system: &RuleSet, environment: &Environment) -> Result<Option<Term>> {
-    let arities = system.rules.iter().map(|rule| (rule.head().name().into(), rule.patterns.len()));
+pub fn ground_term(
+    expression: &Expression,
+    system: &RuleSet,
+    environment: &Environment,
+) -> Result<Option<Term>> {
+    let arities = system
+        .rules
+        .iter()
+        .map(|rule| (rule.head().name().into(), rule.patterns.len()));
     let mut desugarer = Desugarer::new(arities.collect(), environment);
     let term = desugarer.expression(expression)?;
     Ok((desugarer.generated.is_empty() && desugarer.conditions.is_empty()).then_some(term))
@@ -71,10 +87,18 @@ impl<'e> Desugarer<'e> {
 
     fn rule(&mut self, rule: &WrittenRule) -> Result<Rule> {
         (self.owner, self.scope) = (rule.function.clone(), Scope::default());
-        let patterns = rule.patterns.iter().map(|pattern| self.pattern(pattern, Mark::default())).collect::<Result<Vec<_>>>()?;
+        let patterns = rule
+            .patterns
+            .iter()
+            .map(|pattern| self.pattern(pattern, Mark::default()))
+            .collect::<Result<Vec<_>>>()?;
         self.read_conditions(&rule.conditions)?;
         let result = self.expression(&rule.result)?;
-        let conditions = self.scope.match_accesses(&patterns, std::mem::take(&mut self.conditions), Mark::default());
+        let conditions = self.scope.match_accesses(
+            &patterns,
+            std::mem::take(&mut self.conditions),
+            Mark::default(),
+        );
         Ok(Rule {
             number: 0,
             label: rule.label.clone(),
@@ -87,7 +111,11 @@ impl<'e> Desugarer<'e> {
     }
 
     pub fn read_conditions(&mut self, written: &[WrittenCondition]) -> Result<()> {
-        for WrittenCondition { expression, pattern } in written {
+        for WrittenCondition {
+            expression,
+            pattern,
+        } in written
+        {
             let (left, span) = (self.expression(expression)?, expression.span);
             let condition = match pattern {
                 Some(pattern) => Condition {
@@ -96,7 +124,12 @@ impl<'e> Desugarer<'e> {
                     role: Role::Guard,
                     span: span.to(pattern.span),
                 },
-                None => Condition { left, right: Term::TRUE, role: Role::Test, span },
+                None => Condition {
+                    left,
+                    right: Term::TRUE,
+                    role: Role::Test,
+                    span,
+                },
             };
             self.conditions.push(condition);
         }
@@ -108,7 +141,10 @@ impl<'e> Desugarer<'e> {
         match &pattern.form {
             Syntax::Wildcard => Ok(self.scope.fresh.variable("hidden")),
             Syntax::Variable(name) => Ok(Term::Variable(self.scope.bind(name, since))),
-            Syntax::Call(..) | Syntax::Operator(..) | Syntax::Access(..) | Syntax::Comprehension(..) => {
+            Syntax::Call(..)
+            | Syntax::Operator(..)
+            | Syntax::Access(..)
+            | Syntax::Comprehension(..) => {
                 let error = Error::rules("a pattern cannot compute anything").at(pattern.span);
                 Err(error.with_hint("match a variable here and test it after `if`; a constructor starts with a capital letter"))
             }
@@ -147,39 +183,81 @@ impl<'e> Desugarer<'e> {
     }
 
     /// The forms that patterns and expressions share.
-    fn data(&mut self, written: &Expression, part: &mut dyn FnMut(&mut Self, &Expression) -> Result<Term>) -> Result<Term> {
+    fn data(
+        &mut self,
+        written: &Expression,
+        part: &mut dyn FnMut(&mut Self, &Expression) -> Result<Term>,
+    ) -> Result<Term> {
         let mut part = |this: &mut Self, written: &Expression| deep(|| part(this, written));
         match &written.form {
             Syntax::Literal(literal) => Ok(Term::Literal(literal.clone())),
-            Syntax::Parameter(name) => self.environment.parameters.get(&**name).cloned().ok_or_else(|| {
-                let error = Error::rules(format!("there is no parameter `${name}`")).at(written.span);
-                let error = error.with_hint(format!("give it a default: `params: {{{name}: ...}}`"));
-                error.with_optional_hint(did_you_mean(name, self.environment.parameters.keys().map(String::as_str)))
-            }),
+            Syntax::Parameter(name) => self
+                .environment
+                .parameters
+                .get(&**name)
+                .cloned()
+                .ok_or_else(|| {
+                    let error =
+                        Error::rules(format!("there is no parameter `${name}`")).at(written.span);
+                    let error =
+                        error.with_hint(format!("give it a default: `params: {{{name}: ...}}`"));
+                    error.with_optional_hint(did_you_mean(
+                        name,
+                        self.environment.parameters.keys().map(String::as_str),
+                    ))
+                }),
             Syntax::Constructor(name, arguments) => {
-                let arguments = arguments.iter().map(|argument| part(self, argument)).collect::<Result<Vec<_>>>()?;
-                Ok(Term::apply_at(constructor(name, &arguments), arguments, written.span))
+                let arguments = arguments
+                    .iter()
+                    .map(|argument| part(self, argument))
+                    .collect::<Result<Vec<_>>>()?;
+                Ok(Term::apply_at(
+                    constructor(name, &arguments),
+                    arguments,
+                    written.span,
+                ))
             }
             Syntax::List(elements, tail) => {
-                let elements = elements.iter().map(|element| part(self, element)).collect::<Result<_>>()?;
-                Ok(Term::list(elements, tail.as_ref().map_or(Ok(Term::nil()), |tail| part(self, tail))?))
+                let elements = elements
+                    .iter()
+                    .map(|element| part(self, element))
+                    .collect::<Result<_>>()?;
+                Ok(Term::list(
+                    elements,
+                    tail.as_ref()
+                        .map_or(Ok(Term::nil()), |tail| part(self, tail))?,
+                ))
             }
             Syntax::Record(written_fields, rest) => {
                 let (mut fields, mut names) = (Vec::new(), crate::value::Set::default());
                 for WrittenField { name, value, span } in written_fields {
                     if !names.insert(name) {
-                        return Err(Error::rules(format!("the field `{name}` is named twice")).at(*span));
+                        return Err(
+                            Error::rules(format!("the field `{name}` is named twice")).at(*span)
+                        );
                     }
-                    fields.push(Field { name: name.clone(), term: part(self, value)?, span: *span });
+                    fields.push(Field {
+                        name: name.clone(),
+                        term: part(self, value)?,
+                        span: *span,
+                    });
                 }
-                Ok(Term::record(fields, rest.as_ref().map(|rest| part(self, rest)).transpose()?, written.span))
+                Ok(Term::record(
+                    fields,
+                    rest.as_ref().map(|rest| part(self, rest)).transpose()?,
+                    written.span,
+                ))
             }
             _ => Err(Error::rules("expected data").at(written.span)),
         }
     }
 
     pub fn builtin(&self, spelling: &str) -> Result<Symbol> {
-        let found = self.environment.builtins.iter().find(|builtin| builtin.operator.unwrap_or(builtin.name) == spelling);
+        let found = self
+            .environment
+            .builtins
+            .iter()
+            .find(|builtin| builtin.operator.unwrap_or(builtin.name) == spelling);
         found
             .map(|builtin| Symbol::Builtin(builtin, Form::Plain))
             .ok_or_else(|| Error::rules(format!("there is no function `{spelling}`")))
@@ -187,14 +265,34 @@ impl<'e> Desugarer<'e> {
 
     /// A lens's own function hides a built-in one, so that a new built-in never breaks a lens.
     fn function(&self, name: &Name, given: usize) -> Result<Symbol> {
-        let derived = self.environment.builtins.iter().filter(|builtin| builtin.class == Class::Invertible).find_map(|builtin| {
-            let form = [Form::Injective, Form::Inverse]
-                .into_iter()
-                .find(|form| name.strip_prefix(builtin.name) == Some(form.suffix()))?;
-            Some((Symbol::Builtin(builtin, form), if form == Form::Inverse { 2 } else { builtin.arity }))
+        let derived = self
+            .environment
+            .builtins
+            .iter()
+            .filter(|builtin| builtin.class == Class::Invertible)
+            .find_map(|builtin| {
+                let form = [Form::Injective, Form::Inverse]
+                    .into_iter()
+                    .find(|form| name.strip_prefix(builtin.name) == Some(form.suffix()))?;
+                Some((
+                    Symbol::Builtin(builtin, form),
+                    if form == Form::Inverse {
+                        2
+                    } else {
+                        builtin.arity
+                    },
+                ))
+            });
+        let plain = self.builtin(name).map(|symbol| {
+            (
+                symbol.clone(),
+                symbol.builtin().map_or(0, |builtin| builtin.arity),
+            )
         });
-        let plain = self.builtin(name).map(|symbol| (symbol.clone(), symbol.builtin().map_or(0, |builtin| builtin.arity)));
-        let own = self.arities.get(name).map(|&arity| (Symbol::function(name), arity));
+        let own = self
+            .arities
+            .get(name)
+            .map(|&arity| (Symbol::function(name), arity));
         let (symbol, arity) = own.or(derived).map_or(plain, Ok).map_err(|error| {
             let builtins =
                 self.environment.builtins.iter().filter(|builtin| builtin.operator.is_none()).map(|builtin| builtin.name);
@@ -202,20 +300,38 @@ impl<'e> Desugarer<'e> {
             error.with_optional_hint(did_you_mean(name, self.arities.keys().map(|name| &**name).chain(builtins)))
         })?;
         if arity != given {
-            return Err(Error::rules(format!("`{name}` takes {}, not {given}", count(arity, "argument"))));
+            return Err(Error::rules(format!(
+                "`{name}` takes {}, not {given}",
+                count(arity, "argument")
+            )));
         }
         Ok(symbol)
     }
 
     /// What is computed from constants and read-only values alone has nowhere to send an edit.
     fn call(&mut self, symbol: Symbol, written: &[Expression], span: Span) -> Result<Term> {
-        let mut arguments = deep(|| written.iter().map(|argument| self.expression(argument)).collect::<Result<Vec<_>>>())?;
+        let mut arguments = deep(|| {
+            written
+                .iter()
+                .map(|argument| self.expression(argument))
+                .collect::<Result<Vec<_>>>()
+        })?;
         let read_only = self.builtin("readonly")?;
         let protect = |term: Term| Term::apply_at(read_only.clone(), vec![term], span);
         let is_invertible = !symbol.is_read_only() && symbol == symbol.in_form(Form::Plain);
         if is_invertible && symbol.builtin().is_some() {
-            let is_constant_call = |term: &Term| term.as_call().is_some() && !term.is_read_only() && term.is_ground();
-            arguments = arguments.into_iter().map(|term| if is_constant_call(&term) { protect(term) } else { term }).collect();
+            let is_constant_call =
+                |term: &Term| term.as_call().is_some() && !term.is_read_only() && term.is_ground();
+            arguments = arguments
+                .into_iter()
+                .map(|term| {
+                    if is_constant_call(&term) {
+                        protect(term)
+                    } else {
+                        term
+                    }
+                })
+                .collect();
         }
         let parts = || {
             arguments.iter().flat_map(|argument| {
@@ -223,13 +339,22 @@ impl<'e> Desugarer<'e> {
                 elements.into_iter().chain([tail])
             })
         };
-        let is_derived = parts().any(Term::is_read_only) && parts().all(|term| term.is_read_only() || term.is_ground());
+        let is_derived = parts().any(Term::is_read_only)
+            && parts().all(|term| term.is_read_only() || term.is_ground());
         let call = Term::apply_at(symbol, arguments, span);
-        Ok(if is_invertible && is_derived { protect(call) } else { call })
+        Ok(if is_invertible && is_derived {
+            protect(call)
+        } else {
+            call
+        })
     }
 }
 
 /// Printed rules name the machine's own tuples, and those must be read back as such.
 fn constructor(name: &Name, arguments: &[Term]) -> Symbol {
-    if **name == format!("Tuple{}", arguments.len()) { Symbol::Tuple } else { Symbol::Constructor(name.clone()) }
+    if **name == format!("Tuple{}", arguments.len()) {
+        Symbol::Tuple
+    } else {
+        Symbol::Constructor(name.clone())
+    }
 }

@@ -3,11 +3,15 @@
 use crate::diagnostic::{Error, Result, Span, wording::shorten};
 use crate::value::number;
 
-pub const KEYWORDS: [&str; 9] = ["if", "for", "in", "and", "or", "not", "true", "false", "null"];
+pub const KEYWORDS: [&str; 9] = [
+    "if", "for", "in", "and", "or", "not", "true", "false", "null",
+];
 
 /// Longer marks come before the marks that they start with.
-const MARKS: [&str; 23] =
-    ["->>", "->", "..", "==", "!=", "<=", ">=", "<", ">", "+", "-", "*", "/", "(", ")", "[", "]", "{", "}", ",", ":", ".", "="];
+const MARKS: [&str; 23] = [
+    "->>", "->", "..", "==", "!=", "<=", ">=", "<", ">", "+", "-", "*", "/", "(", ")", "[", "]",
+    "{", "}", ",", ":", ".", "=",
+];
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token<'t> {
@@ -38,13 +42,23 @@ pub struct Lexer<'t> {
 
 impl<'t> Lexer<'t> {
     pub fn new(text: &'t str) -> Self {
-        Self { text, at: 0, rule_indent: None }
+        Self {
+            text,
+            at: 0,
+            rule_indent: None,
+        }
     }
 
     /// Moves to the next rule, if there is one.
     pub fn start_rule(&mut self) -> bool {
         self.at = self.next_start();
-        self.rule_indent = Some(self.text[..self.at].bytes().rev().take_while(|&byte| byte != b'\n').count());
+        self.rule_indent = Some(
+            self.text[..self.at]
+                .bytes()
+                .rev()
+                .take_while(|&byte| byte != b'\n')
+                .count(),
+        );
         self.at < self.text.len()
     }
 
@@ -52,7 +66,9 @@ impl<'t> Lexer<'t> {
     fn next_start(&self) -> usize {
         let mut rest = self.text[self.at..].trim_start();
         while rest.starts_with('#') {
-            rest = rest.trim_start_matches(|character| character != '\n').trim_start();
+            rest = rest
+                .trim_start_matches(|character| character != '\n')
+                .trim_start();
         }
         self.text.len() - rest.len()
     }
@@ -60,31 +76,41 @@ impl<'t> Lexer<'t> {
     pub fn next(&mut self) -> Result<(Token<'t>, Span)> {
         let start = self.next_start();
         let rest = &self.text[start..];
-        let indent = self.text[self.at..start].rsplit_once('\n').map(|(_, indent)| indent.len());
-        let outdented = indent.zip(self.rule_indent).is_some_and(|(indent, rule)| indent <= rule);
+        let indent = self.text[self.at..start]
+            .rsplit_once('\n')
+            .map(|(_, indent)| indent.len());
+        let outdented = indent
+            .zip(self.rule_indent)
+            .is_some_and(|(indent, rule)| indent <= rule);
         if rest.is_empty() || (outdented && !rest.starts_with([')', ']', '}'])) {
             return Ok((Token::End, Span::new(self.at, self.at)));
         }
-        let (token, length) = token_at(rest).map_err(|error| error.at(Span::new(start, start + 1)))?;
+        let (token, length) =
+            token_at(rest).map_err(|error| error.at(Span::new(start, start + 1)))?;
         self.at = start + length;
         Ok((token, Span::new(start, self.at)))
     }
 }
 
 fn token_at(text: &str) -> Result<(Token<'_>, usize)> {
-    let word_length = |text: &str| text.find(|character| !is_word_character(character)).unwrap_or(text.len());
+    let word_length = |text: &str| {
+        text.find(|character| !is_word_character(character))
+            .unwrap_or(text.len())
+    };
     if text.starts_with('"') {
         string_at(text)
     } else if text.starts_with(|first: char| first.is_ascii_digit()) {
         let spelling = &text[..number_length(text)];
         if !number::is_number(spelling) {
-            return Err(
-                Error::rules(format!("`{spelling}` is not a number")).with_hint("a name that starts with a digit needs quotes")
-            );
+            return Err(Error::rules(format!("`{spelling}` is not a number"))
+                .with_hint("a name that starts with a digit needs quotes"));
         }
         Ok((Token::Number(spelling), spelling.len()))
     } else if let Some(name) = text.strip_prefix('$').filter(|name| word_length(name) > 0) {
-        Ok((Token::Parameter(&name[..word_length(name)]), 1 + word_length(name)))
+        Ok((
+            Token::Parameter(&name[..word_length(name)]),
+            1 + word_length(name),
+        ))
     } else if word_length(text) > 0 {
         Ok((Token::Word(&text[..word_length(text)]), word_length(text)))
     } else if let Some(mark) = MARKS.into_iter().find(|mark| text.starts_with(mark)) {
@@ -92,11 +118,16 @@ fn token_at(text: &str) -> Result<(Token<'_>, usize)> {
     } else {
         let character: String = text.chars().take(1).collect();
         let hint = match &*character {
-            "'" | "“" | "”" | "‘" | "’" => Some("text goes in straight double quotes: \"text\""),
+            "'" | "“" | "”" | "‘" | "’" => {
+                Some("text goes in straight double quotes: \"text\"")
+            }
             "&" | "|" | "!" => Some("tests are combined with `and`, `or` and `not`"),
             _ => None,
         };
-        Err(Error::rules(format!("unexpected `{}`", shorten(&character, 1))).with_optional_hint(hint.map(String::from)))
+        Err(
+            Error::rules(format!("unexpected `{}`", shorten(&character, 1)))
+                .with_optional_hint(hint.map(String::from)),
+        )
     }
 }
 
@@ -107,17 +138,19 @@ fn number_length(text: &str) -> usize {
         b'+' | b'-' => matches!(bytes[at - 1], b'e' | b'E'),
         other => other.is_ascii_alphanumeric() || other == b'_',
     };
-    (1..bytes.len()).find(|&at| !continues(at)).unwrap_or(bytes.len())
+    (1..bytes.len())
+        .find(|&at| !continues(at))
+        .unwrap_or(bytes.len())
 }
 
 fn string_at(text: &str) -> Result<(Token<'_>, usize)> {
     let mut strings = serde_json::Deserializer::from_str(text).into_iter::<String>();
     match strings.next() {
         Some(Ok(string)) => Ok((Token::Text(string), strings.byte_offset())),
-        Some(Err(error)) if error.to_string().contains("escape") => {
-            Err(Error::rules("this text has an escape that JSON does not have")
-                .with_hint(r#"write a backslash twice, as in "\\d+""#))
-        }
+        Some(Err(error)) if error.to_string().contains("escape") => Err(Error::rules(
+            "this text has an escape that JSON does not have",
+        )
+        .with_hint(r#"write a backslash twice, as in "\\d+""#)),
         _ => Err(Error::rules("this text is not closed on its line")
             .with_hint(r#"end it with `"`; write a tab as \t and a line break as \n"#)),
     }

@@ -27,9 +27,15 @@ pub fn read_rules(text: &str, environment: &Environment) -> Result<RuleSet> {
     desugar::system(&parser::rules(text)?, environment)
 }
 
-pub fn read_term<'t>(text: &'t str, system: &RuleSet, environment: &Environment) -> Result<(Term, &'t str)> {
+pub fn read_term<'t>(
+    text: &'t str,
+    system: &RuleSet,
+    environment: &Environment,
+) -> Result<(Term, &'t str)> {
     let (expression, length) = parser::leading_expression(text)?;
     let term = desugar::ground_term(&expression, system, environment)?;
-    let term = term.ok_or_else(|| Error::usage("a term to evaluate cannot have a comprehension or a field access"))?;
+    let term = term.ok_or_else(|| {
+        Error::usage("a term to evaluate cannot have a comprehension or a field access")
+    })?;
     Ok((term, &text[length..]))
 }

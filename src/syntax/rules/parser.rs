@@ -7,7 +7,13 @@ use crate::limits::{NESTING, deep};
 use crate::term::{Literal, Name};
 
 /// Infix operators, from the loosest to the tightest. `not` binds between `and` and the comparisons.
-pub const LEVELS: [&[&str]; 5] = [&["or"], &["and"], &["==", "!=", "<", "<=", ">", ">=", "in"], &["+", "-"], &["*", "/"]];
+pub const LEVELS: [&[&str]; 5] = [
+    &["or"],
+    &["and"],
+    &["==", "!=", "<", "<=", ">", ">=", "in"],
+    &["+", "-"],
+    &["*", "/"],
+];
 pub const COMPARISON: usize = 2;
 
 pub fn rules(text: &str) -> Result<Vec<WrittenRule>> {
@@ -38,7 +44,14 @@ struct Parser<'t> {
 
 impl<'t> Parser<'t> {
     fn new(text: &'t str) -> Self {
-        Self { text, lexer: Lexer::new(text), token: Token::End, span: Span::default(), previous: Span::default(), depth: 0 }
+        Self {
+            text,
+            lexer: Lexer::new(text),
+            token: Token::End,
+            span: Span::default(),
+            previous: Span::default(),
+            depth: 0,
+        }
     }
 
     fn advance(&mut self) -> Result<Token<'t>> {
@@ -56,11 +69,18 @@ impl<'t> Parser<'t> {
     }
 
     fn expect(&mut self, spelling: &str) -> Result<()> {
-        if self.takes(spelling)? { Ok(()) } else { Err(self.expected(&format!("`{spelling}`"))) }
+        if self.takes(spelling)? {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{spelling}`")))
+        }
     }
 
     fn expected(&self, wanted: &str) -> Error {
-        let found = shorten(&self.text[self.span.start as usize..self.span.end as usize], 30);
+        let found = shorten(
+            &self.text[self.span.start as usize..self.span.end as usize],
+            30,
+        );
         let error = Error::rules(format!("expected {wanted}, found `{found}`"));
         match self.token {
             Token::End => Error::rules(format!("expected {wanted}, but the rule ends here"))
@@ -75,13 +95,19 @@ impl<'t> Parser<'t> {
     }
 
     fn finish(&self, form: Syntax, start: Span) -> Expression {
-        Expression { form, span: start.to(self.previous) }
+        Expression {
+            form,
+            span: start.to(self.previous),
+        }
     }
 
     fn descend(&mut self) -> Result<()> {
         self.depth += 1;
         if self.depth > NESTING {
-            return Err(Error::rules(format!("this is nested too deeply: the limit is {NESTING} levels")).at(self.span));
+            return Err(Error::rules(format!(
+                "this is nested too deeply: the limit is {NESTING} levels"
+            ))
+            .at(self.span));
         }
         Ok(())
     }
@@ -91,11 +117,16 @@ impl<'t> Parser<'t> {
         let mut function = self.word("a rule, such as `view(rows) -> rows`")?;
         let mut label = None;
         if self.takes(":")? {
-            label = Some(std::mem::replace(&mut function, self.word("the name of a function")?));
+            label = Some(std::mem::replace(
+                &mut function,
+                self.word("the name of a function")?,
+            ));
         }
         if function.starts_with(char::is_uppercase) || KEYWORDS.contains(&&*function) {
             let error = Error::rules(format!("`{function}` cannot be the name of a function"));
-            return Err(error.with_hint("a function's name starts with a lower-case letter and is no keyword").at(self.previous));
+            return Err(error
+                .with_hint("a function's name starts with a lower-case letter and is no keyword")
+                .at(self.previous));
         }
         self.expect("(")?;
         let patterns = self.separated(")", Self::expression)?;
@@ -105,11 +136,20 @@ impl<'t> Parser<'t> {
         if self.token != Token::End {
             return Err(self.expected("the end of the rule"));
         }
-        Ok(WrittenRule { label, function, patterns, result, conditions, span: start.to(self.previous) })
+        Ok(WrittenRule {
+            label,
+            function,
+            patterns,
+            result,
+            conditions,
+            span: start.to(self.previous),
+        })
     }
 
     fn word(&mut self, wanted: &str) -> Result<Name> {
-        let Token::Word(word) = self.token else { return Err(self.expected(wanted)) };
+        let Token::Word(word) = self.token else {
+            return Err(self.expected(wanted));
+        };
         self.advance()?;
         Ok(word.into())
     }
@@ -118,14 +158,25 @@ impl<'t> Parser<'t> {
         let mut conditions = Vec::new();
         while self.takes("if")? || (!conditions.is_empty() && self.takes(",")?) {
             let expression = self.expression()?;
-            let pattern = if self.takes("->>")? { Some(self.expression()?) } else { None };
-            conditions.push(WrittenCondition { expression, pattern });
+            let pattern = if self.takes("->>")? {
+                Some(self.expression()?)
+            } else {
+                None
+            };
+            conditions.push(WrittenCondition {
+                expression,
+                pattern,
+            });
         }
         Ok(conditions)
     }
 
     /// Items with commas between them, up to and including `close`.
-    fn separated<T>(&mut self, close: &str, item: impl Fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+    fn separated<T>(
+        &mut self,
+        close: &str,
+        item: impl Fn(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let mut items = Vec::new();
         while !self.takes(close)? {
             items.push(item(self)?);
@@ -135,7 +186,11 @@ impl<'t> Parser<'t> {
     }
 
     fn comma_or(&mut self, close: &str) -> Result<()> {
-        if self.takes(",")? || self.sees(close) { Ok(()) } else { Err(self.expected(&format!("`,` or `{close}`"))) }
+        if self.takes(",")? || self.sees(close) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`,` or `{close}`")))
+        }
     }
 
     fn expression(&mut self) -> Result<Expression> {
@@ -157,7 +212,9 @@ impl<'t> Parser<'t> {
                 left = self.finish(Syntax::Operator("not", vec![left]), start);
             }
             if found == COMPARISON && self.infix().is_some_and(|(next, _)| next == COMPARISON) {
-                return Err(Error::rules("comparisons cannot be chained").with_hint("write `a < b and b < c`").at(self.span));
+                return Err(Error::rules("comparisons cannot be chained")
+                    .with_hint("write `a < b and b < c`")
+                    .at(self.span));
             }
         }
         self.depth = depth;
@@ -168,10 +225,12 @@ impl<'t> Parser<'t> {
         if self.sees("not") {
             return Some((COMPARISON, "in"));
         }
-        LEVELS
-            .iter()
-            .enumerate()
-            .find_map(|(level, operators)| Some((level, *operators.iter().find(|operator| self.sees(operator))?)))
+        LEVELS.iter().enumerate().find_map(|(level, operators)| {
+            Some((
+                level,
+                *operators.iter().find(|operator| self.sees(operator))?,
+            ))
+        })
     }
 
     fn operand(&mut self, level: usize) -> Result<Expression> {
@@ -180,7 +239,11 @@ impl<'t> Parser<'t> {
             let operand = self.operators(COMPARISON)?;
             return Ok(self.finish(Syntax::Operator("not", vec![operand]), start));
         }
-        let form = if self.takes("-")? { self.negation(start)? } else { self.atom()? };
+        let form = if self.takes("-")? {
+            self.negation(start)?
+        } else {
+            self.atom()?
+        };
         let mut expression = self.finish(form, start);
         while self.takes(".")? {
             self.descend()?;
@@ -196,12 +259,23 @@ impl<'t> Parser<'t> {
             self.advance()?;
             return Ok(number(&format!("-{digits}")));
         }
-        Ok(Syntax::Operator("-", vec![Expression { form: number("0"), span: sign }, self.operators(LEVELS.len())?]))
+        Ok(Syntax::Operator(
+            "-",
+            vec![
+                Expression {
+                    form: number("0"),
+                    span: sign,
+                },
+                self.operators(LEVELS.len())?,
+            ],
+        ))
     }
 
     fn atom(&mut self) -> Result<Syntax> {
         let is_value = match self.token {
-            Token::Word(word) => !KEYWORDS.contains(&word) || ["true", "false", "null"].contains(&word),
+            Token::Word(word) => {
+                !KEYWORDS.contains(&word) || ["true", "false", "null"].contains(&word)
+            }
             Token::Mark(mark) => ["(", "[", "{"].contains(&mark),
             ref other => *other != Token::End,
         };
@@ -213,12 +287,20 @@ impl<'t> Parser<'t> {
             Token::Text(text) => Syntax::Literal(Literal::Text(text.into())),
             Token::Parameter(name) => Syntax::Parameter(name.into()),
             Token::Word("null") => Syntax::Literal(Literal::Null),
-            Token::Word(word @ ("true" | "false")) => Syntax::Literal(Literal::Bool(word == "true")),
+            Token::Word(word @ ("true" | "false")) => {
+                Syntax::Literal(Literal::Bool(word == "true"))
+            }
             Token::Word("_") => Syntax::Wildcard,
             Token::Word(word) => {
-                let arguments = if self.takes("(")? { Some(self.separated(")", Self::expression)?) } else { None };
+                let arguments = if self.takes("(")? {
+                    Some(self.separated(")", Self::expression)?)
+                } else {
+                    None
+                };
                 match arguments {
-                    _ if word.starts_with(char::is_uppercase) => Syntax::Constructor(word.into(), arguments.unwrap_or_default()),
+                    _ if word.starts_with(char::is_uppercase) => {
+                        Syntax::Constructor(word.into(), arguments.unwrap_or_default())
+                    }
                     Some(arguments) => Syntax::Call(word.into(), arguments),
                     None => Syntax::Variable(word.into()),
                 }
@@ -238,10 +320,15 @@ impl<'t> Parser<'t> {
         let mut rest = None;
         if self.takes("..")? {
             let is_bare = self.sees(close) || self.sees(",");
-            rest = Some(Box::new(if is_bare { self.finish(Syntax::Wildcard, self.previous) } else { self.expression()? }));
+            rest = Some(Box::new(if is_bare {
+                self.finish(Syntax::Wildcard, self.previous)
+            } else {
+                self.expression()?
+            }));
             self.takes(",")?;
         }
-        self.expect(close).map_err(|error| error.with_hint("`..` goes last"))?;
+        self.expect(close)
+            .map_err(|error| error.with_hint("`..` goes last"))?;
         Ok(rest)
     }
 
@@ -264,7 +351,11 @@ impl<'t> Parser<'t> {
             self.descend()?;
             let pattern = self.operators(COMPARISON + 1)?;
             self.expect("in")?;
-            clauses.push(Clause { pattern, list: self.expression()?, conditions: self.conditions()? });
+            clauses.push(Clause {
+                pattern,
+                list: self.expression()?,
+                conditions: self.conditions()?,
+            });
         }
         self.expect("]")?;
         Ok(Syntax::Comprehension(Box::new(element), clauses))
@@ -285,20 +376,26 @@ impl<'t> Parser<'t> {
             let name = self.field_name()?;
             let value = if self.takes(":")? {
                 self.expression()?
-            } else if is_word && !name.starts_with(char::is_uppercase) && !KEYWORDS.contains(&&*name) && &*name != "_" {
+            } else if is_word
+                && !name.starts_with(char::is_uppercase)
+                && !KEYWORDS.contains(&&*name)
+                && &*name != "_"
+            {
                 self.finish(Syntax::Variable(name.clone()), span)
             } else {
                 let written = &self.text[span.start as usize..span.end as usize];
-                let error = Error::rules(format!("`{written}` cannot be the name of a variable too"));
+                let error =
+                    Error::rules(format!("`{written}` cannot be the name of a variable too"));
                 return Err(error
-                    .with_hint(format!("give the field a variable with a lower-case name: `{written}: x`"))
+                    .with_hint(format!(
+                        "give the field a variable with a lower-case name: `{written}: x`"
+                    ))
                     .at(span));
             };
             fields.push(WrittenField { name, value, span });
             self.comma_or("}").map_err(|error| match self.token {
-                Token::Word(_) | Token::Mark("-") => {
-                    error.with_hint("a name with spaces or signs goes in quotes: `\"unit price\": p`")
-                }
+                Token::Word(_) | Token::Mark("-") => error
+                    .with_hint("a name with spaces or signs goes in quotes: `\"unit price\": p`"),
                 _ => error,
             })?;
         }

@@ -7,7 +7,10 @@ use crate::syntax::Names;
 use crate::term::{Application, Form, Literal, RecordTerm, Role, RuleSet, Symbol, Term};
 
 pub fn print_system(system: &RuleSet, names: &Names) -> String {
-    let mut printer = Printer { names, out: String::new() };
+    let mut printer = Printer {
+        names,
+        out: String::new(),
+    };
     for rule in &system.rules {
         printer.term(&rule.left());
         printer.out += " -> ";
@@ -26,7 +29,10 @@ pub fn print_system(system: &RuleSet, names: &Names) -> String {
 }
 
 pub fn print_term(term: &Term, names: &Names) -> String {
-    let mut printer = Printer { names, out: String::new() };
+    let mut printer = Printer {
+        names,
+        out: String::new(),
+    };
     printer.term(term);
     printer.out
 }
@@ -51,7 +57,9 @@ impl Printer<'_> {
             Term::Variable(name) => self.out += self.names.variable(name),
             Term::Literal(Literal::Null) => self.out += "null",
             Term::Literal(Literal::Bool(truth)) => self.out += &truth.to_string(),
-            Term::Literal(Literal::Number(spelling)) => self.out += &crate::value::number::plain(spelling),
+            Term::Literal(Literal::Number(spelling)) => {
+                self.out += &crate::value::number::plain(spelling)
+            }
             Term::Literal(Literal::Text(text)) => self.out += &quoted(text),
             Term::Record(record) => self.record(record),
             Term::Apply(call) => match &call.symbol {
@@ -66,44 +74,81 @@ impl Printer<'_> {
     }
 
     fn operation(&mut self, operator: &str, operands: &[Term], outer: usize) {
-        let level = LEVELS.iter().position(|operators| operators.contains(&operator)).unwrap_or(COMPARISON);
+        let level = LEVELS
+            .iter()
+            .position(|operators| operators.contains(&operator))
+            .unwrap_or(COMPARISON);
         self.out += if level < outer { "(" } else { "" };
         if let [left, _] = operands {
-            self.operand(left, if level == COMPARISON { level + 1 } else { level });
+            self.operand(
+                left,
+                if level == COMPARISON {
+                    level + 1
+                } else {
+                    level
+                },
+            );
             self.out += " ";
         }
         self.out += operator;
         self.out += " ";
-        operands.last().into_iter().for_each(|right| self.operand(right, level + 1));
+        operands
+            .last()
+            .into_iter()
+            .for_each(|right| self.operand(right, level + 1));
         self.out += if level < outer { ")" } else { "" };
     }
 
     fn application(&mut self, call: &Application) {
         self.out += &self.names.symbol(&call.head());
         if call.symbol.is_defined() || !call.arguments.is_empty() {
-            self.bracketed(['(', ')'], &call.arguments, None, |this, argument| this.term(argument));
+            self.bracketed(['(', ')'], &call.arguments, None, |this, argument| {
+                this.term(argument)
+            });
         }
     }
 
     fn list(&mut self, list: &Term) {
         let (elements, tail) = list.as_list();
-        self.bracketed(['[', ']'], &elements, Some(tail).filter(|tail| !tail.is(&Symbol::Nil)), |this, element| {
-            this.term(element)
-        });
+        self.bracketed(
+            ['[', ']'],
+            &elements,
+            Some(tail).filter(|tail| !tail.is(&Symbol::Nil)),
+            |this, element| this.term(element),
+        );
     }
 
     fn record(&mut self, record: &RecordTerm) {
-        self.bracketed(['{', '}'], &record.fields, record.rest.as_ref(), |this, field| {
-            let is_word = is_identifier(&field.name) && !KEYWORDS.contains(&&*field.name);
-            this.out += &if is_word { field.name.to_string() } else { quoted(&field.name) };
-            if field.term.as_variable().is_none_or(|name| this.names.variable(name) != &*field.name) {
-                this.out += ": ";
-                this.term(&field.term);
-            }
-        });
+        self.bracketed(
+            ['{', '}'],
+            &record.fields,
+            record.rest.as_ref(),
+            |this, field| {
+                let is_word = is_identifier(&field.name) && !KEYWORDS.contains(&&*field.name);
+                this.out += &if is_word {
+                    field.name.to_string()
+                } else {
+                    quoted(&field.name)
+                };
+                if field
+                    .term
+                    .as_variable()
+                    .is_none_or(|name| this.names.variable(name) != &*field.name)
+                {
+                    this.out += ": ";
+                    this.term(&field.term);
+                }
+            },
+        );
     }
 
-    fn bracketed<T>(&mut self, [open, close]: [char; 2], items: &[T], rest: Option<&Term>, print: impl Fn(&mut Self, &T)) {
+    fn bracketed<T>(
+        &mut self,
+        [open, close]: [char; 2],
+        items: &[T],
+        rest: Option<&Term>,
+        print: impl Fn(&mut Self, &T),
+    ) {
         self.out.push(open);
         for (position, item) in items.iter().enumerate() {
             self.out += if position > 0 { ", " } else { "" };

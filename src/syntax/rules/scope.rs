@@ -37,18 +37,27 @@ impl Scope {
     }
 
     pub fn visible_variables(&self) -> Variables {
-        self.visible.iter().map(|binding| binding.unique.clone()).collect()
+        self.visible
+            .iter()
+            .map(|binding| binding.unique.clone())
+            .collect()
     }
 
     pub fn find(&self, written: &str, since: Mark) -> Option<Name> {
-        self.visible[since.0..].iter().rfind(|binding| &*binding.written == written).map(|binding| binding.unique.clone())
+        self.visible[since.0..]
+            .iter()
+            .rfind(|binding| &*binding.written == written)
+            .map(|binding| binding.unique.clone())
     }
 
     /// A name bound `since` the mark is the same variable again; any other is a new one.
     pub fn bind(&mut self, written: &Name, since: Mark) -> Name {
         self.find(written, since).unwrap_or_else(|| {
             let unique = self.fresh.like(written);
-            self.visible.push(Binding { written: written.clone(), unique: unique.clone() });
+            self.visible.push(Binding {
+                written: written.clone(),
+                unique: unique.clone(),
+            });
             unique
         })
     }
@@ -59,17 +68,32 @@ impl Scope {
         if let Some(known) = fields.iter().find(|known| known.name == *field) {
             return known.term.clone();
         }
-        let stem: String = field.chars().filter(|letter| letter.is_alphanumeric()).take(20).collect();
+        let stem: String = field
+            .chars()
+            .filter(|letter| letter.is_alphanumeric())
+            .take(20)
+            .collect();
         let term = Term::Variable(self.fresh.like(&format!("{record}_{stem}")));
-        fields.push(Field { name: field.clone(), term: term.clone(), span });
+        fields.push(Field {
+            name: field.clone(),
+            term: term.clone(),
+            span,
+        });
         term
     }
 
     /// Turns each access to a variable that `patterns` or `conditions` bind into a condition,
     /// just after the binding. `outer` variables are bound, and matched, somewhere else.
-    pub fn match_accesses(&mut self, patterns: &[Term], conditions: Vec<Condition>, outer: Mark) -> Vec<Condition> {
+    pub fn match_accesses(
+        &mut self,
+        patterns: &[Term],
+        conditions: Vec<Condition>,
+        outer: Mark,
+    ) -> Vec<Condition> {
         let mut all = Vec::new();
-        patterns.iter().for_each(|pattern| self.match_accesses_in(pattern, outer, &mut all));
+        patterns
+            .iter()
+            .for_each(|pattern| self.match_accesses_in(pattern, outer, &mut all));
         for condition in conditions {
             let pattern = condition.right.clone();
             all.push(condition);
@@ -81,7 +105,11 @@ impl Scope {
     fn match_accesses_in(&mut self, pattern: &Term, outer: Mark, conditions: &mut Vec<Condition>) {
         let mut pending: Vec<Name> = pattern.occurrences().cloned().collect();
         while let Some(variable) = pending.pop() {
-            let is_outer = || self.visible[..outer.0].iter().any(|binding| binding.unique == variable);
+            let is_outer = || {
+                self.visible[..outer.0]
+                    .iter()
+                    .any(|binding| binding.unique == variable)
+            };
             if !self.accesses.contains_key(&variable) || is_outer() {
                 continue;
             }
@@ -89,7 +117,12 @@ impl Scope {
             pending.extend(fields.iter().flat_map(|field| field.term.variables()));
             let span = fields.first().map(|field| field.span).unwrap_or_default();
             let right = Term::record(fields, Some(self.fresh.variable("rest")), span);
-            conditions.push(Condition { left: Term::Variable(variable), right, role: Role::Guard, span });
+            conditions.push(Condition {
+                left: Term::Variable(variable),
+                right,
+                role: Role::Guard,
+                span,
+            });
         }
     }
 }

@@ -11,31 +11,56 @@ use crate::workflow::pieces::{Stretch, for_each_stretch};
 
 /// `new_keys` has the cells of each new row's key.
 pub fn warnings(sources: &Sources, new_keys: &[Vec<String>]) -> Result<Vec<Warning>> {
-    let Some((source, columns)) = sources.lens.key_columns().filter(|_| !new_keys.is_empty()) else { return Ok(Vec::new()) };
+    let Some((source, columns)) = sources.lens.key_columns().filter(|_| !new_keys.is_empty())
+    else {
+        return Ok(Vec::new());
+    };
     let (file, mut found) = (&sources.files[source], Vec::new());
-    let new_keys: Set<Vec<&str>> = new_keys.iter().map(|key| key.iter().map(String::as_str).collect()).collect();
+    let new_keys: Set<Vec<&str>> = new_keys
+        .iter()
+        .map(|key| key.iter().map(String::as_str).collect())
+        .collect();
     let work = |stretch: Stretch| {
         let mut key = Vec::new();
         let warning = |position: usize| {
             let row = stretch.piece.rows[position];
             key.clear();
-            key.extend(columns.iter().filter_map(|column| row.field(column)?.cell()));
+            key.extend(
+                columns
+                    .iter()
+                    .filter_map(|column| row.field(column)?.cell()),
+            );
             new_keys.contains(&key).then(|| Warning {
                 message: format!(
                     "a new row has the key {}, as does this row, which the view does not show",
                     shorten(&key.join(", "), 60)
                 ),
-                hint: Some("if the key has to be unique in the source, give the new row another".to_owned()),
-                location: Some(Location::line(&file.name, file.line_at(stretch.start + stretch.piece.start_of(position)))),
+                hint: Some(
+                    "if the key has to be unique in the source, give the new row another"
+                        .to_owned(),
+                ),
+                location: Some(Location::line(
+                    &file.name,
+                    file.line_at(stretch.start + stretch.piece.start_of(position)),
+                )),
             })
         };
-        Ok((0..stretch.piece.rows.len()).filter_map(warning).take(LISTED_REFUSALS).collect::<Vec<_>>())
+        Ok((0..stretch.piece.rows.len())
+            .filter_map(warning)
+            .take(LISTED_REFUSALS)
+            .collect::<Vec<_>>())
     };
     if file.dialect.rows_start().is_some() {
-        for_each_stretch(file, sources.options.piece_size(), sources.options, work, |more| {
-            found.extend(more.into_iter().take(LISTED_REFUSALS - found.len()));
-            Ok(())
-        })?;
+        for_each_stretch(
+            file,
+            sources.options.piece_size(),
+            sources.options,
+            work,
+            |more| {
+                found.extend(more.into_iter().take(LISTED_REFUSALS - found.len()));
+                Ok(())
+            },
+        )?;
     }
     Ok(found)
 }

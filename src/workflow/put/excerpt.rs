@@ -28,7 +28,11 @@ impl<'f> Excerpt<'f> {
         const NEAR: usize = 4 << 10;
         ranges.push(0..file.dialect.rows_start().unwrap_or(0));
         ranges.sort_unstable_by_key(|range| range.start);
-        ranges.dedup_by(|next, run| (next.start <= run.end).then(|| run.end = run.end.max(next.end)).is_some());
+        ranges.dedup_by(|next, run| {
+            (next.start <= run.end)
+                .then(|| run.end = run.end.max(next.end))
+                .is_some()
+        });
         let length: usize = ranges.iter().map(Range::len).sum();
         if length as u64 > WHOLE_FILE {
             return Err(Error::data(format!(
@@ -36,13 +40,26 @@ impl<'f> Excerpt<'f> {
                 file.name
             )));
         }
-        let (mut text, mut parts, mut buffer) = (String::with_capacity(length + 1), Vec::with_capacity(ranges.len()), Vec::new());
-        for near in ranges.chunk_by(|a, b| b.start - a.end < NEAR && a.start / BLOCK == b.start / BLOCK) {
+        let (mut text, mut parts, mut buffer) = (
+            String::with_capacity(length + 1),
+            Vec::with_capacity(ranges.len()),
+            Vec::new(),
+        );
+        for near in
+            ranges.chunk_by(|a, b| b.start - a.end < NEAR && a.start / BLOCK == b.start / BLOCK)
+        {
             let start = near[0].start;
-            let bytes = file.text.read(start..near[near.len() - 1].end, &mut buffer).map_err(|error| file.unreadable(error))?;
+            let bytes = file
+                .text
+                .read(start..near[near.len() - 1].end, &mut buffer)
+                .map_err(|error| file.unreadable(error))?;
             for range in near {
-                parts.push(Part { in_excerpt: text.len(), in_file: range.start });
-                text += file.as_text(&bytes[range.start - start..range.end - start], range.start)?;
+                parts.push(Part {
+                    in_excerpt: text.len(),
+                    in_file: range.start,
+                });
+                text +=
+                    file.as_text(&bytes[range.start - start..range.end - start], range.start)?;
             }
         }
         if ranges.last().is_some_and(|last| last.end < file.text.len()) {
@@ -51,14 +68,29 @@ impl<'f> Excerpt<'f> {
         Ok(Self { file, text, parts })
     }
 
-    pub fn document<'a>(&'a self, lines: &'a (dyn Fn(usize) -> usize + Sync), arena: &'a Arena) -> Result<Document<'a>> {
-        Document { lines: Some(lines), ..Document::new(&self.file.name, &self.text, &self.file.dialect, self.file.encoding) }
-            .read(arena)
+    pub fn document<'a>(
+        &'a self,
+        lines: &'a (dyn Fn(usize) -> usize + Sync),
+        arena: &'a Arena,
+    ) -> Result<Document<'a>> {
+        Document {
+            lines: Some(lines),
+            ..Document::new(
+                &self.file.name,
+                &self.text,
+                &self.file.dialect,
+                self.file.encoding,
+            )
+        }
+        .read(arena)
     }
 
     /// A range that begins where two parts meet begins with the later one.
     pub fn in_file(&self, range: &Range<usize>) -> Range<usize> {
-        let part = self.parts[self.parts.partition_point(|part| part.in_excerpt <= range.start) - 1];
+        let part = self.parts[self
+            .parts
+            .partition_point(|part| part.in_excerpt <= range.start)
+            - 1];
         let start = part.in_file + range.start - part.in_excerpt;
         start..start + range.len()
     }

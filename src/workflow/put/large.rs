@@ -21,16 +21,34 @@ const SHORT_ROW: usize = 64;
 /// `None` if this edit needs the whole source at once.
 pub fn put(sources: &Sources, views: &Views) -> Result<Option<Accepted>> {
     let (lens, format) = (sources.lens, sources.view_format(Some(&views.edited.name)));
-    let Some(RowWise { source: position, is_one_to_one }) = sources.row_wise() else { return Ok(None) };
+    let Some(RowWise {
+        source: position,
+        is_one_to_one,
+    }) = sources.row_wise()
+    else {
+        return Ok(None);
+    };
     let (texts, arena) = (sources.texts(Some(position))?, Arena::new());
     let beginning = sources.documents(&texts, &arena)?;
-    let streamed = Streamed { sources, position, documents: &beginning };
+    let streamed = Streamed {
+        sources,
+        position,
+        documents: &beginning,
+    };
     let columns = format
         .is_table()
-        .then(|| lens.columns(lens.view(&mut lens.machine(&beginning, &arena), &beginning)?, &beginning))
+        .then(|| {
+            lens.columns(
+                lens.view(&mut lens.machine(&beginning, &arena), &beginning)?,
+                &beginning,
+            )
+        })
         .transpose()?;
     let old = survey::of_source(streamed, columns)?;
-    if old.signatures.has_empty_row || old.ends.is_none() || (format.is_table() && old.columns.by_name.is_empty()) {
+    if old.signatures.has_empty_row
+        || old.ends.is_none()
+        || (format.is_table() && old.columns.by_name.is_empty())
+    {
         return Ok(None);
     }
     let columns = format.is_table().then_some(&old.columns);
@@ -42,46 +60,89 @@ pub fn put(sources: &Sources, views: &Views) -> Result<Option<Accepted>> {
             columns.map_or_else(Expected::default, |columns| columns.expected(false)),
             old.places.is_empty(),
         )?;
-        let fits = file.dialect.table().zip(columns).is_none_or(|(table, columns)| {
-            table.names.len() == columns.by_name.len() && table.names.iter().all(|name| columns.by_name.contains_key(name))
-        });
-        let survey =
-            (fits && file.dialect.rows_start().is_some()).then(|| survey::of_view(sources, &file, &signer)).transpose()?;
+        let fits = file
+            .dialect
+            .table()
+            .zip(columns)
+            .is_none_or(|(table, columns)| {
+                table.names.len() == columns.by_name.len()
+                    && table
+                        .names
+                        .iter()
+                        .all(|name| columns.by_name.contains_key(name))
+            });
+        let survey = (fits && file.dialect.rows_start().is_some())
+            .then(|| survey::of_view(sources, &file, &signer))
+            .transpose()?;
         Ok::<_, Error>(survey.map(|survey| (file, survey)))
     };
     // A base that is still today's view has nothing to merge.
     if let Some(base) = &views.base
         && (sources.view_format(Some(&base.name)) != format
-            || !survey(base)?.is_some_and(|(_, base)| base.signatures.rows().eq(old.signatures.rows())))
+            || !survey(base)?
+                .is_some_and(|(_, base)| base.signatures.rows().eq(old.signatures.rows())))
     {
         return Ok(None);
     }
-    let Some((view, new)) = survey(&views.edited)? else { return Ok(None) };
+    let Some((view, new)) = survey(&views.edited)? else {
+        return Ok(None);
+    };
     let policy = sources.options.policy(&lens.file.policy);
     let pairing = pair(&old.signatures, &new.signatures, &policy);
     let changed = pairing.changed(&old.signatures, &new.signatures);
-    let selector = Selector { old: &old, new: &new, pairing: &pairing, changed: &changed, policy: &policy };
+    let selector = Selector {
+        old: &old,
+        new: &new,
+        pairing: &pairing,
+        changed: &changed,
+        policy: &policy,
+    };
     // Rows that share a parent or a looked-up record may have been edited alike in other selections, or not.
     let rows_are_apart = is_one_to_one && sources.files.len() == 1;
     let is_in_place = selector.is_in_place() && old.examples.is_empty();
-    let first = if is_in_place && (is_one_to_one || old.signatures.has_the_keys_of(&new.signatures)) {
+    let first = if is_in_place && (is_one_to_one || old.signatures.has_the_keys_of(&new.signatures))
+    {
         None
     } else if is_one_to_one {
-        Some(selector.rearranged(streamed.file().text.len(), !rows_are_apart || !old.examples.is_empty()))
+        Some(selector.rearranged(
+            streamed.file().text.len(),
+            !rows_are_apart || !old.examples.is_empty(),
+        ))
     } else {
         // A row that is new, or has a new key, may belong to any parent.
         return Ok(None);
     };
-    let batches = selector.batches(streamed.length_of_others() / SHORT_ROW, first.as_ref().unwrap_or(&Selection::default()));
+    let batches = selector.batches(
+        streamed.length_of_others() / SHORT_ROW,
+        first.as_ref().unwrap_or(&Selection::default()),
+    );
     let selections: Vec<Selection> = first.into_iter().chain(batches).collect();
-    let mut accepted = match (Job { streamed, view: &view, selector, columns }).run(&selections) {
+    let mut accepted = match (Job {
+        streamed,
+        view: &view,
+        selector,
+        columns,
+    })
+    .run(&selections)
+    {
         Err(error) if error.kind() == ErrorKind::Refused && !rows_are_apart => return Ok(None),
-        Ok(accepted) if accepted.patches.iter().enumerate().any(|(other, patches)| other != position && !patches.is_empty()) => {
+        Ok(accepted)
+            if accepted
+                .patches
+                .iter()
+                .enumerate()
+                .any(|(other, patches)| other != position && !patches.is_empty()) =>
+        {
             return Ok(None);
         }
         outcome => outcome?,
     };
-    accepted.warnings = sources.warnings().into_iter().chain(lens.warn_of(&old.unseen)).chain(view.warnings).collect();
+    accepted.warnings = sources
+        .warnings()
+        .into_iter()
+        .chain(lens.warn_of(&old.unseen))
+        .chain(view.warnings)
+        .collect();
     Ok(Some(accepted))
 }
 
@@ -95,54 +156,110 @@ struct Job<'j> {
 impl Job<'_> {
     fn run(&self, selections: &[Selection]) -> Result<Accepted> {
         let sources = self.streamed.sources;
-        let (mut all, mut refusals) =
-            (Accepted { patches: vec![Patches::default(); sources.files.len()], ..Accepted::default() }, Vec::new());
+        let (mut all, mut refusals) = (
+            Accepted {
+                patches: vec![Patches::default(); sources.files.len()],
+                ..Accepted::default()
+            },
+            Vec::new(),
+        );
         let work = |number: usize, arena: &mut Arena| {
             arena.reset();
             Ok(self.put(&selections[number], arena))
         };
-        in_order(selections.len(), sources.options.thread_count(), work, |accepted| match accepted {
-            Ok(Accepted { patches, summary, changes, new_keys, .. }) => {
-                all.patches.iter_mut().zip(patches).for_each(|(all, later)| all.append(later));
-                all.summary.add(summary);
-                all.changes.extend(changes);
-                all.new_keys.extend(new_keys);
-                Ok(())
-            }
-            Err(error) if error.kind() == ErrorKind::Refused => {
-                refusals.extend_from_slice(error.refusals());
-                Ok(())
-            }
-            Err(error) => Err(error),
-        })?;
+        in_order(
+            selections.len(),
+            sources.options.thread_count(),
+            work,
+            |accepted| match accepted {
+                Ok(Accepted {
+                    patches,
+                    summary,
+                    changes,
+                    new_keys,
+                    ..
+                }) => {
+                    all.patches
+                        .iter_mut()
+                        .zip(patches)
+                        .for_each(|(all, later)| all.append(later));
+                    all.summary.add(summary);
+                    all.changes.extend(changes);
+                    all.new_keys.extend(new_keys);
+                    Ok(())
+                }
+                Err(error) if error.kind() == ErrorKind::Refused => {
+                    refusals.extend_from_slice(error.refusals());
+                    Ok(())
+                }
+                Err(error) => Err(error),
+            },
+        )?;
         all.patches.iter_mut().for_each(Patches::sort);
         // Fewer rows may explain the new order among some rows than among all.
-        let Selector { pairing, policy, .. } = self.selector;
-        if let ([first, ..], true) = (selections, policy.order == Order::Follow && pairing.is_reordered()) {
-            all.summary.moved = all.summary.moved.saturating_sub(first.pairing(pairing).moved().len()) + pairing.moved().len();
+        let Selector {
+            pairing, policy, ..
+        } = self.selector;
+        if let ([first, ..], true) = (
+            selections,
+            policy.order == Order::Follow && pairing.is_reordered(),
+        ) {
+            all.summary.moved = all
+                .summary
+                .moved
+                .saturating_sub(first.pairing(pairing).moved().len())
+                + pairing.moved().len();
         }
-        if refusals.is_empty() { Ok(all) } else { Err(Error::refused(refusals)) }
+        if refusals.is_empty() {
+            Ok(all)
+        } else {
+            Err(Error::refused(refusals))
+        }
     }
 
     fn put(&self, selection: &Selection, arena: &Arena) -> Result<Accepted> {
-        let ranges =
-            |survey: &Survey, rows: &[u32]| rows.iter().map(|&row| survey.places[row as usize].range()).collect::<Vec<_>>();
-        let Selector { old, new, pairing, policy, .. } = self.selector;
-        let source = Excerpt::new(self.streamed.file(), [ranges(old, &selection.old), selection.context.clone()].concat())?;
+        let ranges = |survey: &Survey, rows: &[u32]| {
+            rows.iter()
+                .map(|&row| survey.places[row as usize].range())
+                .collect::<Vec<_>>()
+        };
+        let Selector {
+            old,
+            new,
+            pairing,
+            policy,
+            ..
+        } = self.selector;
+        let source = Excerpt::new(
+            self.streamed.file(),
+            [ranges(old, &selection.old), selection.context.clone()].concat(),
+        )?;
         let view = Excerpt::new(self.view, ranges(new, &selection.new))?;
-        let (source_lines, view_lines) = (|offset| source.line_at(offset), |offset| view.line_at(offset));
+        let (source_lines, view_lines) = (
+            |offset| source.line_at(offset),
+            |offset| view.line_at(offset),
+        );
         let mut session = Session::new(
             self.streamed.sources.lens,
-            &self.streamed.documents_with(source.document(&source_lines, arena)?),
+            &self
+                .streamed
+                .documents_with(source.document(&source_lines, arena)?),
             arena,
         )?;
-        let (document, pairing) = (view.document(&view_lines, arena)?, selection.pairing(pairing));
+        let (document, pairing) = (
+            view.document(&view_lines, arena)?,
+            selection.pairing(pairing),
+        );
         let edited = Edited {
             document: &document,
             base: None,
             columns: self.columns,
             is_sheet: self.view.format == Format::Xlsx,
-            excerpt: Some(SomeRows { pairing: &pairing, numbers: &selection.new, old_numbers: &selection.old }),
+            excerpt: Some(SomeRows {
+                pairing: &pairing,
+                numbers: &selection.new,
+                old_numbers: &selection.old,
+            }),
         };
         let outcome = session.put(edited, policy);
         let mut accepted = accept(&session, outcome, edited, self.streamed.sources)?;

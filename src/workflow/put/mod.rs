@@ -28,20 +28,29 @@ pub(super) struct Views {
 impl Lens {
     /// Works out the sources whose view is the edited `view`, or refuses and says why. It writes nothing itself.
     pub fn put(&self, sources: &[Input], view: &Input, options: &Options) -> Result<Update> {
-        let inputs: Vec<Input> = std::iter::once(view).chain(&options.base).cloned().collect();
+        let inputs: Vec<Input> = std::iter::once(view)
+            .chain(&options.base)
+            .cloned()
+            .collect();
         let mut views = None;
         Sources::with(&self.0, sources, options, |sources| {
             // The sources are opened first, so that no change to them from then on goes unnoticed.
             let views = match &mut views {
                 Some(views) => views,
-                none => {
-                    none.insert(Views { edited: view.snapshot()?, base: options.base.as_ref().map(Input::snapshot).transpose()? })
-                }
+                none => none.insert(Views {
+                    edited: view.snapshot()?,
+                    base: options.base.as_ref().map(Input::snapshot).transpose()?,
+                }),
             };
-            let mut accepted = large::put(sources, views)?.map_or_else(|| put_whole(sources, views), Ok)?;
+            let mut accepted =
+                large::put(sources, views)?.map_or_else(|| put_whole(sources, views), Ok)?;
             rereading::check(sources, &accepted.patches, views)?;
-            accepted.changes.sort_by_key(|change| change.line.unwrap_or(usize::MAX));
-            accepted.warnings.extend(clashes::warnings(sources, &accepted.new_keys)?);
+            accepted
+                .changes
+                .sort_by_key(|change| change.line.unwrap_or(usize::MAX));
+            accepted
+                .warnings
+                .extend(clashes::warnings(sources, &accepted.new_keys)?);
             Ok(Update::new(self, sources, inputs.clone(), accepted))
         })
     }
@@ -55,8 +64,13 @@ fn put_whole(sources: &Sources, views: &Views) -> Result<Accepted> {
         let outcome = session.put(edited, &policy);
         accept(session, outcome, edited, sources)
     })?;
-    let unseen = sources.lens.warn_of(&sources.lens.unseen_fields(&documents));
-    Ok(Accepted { warnings: [sources.warnings(), unseen, warnings].concat(), ..accepted })
+    let unseen = sources
+        .lens
+        .warn_of(&sources.lens.unseen_fields(&documents));
+    Ok(Accepted {
+        warnings: [sources.warnings(), unseen, warnings].concat(),
+        ..accepted
+    })
 }
 
 /// Reads the edited view against the view of `documents`, and calls `work` with both.
@@ -69,20 +83,49 @@ pub(super) fn with_edit<T>(
     let (files, texts): (Vec<Opened>, Vec<Cow<str>>);
     let arena = Arena::new();
     let mut session = Session::new(sources.lens, documents, &arena)?;
-    let (old, format) = (session.view(), sources.view_format(Some(&views.edited.name)));
-    let columns = format.is_table().then(|| sources.lens.columns(old, documents)).transpose()?;
-    let expected =
-        columns.as_ref().map_or_else(Expected::default, |columns| columns.expected(old.elements().any(Value::is_empty_row)));
+    let (old, format) = (
+        session.view(),
+        sources.view_format(Some(&views.edited.name)),
+    );
+    let columns = format
+        .is_table()
+        .then(|| sources.lens.columns(old, documents))
+        .transpose()?;
+    let expected = columns.as_ref().map_or_else(Expected::default, |columns| {
+        columns.expected(old.elements().any(Value::is_empty_row))
+    });
     let open = |view: &Snapshot| {
-        let own = sources.options.view_format.or(Format::of_path(&view.name)).unwrap_or(format);
+        let own = sources
+            .options
+            .view_format
+            .or(Format::of_path(&view.name))
+            .unwrap_or(format);
         if own.is_table() != format.is_table() {
-            return Err(Error::usage(format!("{} and {} must both be tables, or both be JSON", view.name, views.edited.name)));
+            return Err(Error::usage(format!(
+                "{} and {} must both be tables, or both be JSON",
+                view.name, views.edited.name
+            )));
         }
-        sources.open_view(view, own, expected.clone(), old == Value::List(&[]) || !std::ptr::eq(view, &views.edited))
+        sources.open_view(
+            view,
+            own,
+            expected.clone(),
+            old == Value::List(&[]) || !std::ptr::eq(view, &views.edited),
+        )
     };
-    files = std::iter::once(&views.edited).chain(&views.base).map(open).collect::<Result<_>>()?;
-    texts = files.iter().map(Opened::whole_text).collect::<Result<_>>()?;
-    let read = files.iter().zip(&texts).map(|(file, text)| file.document(text, &arena)).collect::<Result<Vec<_>>>()?;
+    files = std::iter::once(&views.edited)
+        .chain(&views.base)
+        .map(open)
+        .collect::<Result<_>>()?;
+    texts = files
+        .iter()
+        .map(Opened::whole_text)
+        .collect::<Result<_>>()?;
+    let read = files
+        .iter()
+        .zip(&texts)
+        .map(|(file, text)| file.document(text, &arena))
+        .collect::<Result<Vec<_>>>()?;
     let edited = Edited {
         document: &read[0],
         base: read.get(1),
@@ -90,14 +133,29 @@ pub(super) fn with_edit<T>(
         is_sheet: format == Format::Xlsx,
         excerpt: None,
     };
-    Ok((work(&mut session, edited)?, files.iter().flat_map(|file| file.warnings.clone()).collect()))
+    Ok((
+        work(&mut session, edited)?,
+        files
+            .iter()
+            .flat_map(|file| file.warnings.clone())
+            .collect(),
+    ))
 }
 
-fn accept<'a>(session: &Session<'a>, outcome: Outcome<'a>, edited: Edited<'a, '_>, sources: &Sources) -> Result<Accepted> {
+fn accept<'a>(
+    session: &Session<'a>,
+    outcome: Outcome<'a>,
+    edited: Edited<'a, '_>,
+    sources: &Sources,
+) -> Result<Accepted> {
     if !outcome.objections.is_empty() {
         return Err(Error::refused(session.refusals(&outcome, edited)));
     }
-    let changes = if sources.options.lists_changes { session.changes(&outcome, edited) } else { Vec::new() };
+    let changes = if sources.options.lists_changes {
+        session.changes(&outcome, edited)
+    } else {
+        Vec::new()
+    };
     Ok(Accepted {
         summary: outcome.summary(),
         changes,

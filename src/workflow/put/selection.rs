@@ -48,8 +48,14 @@ impl Selector<'_> {
     pub fn batches(&self, size: usize, taken: &Selection) -> Vec<Selection> {
         let from = |row: Row| self.pairing.from[row as usize];
         let source_row = |row: Row| from(row).map(|from| self.old.places[from as usize].start);
-        let (mut batches, mut batch, mut rows) = (Vec::new(), Selection::default(), 0..self.pairing.from.len() as Row);
-        while let Some(row) = rows.find(|&row| self.is_changed(row) && taken.new.binary_search(&row).is_err()) {
+        let (mut batches, mut batch, mut rows) = (
+            Vec::new(),
+            Selection::default(),
+            0..self.pairing.from.len() as Row,
+        );
+        while let Some(row) =
+            rows.find(|&row| self.is_changed(row) && taken.new.binary_search(&row).is_err())
+        {
             let is_sibling = |&other: &Row| source_row(other) == source_row(row);
             let first = (0..row).rev().take_while(is_sibling).last().unwrap_or(row);
             rows.start += rows.clone().take_while(is_sibling).count() as Row;
@@ -66,26 +72,45 @@ impl Selector<'_> {
     /// Where no source row gives several rows: those that come, go or move, and their neighbours.
     /// Those that were only edited are taken too if `with_edits`. `length` is that of the source's text.
     pub fn rearranged(&self, length: usize, with_edits: bool) -> Selection {
-        let Self { old, pairing, policy, .. } = *self;
+        let Self {
+            old,
+            pairing,
+            policy,
+            ..
+        } = *self;
         let (count, rows) = (old.places.len(), 0..pairing.from.len() as Row);
         let survives = pairing.survivors(count);
         // Whether a doubt matters depends on what any row hides.
-        let needs_all =
-            pairing.issues.iter().any(|issue| !matches!(issue, Issue::DuplicateKey { .. })) || policy.constant_complement;
-        let mut is_needed: Vec<bool> = survives.iter().map(|&survives| needs_all || !survives).collect();
+        let needs_all = pairing
+            .issues
+            .iter()
+            .any(|issue| !matches!(issue, Issue::DuplicateKey { .. }))
+            || policy.constant_complement;
+        let mut is_needed: Vec<bool> = survives
+            .iter()
+            .map(|&survives| needs_all || !survives)
+            .collect();
         let mut context = old.examples.clone();
-        context.extend(old.ends.iter().flat_map(|[first, last]| [0..first.end, last.start..length]));
-        let before = |row: usize| old.places[row].start - old.places[row].previous as usize..old.places[row].start;
+        context.extend(
+            old.ends
+                .iter()
+                .flat_map(|[first, last]| [0..first.end, last.start..length]),
+        );
+        let before = |row: usize| {
+            old.places[row].start - old.places[row].previous as usize..old.places[row].start
+        };
         context.extend((0..count).filter(|&row| !survives[row]).map(before));
         let (mut places, mut follows_new_row) = ((0..count).filter(|&row| survives[row]), false);
         for row in rows.clone() {
-            let Some((from, place)) = pairing.from[row as usize].and_then(|from| Some((from as usize, places.next()?))) else {
+            let Some((from, place)) =
+                pairing.from[row as usize].and_then(|from| Some((from as usize, places.next()?)))
+            else {
                 follows_new_row = true;
                 continue;
             };
             let is_displaced = from != place;
-            is_needed[from] |=
-                (is_displaced && policy.order == Order::Follow) || ((is_displaced || with_edits) && self.is_changed(row));
+            is_needed[from] |= (is_displaced && policy.order == Order::Follow)
+                || ((is_displaced || with_edits) && self.is_changed(row));
             if std::mem::take(&mut follows_new_row) {
                 is_needed[place] = true;
                 context.push(before(place));
@@ -93,11 +118,23 @@ impl Selector<'_> {
         }
         // A neighbour that is shown has to be in the edited view too.
         for range in &context {
-            let first = old.places.partition_point(|place| place.start < range.start);
-            (first..count).take_while(|&row| old.places[row].start < range.end).for_each(|row| is_needed[row] = true);
+            let first = old
+                .places
+                .partition_point(|place| place.start < range.start);
+            (first..count)
+                .take_while(|&row| old.places[row].start < range.end)
+                .for_each(|row| is_needed[row] = true);
         }
-        let new = rows.filter(|&row| pairing.from[row as usize].is_none_or(|from| is_needed[from as usize])).collect();
-        Selection { old: (0..count as Row).filter(|&row| is_needed[row as usize]).collect(), new, context }
+        let new = rows
+            .filter(|&row| pairing.from[row as usize].is_none_or(|from| is_needed[from as usize]))
+            .collect();
+        Selection {
+            old: (0..count as Row)
+                .filter(|&row| is_needed[row as usize])
+                .collect(),
+            new,
+            context,
+        }
     }
 }
 
@@ -107,12 +144,20 @@ impl Selection {
         let among = |rows: &[Row], row: Row| rows.partition_point(|&other| other < row) as Row;
         let (old, new) = (|row| among(&self.old, row), |row| among(&self.new, row));
         let issue = |&issue: &Issue| match issue {
-            Issue::DuplicateKey { new: row } => self.new.binary_search(&row).ok().map(|_| Issue::DuplicateKey { new: new(row) }),
+            Issue::DuplicateKey { new: row } => self
+                .new
+                .binary_search(&row)
+                .ok()
+                .map(|_| Issue::DuplicateKey { new: new(row) }),
             // With any other issue, all rows are selected.
             other => Some(other),
         };
         Pairing {
-            from: self.new.iter().map(|&row| whole.from[row as usize].map(old)).collect(),
+            from: self
+                .new
+                .iter()
+                .map(|&row| whole.from[row as usize].map(old))
+                .collect(),
             issues: whole.issues.iter().filter_map(issue).collect(),
         }
     }

@@ -41,22 +41,46 @@ pub struct Survey {
 }
 
 impl Survey {
-    fn of_rows(stretch: &Stretch, signatures: Signatures, rows: impl Iterator<Item = usize>) -> Self {
+    fn of_rows(
+        stretch: &Stretch,
+        signatures: Signatures,
+        rows: impl Iterator<Item = usize>,
+    ) -> Self {
         let count = stretch.piece.rows.len();
         let place = |row: usize| {
             let (start, end) = (
                 stretch.piece.start_of(row),
-                if row + 1 < count { stretch.piece.start_of(row + 1) } else { stretch.document.text.len() },
+                if row + 1 < count {
+                    stretch.piece.start_of(row + 1)
+                } else {
+                    stretch.document.text.len()
+                },
             );
-            let previous = row.checked_sub(1).map_or(0, |before| start - stretch.piece.start_of(before));
-            Place { start: stretch.start + start, length: (end - start) as u32, previous: previous as u32 }
+            let previous = row
+                .checked_sub(1)
+                .map_or(0, |before| start - stretch.piece.start_of(before));
+            Place {
+                start: stretch.start + start,
+                length: (end - start) as u32,
+                previous: previous as u32,
+            }
         };
-        let ends = count.checked_sub(1).map(|last| [place(0).range(), place(last).range()]);
-        Self { signatures, places: rows.map(place).collect(), ends, ..Self::default() }
+        let ends = count
+            .checked_sub(1)
+            .map(|last| [place(0).range(), place(last).range()]);
+        Self {
+            signatures,
+            places: rows.map(place).collect(),
+            ends,
+            ..Self::default()
+        }
     }
 
     fn append(&mut self, mut later: Survey) {
-        if let (Some([_, last]), Some(first)) = (&self.ends, later.places.first_mut().filter(|first| first.previous == 0)) {
+        if let (Some([_, last]), Some(first)) = (
+            &self.ends,
+            later.places.first_mut().filter(|first| first.previous == 0),
+        ) {
             first.previous = u32::try_from(first.start - last.start).unwrap_or(0);
         }
         self.signatures.append(&later.signatures);
@@ -72,11 +96,21 @@ impl Survey {
 /// `columns` are those of the source's first rows, if the view is a table.
 pub fn of_source(streamed: Streamed, mut columns: Option<Columns>) -> Result<Survey> {
     let (lens, file) = (streamed.sources.lens, streamed.file());
-    let (unseen, filled) =
-        (lens.unseen_fields(streamed.documents), if file.format.is_table() { Vec::new() } else { lens.filled_fields() });
+    let (unseen, filled) = (
+        lens.unseen_fields(streamed.documents),
+        if file.format.is_table() {
+            Vec::new()
+        } else {
+            lens.filled_fields()
+        },
+    );
     loop {
         let signer = Signer::new(&lens.file.keys, columns.as_ref());
-        let mut survey = Survey { columns: columns.clone().unwrap_or_default(), unseen: unseen.clone(), ..Survey::default() };
+        let mut survey = Survey {
+            columns: columns.clone().unwrap_or_default(),
+            unseen: unseen.clone(),
+            ..Survey::default()
+        };
         let work = |stretch: Stretch| {
             let documents = streamed.documents_with(stretch.document);
             let mut machine = lens.machine(&documents, stretch.arena);
@@ -84,8 +118,9 @@ pub fn of_source(streamed: Streamed, mut columns: Option<Columns>) -> Result<Sur
             let view = lens.view(&mut machine, &documents)?;
             let rows = view.as_slice(stretch.arena);
             let positions = machine.source_positions(rows, stretch.piece.rows);
-            let positions =
-                positions.ok_or_else(|| Error::evaluation("the rows of the view could not be followed back to the source"))?;
+            let positions = positions.ok_or_else(|| {
+                Error::evaluation("the rows of the view could not be followed back to the source")
+            })?;
             let mut found = Survey::of_rows(
                 &stretch,
                 signer.sign_from(rows, stretch.document.text),
@@ -96,7 +131,9 @@ pub fn of_source(streamed: Streamed, mut columns: Option<Columns>) -> Result<Sur
             Unseen::look_in(&mut found.unseen, &documents);
             found.examples = filled
                 .iter()
-                .filter_map(|name| example(&stretch, name).or_else(|| example(&stretch, name.rsplit_once('.')?.1)))
+                .filter_map(|name| {
+                    example(&stretch, name).or_else(|| example(&stretch, name.rsplit_once('.')?.1))
+                })
                 .collect();
             Ok(found)
         };
@@ -108,7 +145,10 @@ pub fn of_source(streamed: Streamed, mut columns: Option<Columns>) -> Result<Sur
         })?;
         // A later row may have brought a new column, which the signatures lack.
         match &mut columns {
-            Some(known) if known.names() != survey.columns.names() || known.are_scalars != survey.columns.are_scalars => {
+            Some(known)
+                if known.names() != survey.columns.names()
+                    || known.are_scalars != survey.columns.are_scalars =>
+            {
                 *known = survey.columns
             }
             _ => return Ok(survey),
@@ -122,18 +162,33 @@ fn example(stretch: &Stretch, name: &str) -> Option<Range<usize>> {
         stretch.document.text.as_bytes(),
         format!("{:.*}", usize::from(u16::MAX), Value::Text(name)).as_bytes(),
     )?;
-    let row = (0..stretch.piece.rows.len()).take_while(|&row| stretch.piece.start_of(row) <= at).last()?;
-    Survey::of_rows(stretch, Signatures::default(), [row].into_iter()).places.first().map(|place| place.range())
+    let row = (0..stretch.piece.rows.len())
+        .take_while(|&row| stretch.piece.start_of(row) <= at)
+        .last()?;
+    Survey::of_rows(stretch, Signatures::default(), [row].into_iter())
+        .places
+        .first()
+        .map(|place| place.range())
 }
 
 pub fn of_view(sources: &Sources, file: &Opened, signer: &Signer) -> Result<Survey> {
     let mut survey = Survey::default();
     let work = |stretch: Stretch| {
-        Ok(Survey::of_rows(&stretch, signer.sign_from(stretch.piece.rows, stretch.document.text), 0..stretch.piece.rows.len()))
+        Ok(Survey::of_rows(
+            &stretch,
+            signer.sign_from(stretch.piece.rows, stretch.document.text),
+            0..stretch.piece.rows.len(),
+        ))
     };
-    for_each_stretch(file, sources.options.piece_size(), sources.options, work, |found| {
-        survey.append(found);
-        Ok(())
-    })?;
+    for_each_stretch(
+        file,
+        sources.options.piece_size(),
+        sources.options,
+        work,
+        |found| {
+            survey.append(found);
+            Ok(())
+        },
+    )?;
     Ok(survey)
 }
