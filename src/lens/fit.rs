@@ -248,6 +248,9 @@ fn may_have_field(copy: &Copied, source: &Document, name: &str, known: &mut Vec<
 }
 
 fn check_pattern(uses: &PatternUse, sources: &[Document]) -> Result<()> {
+    if uses.pattern.is_optional {
+        return Ok(());
+    }
     let mut first_problem = None;
     for copy in &uses.copies {
         let source = &sources[copy.path.source];

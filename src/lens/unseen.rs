@@ -20,6 +20,8 @@ pub struct Unseen {
 #[derive(Clone, Copy, PartialEq)]
 enum Naming {
     Pattern(Span),
+    /// A pattern that is not meant to match every record, such as that of an optional member.
+    Alternative(Span),
     /// `defaults` or `soft_delete`.
     Setting,
 }
@@ -29,10 +31,11 @@ impl Compiled {
         let is_json = |uses: &&PatternUse| {
             uses.built.is_none()
                 && !uses.meets_unknown
-                && uses
-                    .copies
-                    .iter()
-                    .all(|copy| sources[copy.path.source].dialect.table().is_none())
+                && (uses.pattern.is_optional
+                    || uses
+                        .copies
+                        .iter()
+                        .all(|copy| sources[copy.path.source].dialect.table().is_none()))
         };
         let patterns = || self.analysis.patterns.values().filter(is_json);
         let places = |uses: &PatternUse| {
@@ -44,11 +47,12 @@ impl Compiled {
         let in_patterns = patterns().flat_map(|uses| {
             let fields = uses.pattern.fields.iter();
             fields.map(move |field| {
-                Unseen::new(
-                    field.name.clone(),
-                    Naming::Pattern(field.span),
-                    places(uses),
-                )
+                let naming = if uses.has_fallback {
+                    Naming::Alternative(field.span)
+                } else {
+                    Naming::Pattern(field.span)
+                };
+                Unseen::new(field.name.clone(), naming, places(uses))
             })
         });
         let in_settings = self
@@ -80,6 +84,14 @@ impl Compiled {
                     "so this pattern never matches".to_owned(),
                     Some(self.file.rules.locate(span)),
                 ),
+                // The lens may be there to add this member.
+                Naming::Alternative(span) => {
+                    others.as_ref()?.iter().find(|other| is_slip(name, other))?;
+                    (
+                        "which may be misspelt".to_owned(),
+                        Some(self.file.rules.locate(span)),
+                    )
+                }
                 // A setting may well bring in a new field, so only what looks like a slip is mentioned.
                 Naming::Setting => hint.as_ref().map(|_| {
                     (
@@ -96,6 +108,18 @@ impl Compiled {
         };
         unseen.iter().filter_map(warning).collect()
     }
+}
+
+/// Whether `name` is `other` but for capitals, or for one letter of a longer word.
+fn is_slip(name: &str, other: &str) -> bool {
+    const SHORT_WORD: usize = 4;
+    let (name, other) = (name.to_lowercase(), other.to_lowercase());
+    let is_numbered = |word: &str| word.ends_with(|last: char| last.is_ascii_digit());
+    let may_differ = name.len().max(other.len()) >= SHORT_WORD && !is_numbered(&name);
+    name == other
+        || (may_differ
+            && name.len().abs_diff(other.len()) <= 1
+            && strsim::osa_distance(&name, &other) == 1)
 }
 
 impl Unseen {

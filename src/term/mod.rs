@@ -54,6 +54,8 @@ pub struct RecordTerm {
     pub rest: Option<Term>,
     /// This stands for the very record that `rest` was cut from, so its fields keep their order.
     pub is_original: bool,
+    /// This pattern stands for `name?`, so a record without its one field is no misfit.
+    pub is_optional: bool,
     pub span: Span,
 }
 
@@ -114,6 +116,7 @@ impl RecordTerm {
             fields,
             rest,
             is_original: self.is_original,
+            is_optional: self.is_optional,
             span: self.span,
         }))
     }
@@ -169,7 +172,19 @@ impl Term {
             fields,
             rest,
             is_original: false,
+            is_optional: false,
             span,
+        }))
+    }
+
+    /// `{name: value, ..rest}`, as the pattern of the rule that finds an optional member present.
+    pub fn optional_member(field: Field, rest: Term) -> Term {
+        Term::Record(Arc::new(RecordTerm {
+            span: field.span,
+            fields: vec![field],
+            rest: Some(rest),
+            is_original: false,
+            is_optional: true,
         }))
     }
 

@@ -163,6 +163,7 @@ fn as_original(pattern: &Term) -> Term {
                 fields,
                 rest,
                 is_original: true,
+                is_optional: false,
                 span: record.span,
             }))
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::{Copied, Path, Shape, Turn};
+use super::{Clearing, Copied, Path, Shape, Turn};
 use crate::diagnostic::Span;
 use crate::limits::deep;
 use crate::term::{
@@ -46,6 +46,8 @@ pub struct PatternUse {
     pub built: Option<BTreeSet<Name>>,
     /// It also meets records of which nothing is known.
     pub meets_unknown: bool,
+    /// A later rule deals with the records that it does not match, so they are not skipped.
+    pub has_fallback: bool,
 }
 
 /// Two values that must be of one kind for a rule to make sense.
@@ -136,6 +138,8 @@ struct Scope {
     /// The parts of the sources that decide whether the rule applies.
     deciders: BTreeSet<Path>,
     required: Vec<(Path, Literal)>,
+    /// A later rule gives a result where this one does not apply.
+    has_fallback: bool,
 }
 
 impl Analyzer<'_> {
@@ -173,10 +177,7 @@ impl Analyzer<'_> {
             },
         );
         for round in 1..=ROUNDS {
-            let mut result = Shape::default();
-            for rule in self.functions.get(function).cloned().unwrap_or_default() {
-                result.join(&deep(|| self.rule(rule, &arguments)).unwrap_or_default());
-            }
+            let mut result = deep(|| self.rules(function, &arguments));
             result.truncate(DEPTH);
             self.work += result.all().count();
             let Some(running) = self.running.get_mut(function) else {
@@ -208,9 +209,53 @@ impl Analyzer<'_> {
             .unwrap_or_default()
     }
 
+    /// What any of the function's rules gives.
+    fn rules(&mut self, function: &Head, arguments: &[Shape]) -> Shape {
+        let rules = self.functions.get(function).cloned().unwrap_or_default();
+        if let [present, .., absent] = rules[..]
+            && matches!(&present.patterns[..], [Term::Record(pattern)] if pattern.is_optional)
+        {
+            return self.optional_member(present, absent, arguments);
+        }
+        let is_step = self
+            .traversals
+            .values()
+            .any(|traversal| traversal.step == *function);
+        let last_to_give = rules
+            .iter()
+            .rposition(|rule| !(is_step && rule.result.is(&Symbol::Nil)));
+        let mut result = Shape::default();
+        for (position, rule) in rules.into_iter().enumerate() {
+            let has_fallback = last_to_give > Some(position);
+            result.join(&self.rule(rule, arguments, has_fallback).unwrap_or_default());
+        }
+        result
+    }
+
+    /// The member that `name?` stands for, and the other members. Its test is none that an edit has to pass.
+    fn optional_member(&mut self, present: &Rule, absent: &Rule, arguments: &[Shape]) -> Shape {
+        self.guards += 1;
+        let mut result = self.rule(present, arguments, true).unwrap_or_default();
+        self.guards -= 1;
+        let parts = result
+            .terms
+            .values_mut()
+            .filter_map(|parts| parts.first_mut());
+        for (member, instead) in parts.zip(absent.result.arguments()) {
+            if let Term::Literal(literal) = instead {
+                member.literals.push(literal.clone());
+            }
+            member.clearing = Clearing::GivesNull;
+        }
+        result
+    }
+
     /// `None` if the rule cannot apply.
-    fn rule(&mut self, rule: &Rule, arguments: &[Shape]) -> Option<Shape> {
-        let mut scope = Scope::default();
+    fn rule(&mut self, rule: &Rule, arguments: &[Shape], has_fallback: bool) -> Option<Shape> {
+        let mut scope = Scope {
+            has_fallback,
+            ..Scope::default()
+        };
         for (pattern, argument) in rule.patterns.iter().zip(arguments) {
             self.bind(&mut scope, pattern, argument, rule.span)?;
         }
@@ -351,6 +396,7 @@ impl Analyzer<'_> {
             copies: BTreeSet::new(),
             built: None,
             meets_unknown: false,
+            has_fallback: scope.has_fallback,
         };
         if record.span.end > 0 {
             let uses = self.found.patterns.entry(record.span).or_insert_with(new);

@@ -39,6 +39,8 @@ pub struct Shape {
     pub is_editable_elsewhere: bool,
     /// It takes edits, but has a read-only value in it, and so may change though it is left alone.
     pub is_partly_read_only: bool,
+    /// What an empty cell means here.
+    pub clearing: Clearing,
 
     /// The fields of a record that a rule built.
     pub fields: Option<IndexMap<Name, Shape>>,
@@ -56,6 +58,18 @@ pub struct Shape {
     pub terms: BTreeMap<Head, Vec<Shape>>,
     /// The analysis gave up on it.
     pub is_unknown: bool,
+}
+
+/// What the rules make of a value that is taken away.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Clearing {
+    /// Nothing in particular: an empty cell is an empty text or a null in the source.
+    #[default]
+    Stores,
+    /// The view has null where the source has no such member.
+    GivesNull,
+    /// The view has no such field where the source has no such member.
+    Omits,
 }
 
 static NOTHING: LazyLock<Shape> = LazyLock::new(Shape::default);
@@ -95,6 +109,7 @@ impl Shape {
             || (self.is_read_only && takes_edits(other))
             || (other.is_read_only && takes_edits(self));
         self.is_outer |= other.is_outer;
+        self.clearing = self.clearing.max(other.clearing);
 
         self.copies.extend(other.copies.iter().cloned());
         self.targets.extend(other.targets.iter().cloned());
@@ -193,6 +208,8 @@ impl Shape {
         let mut rest = Shape {
             any_field: self.any_field.clone(),
             is_unknown: self.is_unknown,
+            is_outer: self.is_outer,
+            is_read_only: self.is_read_only,
             ..Shape::default()
         };
         rest.references = self.references.clone();

@@ -39,8 +39,8 @@ pub enum Syntax {
     Constructor(Name, Vec<Expression>),
     /// `a + b`, `not a`
     Operator(&'static str, Vec<Expression>),
-    /// `[a, b, ..rest]`
-    List(Vec<Expression>, Option<Box<Expression>>),
+    /// `[a, ..xs, b]`
+    List(Vec<ListPart>),
     /// `{id, "unit price": p, ..rest}`
     Record(Vec<WrittenField>, Option<Box<Expression>>),
     /// `row.price`
@@ -49,8 +49,16 @@ pub enum Syntax {
     Comprehension(Box<Expression>, Vec<Clause>),
 }
 
+/// `a` or `..xs`
+pub struct ListPart {
+    pub value: Expression,
+    pub is_spread: bool,
+}
+
+/// `id`, `"unit price": p` or `note?`
 pub struct WrittenField {
     pub name: Name,
+    pub is_optional: bool,
     pub value: Expression,
     pub span: Span,
 }

@@ -6,7 +6,7 @@
 use super::ast::{Clause, Expression};
 use super::desugar::Desugarer;
 use crate::diagnostic::{Result, Span};
-use crate::term::{Condition, Field, Rule, Symbol, Term, Variables};
+use crate::term::{Condition, Field, Term, Variables};
 
 /// One `for`, with everything that it binds.
 struct Level {
@@ -120,6 +120,17 @@ impl Desugarer<'_> {
         Ok(self.traversal(level, element, &enclosing, span))
     }
 
+    /// `[x for x in list]`
+    pub fn each_element(&mut self, list: Term, span: Span) -> Term {
+        let element = self.scope.fresh.variable("element");
+        let level = Level {
+            list,
+            pattern: element.clone(),
+            conditions: Vec::new(),
+        };
+        self.traversal(level, element, &Variables::new(), span)
+    }
+
     /// Writes the three rules, and gives their call.
     fn traversal(
         &mut self,
@@ -134,40 +145,34 @@ impl Desugarer<'_> {
             .into_iter()
             .filter(|name| enclosing.contains(name) || !bound.contains(name));
         let captured: Vec<Term> = captured.map(Term::Variable).collect();
-        let function =
-            Symbol::function(&self.function_names.numbered(&format!("{}_for", self.owner)));
+        let function = self.helper(&format!("{}_for", self.owner));
         let arguments = |list: Term| {
             std::iter::once(list)
                 .chain(captured.iter().cloned())
                 .collect::<Vec<_>>()
         };
-        let rule = |list, result, conditions| Rule {
-            number: 0,
-            label: None,
-            function: function.clone(),
-            patterns: arguments(list),
-            result,
-            conditions,
-            span,
-        };
-
         let tail = self.scope.fresh.variable("tail");
         let recursion = Term::apply_at(function.clone(), arguments(tail.clone()), span);
         let starting = |head: Term| Term::list(vec![head], tail.clone());
         let skips_nothing = level.pattern.as_variable().is_some() && level.conditions.is_empty();
-        self.generated
-            .push(rule(Term::nil(), Term::nil(), Vec::new()));
-        self.generated.push(rule(
-            starting(level.pattern),
-            Term::list(vec![element], recursion.clone()),
+        self.define(
+            &function,
+            arguments(Term::nil()),
+            Term::nil(),
+            Vec::new(),
+            span,
+        );
+        let kept = Term::list(vec![element], recursion.clone());
+        self.define(
+            &function,
+            arguments(starting(level.pattern)),
+            kept,
             level.conditions,
-        ));
+            span,
+        );
         if !skips_nothing {
-            self.generated.push(rule(
-                starting(self.scope.fresh.variable("skipped")),
-                recursion,
-                Vec::new(),
-            ));
+            let skipped = starting(self.scope.fresh.variable("skipped"));
+            self.define(&function, arguments(skipped), recursion, Vec::new(), span);
         }
         Term::apply_at(function.clone(), arguments(level.list), span)
     }

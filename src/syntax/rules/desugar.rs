@@ -61,14 +61,14 @@ pub fn ground_term(
 pub struct Desugarer<'e> {
     environment: &'e Environment,
     arities: BTreeMap<Name, usize>,
-    pub function_names: Fresh,
+    function_names: Fresh,
     /// The function whose rule is being read.
     pub owner: Name,
     pub scope: Scope,
     /// The conditions, so far, of the rule or comprehension clause that is being read.
     pub conditions: Vec<Condition>,
-    /// The rules that comprehensions stand for.
-    pub generated: Vec<Rule>,
+    /// The rules that comprehensions, optional members and appended lists stand for.
+    generated: Vec<Rule>,
 }
 
 impl<'e> Desugarer<'e> {
@@ -117,6 +117,8 @@ impl<'e> Desugarer<'e> {
         } in written
         {
             let (left, span) = (self.expression(expression)?, expression.span);
+            // The conditions that the pattern stands for need what this one binds.
+            let position = self.conditions.len();
             let condition = match pattern {
                 Some(pattern) => Condition {
                     left,
@@ -131,7 +133,7 @@ impl<'e> Desugarer<'e> {
                     span,
                 },
             };
-            self.conditions.push(condition);
+            self.conditions.insert(position, condition);
         }
         Ok(())
     }
@@ -147,6 +149,13 @@ impl<'e> Desugarer<'e> {
             | Syntax::Comprehension(..) => {
                 let error = Error::rules("a pattern cannot compute anything").at(pattern.span);
                 Err(error.with_hint("match a variable here and test it after `if`; a constructor starts with a capital letter"))
+            }
+            Syntax::List(parts) => self.list_pattern(parts, pattern.span, since),
+            Syntax::Record(fields, rest) if fields.iter().any(|field| field.is_optional) => {
+                check_named_once(fields)?;
+                deep(|| {
+                    self.pattern_with_optional_members(fields, rest.as_deref(), pattern.span, since)
+                })
             }
             _ => self.data(pattern, &mut |this, part| this.pattern(part, since)),
         }
@@ -178,6 +187,7 @@ impl<'e> Desugarer<'e> {
                 Ok(self.scope.access(&variable, field, span))
             }
             Syntax::Comprehension(element, clauses) => deep(|| self.comprehension(element, clauses, span)),
+            Syntax::List(parts) => self.list_expression(parts),
             _ => self.data(expression, &mut Self::expression),
         }
     }
@@ -217,24 +227,21 @@ impl<'e> Desugarer<'e> {
                     written.span,
                 ))
             }
-            Syntax::List(elements, tail) => {
-                let elements = elements
-                    .iter()
-                    .map(|element| part(self, element))
-                    .collect::<Result<_>>()?;
-                Ok(Term::list(
-                    elements,
-                    tail.as_ref()
-                        .map_or(Ok(Term::nil()), |tail| part(self, tail))?,
-                ))
-            }
             Syntax::Record(written_fields, rest) => {
-                let (mut fields, mut names) = (Vec::new(), crate::value::Set::default());
-                for WrittenField { name, value, span } in written_fields {
-                    if !names.insert(name) {
-                        return Err(
-                            Error::rules(format!("the field `{name}` is named twice")).at(*span)
-                        );
+                check_named_once(written_fields)?;
+                let mut fields = Vec::new();
+                for WrittenField {
+                    name,
+                    is_optional,
+                    value,
+                    span,
+                } in written_fields
+                {
+                    if *is_optional {
+                        let error = Error::rules("`?` belongs in a pattern").at(*span);
+                        return Err(error.with_hint(
+                            "leave it out here: the variable is null where the member is absent",
+                        ));
                     }
                     fields.push(Field {
                         name: name.clone(),
@@ -250,6 +257,31 @@ impl<'e> Desugarer<'e> {
             }
             _ => Err(Error::rules("expected data").at(written.span)),
         }
+    }
+
+    /// A function of the desugarer's own, named after `stem`. It hides none of the lens's, nor a built-in.
+    pub fn helper(&mut self, stem: &str) -> Symbol {
+        Symbol::function(&self.function_names.numbered(stem))
+    }
+
+    /// Adds a rule for such a function.
+    pub fn define(
+        &mut self,
+        function: &Symbol,
+        patterns: Vec<Term>,
+        result: Term,
+        conditions: Vec<Condition>,
+        span: Span,
+    ) {
+        self.generated.push(Rule {
+            number: 0,
+            label: None,
+            function: function.clone(),
+            patterns,
+            result,
+            conditions,
+            span,
+        });
     }
 
     pub fn builtin(&self, spelling: &str) -> Result<Symbol> {
@@ -308,14 +340,23 @@ impl<'e> Desugarer<'e> {
         Ok(symbol)
     }
 
-    /// What is computed from constants and read-only values alone has nowhere to send an edit.
     fn call(&mut self, symbol: Symbol, written: &[Expression], span: Span) -> Result<Term> {
-        let mut arguments = deep(|| {
+        let arguments = deep(|| {
             written
                 .iter()
                 .map(|argument| self.expression(argument))
                 .collect::<Result<Vec<_>>>()
         })?;
+        self.protected_call(symbol, arguments, span)
+    }
+
+    /// What is computed from constants and read-only values alone has nowhere to send an edit.
+    pub fn protected_call(
+        &self,
+        symbol: Symbol,
+        mut arguments: Vec<Term>,
+        span: Span,
+    ) -> Result<Term> {
         let read_only = self.builtin("readonly")?;
         let protect = |term: Term| Term::apply_at(read_only.clone(), vec![term], span);
         let is_invertible = !symbol.is_read_only() && symbol == symbol.in_form(Form::Plain);
@@ -347,6 +388,16 @@ impl<'e> Desugarer<'e> {
         } else {
             call
         })
+    }
+}
+
+fn check_named_once(fields: &[WrittenField]) -> Result<()> {
+    let mut names = crate::value::Set::default();
+    match fields.iter().find(|field| !names.insert(&field.name)) {
+        Some(WrittenField { name, span, .. }) => {
+            Err(Error::rules(format!("the field `{name}` is named twice")).at(*span))
+        }
+        None => Ok(()),
     }
 }
 

@@ -8,9 +8,9 @@ pub const KEYWORDS: [&str; 9] = [
 ];
 
 /// Longer marks come before the marks that they start with.
-const MARKS: [&str; 23] = [
+const MARKS: [&str; 24] = [
     "->>", "->", "..", "==", "!=", "<=", ">=", "<", ">", "+", "-", "*", "/", "(", ")", "[", "]",
-    "{", "}", ",", ":", ".", "=",
+    "{", "}", ",", ":", ".", "=", "?",
 ];
 
 #[derive(Clone, Debug, PartialEq)]

@@ -4,6 +4,8 @@ mod ast;
 mod comprehension;
 mod desugar;
 mod lexer;
+mod lists;
+mod optional;
 mod parser;
 mod print;
 mod scope;
@@ -35,7 +37,7 @@ pub fn read_term<'t>(
     let (expression, length) = parser::leading_expression(text)?;
     let term = desugar::ground_term(&expression, system, environment)?;
     let term = term.ok_or_else(|| {
-        Error::usage("a term to evaluate cannot have a comprehension or a field access")
+        Error::usage("a term to evaluate cannot have a comprehension, a field access or a `..` that is not last")
     })?;
     Ok((term, &text[length..]))
 }

@@ -1,6 +1,8 @@
 //! Tokens to written rules, by recursive descent.
 
-use super::ast::{Clause, Expression, Syntax, WrittenCondition, WrittenField, WrittenRule};
+use super::ast::{
+    Clause, Expression, ListPart, Syntax, WrittenCondition, WrittenField, WrittenRule,
+};
 use super::lexer::{KEYWORDS, Lexer, Token};
 use crate::diagnostic::{Error, Result, Span, wording::shorten};
 use crate::limits::{NESTING, deep};
@@ -86,6 +88,7 @@ impl<'t> Parser<'t> {
             Token::End => Error::rules(format!("expected {wanted}, but the rule ends here"))
                 .with_hint("a rule continues on lines that are indented deeper than its first"),
             Token::Mark("=") => error.with_hint("compare with `==`; a rule's arrow is `->`, and a condition's is `->>`"),
+            Token::Mark("?") => error.with_hint("`?` follows the name of a member in a pattern: `{id, note?, ..}`"),
             Token::Mark("->") => {
                 error.with_hint("a condition's arrow is `->>`; a new rule starts on its own line, as far left as the last")
             }
@@ -315,34 +318,31 @@ impl<'t> Parser<'t> {
         })
     }
 
-    /// What stands last in a list or record: perhaps `..` or `..rest`, and then `close`.
-    fn rest(&mut self, close: &str) -> Result<Option<Box<Expression>>> {
-        let mut rest = None;
-        if self.takes("..")? {
-            let is_bare = self.sees(close) || self.sees(",");
-            rest = Some(Box::new(if is_bare {
-                self.finish(Syntax::Wildcard, self.previous)
-            } else {
-                self.expression()?
-            }));
-            self.takes(",")?;
+    /// What follows `..` in a list or record that ends with `close`. That may be nothing.
+    fn spread(&mut self, close: &str) -> Result<Expression> {
+        if self.sees(close) || self.sees(",") {
+            Ok(self.finish(Syntax::Wildcard, self.previous))
+        } else {
+            self.expression()
         }
-        self.expect(close)
-            .map_err(|error| error.with_hint("`..` goes last"))?;
-        Ok(rest)
     }
 
     fn list(&mut self) -> Result<Syntax> {
-        let mut elements = Vec::new();
-        while !self.sees("..") && !self.sees("]") {
-            let element = self.expression()?;
-            if elements.is_empty() && self.sees("for") {
-                return self.comprehension(element);
+        let mut parts = Vec::new();
+        while !self.takes("]")? {
+            let is_spread = self.takes("..")?;
+            let value = if is_spread {
+                self.spread("]")?
+            } else {
+                self.expression()?
+            };
+            if parts.is_empty() && !is_spread && self.sees("for") {
+                return self.comprehension(value);
             }
-            elements.push(element);
+            parts.push(ListPart { value, is_spread });
             self.comma_or("]")?;
         }
-        Ok(Syntax::List(elements, self.rest("]")?))
+        Ok(Syntax::List(parts))
     }
 
     fn comprehension(&mut self, element: Expression) -> Result<Syntax> {
@@ -374,6 +374,7 @@ impl<'t> Parser<'t> {
         while !self.sees("..") && !self.sees("}") {
             let (span, is_word) = (self.span, matches!(self.token, Token::Word(_)));
             let name = self.field_name()?;
+            let is_optional = self.takes("?")?;
             let value = if self.takes(":")? {
                 self.expression()?
             } else if is_word
@@ -392,13 +393,25 @@ impl<'t> Parser<'t> {
                     ))
                     .at(span));
             };
-            fields.push(WrittenField { name, value, span });
+            fields.push(WrittenField {
+                name,
+                is_optional,
+                value,
+                span,
+            });
             self.comma_or("}").map_err(|error| match self.token {
                 Token::Word(_) | Token::Mark("-") => error
                     .with_hint("a name with spaces or signs goes in quotes: `\"unit price\": p`"),
                 _ => error,
             })?;
         }
-        Ok(Syntax::Record(fields, self.rest("}")?))
+        let mut rest = None;
+        if self.takes("..")? {
+            rest = Some(Box::new(self.spread("}")?));
+            self.takes(",")?;
+        }
+        self.expect("}")
+            .map_err(|error| error.with_hint("in a record, `..` goes last"))?;
+        Ok(Syntax::Record(fields, rest))
     }
 }
