@@ -1,5 +1,6 @@
 //! What a built-in is given to work with, in either direction.
 
+use super::date::format::Conversions;
 use super::lookup::Index;
 use crate::diagnostic::{RefusalKind, Span};
 use crate::limits::{Budget, RECORD};
@@ -23,6 +24,7 @@ pub struct Tools<'a> {
     /// While rules are observed, the records that `lookup` found last.
     pub looked_up: Option<[Option<Value<'a>>; 4]>,
     pub(super) regexes: Map<&'a str, regex::Regex>,
+    pub(super) dates: Conversions<'a>,
     pub(super) indexes: Map<(Identity, &'a str), Index>,
     pub(super) scratch: Vec<u8>,
 }
@@ -39,6 +41,7 @@ impl<'a> Tools<'a> {
             keys: &[],
             looked_up: None,
             regexes: Map::default(),
+            dates: Conversions::default(),
             indexes: Map::default(),
             scratch: Vec::new(),
         }

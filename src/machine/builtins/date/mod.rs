@@ -1,0 +1,158 @@
+//! `date(text, from, to)`, with strftime formats. Empty text and null pass through.
+
+mod field;
+pub(super) mod format;
+mod overlay;
+mod parts;
+mod splice;
+
+use self::format::{BadFormat, Conversion};
+use self::overlay::{completed, overlay};
+use self::parts::{Parts, Unit};
+use self::splice::OldDate;
+use super::tools::text_of;
+use super::{Builtin, Concern, Flow, Problem, Request, Tools};
+use crate::diagnostic::RefusalKind;
+use crate::value::{Edit, Kind, Objection, Value};
+
+pub static ALL: [Builtin; 1] =
+    [
+        Builtin::invertible("date", 3, Flow::Convert(Kind::Text), date, undate)
+            .showing_a_part()
+            .tried_on(Value::Null),
+    ];
+
+fn date<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+    if values[0].is_blank() && values[1..].iter().any(|format| format.is_blank()) {
+        return Ok(values[0]);
+    }
+    let (from, to) = (text_of("date", values[1])?, text_of("date", values[2])?);
+    let formats = tools.dates.get(from, to).map_err(bad_format)?;
+    if values[0].is_blank() {
+        return Ok(values[0]);
+    }
+    let text = text_of("date", values[0])?;
+    let Some(parts) = formats.from.read(text) else {
+        return Err(impossible(text, from, formats).about(values[0]));
+    };
+    formats.buffer.clear();
+    if let Err(field) = formats.to.write(&parts, &mut formats.buffer) {
+        return Err(Problem::new(format!(
+            "a date of the form {} cannot be written as {}: it does not tell `{}`",
+            values[1], values[2], field.directive
+        )));
+    }
+    let (shown, length) = (
+        Value::text(tools.arena, &formats.buffer),
+        formats.buffer.len(),
+    );
+    tools.make_room(length)?;
+    Ok(shown)
+}
+
+fn undate<'a>(
+    tools: &mut Tools<'a>,
+    request: &Request<'a, '_>,
+) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+    let Some(text) = request.text()?.filter(|text| !text.is_empty()) else {
+        return Ok(request.changing(0, request.result));
+    };
+    let from = request.given_text("date", 1)?;
+    let to = request.given_text("date", 2)?;
+    let formats = tools.dates.get(from, to).map_err(bad_format)?;
+    if let Some(directive) = formats.to.unreadable() {
+        let reason =
+            format!("this column writes dates with `{directive}`, which cannot be read back");
+        let hint = "make this change in the source, or show the date in another form";
+        return Err(Objection::new(RefusalKind::NoSource, reason, hint));
+    }
+    let edited = formats.to.scan(text, |_| {});
+    let Some(edited) = edited.filter(|_| formats.to.read(text).is_some()) else {
+        return Err(not_a_date(text, to)
+            .hint("type a date that exists, written like the others")
+            .into());
+    };
+    let old_text = request.known(0).settled().whole().and_then(Value::cell);
+    let source = source_text(&edited, old_text, from, formats)?;
+    let source = tools.text(&source)?;
+    let shown = date(tools, &[source, Value::Text(from), Value::Text(to)])?;
+    if shown == Value::Text(text) {
+        return Ok(request.giving(source));
+    }
+    // A function further out may have changed the letter case of a month's name.
+    if shown
+        .cell()
+        .is_some_and(|shown| shown.eq_ignore_ascii_case(text))
+    {
+        tools.caveat(Concern::Spelling, request.result.site());
+        return Ok(request.giving(source));
+    }
+    let reason = format!(
+        "this column writes dates as {}, so it would show {shown}",
+        Value::Text(to)
+    );
+    let hint = "write every part of the date in full, like the others";
+    Err(Objection::new(RefusalKind::NoSource, reason, hint))
+}
+
+/// What the source holds after the edit. `from` is the text of its format.
+fn source_text<'a>(
+    edited: &Parts,
+    old_text: Option<&str>,
+    from: &str,
+    formats: &Conversion,
+) -> Result<String, Objection<'a>> {
+    let old = old_text.and_then(|text| OldDate::new(text, &formats.from));
+    let old_parts = old
+        .as_ref()
+        .map_or_else(|| completed(Parts::default()), |old| old.parts);
+    let Some(new) = overlay(edited, &old_parts, formats) else {
+        let reason = "together with the parts of the old date that the view does not show, this is no possible date";
+        let hint = "make this change in the source, or show the whole date in the lens";
+        return Err(Objection::new(RefusalKind::NoSource, reason, hint));
+    };
+    if let Some(text) = old.and_then(|old| old.changed_to(&new)) {
+        return Ok(text);
+    }
+    let mut text = String::new();
+    if formats.from.write(&new, &mut text).is_err() {
+        let reason = format!(
+            "the source writes dates as {}, and this does not give all of those parts",
+            Value::Text(from)
+        );
+        let hint = "give the source's field a whole date under `defaults`";
+        return Err(Objection::new(RefusalKind::NeedsDefault, reason, hint));
+    }
+    Ok(text)
+}
+
+fn not_a_date<'a>(text: &str, format: &str) -> Problem<'a> {
+    Problem::new(format!(
+        "{} is not a possible date of the form {}",
+        Value::Text(text),
+        Value::Text(format)
+    ))
+}
+
+/// The source's `text` does not fit its format `from`.
+#[cold]
+fn impossible<'a>(text: &str, from: &str, formats: &Conversion) -> Problem<'a> {
+    let mut numbers = text.split(|mark: char| !mark.is_ascii_digit());
+    if formats.from.has(Unit::Year) && numbers.all(|number| number.len() < 4) {
+        return not_a_date(text, from).hint("`%Y` is a year of four digits, and `%y` one of two");
+    }
+    not_a_date(text, from)
+}
+
+fn bad_format<'a>(fault: BadFormat) -> Problem<'a> {
+    Problem::new(match fault {
+        BadFormat::TooLong(limit) => format!("a date's format is past the limit of {limit} bytes"),
+        BadFormat::Unknown(directive) => format!("`{directive}` means nothing in a date's format"),
+        BadFormat::Unreadable(directive) if directive.ends_with('Z') => format!(
+            "`date` cannot read `{directive}`: use `%Q` for a zone's name, or `%z` for an offset"
+        ),
+        BadFormat::Unreadable(directive) => format!(
+            "`date` cannot read `{directive}`: write out its parts, as in `%Y-%m-%d %H:%M:%S`"
+        ),
+    })
+}
