@@ -4,9 +4,12 @@ mod builtins;
 mod cases;
 #[cfg(all(unix, feature = "cli"))]
 mod command;
+mod dates;
 mod laws;
 mod layers;
 mod limits;
+#[cfg(all(unix, feature = "cli"))]
+mod released;
 mod rows;
 #[cfg(all(unix, feature = "cli"))]
 mod spreadsheet;

@@ -1,0 +1,4 @@
+rules: |
+  view({size}) -> {size: word(size)}
+  word("S") -> "small"
+  word(other) -> other
