@@ -43,7 +43,7 @@ mod workflow;
 
 pub use diagnostic::{Error, ErrorKind, Location, Refusal, RefusalKind, Warning};
 pub use format::Format;
-pub use laws::{Counterexample, Law, Report, Tally, TestOutcome};
+pub use laws::{Counterexample, Law, Mend, Proof, Question, Report, Tally, TestOutcome, Verdict};
 pub use lens::{
     Access, Align, Change, ChangeKind, Explanation, FieldExplanation, KeyChange, Lens, NewField,
     Order, Respelled, Summary,

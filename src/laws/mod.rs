@@ -6,6 +6,7 @@
 mod candidates;
 mod capture;
 mod mutation;
+mod proof;
 mod putput;
 mod report;
 mod sample;
@@ -15,10 +16,10 @@ mod trial;
 
 use std::collections::BTreeMap;
 
+pub use proof::{Mend, Proof, Question, Verdict};
 pub use report::{Counterexample, Law, Report, Tally, TestOutcome};
 
 use self::sample::Sample;
-use self::trial::Verdict;
 use crate::diagnostic::Result;
 use crate::diagnostic::wording::shorten;
 use crate::format::{Document, Format};
@@ -194,9 +195,11 @@ impl<'l> Checker<'l> {
         let verdict = self.verdict(session, &outcome, edited);
         report.putget.count(&verdict);
         match verdict {
-            Verdict::Violated(counterexample) => report.counterexamples.push(*counterexample),
-            Verdict::Refused => report.refusals = session.refusals(&outcome, edited),
-            Verdict::Held(_) => {}
+            trial::Verdict::Violated(counterexample) => {
+                report.counterexamples.push(*counterexample)
+            }
+            trial::Verdict::Refused => report.refusals = session.refusals(&outcome, edited),
+            trial::Verdict::Held(_) => {}
         }
     }
 

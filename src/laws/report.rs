@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::proof::Proof;
 use super::trial::Verdict;
 use crate::diagnostic::wording::count;
 use crate::diagnostic::{Refusal, Warning};
@@ -21,6 +22,8 @@ pub struct Report {
     pub getput: Tally,
     /// The view of the new source is the edited view.
     pub putget: Tally,
+    /// Whether PutGet holds for all sources and edits.
+    pub proof: Proof,
     /// Two puts in a row give what the second gives alone. Few lenses that delete rows obey it.
     pub putput: Tally,
     /// Where the sources differed in one case in which PutPut does not hold.

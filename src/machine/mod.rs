@@ -13,6 +13,7 @@ mod run;
 mod terms;
 
 pub use backward::{Backward, Settings};
+pub use builtins::{Case, Guarantee, Operator, Relation, Search, guarantee_of};
 pub use builtins::{Caveat, Concern, Flow, apply_builtin, check_constants, flow_of, signatures};
 pub use code::{FunctionId, Program};
 pub use compile::Derived;

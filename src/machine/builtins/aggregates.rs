@@ -6,12 +6,14 @@ use num_traits::{CheckedAdd, Zero};
 
 use super::arithmetic::{operand, overflow, value_of};
 use super::compare::order;
+use super::guarantee::Guarantee;
 use super::{Builtin, Flow, Problem, Tools};
 use crate::value::Value;
 use crate::value::number::Exact;
 
 pub static ALL: [Builtin; 5] = [
-    Builtin::read_only("readonly", 1, Flow::Protect, |_, values| Ok(values[0])),
+    Builtin::read_only("readonly", 1, Flow::Protect, |_, values| Ok(values[0]))
+        .guaranteeing(Guarantee::Same),
     Builtin::read_only("count", 1, Flow::Total { of_numbers: false }, count),
     Builtin::read_only("sum", 1, Flow::Total { of_numbers: true }, sum),
     Builtin::read_only("min", 1, Flow::Extreme, |tools, values| {

@@ -7,6 +7,7 @@ use std::ops::{Bound, RangeBounds};
 
 use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub, Signed, Zero};
 
+use super::guarantee::{Guarantee, Operator};
 use super::tools::wrong_result;
 use super::{Builtin, Flow, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
@@ -21,6 +22,7 @@ pub static ALL: [Builtin; 5] = [
         |tools, values| PLUS.forward(tools, values),
         |tools, request| PLUS.inverse(tools, request),
     )
+    .guaranteeing(Guarantee::Calculates(Operator::Plus))
     .written("+"),
     Builtin::invertible(
         "minus",
@@ -29,6 +31,7 @@ pub static ALL: [Builtin; 5] = [
         |tools, values| MINUS.forward(tools, values),
         |tools, request| MINUS.inverse(tools, request),
     )
+    .guaranteeing(Guarantee::Calculates(Operator::Minus))
     .written("-"),
     Builtin::invertible(
         "times",
@@ -37,6 +40,7 @@ pub static ALL: [Builtin; 5] = [
         |tools, values| TIMES.forward(tools, values),
         |tools, request| TIMES.inverse(tools, request),
     )
+    .guaranteeing(Guarantee::Calculates(Operator::Times))
     .written("*"),
     Builtin::invertible(
         "over",
@@ -45,8 +49,11 @@ pub static ALL: [Builtin; 5] = [
         |tools, values| OVER.forward(tools, values),
         |tools, request| OVER.inverse(tools, request),
     )
+    .guaranteeing(Guarantee::Calculates(Operator::Over))
     .written("/"),
-    Builtin::invertible("round", 2, Flow::Arithmetic, round, unround).tried_on(Value::Null),
+    Builtin::invertible("round", 2, Flow::Arithmetic, round, unround)
+        .guaranteeing(Guarantee::Rounds)
+        .tried_on(Value::Null),
 ];
 
 /// Digits that a number in a calculation may have.

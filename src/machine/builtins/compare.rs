@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::collections::hash_map::Entry;
 
 use super::arithmetic::operand;
+use super::guarantee::{Guarantee, Relation, Search};
 use super::tools::text_of;
 use super::{Builtin, Flow, Problem, Tools};
 use crate::term::Class;
@@ -13,38 +14,46 @@ pub static ALL: [Builtin; 14] = [
     Builtin::read_only("equal", 2, Flow::Comparison, |_, values| {
         Ok(Value::Bool(values[0] == values[1]))
     })
+    .guaranteeing(Guarantee::Compares(Relation::Equal))
     .written("=="),
     Builtin::read_only("unequal", 2, Flow::Comparison, |_, values| {
         Ok(Value::Bool(values[0] != values[1]))
     })
+    .guaranteeing(Guarantee::Compares(Relation::Unequal))
     .written("!="),
     Builtin::read_only("less", 2, Flow::Comparison, |_, values| {
         ordered("<", values, Ordering::is_lt)
     })
+    .guaranteeing(Guarantee::Compares(Relation::Less))
     .written("<"),
     Builtin::read_only("at_most", 2, Flow::Comparison, |_, values| {
         ordered("<=", values, Ordering::is_le)
     })
+    .guaranteeing(Guarantee::Compares(Relation::AtMost))
     .written("<="),
     Builtin::read_only("greater", 2, Flow::Comparison, |_, values| {
         ordered(">", values, Ordering::is_gt)
     })
+    .guaranteeing(Guarantee::Compares(Relation::Greater))
     .written(">"),
     Builtin::read_only("at_least", 2, Flow::Comparison, |_, values| {
         ordered(">=", values, Ordering::is_ge)
     })
+    .guaranteeing(Guarantee::Compares(Relation::AtLeast))
     .written(">="),
     Builtin::read_only("member", 2, Flow::Comparison, |tools, values| {
         Ok(Value::Bool(
             tools.list("in", values[1])?.contains(&values[0]),
         ))
     })
+    .guaranteeing(Guarantee::IsElement)
     .written("in"),
     Builtin::read_only("and", 2, Flow::Test, |_, values| {
         Ok(Value::Bool(
             truth("and", values[0])? & truth("and", values[1])?,
         ))
     })
+    .guaranteeing(Guarantee::And)
     .written("and")
     .of_class(Class::ShortCircuit(false)),
     Builtin::read_only("or", 2, Flow::Test, |_, values| {
@@ -52,22 +61,29 @@ pub static ALL: [Builtin; 14] = [
             truth("or", values[0])? | truth("or", values[1])?,
         ))
     })
+    .guaranteeing(Guarantee::Or)
     .written("or")
     .of_class(Class::ShortCircuit(true)),
     Builtin::read_only("not", 1, Flow::Test, |_, values| {
         Ok(Value::Bool(!truth("not", values[0])?))
     })
+    .guaranteeing(Guarantee::Not)
     .written("not"),
     Builtin::read_only("starts_with", 2, Flow::Test, |_, values| {
         on_texts("starts_with", values, |text, start| {
             Ok(text.starts_with(start))
         })
-    }),
+    })
+    .guaranteeing(Guarantee::Searches(Search::Prefix)),
     Builtin::read_only("ends_with", 2, Flow::Test, |_, values| {
         on_texts("ends_with", values, |text, end| Ok(text.ends_with(end)))
-    }),
-    Builtin::read_only("contains", 2, Flow::Test, contains),
-    Builtin::read_only("matches", 2, Flow::Test, matches).tried_on(Value::Text("")),
+    })
+    .guaranteeing(Guarantee::Searches(Search::Suffix)),
+    Builtin::read_only("contains", 2, Flow::Test, contains)
+        .guaranteeing(Guarantee::Searches(Search::Part)),
+    Builtin::read_only("matches", 2, Flow::Test, matches)
+        .guaranteeing(Guarantee::Searches(Search::Expression))
+        .tried_on(Value::Text("")),
 ];
 
 /// `None` if either is null.

@@ -1,13 +1,17 @@
 //! `join` and `split`. Empty text is the empty list.
 
+use super::guarantee::Guarantee;
 use super::tools::{text_of, wrong_result};
 use super::{Builtin, Flow, Known, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
-use crate::value::{Edit, Item, Objection, Value};
+use crate::value::{Edit, Item, Kind, Objection, Value};
 
 pub static ALL: [Builtin; 2] = [
-    Builtin::invertible("join", 2, Flow::Join, join, unjoin),
-    Builtin::invertible("split", 2, Flow::Split, split, unsplit).tried_on(Value::Text("")),
+    Builtin::invertible("join", 2, Flow::Join, join, unjoin)
+        .guaranteeing(Guarantee::Converts(Kind::Text)),
+    Builtin::invertible("split", 2, Flow::Split, split, unsplit)
+        .guaranteeing(Guarantee::Converts(Kind::List))
+        .tried_on(Value::Text("")),
 ];
 
 fn join<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {

@@ -2,6 +2,7 @@
 
 use std::collections::hash_map::Entry;
 
+use super::guarantee::Guarantee;
 use super::tools::{text_of, wrong_result};
 use super::{Builtin, Concern, Flow, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
@@ -9,13 +10,11 @@ use crate::value::{
     Canonical, Edit, Item, Kind, Kinds, Map, Member, Objection, RecordEdit, Slot, Value, canonical,
 };
 
-pub static ALL: [Builtin; 1] = [Builtin::invertible(
-    "lookup",
-    3,
-    Flow::Lookup,
-    lookup,
-    write_through,
-)];
+pub static ALL: [Builtin; 1] =
+    [
+        Builtin::invertible("lookup", 3, Flow::Lookup, lookup, write_through)
+            .guaranteeing(Guarantee::LooksUp),
+    ];
 
 pub struct Index {
     /// The position of the record with each value; none if several have it.

@@ -5,6 +5,7 @@ mod aggregates;
 mod arithmetic;
 mod compare;
 mod date;
+mod guarantee;
 mod join;
 mod lookup;
 mod reshape;
@@ -12,6 +13,7 @@ mod text;
 mod tools;
 mod unnest;
 
+pub use guarantee::{Case, Guarantee, Operator, Relation, Search};
 pub use tools::{Argument, Caveat, Concern, Known, Pairer, Problem, Request, Tools};
 
 use super::run::Machine;
@@ -28,6 +30,8 @@ type Inverse = for<'a> fn(&mut Tools<'a>, &Request<'a, '_>) -> Result<Vec<Edit<'
 pub struct Builtin {
     pub signature: Signature,
     pub flow: Flow,
+    /// What the proof of PutGet may take for granted.
+    pub guarantee: Guarantee,
     pub forward: Forward,
     pub inverse: Inverse,
     /// Its result leaves out parts of the first argument, and the inverse keeps those.
@@ -102,6 +106,7 @@ impl Builtin {
                 class: Class::Invertible,
             },
             flow,
+            guarantee: Guarantee::Unstated,
             forward,
             inverse,
             shows_a_part: false,
@@ -118,6 +123,11 @@ impl Builtin {
 
     const fn of_class(mut self, class: Class) -> Self {
         self.signature.class = class;
+        self
+    }
+
+    const fn guaranteeing(mut self, guarantee: Guarantee) -> Self {
+        self.guarantee = guarantee;
         self
     }
 
@@ -200,6 +210,11 @@ pub fn builtin_of(symbol: &Symbol) -> Option<&'static Builtin> {
 
 pub fn flow_of(symbol: &Symbol) -> Option<Flow> {
     builtin_of(symbol).map(|builtin| builtin.flow)
+}
+
+/// What the built-in `symbol` promises to the proof of PutGet.
+pub fn guarantee_of(symbol: &Symbol) -> Guarantee {
+    builtin_of(symbol).map_or(Guarantee::Unstated, |builtin| builtin.guarantee)
 }
 
 /// Checks the constants that built-ins are given, such as a regular expression.

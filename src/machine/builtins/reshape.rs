@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use indexmap::IndexMap;
 
 use super::compare::order;
+use super::guarantee::Guarantee;
 use super::tools::{text_of, wrong_result};
 use super::{Builtin, Concern, Flow, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
@@ -15,10 +16,13 @@ use crate::value::{
 };
 
 pub static ALL: [Builtin; 4] = [
-    Builtin::invertible("entries", 1, Flow::Entries, entries, unentries),
+    Builtin::invertible("entries", 1, Flow::Entries, entries, unentries)
+        .guaranteeing(Guarantee::Entries),
     Builtin::invertible("record", 1, Flow::Record, record, unrecord),
-    Builtin::invertible("sort_by", 2, Flow::Sort, sort_by, unsort),
-    Builtin::invertible("group_by", 2, Flow::Group, group_by, ungroup),
+    Builtin::invertible("sort_by", 2, Flow::Sort, sort_by, unsort)
+        .guaranteeing(Guarantee::Reorders),
+    Builtin::invertible("group_by", 2, Flow::Group, group_by, ungroup)
+        .guaranteeing(Guarantee::Groups),
 ];
 
 /// A record of two fields, whose names are shared by all like it.

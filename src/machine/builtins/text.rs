@@ -1,5 +1,6 @@
 //! Conversions of one text or number.
 
+use super::guarantee::{Case, Guarantee};
 use super::tools::{text_of, wrong_result};
 use super::{Builtin, Concern, Flow, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
@@ -14,29 +15,34 @@ pub static ALL: [Builtin; 5] = [
         Flow::Convert(Kind::Number),
         to_number,
         from_number,
-    ),
-    Builtin::invertible("text", 1, TO_TEXT, to_text, from_text),
+    )
+    .guaranteeing(Guarantee::Converts(Kind::Number)),
+    Builtin::invertible("text", 1, TO_TEXT, to_text, from_text)
+        .guaranteeing(Guarantee::Converts(Kind::Text)),
     Builtin::invertible(
         "upper",
         1,
         TO_TEXT,
         |tools, values| UPPER.forward(tools, values),
         |_, request| UPPER.inverse(request),
-    ),
+    )
+    .guaranteeing(Guarantee::Cased(Case::Upper)),
     Builtin::invertible(
         "lower",
         1,
         TO_TEXT,
         |tools, values| LOWER.forward(tools, values),
         |_, request| LOWER.inverse(request),
-    ),
+    )
+    .guaranteeing(Guarantee::Cased(Case::Lower)),
     Builtin::invertible(
         "trim",
         1,
         TO_TEXT,
         |tools, values| TRIM.forward(tools, values),
         |_, request| TRIM.inverse(request),
-    ),
+    )
+    .guaranteeing(Guarantee::Converts(Kind::Text)),
 ];
 
 fn to_number<'a>(_: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {

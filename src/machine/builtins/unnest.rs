@@ -3,6 +3,7 @@
 //! On the way back each row finds its parent again. An old row has one; a new row names one by
 //! the outer fields that it shows.
 
+use super::guarantee::Guarantee;
 use super::reshape::{edit_pair, pair, unpair};
 use super::{Builtin, Concern, Flow, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
@@ -12,7 +13,7 @@ use crate::value::{
 };
 
 pub static ALL: [Builtin; 2] = [
-    Builtin::invertible("unnest", 1, Flow::Unnest, unnest, nest),
+    Builtin::invertible("unnest", 1, Flow::Unnest, unnest, nest).guaranteeing(Guarantee::Unnests),
     Builtin::invertible("combine", 1, Flow::Unnest, unnest, separate),
 ];
 
