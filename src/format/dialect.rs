@@ -30,6 +30,8 @@ pub struct Expected {
     pub keeps_empty_rows: bool,
     /// Text that a spreadsheet would take for a formula has an apostrophe before it.
     pub has_guarded_text: bool,
+    /// What the columns of a workbook hold, which decides how its cells are read.
+    pub rules: Vec<super::ColumnRules>,
 }
 
 #[derive(Clone, Debug)]

@@ -17,7 +17,7 @@ pub use dialect::{Dialect, Expected, Piece, Settings};
 pub use document::Document;
 pub use encoding::{Encoding, OffsetMap};
 pub use patch::{Patches, Replacement};
-pub use view::{Column, Columns, Formulas, ViewWriter, read_sheet};
+pub use view::*;
 
 /// A file format. Sources have any but xlsx.
 ///

@@ -6,7 +6,8 @@ use super::{Checker, shrink};
 use crate::diagnostic::wording::shorten;
 use crate::diagnostic::{Error, RefusalKind, Result};
 use crate::format::{
-    Columns, Dialect, Document, Encoding, Expected, Format, Settings, ViewWriter, read_sheet,
+    Columns, Dialect, Document, Encoding, Expected, Format, Settings, ViewFile, ViewWriter,
+    read_sheet,
 };
 use crate::lens::{Edited, Outcome, Session, Thoroughness};
 use crate::limits::Budget;
@@ -23,7 +24,7 @@ pub enum Verdict {
 }
 
 /// A view's file, as text.
-struct ViewFile {
+struct WrittenView {
     format: Format,
     text: String,
     dialect: Dialect,
@@ -32,7 +33,7 @@ struct ViewFile {
 
 impl Checker<'_> {
     /// Writes `view`, which is `old` or an edit of it. Unless a format was asked for, one that cannot hold it gives way to JSON.
-    fn write(&self, view: Value, old: Value, sources: &[Document]) -> Result<ViewFile> {
+    fn write(&self, view: Value, old: Value, sources: &[Document]) -> Result<WrittenView> {
         let write = |format: Format| {
             let columns = format
                 .is_table()
@@ -42,7 +43,7 @@ impl Checker<'_> {
                 ViewWriter::new(format, columns.as_ref().unwrap_or(&Columns::default()))
                     .file(view)?;
             let text = if format == Format::Xlsx {
-                read_sheet("view.xlsx", &bytes)?.text
+                read_sheet("view.xlsx", &bytes, &Expected::default())?.text
             } else {
                 String::from_utf8(bytes).unwrap_or_default()
             };
@@ -51,7 +52,7 @@ impl Checker<'_> {
             });
             let dialect = Dialect::detect(format, &text, true, &Settings::default(), &expected)
                 .map_err(|malformed| malformed.error)?;
-            Ok(ViewFile {
+            Ok(WrittenView {
                 format,
                 dialect: dialect.ok_or_else(|| Error::data("the view cannot be read back"))?,
                 text,
@@ -92,8 +93,11 @@ impl Checker<'_> {
         let edited = Edited {
             document: &document,
             base: None,
-            columns: file.columns.as_ref(),
-            is_sheet: file.format == Format::Xlsx,
+            file: ViewFile {
+                format: file.format,
+                columns: file.columns.as_ref(),
+                ignored_columns: &[],
+            },
             excerpt: None,
         };
         let outcome = session.put(edited, &self.generating_policy());

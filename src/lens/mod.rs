@@ -15,7 +15,6 @@ mod pairing;
 mod policy;
 mod put;
 mod report;
-mod respell;
 mod rowwise;
 mod shape;
 mod unseen;

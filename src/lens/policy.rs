@@ -1,5 +1,6 @@
 //! What `put` may assume, and what it may do.
 
+pub use crate::format::Respelled;
 use crate::value::{Site, Step, Value};
 
 /// A kind of change to a view.
@@ -77,25 +78,6 @@ pub enum KeyChange {
     Rename,
     /// One row was deleted and another inserted
     Replace,
-}
-
-/// What it means when a cell changed only as spreadsheets change cells, such as `007` to `7`.
-///
-/// ```
-/// let options = putback::Options::new().respelled(putback::Respelled::Keep);
-/// # let _ = options;
-/// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[non_exhaustive]
-pub enum Respelled {
-    /// There is no telling, so the edit is refused
-    #[default]
-    Refuse,
-    /// It was no edit, and the source keeps its spelling
-    Keep,
-    /// It was an edit
-    Take,
 }
 
 #[derive(Clone, Debug)]

@@ -12,7 +12,7 @@ use super::report::{Change, Reporter, Summary};
 use super::verify::{Problem, Verifier};
 use super::{Compiled, Shape};
 use crate::diagnostic::{Error, Refusal, RefusalKind, Result};
-use crate::format::{Columns, Document, Patches};
+use crate::format::{Document, Patches, ViewFile};
 use crate::limits::Budget;
 use crate::machine::{Backward, Caveat, Concern, FunctionId, Machine, Program, Settings, Step};
 use crate::term::{Form, Term};
@@ -24,9 +24,7 @@ pub struct Edited<'a, 'e> {
     pub document: &'e Document<'a>,
     /// The view as it was handed out.
     pub base: Option<&'e Document<'a>>,
-    /// The old view's columns, if the edited one is a table.
-    pub columns: Option<&'e Columns>,
-    pub is_sheet: bool,
+    pub file: ViewFile<'e>,
     pub excerpt: Option<SomeRows<'e>>,
 }
 
@@ -187,28 +185,15 @@ impl<'a> Session<'a> {
     ) -> Result<Prepared<'a>, Vec<Objection<'a>>> {
         let (arena, current) = (self.arena, self.view());
         let table_of = |document: &Document<'a>| {
-            let table = edited.columns.zip(document.dialect.table());
-            table
-                .map(|(columns, dialect)| {
-                    TableView::new(
-                        arena,
-                        columns.clone(),
-                        &self.lens.file.keys,
-                        dialect,
-                        edited.base.and_then(|base| base.dialect.table()),
-                        document.value,
-                        edited.is_sheet,
-                    )
-                })
-                .transpose()
+            let keys = &self.lens.file.keys;
+            let reader = edited.file.reader(arena, keys, document, edited.base)?;
+            let columns = reader.columns().cloned();
+            Ok::<_, Vec<Objection>>(columns.map(|columns| TableView { columns, reader }))
         };
         let table = table_of(edited.document)?;
-        let rows = |document: &Document<'a>, old| {
-            if table.is_some() {
-                TableView::without_surplus_rows(arena, old, document.value)
-            } else {
-                document.value
-            }
+        let rows = |document: &Document<'a>, old| match &table {
+            Some(table) => table.reader.rows(old, document.value),
+            None => document.value,
         };
         let Some(base) = edited.base else {
             return Ok(Prepared {

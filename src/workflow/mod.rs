@@ -3,7 +3,9 @@
 mod atomic;
 mod blob;
 mod check;
+mod deletions;
 mod diff;
+mod ending;
 mod examples;
 mod get;
 mod input;

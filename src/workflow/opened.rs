@@ -59,6 +59,7 @@ impl Opened {
                 file.bytes
                     .read(0..file.bytes.len(), &mut buffer)
                     .map_err(unreadable)?,
+                reading.expected,
             )?;
             row_starts = Some(sheet.row_starts);
             Arc::new(Blob::from(sheet.text.into_bytes()))

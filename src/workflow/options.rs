@@ -27,12 +27,13 @@ pub struct Options {
     pub(super) view_format: Option<Format>,
     pub(super) spreadsheet: bool,
     pub(super) base: Option<Input>,
+    pub(super) ignored_columns: Vec<String>,
     pub(super) lists_changes: bool,
     pub(super) edit_to_check: Option<Input>,
     pub(super) cases: Option<usize>,
     pub(super) seed: u64,
     allow: Option<Vec<ChangeKind>>,
-    order: Option<Order>,
+    pub(super) order: Option<Order>,
     align: Option<Align>,
     key_change: Option<KeyChange>,
     respelled: Option<Respelled>,
@@ -77,6 +78,14 @@ impl Options {
     pub fn base(self, base: impl Into<Option<Input>>) -> Self {
         Self {
             base: base.into(),
+            ..self
+        }
+    }
+
+    /// Columns that someone added to an edited table, such as notes. `put` passes over them.
+    pub fn ignore_columns(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self {
+            ignored_columns: names.into_iter().map(Into::into).collect(),
             ..self
         }
     }

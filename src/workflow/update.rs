@@ -49,6 +49,8 @@ pub(super) struct Accepted {
     pub changes: Vec<Change>,
     pub new_keys: Vec<Vec<String>>,
     pub warnings: Vec<Warning>,
+    /// How many rows the view had.
+    pub old_rows: usize,
 }
 
 #[derive(Debug)]
@@ -88,6 +90,24 @@ impl Update {
             views,
             options: sources.options.clone(),
         }
+    }
+
+    /// The lens and the options that the sources were read with.
+    pub(super) fn reading(&self) -> (&Lens, &Options) {
+        (&self.lens, &self.options)
+    }
+
+    /// For each source, its path if it is a file, and the changes to its text.
+    pub(super) fn patched_files(&self) -> impl Iterator<Item = (Option<&Path>, &Patches)> {
+        self.sources.iter().map(|source| {
+            let path = source.stamp.as_ref().map(|stamp| stamp.path.as_path());
+            (path, &source.patches)
+        })
+    }
+
+    /// Whether more than half of the view's rows are deleted, as when only some of them came back.
+    pub fn deletes_most_rows(&self) -> bool {
+        super::deletions::are_most(self.result.summary, self.result.old_rows)
     }
 
     /// How many rows change.

@@ -1,19 +1,73 @@
 //! Views are written one way: UTF-8, commas, LF, quotes only where needed, JSON indented by two.
 
+mod amounts;
+mod cells;
 mod columns;
+mod ending;
+mod header;
 mod json;
+mod moments;
+mod reader;
+pub mod respell;
+mod rules;
 mod table;
 mod xlsx;
 
 pub use columns::{Column, Columns};
+pub use ending::{Ending, is_suspect_line};
+pub use reader::RowReader;
+pub use respell::Respelled;
+pub use rules::ColumnRules;
 pub use table::Formulas;
 pub use xlsx::read_sheet;
 
 use self::xlsx::write_sheet;
 
-use super::Format;
+use self::cells::{TableFile, TableReader};
+use self::header::EditedHeader;
+use self::reader::TypedRows;
+use super::{Document, Format};
 use crate::diagnostic::{Error, Result};
-use crate::value::Value;
+use crate::value::{Arena, Objection, Value};
+
+/// What is known of an edited view besides its text.
+#[derive(Clone, Copy)]
+pub struct ViewFile<'f> {
+    /// The format that it came in.
+    pub format: Format,
+    /// The old view's columns, if the edited one is a table.
+    pub columns: Option<&'f Columns>,
+    /// Columns that were added to it, and are no part of the view.
+    pub ignored_columns: &'f [String],
+}
+
+impl ViewFile<'_> {
+    /// The reader of the rows of `edited`, unless it has other columns than the old view or its `base`.
+    pub fn reader<'a>(
+        &self,
+        arena: &'a Arena,
+        keys: &[String],
+        edited: &Document<'a>,
+        base: Option<&Document<'a>>,
+    ) -> Result<Box<dyn RowReader<'a> + 'a>, Vec<Objection<'a>>> {
+        let (Some(columns), Some(dialect)) = (self.columns, edited.dialect.table()) else {
+            return Ok(Box::new(TypedRows));
+        };
+        let header = EditedHeader {
+            names: &dialect.names,
+            base: base.and_then(|base| Some(&base.dialect.table()?.names[..])),
+            keys,
+            ignored: self.ignored_columns,
+        };
+        let file = if self.format == Format::Xlsx {
+            TableFile::Workbook
+        } else {
+            TableFile::Text
+        };
+        let reader = TableReader::new(arena, file, columns, &header, dialect, edited.value)?;
+        Ok(Box::new(reader))
+    }
+}
 
 /// Writes a view as text, whole or a run of rows at a time.
 #[derive(Clone, Copy)]

@@ -172,7 +172,7 @@ pub struct Sheet {
     pub row_starts: Vec<usize>,
 }
 
-pub fn read_sheet(name: &str, bytes: &[u8]) -> Result<Sheet> {
+pub fn read_sheet(name: &str, bytes: &[u8], _expected: &crate::format::Expected) -> Result<Sheet> {
     let unreadable = |error: &dyn std::fmt::Display| {
         Error::data(format!("{name} cannot be read as an xlsx file: {error}"))
     };

@@ -8,10 +8,10 @@ use self::parents::Parents;
 use super::align::issue_in_words;
 use super::pairing::{Issue, Pairing, Signatures, Signer, pair};
 use super::policy::{KeyChange, Policy, Respelled};
-use super::respell::is_respelled;
 use super::shape::Shape;
 use crate::diagnostic::RefusalKind;
 use crate::format::Columns;
+use crate::format::respell::is_respelled;
 use crate::limits::deep;
 use crate::value::{
     Arena, Fields, Identity, Map, Objection, Placed, Set, Site, Slot, Step, Value, arrange, number,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::Row;
-use crate::lens::respell::{bare_number, is_respelled, write_outline};
+use crate::format::respell::{bare_number, is_respelled, write_outline};
 use crate::value::{Canonical, Value, number};
 
 /// Like the marks of [`Canonical`], a byte that UTF-8 never has.

@@ -6,7 +6,7 @@ use super::selection::{Selection, Selector};
 use super::survey::{self, Survey};
 use super::{Views, accept};
 use crate::diagnostic::{Error, ErrorKind, Result};
-use crate::format::{Columns, Expected, Format, Patches, Replacement};
+use crate::format::{Columns, Expected, Patches, Replacement, ViewFile};
 use crate::lens::{Edited, Order, RowWise, Session, Signer, SomeRows, pair};
 use crate::value::Arena;
 use crate::workflow::load::Sources;
@@ -87,6 +87,7 @@ pub fn put(sources: &Sources, views: &Views) -> Result<Option<Accepted>> {
     let Some((view, new)) = survey(&views.edited)? else {
         return Ok(None);
     };
+    crate::workflow::ending::check(sources, &view)?;
     let policy = sources.options.policy(&lens.file.policy);
     let pairing = pair(&old.signatures, &new.signatures, &policy);
     let changed = pairing.changed(&old.signatures, &new.signatures);
@@ -137,6 +138,7 @@ pub fn put(sources: &Sources, views: &Views) -> Result<Option<Accepted>> {
         }
         outcome => outcome?,
     };
+    accepted.old_rows = old.places.len();
     accepted.warnings = sources
         .warnings()
         .into_iter()
@@ -253,8 +255,11 @@ impl Job<'_> {
         let edited = Edited {
             document: &document,
             base: None,
-            columns: self.columns,
-            is_sheet: self.view.format == Format::Xlsx,
+            file: ViewFile {
+                format: self.view.format,
+                columns: self.columns,
+                ignored_columns: &self.streamed.sources.options.ignored_columns,
+            },
             excerpt: Some(SomeRows {
                 pairing: &pairing,
                 numbers: &selection.new,

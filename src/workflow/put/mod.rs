@@ -15,7 +15,7 @@ use super::opened::Opened;
 use super::update::Accepted;
 use super::{Input, Options, Update};
 use crate::diagnostic::{Error, Result, Warning};
-use crate::format::{Document, Expected, Format};
+use crate::format::{Document, Expected, Format, ViewFile};
 use crate::lens::{Edited, Lens, Outcome, Session};
 use crate::value::{Arena, Value};
 
@@ -51,6 +51,8 @@ impl Lens {
             accepted
                 .warnings
                 .extend(clashes::warnings(sources, &accepted.new_keys)?);
+            let deletions = super::deletions::warning(&self.0, accepted.summary, accepted.old_rows);
+            accepted.warnings.extend(deletions);
             Ok(Update::new(self, sources, inputs.clone(), accepted))
         })
     }
@@ -117,6 +119,7 @@ pub(super) fn with_edit<T>(
         .chain(&views.base)
         .map(open)
         .collect::<Result<_>>()?;
+    super::ending::check(sources, &files[0])?;
     texts = files
         .iter()
         .map(Opened::whole_text)
@@ -129,8 +132,11 @@ pub(super) fn with_edit<T>(
     let edited = Edited {
         document: &read[0],
         base: read.get(1),
-        columns: columns.as_ref(),
-        is_sheet: format == Format::Xlsx,
+        file: ViewFile {
+            format,
+            columns: columns.as_ref(),
+            ignored_columns: &sources.options.ignored_columns,
+        },
         excerpt: None,
     };
     Ok((
@@ -162,5 +168,6 @@ fn accept<'a>(
         new_keys: outcome.new_keys(&sources.lens.file.keys),
         patches: outcome.patches,
         warnings: Vec::new(),
+        old_rows: session.view().elements().count(),
     })
 }
