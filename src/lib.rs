@@ -51,7 +51,8 @@ pub use lens::{
 pub use syntax::Notation;
 pub use transform::Traces;
 pub use workflow::{
-    Evaluation, Input, Options, Stage, System, Update, View, discard_unfinished_files, starter_lens,
+    Evaluation, Input, Options, Stage, Starter, System, Update, View, discard_unfinished_files,
+    starter_lens,
 };
 
 /// Runs the examples of the book's chapter on the library.

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use putback::{Format, Options};
 
-use crate::arguments::input;
 use crate::output::{Outcome, print};
+use crate::subject::{Selection, input};
 
 /// Print a starter lens for a file, with a key and column types
 #[derive(clap::Args)]
@@ -16,11 +16,13 @@ pub struct Init {
     /// Its format, if its extension does not tell
     #[arg(long, value_name = "FORMAT")]
     from: Option<Format>,
+    #[command(flatten)]
+    selection: Selection,
 }
 
 impl Init {
     pub fn run(self) -> Outcome {
-        print(putback::starter_lens(
+        print(self.selection.starter().text(
             &input(&self.source)?,
             &Options::new().source_format(self.from),
         )?)

@@ -12,6 +12,7 @@ mod output;
 mod progress;
 mod put;
 mod signals;
+mod subject;
 mod undo;
 
 use std::process::ExitCode;

@@ -72,7 +72,10 @@ fn bracketed_step<'a>(inner: &'a str, arena: &'a Arena) -> Option<(LeafStep<'a>,
     if inner.starts_with('"') {
         let mut names = serde_json::Deserializer::from_str(inner).into_iter::<String>();
         let name = arena.alloc_str(&names.next()?.ok()?);
-        return Some((LeafStep::Member(name), inner[names.byte_offset()..].strip_prefix(']')?));
+        return Some((
+            LeafStep::Member(name),
+            inner[names.byte_offset()..].strip_prefix(']')?,
+        ));
     }
     let (digits, rest) = inner.split_once(']')?;
     let position = digits.parse().ok().filter(|_| !digits.starts_with('+'))?;
@@ -104,7 +107,9 @@ impl<'a> Value<'a> {
 
     /// The members of a record or the elements of a list, each with the step to it.
     pub fn steps(self) -> impl Iterator<Item = (LeafStep<'a>, Value<'a>)> {
-        let members = self.members().map(|(name, part)| (LeafStep::Member(name), part));
+        let members = self
+            .members()
+            .map(|(name, part)| (LeafStep::Member(name), part));
         members.chain((0..).map(LeafStep::Element).zip(self.elements()))
     }
 
@@ -125,11 +130,18 @@ impl<'a> Value<'a> {
     }
 
     /// Calls `each` with the path and the value of each leaf, in order, until it gives an error.
-    pub fn for_each_leaf<E>(self, each: &mut dyn FnMut(&str, Value<'a>) -> Result<(), E>) -> Result<(), E> {
+    pub fn for_each_leaf<E>(
+        self,
+        each: &mut dyn FnMut(&str, Value<'a>) -> Result<(), E>,
+    ) -> Result<(), E> {
         self.visit_leaves(&mut String::new(), each)
     }
 
-    fn visit_leaves<E>(self, path: &mut String, each: &mut dyn FnMut(&str, Value<'a>) -> Result<(), E>) -> Result<(), E> {
+    fn visit_leaves<E>(
+        self,
+        path: &mut String,
+        each: &mut dyn FnMut(&str, Value<'a>) -> Result<(), E>,
+    ) -> Result<(), E> {
         if self.is_leaf() {
             return each(path, self);
         }

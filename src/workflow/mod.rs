@@ -26,6 +26,6 @@ pub use atomic::discard_unfinished_files;
 pub use get::View;
 pub use input::Input;
 pub use options::Options;
-pub use starter::starter_lens;
+pub use starter::{Starter, starter_lens};
 pub use system::{Evaluation, Stage, System};
 pub use update::Update;

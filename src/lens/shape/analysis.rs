@@ -33,6 +33,10 @@ pub struct Analysis {
     pub named: BTreeSet<Path>,
     /// The lists that `lookup` searches.
     pub tables: BTreeSet<Path>,
+    /// The parts of the sources that are taken apart into their leaves.
+    pub flattened: BTreeSet<Path>,
+    /// The fields that the rules name as optional.
+    pub optional: BTreeSet<Path>,
     /// Where a recursion never came to rest, the fields that are read-only at some depth of it.
     pub read_only_at_depth: BTreeSet<Name>,
 }
@@ -246,6 +250,9 @@ impl Analyzer<'_> {
                 member.literals.push(literal.clone());
             }
             member.clearing = Clearing::GivesNull;
+            self.found
+                .optional
+                .extend(member.copies.iter().map(|copy| copy.path.generalized()));
         }
         result
     }
@@ -443,7 +450,8 @@ impl Analyzer<'_> {
     }
 
     fn named_field(&mut self, record: &Shape, name: &str) -> Shape {
-        let field = record.field(name);
+        // A field that a pattern asks for has to be there, even if its cell is empty.
+        let field = record.field(name).cleared_by(Clearing::Stores);
         self.found
             .named
             .extend(field.copies.iter().map(|copy| copy.path.generalized()));

@@ -1,7 +1,7 @@
 //! The shape of a built-in's result, by the way that values flow through it.
 
 use super::analysis::Analyzer;
-use super::{Shape, Turn};
+use super::{Clearing, Shape, Turn};
 use crate::machine::{Flow, flow_of};
 use crate::term::{Application, Form, Literal, Name};
 use crate::value::{Kind, Kinds};
@@ -173,6 +173,42 @@ impl Analyzer<'_> {
                 );
                 found
             }
+            Flow::Leaves => {
+                self.note_flattened(first);
+                let names = Shape {
+                    computed: Kinds::of(Kind::Text),
+                    ..first.part(None, |_| Some(Turn::AnyName))
+                };
+                Shape {
+                    is_unordered: true,
+                    ..Shape::list(pair(["path", "value"], [names, first.any_leaf()]), true)
+                }
+            }
+            Flow::Flatten => {
+                self.note_flattened(first);
+                first.flatten()
+            }
+            Flow::Leaf => {
+                self.note_flattened(first);
+                let path = text_literal(&arguments[1]).filter(|_| arguments[1].copies.is_empty());
+                let leaf = path.and_then(|path| first.at_path(&path));
+                let mut leaf = leaf.unwrap_or_else(|| first.any_leaf());
+                leaf.literals.push(Literal::Null);
+                leaf.cleared_by(Clearing::GivesNull)
+            }
+            Flow::Files => {
+                let names = Shape {
+                    computed: Kinds::of(Kind::Text),
+                    ..Shape::default()
+                };
+                Shape {
+                    is_unordered: true,
+                    ..Shape::list(
+                        pair(["file", "data"], [names, arguments[1].element()]),
+                        false,
+                    )
+                }
+            }
             Flow::Unnest => {
                 let (family, children) = (first.element(), first.element().field("children"));
                 let mut parent = family.field("parent");
@@ -184,6 +220,11 @@ impl Analyzer<'_> {
                 }
             }
         }
+    }
+
+    fn note_flattened(&mut self, whole: &Shape) {
+        let paths = whole.copies.iter().map(|copy| copy.path.generalized());
+        self.found.flattened.extend(paths);
     }
 }
 

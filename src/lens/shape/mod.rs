@@ -2,6 +2,7 @@
 
 mod analysis;
 mod flow;
+mod leaves;
 mod path;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -46,6 +47,8 @@ pub struct Shape {
     pub fields: Option<IndexMap<Name, Shape>>,
     /// The values of a record whose names come from the data.
     pub any_field: Option<Box<Shape>>,
+    /// For a record that `flatten` made, the value whose paths its names are.
+    pub flattened: Option<Box<Shape>>,
     pub element: Option<Box<Shape>>,
     /// A list that is as long as the data makes it.
     pub can_grow: bool,
@@ -143,6 +146,10 @@ impl Shape {
                 .iter()
                 .for_each(|shape| self.any_field.get_or_insert_default().join(shape));
             other
+                .flattened
+                .iter()
+                .for_each(|shape| self.flattened.get_or_insert_default().join(shape));
+            other
                 .element
                 .iter()
                 .for_each(|shape| self.element.get_or_insert_default().join(shape));
@@ -177,11 +184,13 @@ impl Shape {
     }
 
     pub fn field(&self, name: &str) -> Shape {
-        let built = self
-            .fields
+        let named = self.fields.as_ref().and_then(|fields| fields.get(name));
+        let leaf = self
+            .flattened
             .as_ref()
-            .and_then(|fields| fields.get(name))
-            .or(self.any_field.as_deref());
+            .and_then(|whole| whole.at_path(name));
+        let leaf = leaf.map(|leaf| leaf.cleared_by(Clearing::Omits));
+        let built = named.or(leaf.as_ref()).or(self.any_field.as_deref());
         self.part(built, |copy| {
             (!copy.without.contains(name)).then(|| Turn::Field(name.into()))
         })
@@ -196,6 +205,7 @@ impl Shape {
         self.fields
             .as_ref()
             .and_then(|fields| fields.get(name))
+            .or_else(|| self.flattened.as_ref()?.built_at_path(name))
             .or(self.any_field.as_deref())
             .unwrap_or(Self::nothing())
     }
@@ -207,6 +217,7 @@ impl Shape {
     fn without(&self, names: &[Name]) -> Shape {
         let mut rest = Shape {
             any_field: self.any_field.clone(),
+            flattened: self.flattened.clone(),
             is_unknown: self.is_unknown,
             is_outer: self.is_outer,
             is_read_only: self.is_read_only,
@@ -243,6 +254,7 @@ impl Shape {
         let fields = self.fields.iter_mut().flat_map(IndexMap::values_mut);
         fields
             .chain(self.any_field.as_deref_mut())
+            .chain(self.flattened.as_deref_mut())
             .chain(self.element.as_deref_mut())
             .chain(self.terms.values_mut().flatten())
     }

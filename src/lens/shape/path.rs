@@ -20,6 +20,8 @@ pub enum Turn {
     AnyField,
     /// Any name of such a record.
     AnyName,
+    /// Any value, however deep, that is no record or list.
+    AnyLeaf,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -112,6 +114,7 @@ impl Path {
                     Box::new(values.filter_map(|value| value.elements().nth(*position)))
                 }
                 Turn::AnyField => Box::new(values.flat_map(Value::members).map(|(_, value)| value)),
+                Turn::AnyLeaf => Box::new(values.flat_map(Value::leaves)),
                 Turn::AnyName => Box::new(
                     values
                         .flat_map(Value::members)
@@ -143,6 +146,7 @@ impl fmt::Display for Path {
                 Turn::Element => out.write_str("[]"),
                 Turn::Position(position) => write!(out, "[{position}]"),
                 Turn::AnyField => write!(out, "{dot}*"),
+                Turn::AnyLeaf => write!(out, "{dot}(each leaf)"),
                 Turn::AnyName => write!(out, "{dot}(each name)"),
             }
         })

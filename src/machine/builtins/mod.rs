@@ -5,9 +5,14 @@ mod aggregates;
 mod arithmetic;
 mod compare;
 mod date;
+mod files;
+mod flatten;
 mod guarantee;
 mod join;
+mod leaf;
+mod leaves;
 mod lookup;
+mod paths;
 mod reshape;
 mod text;
 mod tools;
@@ -67,13 +72,17 @@ pub enum Flow {
     Group,
     Lookup,
     Unnest,
+    Leaves,
+    Flatten,
+    Leaf,
+    Files,
 }
 
 impl Flow {
     pub fn makes_lists(self) -> bool {
         matches!(
             self,
-            Flow::Entries | Flow::Split | Flow::Sort | Flow::Group | Flow::Unnest
+            Flow::Entries | Flow::Split | Flow::Sort | Flow::Group | Flow::Unnest | Flow::Leaves
         )
     }
 
@@ -185,7 +194,7 @@ impl Builtin {
 }
 
 fn all() -> impl Iterator<Item = &'static Builtin> {
-    let lists: [&[Builtin]; 9] = [
+    let lists: [&[Builtin]; 13] = [
         &arithmetic::ALL,
         &compare::ALL,
         &text::ALL,
@@ -195,6 +204,10 @@ fn all() -> impl Iterator<Item = &'static Builtin> {
         &reshape::ALL,
         &lookup::ALL,
         &unnest::ALL,
+        &leaves::ALL,
+        &flatten::ALL,
+        &leaf::ALL,
+        &files::ALL,
     ];
     lists.into_iter().flatten()
 }

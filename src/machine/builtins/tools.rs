@@ -26,6 +26,8 @@ pub struct Tools<'a> {
     pub(super) regexes: Map<&'a str, regex::Regex>,
     pub(super) dates: Conversions<'a>,
     pub(super) indexes: Map<(Identity, &'a str), Index>,
+    /// For the names of a wide record, by where they are stored, the position of each.
+    pub(super) member_indexes: Map<std::ops::Range<*const &'a str>, Map<&'a str, usize>>,
     pub(super) scratch: Vec<u8>,
 }
 
@@ -43,6 +45,7 @@ impl<'a> Tools<'a> {
             regexes: Map::default(),
             dates: Conversions::default(),
             indexes: Map::default(),
+            member_indexes: Map::default(),
             scratch: Vec::new(),
         }
     }

@@ -1,21 +1,28 @@
 //! Writes a first lens for a file: every field named, types inferred, and a key if there is one.
 
+mod filter;
+mod key;
+mod outline;
 mod rows;
+mod rule;
+mod settings;
+mod spelling;
 
+use self::outline::Columns;
 use self::rows::{Form, Rows};
-
-use super::load::checked_source_format;
+use self::rule::RuleWriter;
+use self::spelling::yaml;
+use super::load::{Sources, checked_source_format};
 use super::opened::{Opened, Reading};
 use super::{Input, Options};
-use crate::diagnostic::Result;
-use crate::diagnostic::wording::shorten;
-use crate::format::{DecimalMark, Expected, Format, Settings, TableDialect};
+use crate::diagnostic::wording::{names, shorten};
+use crate::diagnostic::{Error, Result};
+use crate::format::{Expected, Format, Settings};
+use crate::lens::{Lens, LensFile};
+use crate::value::{Arena, Set};
 
-use crate::value::{Arena, Value, number};
-
-const MISSING: [&str; 9] = [
-    "NA", "N/A", "n/a", "NaN", "null", "NULL", "None", "#N/A", "-",
-];
+/// What messages call a lens that has no file.
+const NAME: &str = "(putback init)";
 
 /// The text of a short lens for `source`, which works as it is and is meant to be edited.
 ///
@@ -27,158 +34,199 @@ const MISSING: [&str; 9] = [
 /// # Ok::<(), putback::Error>(())
 /// ```
 pub fn starter_lens(source: &Input, options: &Options) -> Result<String> {
-    let format = checked_source_format(
-        source.name(),
-        options.source_format.or(Format::of_path(source.name())),
-    )?;
-    let reading = Reading {
-        format,
-        settings: &Settings::default(),
-        expected: &Expected::default(),
-        related: "",
-        is_thorough: true,
-    };
-    let (file, arena) = (Opened::new(&source.snapshot()?, reading)?, Arena::new());
-    let text = file.whole_text()?;
-    let value = file.document(&text, &arena)?.value;
-
-    let mut settings = Vec::new();
-    settings.extend(
-        (Format::of_path(source.name()) != Some(format))
-            .then(|| format!("format: {}", format.extension())),
-    );
-    settings.extend(
-        file.is_encoding_guessed
-            .then(|| format!("encoding: {}  # a guess", file.encoding.name())),
-    );
-    settings.extend(
-        file.dialect
-            .table()
-            .map(|table| column_types(table, value, &arena))
-            .unwrap_or_default(),
-    );
-    let rows = Rows::find(value, file.dialect.table());
-    let file_name = std::path::Path::new(source.name())
-        .file_name()
-        .map_or(source.name().into(), |name| name.to_string_lossy());
-    let mut out = format!(
-        "about: {}\n",
-        yaml(&format!("A view of {}", shorten(&file_name, 80)))
-    );
-    if let Some(misgiving) = file.dialect.table().and_then(|table| table.misgiving) {
-        out += &format!("# The file {};\n# {}.\n", misgiving.reason, misgiving.hint);
-    }
-    if !settings.is_empty() {
-        out += &format!("source:\n  {}\n", settings.join("\n  "));
-    }
-    out += &match rows.as_ref().map(|rows| rows.key()).unwrap_or_default().as_slice() {
-        [] if rows.as_ref().is_none_or(|rows| rows.form == Form::Single) => String::new(),
-        [] => "# No field tells the rows apart. With a `key`, they could be sorted, added and deleted freely.\n".to_owned(),
-        [only] => format!("# Rows are told apart by this, so they can be sorted, added and deleted.\nkey: {}\n", yaml(only)),
-        key => format!(
-            "# Rows are told apart by these, so they can be sorted, added and deleted.\nkey: [{}]\n",
-            key.iter().map(|name| yaml(name)).collect::<Vec<_>>().join(", ")
-        ),
-    };
-    Ok(out + "rules: |\n" + &rows.map_or("  view(data) -> data\n".to_owned(), |rows| rows.rule()))
+    Starter::default().text(source, options)
 }
 
-/// A string as both JSON and YAML read it, with nothing in it that YAML takes for a line end.
-fn quoted(text: &str) -> String {
-    let escape = |character: char| match character {
-        '\u{7f}'..='\u{9f}' | '\u{2028}' | '\u{2029}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}' => {
-            format!("\\u{:04x}", u32::from(character))
+/// The lens that is written for a file that has none, perhaps for just some of its rows and columns.
+///
+/// ```
+/// use putback::{Input, Options, Starter};
+///
+/// let shop = [Input::bytes("shop.csv", "id,title,price\nb1,Ferns,12\nb2,Moss,30\n")];
+/// let lens = Starter::default().only_where("price < 20").columns(["id", "title"]).lens(&shop[0], &Options::new())?;
+/// assert_eq!(lens.get(&shop, &Options::new())?.into_bytes()?, b"id,title\nb1,Ferns\n");
+/// # Ok::<(), putback::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Starter {
+    test: Option<String>,
+    columns: Vec<String>,
+}
+
+/// The parts of a lens file.
+struct Draft {
+    /// All that comes before the key.
+    heading: String,
+    key: Vec<String>,
+    rules: String,
+}
+
+impl Starter {
+    /// Shows only the rows that pass this test of the rule language, in which a column's name stands for its cell.
+    pub fn only_where(mut self, test: impl Into<String>) -> Self {
+        self.test = Some(test.into());
+        self
+    }
+
+    /// Shows only these columns, in this order. The first that is unique in the view is the key.
+    pub fn columns(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.columns = names.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// The lens for `source`.
+    pub fn lens(&self, source: &Input, options: &Options) -> Result<Lens> {
+        compile(&self.text(source, options)?)
+    }
+
+    /// The lens for `source`, as the text of a lens file.
+    pub fn text(&self, source: &Input, options: &Options) -> Result<String> {
+        let mut draft = self.draft(source, options)?;
+        if !self.columns.is_empty() {
+            draft.key.clear();
+            draft
+                .key
+                .extend(self.key_of_view(&compile(&draft.text())?, source, options)?);
+        } else if self.test.is_some() {
+            // A test that cannot be read is reported now, and not by whoever uses the text.
+            compile(&draft.text())?;
         }
-        _ => character.to_string(),
-    };
-    serde_json::Value::from(text)
-        .to_string()
-        .chars()
-        .map(escape)
-        .collect()
-}
-
-fn yaml(text: &str) -> String {
-    let is_word = text.starts_with(char::is_alphabetic)
-        && !text.ends_with(' ')
-        && text
-            .chars()
-            .all(|letter| letter.is_alphanumeric() || " _-.".contains(letter));
-    if is_word && !["null", "true", "false"].contains(&&*text.to_lowercase()) {
-        text.to_owned()
-    } else {
-        quoted(text)
+        Ok(draft.text())
     }
-}
 
-/// The lines of `source` that type a table's columns. A code with a leading zero, or of many digits, stays text.
-fn column_types(table: &TableDialect, rows: Value, arena: &Arena) -> Vec<String> {
-    let cells = |column: usize| {
-        rows.elements()
-            .filter_map(move |row| row.member_at(column).cell())
-            .map(str::trim)
-            .filter(|cell| !cell.is_empty())
-    };
-    let is_quantity = |spelling: &str| {
-        let digits = spelling.trim_start_matches('-');
-        (number::is_plain(spelling) || digits.starts_with('.'))
-            && (digits.contains('.') || (digits.len() <= 15 && !digits.contains(['e', 'E'])))
-    };
-    let filled = |column| cells(column).filter(|cell| !MISSING.contains(cell));
-    // Between commas, a few cells like "2,4" are more likely lists than decimals.
-    let has_lists = |column| {
-        table.delimiter == b','
-            && (1..filled(column).count().div_ceil(2))
-                .contains(&filled(column).filter(|cell| cell.contains(',')).count())
-    };
-    let mut table = table.clone();
-    let numeric = (0..table.names.len()).filter(|&column| {
-        !has_lists(column) && filled(column).all(|cell| number::is_number(&cell.replace(',', ".")))
-    });
-    table.learn_decimal(numeric.flat_map(filled).collect::<Vec<_>>().into_iter());
-    let (mut columns, mut missing) = (Vec::new(), indexmap::IndexSet::new());
-    for (column, name) in table
-        .names
-        .iter()
-        .enumerate()
-        .filter(|&(column, _)| filled(column).next().is_some())
-    {
-        let is_number = !has_lists(column)
-            && filled(column).all(|cell| table.number(cell, arena).is_some_and(is_quantity));
-        if is_number
-            || filled(column)
-                .all(|cell| cell.eq_ignore_ascii_case("true") || cell.eq_ignore_ascii_case("false"))
-        {
-            columns.push(format!(
-                "  {}: {}",
-                yaml(name),
-                if is_number { "number" } else { "bool" }
-            ));
-            missing.extend(
-                cells(column)
-                    .filter(|cell| MISSING.contains(cell))
-                    .map(yaml),
-            );
+    fn draft(&self, source: &Input, options: &Options) -> Result<Draft> {
+        let format = options.source_format.or(Format::of_path(source.name()));
+        let reading = Reading {
+            format: checked_source_format(source.name(), format)?,
+            settings: &Settings::default(),
+            expected: &Expected::default(),
+            related: "",
+            is_thorough: true,
+        };
+        let (file, arena) = (Opened::new(&source.snapshot()?, reading)?, Arena::new());
+        let text = file.whole_text()?;
+        let document = file.document(&text, &arena)?.value;
+
+        let (rows, columns) = match file.dialect.table() {
+            Some(table) => (
+                Rows::of_table(document),
+                Columns::named(table.names.iter().map(String::as_str)),
+            ),
+            None => {
+                let rows = Rows::of_json(document);
+                let columns = self.json_columns(&rows, &arena);
+                (rows, columns)
+            }
+        };
+        let key = match rows.form {
+            Form::List if self.columns.is_empty() => {
+                key::of_records(rows.records(&arena), &columns.shown)
+            }
+            Form::List | Form::Values => Vec::new(),
+            Form::Map | Form::Leaves => vec![columns.shown[0].name.clone()],
+        };
+        let file_name = std::path::Path::new(source.name()).file_name();
+        let file_name = file_name.map_or(source.name().into(), |name| name.to_string_lossy());
+        let about = yaml(&format!("A view of {}", shorten(&file_name, 80)));
+        Ok(Draft {
+            heading: format!(
+                "about: {about}\n{}",
+                settings::section(&file, document, &arena)
+            ),
+            key,
+            rules: self.rules(&rows, &columns)?,
+        })
+    }
+
+    fn json_columns<'a>(&self, rows: &Rows<'a>, arena: &'a Arena) -> Columns<'a> {
+        let mut columns = match rows.form {
+            Form::Values => return Columns::named(["value"]),
+            Form::Leaves => return Columns::named(["path", "value"]),
+            Form::List | Form::Map => Columns::of(rows.records(arena)),
+        };
+        if self.columns.is_empty() {
+            columns.drop_rarest();
         }
-    }
-    let decimal = table
-        .decimal
-        .filter(|&mark| mark == DecimalMark::Comma || table.delimiter == b';')
-        .map(|mark| {
-            format!(
-                "decimal: \"{}\"",
-                if mark == DecimalMark::Comma { ',' } else { '.' }
-            )
-        });
-    let missing =
-        (!missing.is_empty()).then(|| format!("missing: [{}]", Vec::from_iter(missing).join(", ")));
-    if columns.is_empty() {
+        if rows.form == Form::Map {
+            let mut name = "key".to_owned();
+            while columns.shown.iter().any(|column| column.name == name) {
+                name.push('_');
+            }
+            columns
+                .shown
+                .splice(..0, Columns::named([&*arena.alloc_str(&name)]).shown);
+        }
         columns
-    } else {
-        std::iter::once("columns:  # every other column is text".to_owned())
-            .chain(columns)
-            .chain(missing)
-            .chain(decimal)
-            .collect()
+    }
+
+    fn rules(&self, rows: &Rows, columns: &Columns) -> Result<String> {
+        let mut seen = Set::default();
+        if let Some(twice) = self.columns.iter().find(|name| !seen.insert(*name)) {
+            return Err(Error::usage(format!(
+                "the column {} is asked for twice",
+                names([twice])
+            )));
+        }
+        let mut writer = RuleWriter::new(rows, columns);
+        let mut text =
+            "  # To hide a field, delete it from the result, which follows the arrow.\n".to_owned();
+        if self.columns.is_empty() {
+            columns
+                .shown
+                .iter()
+                .try_for_each(|column| writer.show(&column.name))?;
+            if !columns.left_out.is_empty() {
+                text += &format!(
+                    "  # Hidden, since they would take many columns: {}.\n",
+                    names(columns.left_out.iter().map(|name| name.escape_debug()))
+                );
+            }
+        } else {
+            self.columns.iter().try_for_each(|name| writer.show(name))?;
+        }
+        match &self.test {
+            Some(test) => writer.require(test)?,
+            None => {
+                text += "  # To show only some rows, put a test before the last bracket: if name == \"value\"\n"
+            }
+        }
+        let knows_nothing = rows.holder.uncons().is_none() && rows.form == Form::Values;
+        if knows_nothing {
+            return Ok("  view(rows) -> rows\n".to_owned());
+        }
+        Ok(text + &writer.finish())
+    }
+
+    fn key_of_view(
+        &self,
+        lens: &Lens,
+        source: &Input,
+        options: &Options,
+    ) -> Result<Option<String>> {
+        Sources::with(&lens.0, std::slice::from_ref(source), options, |sources| {
+            let (texts, arena) = (sources.texts(None)?, Arena::new());
+            let documents = sources.documents(&texts, &arena)?;
+            let mut machine = sources.lens.machine(&documents, &arena);
+            Ok(key::of_view(
+                sources.lens.view(&mut machine, &documents)?,
+                &self.columns,
+            ))
+        })
+    }
+}
+
+fn compile(text: &str) -> Result<Lens> {
+    Lens::from_file(LensFile::parse(NAME, text)?, Default::default())
+}
+
+impl Draft {
+    fn text(&self) -> String {
+        let key: Vec<String> = self.key.iter().map(|name| yaml(name)).collect();
+        let key = match &key[..] {
+            [] => "# No field tells the rows apart. With a `key`, they could be sorted, added and deleted freely.".to_owned(),
+            [only] => format!("# Rows are told apart by this, so they can be sorted, added and deleted.\nkey: {only}"),
+            _ => format!("# Rows are told apart by these, so they can be sorted, added and deleted.\nkey: [{}]", key.join(", ")),
+        };
+        format!("{}{key}\nrules: |\n{}", self.heading, self.rules)
     }
 }

@@ -1,263 +1,111 @@
-//! Finds the records in a file, and writes the rule that shows them.
+//! Finds what the rows of a file are.
 
 use std::collections::VecDeque;
 
-use indexmap::IndexMap;
+use crate::value::{Arena, Map, Value};
 
-use super::quoted;
-use crate::format::TableDialect;
-use crate::syntax::{KEYWORDS, is_identifier};
-use crate::term::Fresh;
-use crate::value::{Set, Value, number};
-
-const WIDTH: usize = 96;
-
-/// The records that the view will show.
+/// What the view will have a row for.
 pub struct Rows<'a> {
     /// The fields that lead to them.
-    path: Vec<&'a str>,
+    pub path: Vec<&'a str>,
     pub form: Form,
-    records: Vec<Value<'a>>,
-    /// The fields that all of them have.
-    common: Vec<&'a str>,
-    has_other_fields: bool,
+    /// The list or record that holds them.
+    pub holder: Value<'a>,
 }
 
+/// How a file holds its rows.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {
+    /// A table, or a list of records.
     List,
     /// The values of a record, with its names as their keys.
     Map,
-    /// The document itself.
-    Single,
+    /// A list of texts or numbers.
+    Values,
+    /// Any other document, such as a catalogue of messages. It has a row for each leaf.
+    Leaves,
 }
 
 impl<'a> Rows<'a> {
-    /// The largest list or map of records that fields alone lead to.
-    pub fn find(document: Value<'a>, table: Option<&'a TableDialect>) -> Option<Self> {
-        const DEEPEST: usize = 6;
-        if let Some(table) = table {
-            let common = table.names.iter().map(String::as_str).collect();
-            return Some(Self {
-                path: Vec::new(),
-                form: Form::List,
-                records: document.elements().collect(),
-                common,
-                has_other_fields: false,
-            });
-        }
-        let (mut pending, mut found) = (VecDeque::from([(Vec::new(), document)]), Vec::new());
-        while let Some((path, value)) = pending.pop_front() {
-            let rows = Self::new(
-                path.clone(),
-                if value.is_list() {
-                    Form::List
-                } else {
-                    Form::Map
-                },
-                value.parts().collect(),
-            );
-            let is_map = rows.records.len() > 2 && !rows.common.is_empty();
-            if !rows.records.is_empty()
-                && rows.records.iter().all(|record| record.is_record())
-                && (value.is_list() || is_map)
-            {
-                found.push(rows);
-            } else if path.len() < DEEPEST {
-                pending.extend(
-                    value
-                        .members()
-                        .filter(|(_, part)| part.cell().is_none())
-                        .map(|(name, part)| ([&path[..], &[name]].concat(), part)),
-                );
-            }
-        }
-        let largest = found
-            .into_iter()
-            .rev()
-            .max_by_key(|rows| rows.records.len());
-        largest.or_else(|| {
-            (document.field_count() > 0)
-                .then(|| Self::new(Vec::new(), Form::Single, vec![document]))
-        })
-    }
-
-    fn new(path: Vec<&'a str>, form: Form, records: Vec<Value<'a>>) -> Self {
-        let mut counts = IndexMap::<&str, usize>::new();
-        records
-            .iter()
-            .flat_map(|record| record.members())
-            .for_each(|(name, _)| *counts.entry(name).or_default() += 1);
-        let common: Vec<&str> = counts
-            .iter()
-            .filter(|&(_, &count)| count == records.len())
-            .map(|(&name, _)| name)
-            .collect();
+    /// The rows of a table.
+    pub fn of_table(document: Value<'a>) -> Self {
         Self {
-            path,
-            form,
-            has_other_fields: common.len() < counts.len(),
-            records,
-            common,
+            path: Vec::new(),
+            form: Form::List,
+            holder: document,
         }
     }
 
-    /// The name under which a map's names are shown; no record has it.
-    fn name_of_names(&self) -> String {
-        let is_free = |name: &String| {
-            self.records
-                .iter()
-                .all(|record| record.field(name).is_none())
-        };
-        (0..)
-            .map(|count| format!("key{}", "_".repeat(count)))
-            .find(is_free)
-            .unwrap_or_default()
-    }
-
-    /// One field that is filled and unique, best of all one with a name like `id`; or else two.
-    pub fn key(&self) -> Vec<String> {
-        const PAIRED: usize = 8;
-        if self.form != Form::List {
-            return (self.form == Form::Map)
-                .then(|| self.name_of_names())
-                .into_iter()
-                .collect();
+    /// The elements of the list, or the values of the map.
+    pub fn records(&self, arena: &'a Arena) -> &'a [Value<'a>] {
+        match self.holder {
+            Value::List(records) => records,
+            holder => arena.alloc_slice_copy(&holder.parts().collect::<Vec<_>>()),
         }
-        let cell = |record: &Value<'a>, name: &str| {
-            let is_measure = |cell: &str| number::is_number(cell) && cell.contains('.');
-            record
-                .field(name)?
-                .cell()
-                .filter(|cell| !cell.is_empty() && !is_measure(cell))
-        };
-        let is_unique = |names: &[&str]| {
-            let mut seen = Set::default();
-            !self.records.is_empty()
-                && self.records.iter().all(|record| {
-                    names
-                        .iter()
-                        .map(|name| cell(record, name))
-                        .collect::<Option<Vec<_>>>()
-                        .is_some_and(|key| seen.insert(key))
-                })
-        };
-        let mut singles = self.common.clone();
-        singles.sort_by_key(|name| {
-            !["id", "key", "code", "uuid", "sku"].contains(&&*name.to_lowercase())
-        });
-        let first = &self.common[..self.common.len().min(PAIRED)];
-        let pairs = (0..first.len())
-            .flat_map(|second| (0..second).map(move |one| vec![first[one], first[second]]));
-        singles
-            .into_iter()
-            .map(|name| vec![name])
-            .chain(pairs)
-            .find(|names| is_unique(names))
-            .unwrap_or_default()
-            .into_iter()
-            .map(String::from)
-            .collect()
     }
 
-    pub fn rule(&self) -> String {
-        let own_name = self.name_of_names();
-        let mut fresh = Fresh::avoiding(
-            KEYWORDS
-                .into_iter()
-                .chain(["_", "rows", "others", &own_name])
-                .map(Into::into)
-                .collect(),
-        );
-        let is_word = |name: &str| is_identifier(name) && !KEYWORDS.contains(&name);
-        let spelt = |name: &str| {
-            if is_word(name) {
-                name.to_owned()
+    /// The largest list or map of records that fields alone lead to, if that is what the document is about.
+    pub fn of_json(document: Value<'a>) -> Self {
+        let half = leaf_count(document).div_ceil(2);
+        let is_main = |rows: &Self| {
+            (rows.form == Form::List && rows.path.len() <= 1) || leaf_count(rows.holder) >= half
+        };
+        let found = collections(document).into_iter().filter(is_main);
+        let largest = found.rev().max_by_key(|rows| rows.holder.parts().count());
+        let is_flat_list = document.is_list() && document.parts().all(|part| part.cell().is_some());
+        largest.unwrap_or(Self {
+            path: Vec::new(),
+            form: if is_flat_list {
+                Form::Values
             } else {
-                quoted(name)
-            }
-        };
-        let field = |name: &&str| {
-            let words: Vec<String> = name
-                .split(|letter: char| !letter.is_alphanumeric())
-                .filter(|word| !word.is_empty())
-                .map(str::to_lowercase)
-                .collect();
-            let plain = if is_word(name) && !name.starts_with(char::is_uppercase) {
-                (*name).to_owned()
-            } else {
-                words.join("_")
-            };
-            let variable = fresh.like(&if is_identifier(&plain)
-                && !plain.starts_with(char::is_uppercase)
-            {
-                plain
-            } else {
-                format!(
-                    "field_{}",
-                    plain.replace(|letter: char| !letter.is_ascii_alphanumeric(), "")
-                )
-            });
-            if *variable == **name {
-                spelt(name)
-            } else {
-                format!("{}: {variable}", spelt(name))
-            }
-        };
-        let fields: Vec<String> = self.common.iter().map(field).collect();
-        let with = |first: Option<&str>, last: Option<&str>, indent| {
-            wrapped(
-                first
-                    .into_iter()
-                    .chain(fields.iter().map(String::as_str))
-                    .chain(last),
-                indent,
-            )
-        };
-        let others = self.has_other_fields.then_some("..others");
-        let (result, pattern) = (
-            with((self.form == Form::Map).then_some(&own_name), others, 6),
-            with(None, others.or(Some("..")), 11),
-        );
-        let source = self.path.iter().rfold("rows".to_owned(), |inner, name| {
-            format!("{{{}: {inner}, ..}}", spelt(name))
-        });
-        let rule = match self.form {
-            Form::List => format!("view({source}) ->\n    [{result}\n      for {pattern} in rows]"),
-            Form::Map => {
-                format!(
-                    "view({source}) ->\n    [{result}\n      for {{key: {own_name}, value: {pattern}}} in entries(rows)]"
-                )
-            }
-            Form::Single => format!("view({pattern}) ->\n     {result}"),
-        };
-        let filter = if self.form == Form::Single {
-            ""
-        } else {
-            "  # To show only some rows, put a test before the last bracket: if name == \"value\"\n"
-        };
-        format!(
-            "  # To hide a field, delete it from the result, which follows the arrow.\n{filter}  {rule}\n"
-        )
+                Form::Leaves
+            },
+            holder: document,
+        })
     }
 }
 
-/// A record of `fields`, over as many lines as it takes.
-fn wrapped<'f>(fields: impl Iterator<Item = &'f str>, indent: usize) -> String {
-    let (mut text, mut column) = (String::new(), indent);
-    for field in fields {
-        let width = field.chars().count() + 2;
-        if !text.is_empty() {
-            let is_full = column + width > WIDTH;
-            text += &if is_full {
-                format!(",\n{:indent$}", "")
-            } else {
-                ", ".to_owned()
-            };
-            column = if is_full { indent } else { column };
+/// The lists and maps of records, the outermost first.
+fn collections(document: Value<'_>) -> Vec<Rows<'_>> {
+    const DEEPEST: usize = 6;
+    let mut pending = VecDeque::from([(Vec::new(), document)]);
+    let mut found = Vec::new();
+    while let Some((path, holder)) = pending.pop_front() {
+        let has_records = holder.parts().next().is_some() && holder.parts().all(Value::is_record);
+        if has_records && holder.is_list() {
+            found.push(Rows {
+                path,
+                form: Form::List,
+                holder,
+            });
+        } else if has_records && are_alike(holder) {
+            found.push(Rows {
+                path,
+                form: Form::Map,
+                holder,
+            });
+        } else if path.len() < DEEPEST {
+            for (name, part) in holder.members().filter(|(_, part)| part.cell().is_none()) {
+                pending.push_back(([&path[..], &[name]].concat(), part));
+            }
         }
-        text += field;
-        column += width;
     }
-    format!("{{{text}}}")
+    found
+}
+
+/// Whether the values of `map` are records of one kind. The sections of a catalogue share few of their names.
+fn are_alike(map: Value) -> bool {
+    const FEWEST: usize = 3;
+    let records = map.field_count();
+    let mut counts = Map::<&str, usize>::default();
+    for (name, _) in map.parts().flat_map(Value::members) {
+        *counts.entry(name).or_default() += 1;
+    }
+    let members: usize = counts.values().sum();
+    let usual: usize = counts.values().filter(|&&count| 2 * count > records).sum();
+    records >= FEWEST && 2 * usual > members
+}
+
+fn leaf_count(value: Value) -> usize {
+    value.leaves().count()
 }

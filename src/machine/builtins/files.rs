@@ -1,0 +1,76 @@
+//! `files(names, documents)`, which a source with `many: true` runs on: `[{file, data}]`.
+//!
+//! An edit goes to the document that its row came from. No file is made, renamed or removed.
+
+use super::reshape::{pair, unpair};
+use super::{Builtin, Flow, Problem, Request, Tools};
+use crate::diagnostic::RefusalKind;
+use crate::value::{Edit, Item, Objection, SlotIndex, Value};
+
+pub static ALL: [Builtin; 1] = [Builtin::invertible(
+    "files",
+    2,
+    Flow::Files,
+    files,
+    documents,
+)];
+
+static FILE: [&str; 2] = ["file", "data"];
+
+fn files<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+    let (names, documents) = (
+        tools.list("files", values[0])?,
+        tools.list("files", values[1])?,
+    );
+    if names.len() != documents.len() {
+        return Err(Problem::new("`files` needs one name for each document"));
+    }
+    let file = |(&name, &data)| pair(tools.arena, &FILE, [name, data]);
+    Ok(Value::List(tools.arena.alloc_slice_fill_iter(
+        names.iter().zip(documents).map(file),
+    )))
+}
+
+fn documents<'a>(
+    tools: &mut Tools<'a>,
+    request: &Request<'a, '_>,
+) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+    let old_files = SlotIndex::new(request.old_result.unwrap_or(Value::List(&[])));
+    let mut edits = vec![None; old_files.len()];
+    for item in request.list()?.iter() {
+        let [name, data] = unpair(item.edit, &FILE)?;
+        let Some(position) = item.slot.and_then(|slot| old_files.position(slot)) else {
+            let reason = format!(
+                "{} is not one of the files that were given",
+                name.sketch(tools.arena)
+            );
+            let hint = "name one of those files; or make this one first, and give it too";
+            return Err(Objection::new(RefusalKind::NoSource, reason, hint)
+                .at(name.site().or(item.edit.site())));
+        };
+        if !name.is_hole() && !name.repeats(old_files.value(position).member_at(0)) {
+            let reason = "the name of a file is read-only";
+            return Err(Objection::new(RefusalKind::ReadOnly, reason, "restore it").at(name.site()));
+        }
+        edits[position] = Some(data);
+    }
+    let mut items = Vec::new();
+    let old_documents = request.known(1).old.into_iter().flat_map(Value::slots);
+    for ((position, edit), slot) in edits.into_iter().enumerate().zip(old_documents) {
+        let Some(edit) = edit else {
+            let reason = format!(
+                "this would delete the file {}",
+                old_files.value(position).member_at(0)
+            );
+            let hint = "keep its row; to be rid of the file, remove it yourself";
+            return Err(
+                Objection::new(RefusalKind::NotAllowed, reason, hint).at(request.result.own_site())
+            );
+        };
+        items.push(Item {
+            slot: Some(slot),
+            edit,
+        });
+    }
+    Ok(request.changing(1, Edit::list(tools.arena, &items, Edit::Hole)))
+}

@@ -1,0 +1,53 @@
+//! `flatten(x)`: the leaves of `x` as one record, each under its path.
+
+use super::leaves::{EditedLeaf, paths_and_leaves, with_leaves};
+use super::tools::wrong_result;
+use super::{Builtin, Flow, Problem, Request, Tools};
+use crate::value::{Edit, Member, Objection, Value};
+
+pub static ALL: [Builtin; 1] = [Builtin::invertible(
+    "flatten",
+    1,
+    Flow::Flatten,
+    flatten,
+    unflatten,
+)];
+
+fn flatten<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+    let leaves = paths_and_leaves(tools, values[0])?;
+    Ok(Value::record(tools.arena, &leaves))
+}
+
+fn unflatten<'a>(
+    tools: &mut Tools<'a>,
+    request: &Request<'a, '_>,
+) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+    if !request.result.is_record() {
+        return Err(wrong_result("a record"));
+    }
+    let old: Vec<_> = request
+        .old_result
+        .into_iter()
+        .flat_map(Value::members)
+        .collect();
+    let leaf = |Member { name, edit }| EditedLeaf {
+        path: name,
+        value: edit,
+        site: edit.site(),
+    };
+    let mut new: Vec<EditedLeaf> = request.result.members().into_iter().map(leaf).collect();
+    if request.result.is_open() {
+        let unmentioned = old
+            .iter()
+            .filter(|(path, _)| request.result.field(path).is_some_and(Edit::is_hole));
+        let unmentioned: Vec<_> = unmentioned
+            .filter(|(path, _)| new.iter().all(|leaf| leaf.path != *path))
+            .collect();
+        new.extend(unmentioned.into_iter().map(|&(path, value)| EditedLeaf {
+            path,
+            value: Edit::Kept(value),
+            site: None,
+        }));
+    }
+    with_leaves(tools, request, &old, &new)
+}

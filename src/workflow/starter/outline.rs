@@ -1,0 +1,172 @@
+//! The columns that some records have between them, nested ones by their paths.
+
+use indexmap::IndexMap;
+
+use crate::limits::deep;
+use crate::value::{LeafPath, LeafStep, Value};
+
+/// A list that is longer than this is no set of columns.
+const LONGEST_LIST: usize = 10;
+/// The most columns that a list, or a record whose names vary from row to row, may give.
+const WIDEST_PART: usize = 30;
+/// The most columns that some rows lack.
+const MOST_OPTIONAL: usize = 300;
+
+/// A column of the view.
+#[derive(Clone)]
+pub struct Column<'a> {
+    /// Its name in the view.
+    pub name: String,
+    /// Where a record has it.
+    pub path: LeafPath<'a>,
+    /// How many records lack it.
+    pub absences: usize,
+    /// It is a text that the source holds as a list of lines, as a notebook does.
+    pub is_lines: bool,
+}
+
+/// What a table can and cannot show of some records.
+#[derive(Default)]
+pub struct Columns<'a> {
+    pub shown: Vec<Column<'a>>,
+    /// Lists and records that would give too many columns.
+    pub left_out: Vec<String>,
+    /// Some record has a list or a record in it, so the columns are those of `flatten`.
+    pub is_nested: bool,
+}
+
+/// Everything that was found at one place of the records.
+#[derive(Default)]
+struct Outline<'a> {
+    /// How many records have anything here.
+    occurrences: usize,
+    /// How many of those have a single value.
+    leaves: usize,
+    parts: IndexMap<LeafStep<'a>, Outline<'a>>,
+    has_long_list: bool,
+}
+
+impl<'a> Outline<'a> {
+    fn add(&mut self, value: Value<'a>) {
+        self.occurrences += 1;
+        if value.cell().is_some() {
+            self.leaves += 1;
+        } else if value.elements().nth(LONGEST_LIST).is_some() {
+            self.has_long_list = true;
+        } else {
+            for (step, part) in value.steps() {
+                deep(|| self.parts.entry(step).or_default().add(part));
+            }
+        }
+    }
+
+    fn width(&self) -> usize {
+        usize::from(self.leaves > 0) + deep(|| self.parts.values().map(Self::width).sum::<usize>())
+    }
+
+    fn is_bulky(&self) -> bool {
+        let is_list = self.parts.contains_key(&LeafStep::Element(0));
+        let members: usize = self.parts.values().map(|part| part.occurrences).sum();
+        let is_sparse = 4 * members < self.parts.len() * (self.occurrences - self.leaves);
+        self.has_long_list || ((is_list || is_sparse) && self.width() > WIDEST_PART)
+    }
+}
+
+impl<'a> Columns<'a> {
+    /// Columns that every row has, under these names.
+    pub fn named(names: impl IntoIterator<Item = &'a str>) -> Self {
+        Self {
+            shown: names.into_iter().map(Column::member).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// The columns of JSON records.
+    pub fn of(records: &[Value<'a>]) -> Self {
+        let mut outline = Outline::default();
+        records.iter().for_each(|&record| outline.add(record));
+        let mut columns = Self::default();
+        for (&step, part) in &outline.parts {
+            match step {
+                LeafStep::Member(name) if holds_lines(records, name) => {
+                    columns.shown.push(Column {
+                        is_lines: true,
+                        ..Column::member(name)
+                    });
+                }
+                _ => {
+                    columns.is_nested |= part.leaves < part.occurrences;
+                    columns.collect(part, LeafPath(vec![step]), records.len());
+                }
+            }
+        }
+        if !columns.is_nested {
+            for column in &mut columns.shown {
+                if let [LeafStep::Member(name)] = column.path.0[..] {
+                    name.clone_into(&mut column.name);
+                }
+            }
+        }
+        columns
+    }
+
+    fn collect(&mut self, outline: &Outline<'a>, path: LeafPath<'a>, records: usize) {
+        if outline.leaves > 0 {
+            self.shown.push(Column {
+                name: path.to_string(),
+                path: path.clone(),
+                absences: records - outline.leaves,
+                is_lines: false,
+            });
+        }
+        if outline.is_bulky() {
+            self.left_out.push(path.to_string());
+            return;
+        }
+        for (&step, part) in &outline.parts {
+            deep(|| self.collect(part, path.then(step), records));
+        }
+    }
+
+    /// Leaves out the rarest columns, if there are very many that some rows lack.
+    pub fn drop_rarest(&mut self) {
+        let mut optional: Vec<usize> = (0..self.shown.len())
+            .filter(|&position| self.shown[position].absences > 0)
+            .collect();
+        optional.sort_by_key(|&position| self.shown[position].absences);
+        let rare: crate::value::Set<usize> = optional.into_iter().skip(MOST_OPTIONAL).collect();
+        for (position, column) in std::mem::take(&mut self.shown).into_iter().enumerate() {
+            if rare.contains(&position) {
+                self.left_out.push(column.name);
+            } else {
+                self.shown.push(column);
+            }
+        }
+    }
+}
+
+impl<'a> Column<'a> {
+    fn member(name: &'a str) -> Self {
+        Self {
+            name: name.to_owned(),
+            path: LeafPath(vec![LeafStep::Member(name)]),
+            absences: 0,
+            is_lines: false,
+        }
+    }
+}
+
+/// Whether each record has under this name a list of texts, all but the last of which end a line.
+fn holds_lines(records: &[Value], name: &str) -> bool {
+    let ends_line = |line: &Value| matches!(line, Value::Text(text) if text.ends_with('\n'));
+    let mut has_line_end = false;
+    let are_lines = records.iter().all(|record| match record.field(name) {
+        Some(Value::List([])) => true,
+        Some(Value::List([earlier @ .., Value::Text(_)])) => {
+            has_line_end |= !earlier.is_empty();
+            earlier.iter().all(ends_line)
+        }
+        _ => false,
+    });
+    are_lines && has_line_end
+}
