@@ -160,6 +160,18 @@ pub enum Op {
         into: Register,
         if_stuck: Address,
     },
+    /// Skips the call that follows if it was last made with these very arguments, and gives its result.
+    Recall {
+        arguments: Operands,
+        into: Register,
+        found: Address,
+    },
+    /// Keeps the result of a call for the [`Op::Recall`] before it.
+    Remember {
+        recall: Address,
+        arguments: Operands,
+        from: Register,
+    },
     /// Only in term rewriting, where no call can fail.
     TailCall {
         function: FunctionId,

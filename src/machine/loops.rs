@@ -1,7 +1,7 @@
 //! Traversals as loops, and the memory that saves running one twice on the same list.
 
 use super::builtins::Builtin;
-use super::code::{Address, FunctionId, Keeps, Loop};
+use super::code::{Address, FunctionId, Keeps, Loop, Register};
 use super::fault::Fault;
 use super::history::{Run, Step};
 use super::run::Machine;
@@ -115,6 +115,34 @@ impl<'a> Memo<'a> {
             .zip(arguments)
             .all(|(known, argument)| known.is(*argument))
             .then_some(*result)
+    }
+
+    /// What was remembered for the instruction `at`, if that was for the values now in `registers`.
+    #[inline(never)]
+    pub fn recall(
+        &self,
+        at: Address,
+        registers: &[Register],
+        slots: &[Value<'a>],
+    ) -> Option<Value<'a>> {
+        let (known, result) = self.results.get(&at)?;
+        let mut arguments = known.iter().zip(registers);
+        arguments
+            .all(|(known, &register)| known.is(slots[register as usize]))
+            .then_some(*result)
+    }
+
+    #[inline(never)]
+    pub fn remember(
+        &mut self,
+        at: Address,
+        registers: &[Register],
+        slots: &[Value<'a>],
+        result: Register,
+    ) {
+        let arguments = registers.iter().map(|&register| slots[register as usize]);
+        self.results
+            .insert(at, (arguments.collect(), slots[result as usize]));
     }
 
     pub fn names(&self, at: Address) -> &'a [&'a str] {

@@ -330,6 +330,23 @@ impl<'a> Machine<'a> {
                     slots = &mut slots[into as usize..];
                     self.spend(function, base)?;
                 }
+                Op::Recall {
+                    arguments,
+                    into,
+                    found,
+                } => {
+                    if let Some(known) = self.memo.recall(here, program.operands(arguments), slots)
+                    {
+                        (slots[into as usize], next) = (known, found);
+                    }
+                }
+                Op::Remember {
+                    recall,
+                    arguments,
+                    from,
+                } => self
+                    .memo
+                    .remember(recall, program.operands(arguments), slots, from),
                 Op::Return { from, rule } => {
                     self.witness(rule, &slots[0]);
                     slots[0] = slots[from as usize];

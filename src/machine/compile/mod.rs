@@ -2,6 +2,7 @@
 
 mod inverse;
 mod rule;
+mod steady;
 
 use self::rule::{Ending, Registers, RuleCompiler};
 use super::builtins::flow_of;
@@ -10,7 +11,7 @@ use super::code::{
     Switch,
 };
 use crate::diagnostic::Span;
-use crate::term::{Form, Head, Literal, Rule, RuleSet, Symbol, Term};
+use crate::term::{Form, Head, Literal, Rule, RuleSet, Symbol, Term, Variables};
 use crate::transform::Traversal;
 use crate::value::Map;
 
@@ -37,6 +38,7 @@ impl Program {
     /// For a lens: a call that no rule applies to is an error. With `derived`, it also runs backward.
     pub fn for_lens(flat: &RuleSet, traversals: &[Traversal], derived: Option<&Derived>) -> Self {
         let mut compiler = Compiler::new(Program::default());
+        compiler.steady = steady::steady_variables(flat, traversals);
         compiler.functions(flat, flat, traversals);
         if let Some(derived) = derived {
             compiler.functions(&derived.injective, flat, traversals);
@@ -50,6 +52,8 @@ struct Compiler {
     program: Program,
     /// The slots of each injective rule, by its number. Its inverse uses the same.
     registers: Map<usize, Registers>,
+    /// For each rule that runs many times, by its number, the variables that stay the same meanwhile.
+    steady: Map<usize, Variables>,
     /// What the instructions being emitted stand for.
     source: Source,
 }
@@ -59,6 +63,7 @@ impl Compiler {
         Self {
             program,
             registers: Map::default(),
+            steady: Map::default(),
             source: Source::default(),
         }
     }

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::Compiler;
+use super::steady::is_steady;
 use crate::limits::deep;
-use crate::machine::builtins::builtin_of;
+use crate::machine::builtins::{Flow, builtin_of, flow_of};
 use crate::machine::code::{Address, Op, Operands, Register, Source};
 use crate::term::{
     Application, Class, Condition, Form, Head, Literal, Name, RecordTerm, Role, Rule, Symbol, Term,
@@ -48,6 +49,8 @@ pub struct RuleCompiler<'c> {
     matched: Vec<(Term, Register)>,
     exits: Vec<(Address, Exit)>,
     if_stuck: Exit,
+    /// The rule's number.
+    number: usize,
 }
 
 impl RuleCompiler<'_> {
@@ -67,6 +70,7 @@ impl RuleCompiler<'_> {
             matched: Vec::new(),
             exits: Vec::new(),
             if_stuck: Exit::NextRule,
+            number: rule.number,
         };
         this.rule(rule, ending);
         let stuck = this.compiler.here();
@@ -253,6 +257,7 @@ impl RuleCompiler<'_> {
         | Op::Call {
             if_stuck: target, ..
         }
+        | Op::Recall { found: target, .. }
         | Op::JumpIf { target, .. } = &mut self.compiler.program.code[address as usize]
         {
             *target = to;
@@ -475,6 +480,41 @@ impl RuleCompiler<'_> {
             return deep(|| self.short_circuit(application, truth, left, right));
         }
         let arguments = self.build_all(&application.arguments);
+        if !self.is_worth_remembering(application) {
+            return self.apply(application, arguments);
+        }
+        let recall = self.compiler.here();
+        let into = self.produce(|into| Op::Recall {
+            arguments,
+            into,
+            found: Address::MAX,
+        });
+        let from = self.apply(application, arguments);
+        self.compiler.emit(Op::Remember {
+            recall,
+            arguments,
+            from,
+        });
+        self.compiler.emit(Op::Copy { from, into });
+        self.set_target(recall, self.compiler.here());
+        into
+    }
+
+    /// Whether this is a call that each row would make with the same arguments.
+    fn is_worth_remembering(&self, call: &Application) -> bool {
+        let is_quick = matches!(
+            flow_of(&call.symbol),
+            Some(Flow::Comparison | Flow::Test | Flow::Protect)
+        );
+        let Some(steady) = self.compiler.steady.get(&self.number) else {
+            return false;
+        };
+        call.symbol.is_defined()
+            && !is_quick
+            && call.arguments.iter().all(|term| is_steady(term, steady))
+    }
+
+    fn apply(&mut self, application: &Application, arguments: Operands) -> Register {
         match &application.symbol {
             Symbol::Builtin(..) => self.builtin(application, arguments),
             Symbol::Function(..) => {
