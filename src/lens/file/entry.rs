@@ -62,7 +62,7 @@ impl<'y> Entry<'y> {
         };
         match self.node {
             Node::Map(entries) => Ok(entries.iter().map(entry).collect()),
-            Node::Scalar(Literal::Null) => Ok(Vec::new()),
+            node if node.is_null() => Ok(Vec::new()),
             _ => Err(self.must_be("a mapping, such as `{name: value}`")),
         }
     }
@@ -92,7 +92,7 @@ impl<'y> Entry<'y> {
         };
         match self.node {
             Node::List(elements) => elements.iter().map(element).collect(),
-            Node::Scalar(Literal::Null) => Vec::new(),
+            node if node.is_null() => Vec::new(),
             _ => vec![*self],
         }
     }
@@ -100,6 +100,7 @@ impl<'y> Entry<'y> {
     /// Any scalar, as it was written.
     pub fn text(&self) -> Result<String> {
         match self.node {
+            Node::Word(_, spelling) => Ok(spelling.clone()),
             Node::Scalar(Literal::Null) => Ok("null".to_owned()),
             Node::Scalar(literal) => Ok(literal.value().cell().unwrap_or_default().to_owned()),
             _ => Err(self.must_be("text")),
@@ -108,6 +109,14 @@ impl<'y> Entry<'y> {
 
     pub fn texts(&self) -> Result<Vec<String>> {
         self.elements().iter().map(Entry::text).collect()
+    }
+
+    /// True or false, in any of YAML's spellings.
+    pub fn truth(&self) -> Result<bool> {
+        match self.node {
+            Node::Word(Literal::Bool(truth), _) => Ok(*truth),
+            _ => Err(self.must_be("`true` or `false`")),
+        }
     }
 
     pub fn count(&self) -> Result<usize> {

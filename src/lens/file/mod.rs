@@ -1,37 +1,25 @@
 //! The lens file: what each key means.
 
 mod entry;
+mod source;
+mod spellings;
 mod yaml;
 
 use std::collections::BTreeMap;
 
 use self::entry::Entry;
+use self::source::{FORMATS, SETTINGS, settings};
+use self::spellings::Spellings;
 use self::yaml::Node;
 use super::policy::{Align, ChangeKind, KeyChange, Order, Policy, Respelled};
 use crate::diagnostic::wording::{did_you_mean, names};
 use crate::diagnostic::{Error, Result, SourceText};
-use crate::format::{DecimalMark, Encoding, Format, Settings};
+use crate::format::{Document, Format, Settings};
 use crate::term::{Literal, Term};
-use crate::value::{CellType, number};
+use crate::value::{Arena, Value, number};
 
 /// The newest version of the lens format that this release reads.
 const VERSION: usize = 1;
-const FORMATS: [(&str, Format); 5] = [
-    ("csv", Format::Csv),
-    ("tsv", Format::Tsv),
-    ("json", Format::Json),
-    ("jsonl", Format::Jsonl),
-    ("xlsx", Format::Xlsx),
-];
-const SETTINGS: [&str; 7] = [
-    "format",
-    "columns",
-    "missing",
-    "delimiter",
-    "encoding",
-    "decimal",
-    "header_line",
-];
 const POLICIES: [&str; 6] = [
     "allow",
     "order",
@@ -55,9 +43,11 @@ pub struct LensFile {
     pub keys_at: Option<crate::diagnostic::Location>,
     /// A record.
     pub defaults: Term,
+    default_spellings: Spellings,
     pub policy: Policy,
     /// A record of the fields that deleting a row sets.
     pub soft_delete: Option<Term>,
+    soft_delete_spellings: Spellings,
     pub examples: Vec<Example>,
 }
 
@@ -97,6 +87,8 @@ impl LensFile {
             defaults: Node::Map(Default::default()).term(),
             policy: Policy::default(),
             soft_delete: None,
+            default_spellings: Spellings::default(),
+            soft_delete_spellings: Spellings::default(),
             examples: Vec::new(),
         };
         if is_rule_text(&text) {
@@ -172,7 +164,10 @@ impl LensFile {
             "key" => {
                 (self.keys, self.keys_at) = (entry.texts()?, entry.error("").location().cloned())
             }
-            "defaults" => self.defaults = record(entry)?.unwrap_or(self.defaults.clone()),
+            "defaults" => {
+                self.defaults = record(entry)?.unwrap_or(self.defaults.clone());
+                self.default_spellings = Spellings::of(entry.node);
+            }
             "put" => entry
                 .entries()?
                 .iter()
@@ -189,7 +184,7 @@ impl LensFile {
                     "version", "about", "rules", "params", "source", "sources", "view", "key",
                     "defaults", "put", "tests",
                 ]);
-                let home = [("source", &SETTINGS[..]), ("put", &POLICIES)]
+                let home = [("source", SETTINGS), ("put", &POLICIES)]
                     .into_iter()
                     .find(|(_, keys)| keys.contains(&key));
                 return Err(error.with_optional_hint(
@@ -237,10 +232,25 @@ impl LensFile {
                     ("take", Respelled::Take),
                 ])?
             }
-            "soft_delete" => self.soft_delete = record(entry)?,
+            "soft_delete" => {
+                self.soft_delete = record(entry)?;
+                self.soft_delete_spellings = Spellings::of(entry.node);
+            }
             _ => return Err(entry.unknown(&POLICIES)),
         }
         Ok(())
+    }
+
+    /// The record of `defaults`, as these sources store it.
+    pub fn defaults_for<'a>(&self, sources: &[Document], arena: &'a Arena) -> Value<'a> {
+        self.default_spellings
+            .record(&self.defaults, sources, arena)
+    }
+
+    /// The record of `soft_delete`, as these sources store it.
+    pub fn soft_delete_for<'a>(&self, sources: &[Document], arena: &'a Arena) -> Option<Value<'a>> {
+        let marks = self.soft_delete.as_ref()?;
+        Some(self.soft_delete_spellings.record(marks, sources, arena))
     }
 
     /// Overrides a parameter with `text`, which is read as the type of its default.
@@ -360,55 +370,6 @@ pub fn block_hint(text: &SourceText, error: Error) -> Error {
             .is_some_and(|style| style.trim().starts_with('>'))
     });
     error.with_optional_hint((is_cut || is_folded).then(|| AS_BLOCK.to_owned()))
-}
-
-fn settings(source: &Entry) -> Result<Settings> {
-    let mut settings = Settings::default();
-    for entry in source.entries()? {
-        match entry.key {
-            "format" => settings.format = Some(entry.choice(&FORMATS[..4])?),
-            "columns" => {
-                let types = [
-                    ("number", CellType::Number),
-                    ("bool", CellType::Bool),
-                    ("text", CellType::Text),
-                ];
-                settings.columns = entry
-                    .entries()?
-                    .iter()
-                    .map(|column| Ok((column.key.to_owned(), column.choice(&types)?)))
-                    .collect::<Result<_>>()?;
-            }
-            "missing" => settings.missing = entry.texts()?,
-            "delimiter" => {
-                settings.delimiter = Some(match entry.text()?.as_bytes() {
-                    b"tab" | br"\t" => b'\t',
-                    &[byte] if !b"\"\r\n".contains(&byte) => byte,
-                    _ => {
-                        return Err(
-                            entry.must_be("one ASCII character other than a quote, or `tab`")
-                        );
-                    }
-                });
-            }
-            "encoding" => {
-                settings.encoding = Some(Encoding::named(&entry.text()?).ok_or_else(|| {
-                    entry.must_be("an encoding such as `utf-8`, `windows-1252` or `shift_jis`")
-                })?)
-            }
-            "decimal" => {
-                settings.decimal = Some(entry.choice(&[
-                    (".", DecimalMark::Point),
-                    (",", DecimalMark::Comma),
-                    ("point", DecimalMark::Point),
-                    ("comma", DecimalMark::Comma),
-                ])?)
-            }
-            "header_line" => settings.header_line = Some(entry.count()?),
-            _ => return Err(entry.unknown(&SETTINGS)),
-        }
-    }
-    Ok(settings)
 }
 
 fn example(test: &Entry) -> Result<Example> {

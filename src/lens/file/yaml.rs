@@ -1,7 +1,7 @@
 //! YAML to a tree of plain nodes. This is the only file that knows `serde_yaml`.
 //!
 //! It reads numbers as floats, so the text is read twice: once for the types, and once more,
-//! guided by those, for each number's exact spelling.
+//! guided by those, for the exact spelling of each number, and of words such as `TRUE` and `NULL`.
 
 use std::fmt;
 
@@ -14,14 +14,24 @@ use crate::value::number;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Node {
     Scalar(Literal),
+    /// True, false or null, with the word that it was written as.
+    Word(Literal, String),
     List(Vec<Node>),
     Map(indexmap::IndexMap<String, Node>),
 }
 
 impl Node {
+    /// Whether it is null, or nothing at all.
+    pub fn is_null(&self) -> bool {
+        matches!(
+            self,
+            Node::Scalar(Literal::Null) | Node::Word(Literal::Null, _)
+        )
+    }
+
     pub fn term(&self) -> Term {
         match self {
-            Node::Scalar(literal) => Term::Literal(literal.clone()),
+            Node::Scalar(literal) | Node::Word(literal, _) => Term::Literal(literal.clone()),
             Node::List(elements) => {
                 Term::list(elements.iter().map(Node::term).collect(), Term::nil())
             }
@@ -55,7 +65,14 @@ pub fn read(file: &SourceText) -> Result<Node> {
         Reader(guide).deserialize(serde_yaml::Deserializer::from_str(&file.text))
     };
     pass(None)
-        .and_then(|typed| pass(Some(&typed)))
+        .and_then(|typed| {
+            if typed.is_null() {
+                Ok(typed)
+            } else {
+                pass(Some(&typed))
+            }
+        })
+        .map(merged)
         .map_err(|error| {
             let text = error.to_string();
             let message = format!(
@@ -75,6 +92,35 @@ pub fn read(file: &SourceText) -> Result<Node> {
         })
 }
 
+/// `node` with each `<<` replaced by the entries of the mappings that it names. A mapping's own entries win.
+fn merged(node: Node) -> Node {
+    let entries = match node {
+        Node::List(elements) => return Node::List(elements.into_iter().map(merged).collect()),
+        Node::Map(entries) => entries,
+        scalar => return scalar,
+    };
+    let is_map = |node: &Node| matches!(node, Node::Map(_));
+    let mut all = indexmap::IndexMap::new();
+    for (key, node) in entries {
+        let inherited = match merged(node) {
+            map if key == "<<" && is_map(&map) => vec![map],
+            Node::List(maps) if key == "<<" && maps.iter().all(is_map) => maps,
+            own => {
+                all.insert(key, own);
+                continue;
+            }
+        };
+        for map in inherited {
+            if let Node::Map(entries) = map {
+                for (key, node) in entries {
+                    all.entry(key).or_insert(node);
+                }
+            }
+        }
+    }
+    Node::Map(all)
+}
+
 /// Reads a node. On the second pass it has the node that the first one made.
 struct Reader<'n>(Option<&'n Node>);
 
@@ -83,7 +129,9 @@ impl<'de> DeserializeSeed<'de> for Reader<'_> {
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
         match self.0 {
-            Some(Node::Scalar(Literal::Number(_))) => deserializer.deserialize_str(self),
+            Some(Node::Scalar(Literal::Number(_) | Literal::Bool(_) | Literal::Null)) => {
+                deserializer.deserialize_str(self)
+            }
             _ => deserializer.deserialize_any(self),
         }
     }
@@ -120,13 +168,16 @@ impl<'de> Visitor<'de> for Reader<'_> {
 
     /// What YAML takes for a number and is no decimal, such as `0x1F`, stays text.
     fn visit_str<E>(self, text: &str) -> Result<Node, E> {
-        let is_number =
-            matches!(self.0, Some(Node::Scalar(Literal::Number(_)))) && number::is_number(text);
-        Ok(Node::Scalar(if is_number {
-            Literal::Number(text.into())
-        } else {
-            Literal::Text(text.into())
-        }))
+        Ok(match self.0 {
+            Some(Node::Scalar(Literal::Number(_))) if number::is_number(text) => {
+                Node::Scalar(Literal::Number(text.into()))
+            }
+            Some(Node::Scalar(Literal::Null)) if text.is_empty() => Node::Scalar(Literal::Null),
+            Some(Node::Scalar(word @ (Literal::Bool(_) | Literal::Null))) => {
+                Node::Word(word.clone(), text.to_owned())
+            }
+            _ => Node::Scalar(Literal::Text(text.into())),
+        })
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut sequence: A) -> Result<Node, A::Error> {
