@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use putback::{Notation, Stage, System, Traces};
 
-use crate::output::{Outcome, print};
+use crate::output::{Outcome, print, warn};
 
 /// Print the flat, injective or inverse rules
 #[derive(clap::Args)]
@@ -25,6 +25,8 @@ pub struct Compile {
 
 impl Compile {
     pub fn run(self) -> Outcome {
-        print(System::load(self.file)?.compile(self.stage, self.traces, self.to)?)
+        let system = System::load(self.file)?;
+        warn(system.warnings());
+        print(system.compile(self.stage, self.traces, self.to)?)
     }
 }

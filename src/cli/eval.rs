@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use putback::System;
 
-use crate::output::{Outcome, print};
+use crate::output::{Outcome, print, warn};
 
 /// Rewrite a term to its normal form, leftmost-innermost
 #[derive(clap::Args)]
@@ -32,6 +32,9 @@ impl Eval {
             .max_steps
             .into_iter()
             .fold(System::load(self.file)?, System::with_max_steps);
+        if self.at.is_none() {
+            warn(system.warnings());
+        }
         let evaluation = match &self.at {
             Some(positions) => system.eval_at(
                 &self.term,

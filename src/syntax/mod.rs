@@ -1,4 +1,4 @@
-//! Text to rules and rules to text, in three notations.
+//! Text to rules and rules to text, in each notation.
 
 mod names;
 mod problem;
@@ -28,29 +28,29 @@ use crate::term::{RuleSet, Term, Variables};
 pub enum Notation {
     /// The rule language of lenses
     Rules,
-    /// The WST and COPS format
+    /// The WST format; COPS is read too
     Trs,
     /// The ARI format
     Ari,
+    /// The COPS format, with `CONDITIONTYPE` and `==`
+    Cops,
 }
 
 /// Prints `derived`, which was made from `input`, so that it can be read again.
 pub fn print_system(derived: &RuleSet, input: &RuleSet, notation: Notation) -> Result<String> {
-    match notation {
-        Notation::Rules => Ok(rules::print_system(
-            derived,
-            &Names::new(input, derived, notation),
-        )),
-        Notation::Trs | Notation::Ari => {
-            let derived = problem::first_order(derived)?;
-            let names = Names::new(input, &derived, notation);
-            Ok(if notation == Notation::Trs {
-                problem::print_trs(&derived, &names)
-            } else {
-                problem::print_ari(&derived, &names)
-            })
+    let print = match notation {
+        Notation::Rules => {
+            return Ok(rules::print_system(
+                derived,
+                &Names::new(input, derived, notation),
+            ));
         }
-    }
+        Notation::Trs => problem::print_trs,
+        Notation::Cops => problem::print_cops,
+        Notation::Ari => problem::print_ari,
+    };
+    let derived = problem::first_order(derived)?;
+    Ok(print(&derived, &Names::new(input, &derived, notation)))
 }
 
 /// Reads and prints the ground terms of one system.

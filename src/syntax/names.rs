@@ -27,6 +27,11 @@ fn heads(system: &RuleSet) -> impl Iterator<Item = Head> {
         .chain(applied.map(|application| application.head()))
 }
 
+/// COPS has `==` as a token, and keeps quotes and backslashes out of names.
+fn is_cops_name(name: &str) -> bool {
+    super::problem::is_bare_name(name) && !name.contains("==") && !name.contains(['"', '\\'])
+}
+
 fn claim(mut name: String, taken: &mut BTreeSet<String>) -> String {
     while !taken.insert(name.clone()) {
         name.push('_');
@@ -102,7 +107,8 @@ impl Names {
                 initial.impose(escape(&|letter| letter.is_alphanumeric() || letter == '_'))
             }
             Notation::Trs if super::problem::is_bare_name(name) => name.to_owned(),
-            Notation::Trs => Some(escape(&char::is_alphanumeric))
+            Notation::Cops if is_cops_name(name) => name.to_owned(),
+            Notation::Trs | Notation::Cops => Some(escape(&char::is_alphanumeric))
                 .filter(|name| !name.is_empty())
                 .unwrap_or("empty".into()),
             Notation::Ari => escape(&|letter| letter != '|' && !letter.is_control()),

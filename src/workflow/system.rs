@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::load::read_rule_file;
 use crate::diagnostic::wording::shorten;
-use crate::diagnostic::{Error, ErrorKind, Result, SourceText, Span};
+use crate::diagnostic::{Error, ErrorKind, Result, SourceText, Span, Warning};
 use crate::lens::LensFile;
 use crate::limits::{Budget, REWRITING_MEMORY};
 use crate::machine::{Machine, Program, apply_builtin, normal_form, signatures};
@@ -35,6 +35,7 @@ pub struct System {
     variables: Variables,
     environment: Environment,
     max_steps: u64,
+    warnings: Vec<Warning>,
 }
 
 /// How far [`System::compile`] goes.
@@ -103,7 +104,9 @@ impl System {
     fn read(name: &str, text: &str, notation: Notation) -> Result<Self> {
         let source = SourceText::whole(name, text.trim_start_matches('\u{feff}'));
         let (problem, text, environment) = match notation {
-            Notation::Trs => (read_trs(&source.text), source, Environment::default()),
+            Notation::Trs | Notation::Cops => {
+                (read_trs(&source.text), source, Environment::default())
+            }
             Notation::Ari => (read_ari(&source.text), source, Environment::default()),
             Notation::Rules => {
                 let file = LensFile::parse(name, text)?;
@@ -111,14 +114,25 @@ impl System {
                     file.read_rules().map(|rules| Problem {
                         rules,
                         variables: Variables::new(),
+                        remarks: Vec::new(),
                     }),
                     file.rules.clone(),
                     file.environment(),
                 )
             }
         };
-        let Problem { rules, variables } = problem.map_err(|error| error.within(&text))?;
+        let Problem {
+            rules,
+            variables,
+            remarks,
+        } = problem.map_err(|error| error.within(&text))?;
+        let warnings = remarks.into_iter().map(|remark| Warning {
+            message: remark.message,
+            hint: Some(remark.hint.to_owned()),
+            location: Some(text.locate(remark.span)),
+        });
         Ok(Self {
+            warnings: warnings.collect(),
             notation,
             text,
             rules,
@@ -126,6 +140,11 @@ impl System {
             environment,
             max_steps: Budget::for_input(0).steps,
         })
+    }
+
+    /// What the file says that is not followed, such as another strategy than innermost.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The same system with another limit on the steps of one evaluation.
@@ -273,7 +292,9 @@ impl System {
     fn syntax(&self) -> TermSyntax<'_> {
         match self.notation {
             Notation::Rules => TermSyntax::Rules(&self.rules, &self.environment),
-            Notation::Trs | Notation::Ari => TermSyntax::Prefix(&self.rules, &self.variables),
+            Notation::Trs | Notation::Cops | Notation::Ari => {
+                TermSyntax::Prefix(&self.rules, &self.variables)
+            }
         }
     }
 

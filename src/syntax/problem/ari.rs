@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
 
-use super::{Cursor, Problem, Unresolved, assemble, unsupported};
-use crate::diagnostic::wording::count;
+use super::{
+    Cursor, Problem, Remark, Unresolved, assemble, remark_on_strategy, several_systems, unsupported,
+};
+use crate::diagnostic::wording::{count, did_you_mean};
 use crate::diagnostic::{Error, Result, Span};
 use crate::limits::deep;
 use crate::syntax::Names;
@@ -21,7 +23,11 @@ const RESERVED: [&str; 7] = [
     "meta-info",
 ];
 
+/// These say what the file is or asks, and change nothing in its rules.
+const PASSED_OVER: [&str; 4] = ["meta-info", "sort", "entrypoint", "infeasible?"];
+
 struct Reader<'t> {
+    remarks: Vec<Remark>,
     cursor: Cursor<'t>,
     arities: BTreeMap<&'t str, usize>,
 }
@@ -34,6 +40,7 @@ pub fn read_ari(text: &str) -> Result<Problem> {
             comment: Some(';'),
         },
         arities: BTreeMap::new(),
+        remarks: Vec::new(),
     };
     let mut rules = Vec::new();
     let mut has_format = false;
@@ -41,10 +48,19 @@ pub fn read_ari(text: &str) -> Result<Problem> {
         let start = reader.cursor.start();
         reader.cursor.expect("(")?;
         match reader.word()? {
+            "format" if has_format => return Err(several_systems(reader.cursor.span_from(start))),
             "format" => has_format = reader.format(start).map(|()| true)?,
             "fun" => reader.declaration(start)?,
             "rule" => rules.push(reader.rule(start, rules.len() + 1)?),
-            _ => reader.cursor.skip_to_close()?,
+            keyword if PASSED_OVER.contains(&keyword) => reader.cursor.skip_to_close()?,
+            unknown => {
+                let known = ["format", "fun", "rule"].into_iter().chain(PASSED_OVER);
+                return Err(
+                    Error::rules(format!("`{unknown}` is no keyword of a TRS or CTRS"))
+                        .with_optional_hint(did_you_mean(unknown, known))
+                        .at(reader.cursor.span_from(start)),
+                );
+            }
         }
     }
     if !has_format && rules.is_empty() {
@@ -53,6 +69,7 @@ pub fn read_ari(text: &str) -> Result<Problem> {
     Ok(Problem {
         rules: assemble(rules)?,
         variables: Variables::new(),
+        remarks: reader.remarks,
     })
 }
 
@@ -71,7 +88,7 @@ impl<'t> Reader<'t> {
             "oriented"
         };
         let what = match format {
-            "TRS" | "CTRS" if conditions == "oriented" => return self.cursor.skip_to_close(),
+            "TRS" | "CTRS" if conditions == "oriented" => return self.format_attributes(start),
             "CTRS" => &format!("a system with {conditions} conditions"),
             "ETRS" => "an equational theory",
             "CSTRS" | "CSCTRS" => "a system with a context-sensitive strategy",
@@ -81,6 +98,20 @@ impl<'t> Reader<'t> {
             format!("{what} (format {format})"),
             self.cursor.span_from(start),
         ))
+    }
+
+    /// Such as `:number 2`.
+    fn format_attributes(&mut self, start: usize) -> Result<()> {
+        while self.cursor.takes(":") {
+            let (name, value) = (self.word()?, self.word().unwrap_or(""));
+            let span = self.cursor.span_from(start);
+            match name {
+                "number" if value != "1" => return Err(several_systems(span)),
+                "strategy" => self.remarks.extend(remark_on_strategy(value, span)),
+                _ => {}
+            }
+        }
+        self.cursor.skip_to_close()
     }
 
     fn declaration(&mut self, start: usize) -> Result<()> {
@@ -115,6 +146,12 @@ impl<'t> Reader<'t> {
                         format!("rule {number} is a relative rule (`:cost 0`), which"),
                         self.cursor.span_from(start),
                     ));
+                }
+                continue;
+            }
+            if self.cursor.takes(":index") {
+                if self.word()? != "1" {
+                    return Err(several_systems(self.cursor.span_from(condition)));
                 }
                 continue;
             }

@@ -3,6 +3,7 @@
 mod ari;
 mod first_order;
 mod prefix;
+mod sections;
 mod trs;
 
 use std::collections::BTreeSet;
@@ -10,7 +11,7 @@ use std::collections::BTreeSet;
 pub use ari::{print_ari, read_ari};
 pub use first_order::first_order;
 pub use prefix::{is_bare_name, print_term, read_term};
-pub use trs::{print_trs, read_trs};
+pub use trs::{print_cops, print_trs, read_trs};
 
 use super::show_prefix;
 use crate::diagnostic::{Error, Result, Span};
@@ -20,6 +21,39 @@ use crate::term::{Condition, Form, Head, Rule, RuleSet, Symbol, Term, Variables}
 pub struct Problem {
     pub rules: RuleSet,
     pub variables: Variables,
+    /// What the file says that is not followed, or could be meant otherwise.
+    pub remarks: Vec<Remark>,
+}
+
+/// A warning about a place in the file.
+pub struct Remark {
+    /// In one line.
+    pub message: String,
+    /// What to do about it.
+    pub hint: &'static str,
+    /// Where it is.
+    pub span: Span,
+}
+
+/// A remark, unless `strategy` is the one that evaluation follows or allows any order.
+fn remark_on_strategy(strategy: &str, span: Span) -> Option<Remark> {
+    let strategy = strategy.to_lowercase();
+    if ["innermost", "full", ""].contains(&strategy.as_str()) {
+        return None;
+    }
+    Some(Remark {
+        message: format!(
+            "the file asks for the {strategy} strategy, but putback rewrites innermost"
+        ),
+        hint: "the result can differ, or never come; `eval --at` takes steps at positions of your choice",
+        span,
+    })
+}
+
+fn several_systems(span: Span) -> Error {
+    Error::rules("this file holds more than one system")
+        .with_hint("give each system a file of its own")
+        .at(span)
 }
 
 /// A rule in which every symbol is still taken for a constructor.
@@ -124,6 +158,7 @@ fn check_determinism(rule: &Rule) -> Result<()> {
 }
 
 /// A place in text that is being read.
+#[derive(Clone, Copy)]
 struct Cursor<'t> {
     text: &'t str,
     at: usize,
