@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use super::atomic::{Draft, is_same_file, is_stream};
+use super::atomic::{Draft, Stream, is_same_file, is_stream};
 use super::blob::{Blob, Spool};
 use super::load::Sources;
 use super::pieces::Stretch;
@@ -87,7 +87,7 @@ impl Lens {
             .view_format(options.view_format.or(Format::of_path(path)));
         if is_stream(path) {
             let view = self.get(sources, options)?;
-            view.write_to(Draft::open_stream(path)?)?;
+            view.write_to(Stream::open(path)?)?;
             return Ok(view.warnings);
         }
         Sources::with(&self.0, sources, options, |sources| {

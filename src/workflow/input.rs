@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::atomic::Stamp;
+use super::atomic::{Stamp, settle};
 use super::blob::{Blob, Spool};
 use crate::diagnostic::{Error, Result};
 
@@ -90,14 +90,12 @@ impl Input {
             Place::Path(path) => path,
         };
         let unreadable = |error| Error::io(format_args!("read {}", self.name), &error);
+        settle(path)?;
         let file = File::open(path).map_err(unreadable)?;
         let metadata = file.metadata().map_err(unreadable)?;
-        let stamp = metadata
-            .is_file()
-            .then(|| Stamp::new(path, &file, &metadata))
-            .transpose()
-            .map_err(unreadable)?;
-        let bytes = if metadata.is_file() && metadata.len() > HELD_IN_MEMORY {
+        let stamp = metadata.is_file().then(|| Stamp::new(path, &metadata));
+        // Windows may refuse to replace a file that is open, so there a large one is worked on in a copy.
+        let bytes = if cfg!(unix) && metadata.is_file() && metadata.len() > HELD_IN_MEMORY {
             Blob::of_file(file, metadata.len())
         } else {
             drain(&self.name, file)?

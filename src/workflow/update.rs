@@ -1,12 +1,15 @@
 //! An accepted edit, and the ways to write it: copying the old bytes, with splices.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{channel, sync_channel};
 
-use super::atomic::{Draft, Stamp, is_same_file, is_stream};
+use super::atomic::{
+    Completed, Dependency, Draft, Identity, Stamp, Stream, is_stream, replace_all,
+};
 use super::blob::{BLOCK, Blob};
 use super::load::Sources;
 use super::{Input, Options};
@@ -158,8 +161,9 @@ impl Update {
         self.write_to(source, &mut bytes).map(|()| bytes)
     }
 
-    /// Replaces the source files that change. All are prepared before any is replaced, and none is
-    /// if one of them has changed since it was read.
+    /// Replaces the source files that change. Either all are replaced or none, and none is
+    /// if one of them has changed since it was read. If the process is killed halfway, the next
+    /// one to open any of the files finishes the write or rolls it back.
     pub fn commit(&self) -> Result<()> {
         let path = |source: &Patched| source.stamp.as_ref().map(|stamp| stamp.path.clone());
         let paths = self.sources.iter().map(|source| {
@@ -178,7 +182,7 @@ impl Update {
         let path = path.as_ref();
         if self.sources.len() == 1 {
             return if is_stream(path) {
-                self.write_to(0, Draft::open_stream(path)?)
+                self.write_to(0, Stream::open(path)?)
             } else {
                 self.write_files(&[path.to_owned()])
             };
@@ -188,11 +192,8 @@ impl Update {
             .iter()
             .map(|source| path.join(Path::new(&source.name).file_name().unwrap_or_default()))
             .collect();
-        if let Some((_, repeated)) = paths
-            .iter()
-            .enumerate()
-            .find(|&(position, path)| paths[..position].contains(path))
-        {
+        let mut seen = BTreeSet::new();
+        if let Some(repeated) = paths.iter().find(|&path| !seen.insert(path)) {
             return Err(Error::usage(format!(
                 "two sources would both be written to {}",
                 repeated.display()
@@ -205,75 +206,60 @@ impl Update {
         self.write_files(&paths)
     }
 
+    /// Writes each source to the path at its position.
     fn write_files(&self, paths: &[PathBuf]) -> Result<()> {
-        let is_source = |source: &Patched, path: &Path| {
-            source
-                .stamp
-                .as_ref()
-                .is_some_and(|stamp| is_same_file(&stamp.path, path))
-        };
-        let (mut drafts, mut replaces_source) = (Vec::new(), false);
-        for (source, path) in self
-            .sources
-            .iter()
-            .zip(paths)
-            .filter(|(source, path)| !(source.patches.is_empty() && is_source(source, path)))
-        {
-            let in_the_way = |other: &&Patched| {
-                !std::ptr::eq(*other, source)
-                    && (!is_source(source, path) || !other.patches.is_empty())
-            };
-            let others = self
-                .sources
-                .iter()
-                .filter(in_the_way)
-                .filter_map(|other| other.stamp.as_ref())
-                .map(|stamp| Input::path(&stamp.path));
-            self.lens.protect(
-                &others
-                    .chain(
-                        self.views
-                            .iter()
-                            .filter(|_| !is_source(source, path))
-                            .cloned(),
-                    )
-                    .collect::<Vec<_>>(),
-                path,
-            )?;
-            replaces_source |= is_source(source, path);
-            let mut draft = Draft::new(path)?;
-            if let Some(length) = source.new_length() {
-                draft.reserve(length);
+        let mut sources_in: BTreeMap<Identity, Vec<&Patched>> = BTreeMap::new();
+        let mut dependencies = Vec::new();
+        for source in &self.sources {
+            let Some(stamp) = &source.stamp else { continue };
+            dependencies.push(Dependency {
+                stamp,
+                content: source.bytes.in_memory(),
+            });
+            if let Some(file) = Identity::at(&stamp.path) {
+                sources_in.entry(file).or_default().push(source);
             }
-            source
-                .write(&mut draft, &self.options)
-                .map_err(|error| draft.unwritable(error))?;
-            draft.complete()?;
-            drafts.push(draft);
         }
-        let mut stamps: Vec<&Stamp> = self
-            .sources
-            .iter()
-            .filter_map(|source| source.stamp.as_ref())
-            .filter(|_| replaces_source)
-            .collect();
-        stamps.sort_by_key(|stamp| stamp.order());
-        stamps.dedup_by_key(|stamp| stamp.order());
-        let _locks = stamps
-            .into_iter()
-            .map(Stamp::lock)
-            .collect::<Result<Vec<_>>>()?;
-        for source in self.sources.iter().filter(|_| !drafts.is_empty()) {
-            source
-                .stamp
+        let mut drafts = Vec::new();
+        for (source, path) in self.sources.iter().zip(paths) {
+            let there = Identity::at(path).and_then(|file| sources_in.get(&file));
+            let (own, others): (Vec<&Patched>, Vec<&Patched>) = there
+                .into_iter()
+                .flatten()
+                .partition(|&&other| std::ptr::eq(other, source));
+            let is_in_place = !own.is_empty();
+            if is_in_place && source.patches.is_empty() {
+                continue;
+            }
+            // One file may be given twice, as long as only one of the two changes.
+            let mut in_the_way: Vec<Input> = others
                 .iter()
-                .try_for_each(|stamp| stamp.check_unchanged(source.bytes.in_memory()))?;
+                .filter(|other| !is_in_place || !other.patches.is_empty())
+                .filter_map(|other| other.stamp.as_ref())
+                .map(|stamp| Input::path(&stamp.path))
+                .collect();
+            if !is_in_place {
+                in_the_way.extend(self.views.iter().cloned());
+            }
+            self.lens.protect(&in_the_way, path)?;
+            drafts.push(source.draft(path, &self.options)?);
         }
-        Draft::publish_all(drafts)
+        replace_all(&drafts, &dependencies)
     }
 }
 
 impl Patched {
+    /// Writes the new content beside `path`.
+    fn draft(&self, path: &Path, options: &Options) -> Result<Completed> {
+        let mut draft = Draft::new(path)?;
+        if let Some(length) = self.new_length() {
+            draft.reserve(length);
+        }
+        self.write(&mut draft, options)
+            .map_err(|error| draft.unwritable(error))?;
+        draft.complete()
+    }
+
     /// A large source is read a second time for the copy, and has to be the same then.
     fn check_still_readable(&self) -> Result<()> {
         self.stamp

@@ -174,3 +174,19 @@ fn modes_and_links_survive_and_an_unchanged_file_is_untouched() {
     assert!(folder.0.path().join("s.csv").is_symlink());
     assert!(folder.run("putback get lens.yaml s.csv -o real.csv", 2)[1].contains("overwrite"));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs `setpriv` from util-linux"]
+fn a_read_only_folder_is_named_as_the_cause() {
+    let folder = Folder::new();
+    folder.write("v.csv", "id,x\nb,2\n");
+    // Root may write anywhere, unless it gives that right up.
+    let script = "[ $(id -u) = 0 ] && plainly='setpriv --bounding-set -dac_override --inh-caps -dac_override'
+        chmod a-w .; $plainly putback put lens.yaml s.csv --view v.csv --in-place; status=$?; chmod u+w .; exit $status";
+    let [_, said] = folder.run(script, 2);
+    assert!(
+        said.contains("the folder") && said.contains("is read-only"),
+        "{said}"
+    );
+}
