@@ -1,15 +1,19 @@
 //! `putback edit`
 
-use std::io::BufRead;
+use std::io::{BufRead, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::{Duration, Instant};
 
-use putback::Input;
+use putback::{Input, Lens, Options, Update};
 
 use crate::arguments::{Policies, Subject, ViewForm, is_standard};
 use crate::output::{Failure, Outcome, REFUSED, say, warn};
 use crate::put::put_in_place;
 use crate::{progress, signals};
+
+/// An editor that is back sooner with no change may only have handed the file to a window.
+const HASTE: Duration = Duration::from_secs(3);
 
 /// Open the view in $VISUAL or $EDITOR, and put it back in place
 #[derive(clap::Args)]
@@ -47,33 +51,59 @@ impl Edit {
         })?;
         let options = options.view_format(format).base(Input::path(&base));
         signals::clean_up_on_interrupt();
-        let outcome = loop {
-            if let Err(failure) = open(&editor, &edited) {
-                break Err(failure.say());
-            }
-            match put_in_place(&lens, &sources, &Input::path(&edited), &options, true)
-                .map_err(|error| Failure::from(error).say())
-            {
-                Err(_) if wants_to_edit_again() => {}
-                outcome => break outcome,
-            }
-        };
-        if outcome.is_ok() || std::fs::read(&edited).is_ok_and(|now| now == handed_out) {
+        let start = Instant::now();
+        let opened = open(&editor, &edited);
+        let is_unchanged = || std::fs::read(&edited).is_ok_and(|now| now == handed_out);
+        if opened.is_ok() && start.elapsed() < HASTE && is_unchanged() {
+            say("The editor returned at once with no change, so nothing was put back.");
+            say("If it opened a window, tell it to wait, as in EDITOR='code --wait'.");
+            say_where_kept(&edited, &base);
+            return Ok(());
+        }
+        let outcome =
+            opened.and_then(|()| put_or_edit_again(&editor, &edited, &lens, &sources, &options));
+        let outcome = outcome.map_err(Failure::say);
+        if outcome.is_ok() || is_unchanged() {
             let _ = std::fs::remove_dir_all(&folder);
         } else {
-            say(format_args!(
-                "Your edited view is kept in {}",
-                edited.display()
-            ));
-            say(format_args!(
-                "To put it back later, use `putback put` with: --view {} --base {} --in-place",
-                quoted(&edited),
-                quoted(&base)
-            ));
+            say_where_kept(&edited, &base);
         }
-        say(outcome.map_err(Failure::Said)?.summary());
+        let update = outcome.map_err(Failure::Said)?;
+        warn(update.warnings());
+        say(update.summary());
         Ok(())
     }
+}
+
+fn put_or_edit_again(
+    editor: &[String],
+    edited: &Path,
+    lens: &Lens,
+    sources: &[Input],
+    options: &Options,
+) -> Outcome<Update> {
+    loop {
+        let status = match put_in_place(lens, sources, &Input::path(edited), options, true) {
+            Ok(update) => return Ok(update),
+            Err(error) => Failure::from(error).say(),
+        };
+        if !wants_to_edit_again() {
+            return Err(Failure::Said(status));
+        }
+        open(editor, edited)?;
+    }
+}
+
+fn say_where_kept(edited: &Path, base: &Path) {
+    say(format_args!(
+        "Your edited view is kept in {}",
+        edited.display()
+    ));
+    say(format_args!(
+        "To put it back later, use `putback put` with: --view {} --base {} --in-place",
+        quoted(edited),
+        quoted(base)
+    ));
 }
 
 fn private_folder() -> std::io::Result<PathBuf> {
@@ -110,10 +140,9 @@ fn editor() -> Outcome<Vec<String>> {
 }
 
 fn open(editor: &[String], file: &Path) -> Outcome {
-    let status = Command::new(&editor[0])
-        .args(&editor[1..])
-        .arg(file)
-        .status()
+    let mut command = Command::new(&editor[0]);
+    command.args(&editor[1..]).arg(file);
+    let status = signals::lend_terminal(|| command.status())
         .map_err(Failure::io(format!("start the editor `{}`", editor[0])))?;
     if status.success() {
         return Ok(());
@@ -124,8 +153,11 @@ fn open(editor: &[String], file: &Path) -> Outcome {
     Err(Failure::Said(REFUSED))
 }
 
-/// With nobody there to answer, the answer is no.
+/// With nobody there to answer, the answer is no, and a script's standard input is left to the script.
 fn wants_to_edit_again() -> bool {
+    if !std::io::stdin().is_terminal() {
+        return false;
+    }
     say("\nEdit again? [Y/n]");
     let answer = std::io::stdin().lock().lines().next().and_then(Result::ok);
     answer.is_some_and(|answer| matches!(&*answer.trim().to_lowercase(), "" | "y" | "yes"))

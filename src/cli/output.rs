@@ -61,9 +61,6 @@ impl Failure {
                 }
                 return status_of(&error);
             }
-            Failure::Io { cause, .. } if cause.kind() == std::io::ErrorKind::BrokenPipe => {
-                return 0;
-            }
             Failure::Io { action, cause } => format!("cannot {action}: {cause}"),
             Failure::Usage(message) => message,
         };
@@ -146,12 +143,14 @@ pub fn say(line: impl Display) {
     let _ = writeln!(anstream::stderr(), "{line}");
 }
 
+/// Writes to standard output. A reader that stops early, as `head` does, leaves the exit status as it would have been.
 pub fn print(text: impl Display) -> Outcome {
     progress::clear();
     let mut out = std::io::BufWriter::new(std::io::stdout().lock());
-    write!(out, "{text}")
-        .and_then(|()| out.flush())
-        .map_err(Failure::io("write to standard output"))
+    match write!(out, "{text}").and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome.map_err(Failure::io("write to standard output")),
+    }
 }
 
 pub fn print_json(value: &impl serde::Serialize) -> Outcome {

@@ -1,101 +1,187 @@
-//! A unified diff from patches. Only the lines around them are compared.
+//! A unified diff from patches. Only the lines that they touch are compared.
 
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use similar::{ChangeTag, TextDiff};
+use similar::{Algorithm, DiffOp};
 
 use super::blob::Blob;
 use crate::format::Patches;
 
+/// Unchanged lines on each side of a change. `git apply` takes a hunk with none after it for the end of the file.
 const CONTEXT: usize = 3;
 
-/// Patches that are near each other, with the whole lines around them.
+/// Patches that are near each other.
 struct Cluster {
+    /// The whole lines that they touch, in bytes.
     lines: Range<usize>,
     patches: Range<usize>,
 }
 
+/// Whole lines of the old text, and what takes their place.
+struct Change {
+    /// In bytes.
+    old: Range<usize>,
+    new: String,
+}
+
+/// The diff that makes the `patches` to `text`, for `git apply -p0` and `patch -p0`.
 pub fn unified(name: &str, text: &Blob, patches: &Patches) -> std::io::Result<String> {
     let mut buffer = Vec::new();
     let old = String::from_utf8_lossy(text.read(0..text.len(), &mut buffer)?);
-    let mut out = format!("--- {name}\n+++ {name}\n");
     // After this, a diff is still right, but may not be the shortest.
     let deadline = Instant::now() + Duration::from_secs(5);
-    let (mut old_line, mut new_line, mut counted) = (0, 0, 0);
-    for Cluster {
-        lines,
-        patches: own,
-    } in clusters(old.as_bytes(), patches)
-    {
-        let skipped = memchr::memchr_iter(b'\n', &old.as_bytes()[counted..lines.start]).count();
-        (old_line, new_line, counted) = (old_line + skipped, new_line + skipped, lines.end);
-        let new = patches.apply_some(own, &old, lines.clone());
-        let [old, new] =
-            [&old[lines], &new].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
-        let diff = TextDiff::configure()
-            .deadline(deadline)
-            .diff_slices(&old, &new);
-        for hunk in diff.grouped_ops(CONTEXT) {
-            let (Some(first), Some(last)) = (hunk.first(), hunk.last()) else {
-                continue;
-            };
-            let span = |before: usize, start: usize, end: usize| {
-                format!(
-                    "{},{}",
-                    before + start + usize::from(end > start),
-                    end - start
-                )
-            };
-            out += &format!(
-                "@@ -{} +{} @@\n",
-                span(old_line, first.old_range().start, last.old_range().end),
-                span(new_line, first.new_range().start, last.new_range().end)
-            );
-            for change in hunk.iter().flat_map(|op| diff.iter_changes(op)) {
-                let sign = match change.tag() {
-                    ChangeTag::Equal => " ",
-                    ChangeTag::Delete => "-",
-                    ChangeTag::Insert => "+",
-                };
-                out.extend([
-                    sign,
-                    change.value(),
-                    if change.value().ends_with('\n') {
-                        ""
-                    } else {
-                        "\n\\ No newline at end of file\n"
-                    },
-                ]);
-            }
-        }
-        (old_line, new_line) = (old_line + old.len(), new_line + new.len());
+    let mut changes = Vec::new();
+    for cluster in clusters(old.as_bytes(), patches) {
+        let new = patches.apply_some(cluster.patches, &old, cluster.lines.clone());
+        compare(
+            &old[cluster.lines.clone()],
+            &new,
+            cluster.lines.start,
+            deadline,
+            &mut changes,
+        );
     }
-    Ok(out)
+    if changes.is_empty() {
+        return Ok(String::new());
+    }
+    let name = header_name(name);
+    Ok(format!("--- {name}\n+++ {name}\n") + &hunks(&old, &changes))
 }
 
 fn clusters(old: &[u8], patches: &Patches) -> Vec<Cluster> {
     let mut clusters: Vec<Cluster> = Vec::new();
     for (number, patch) in patches.list.iter().enumerate() {
-        let reached = clusters.last().map_or(0, |last| last.lines.end);
-        // One long line may hold a great many patches.
-        if let Some(last) = clusters.last_mut().filter(|_| reached == old.len()) {
-            last.patches.end = number + 1;
-            continue;
-        }
-        let start = memchr::memrchr_iter(b'\n', &old[..patch.range.start])
-            .nth(CONTEXT)
-            .map_or(0, |at| at + 1);
-        let end = memchr::memchr_iter(b'\n', &old[patch.range.end..])
-            .nth(CONTEXT)
-            .map_or(old.len(), |at| patch.range.end + at + 1);
-        match clusters.last_mut().filter(|_| start <= reached) {
-            Some(last) => (last.lines.end, last.patches.end) = (end, number + 1),
-            None => clusters.push(Cluster {
-                lines: start..end,
+        let Range { start, end } = patch.range;
+        match clusters.last_mut() {
+            Some(last) if start <= last.lines.end || is_near(&old[last.lines.end..start]) => {
+                last.patches.end = number + 1;
+                // One long line may hold a great many patches.
+                if end >= last.lines.end {
+                    last.lines.end = after_lines(old, end, 1);
+                }
+            }
+            _ => clusters.push(Cluster {
+                lines: before_lines(old, start, 0)..after_lines(old, end, 1),
                 patches: number..number + 1,
             }),
         }
     }
     clusters
+}
+
+/// Whether the changes on both sides of this text share their context.
+fn is_near(between: &[u8]) -> bool {
+    memchr::memchr_iter(b'\n', between)
+        .nth(2 * CONTEXT)
+        .is_none()
+}
+
+/// The start of the line that is `count` lines above that of the offset `at`.
+fn before_lines(text: &[u8], at: usize, count: usize) -> usize {
+    memchr::memrchr_iter(b'\n', &text[..at])
+        .nth(count)
+        .map_or(0, |end| end + 1)
+}
+
+/// The offset after `count` more line ends, which is at least one.
+fn after_lines(text: &[u8], at: usize, count: usize) -> usize {
+    memchr::memchr_iter(b'\n', &text[at..])
+        .nth(count - 1)
+        .map_or(text.len(), |end| at + end + 1)
+}
+
+/// Adds the changes from `old`, which starts at the offset `at`, to `new`.
+fn compare(old: &str, new: &str, mut at: usize, deadline: Instant, changes: &mut Vec<Change>) {
+    let [old, new] = [old, new].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
+    let steps = similar::capture_diff_slices_deadline(Algorithm::Myers, &old, &new, Some(deadline));
+    // Only the lengths of the steps are used: among repeated lines, their positions are not reliable.
+    let (mut old, mut new) = (old.into_iter(), new.into_iter());
+    for step in steps {
+        let start = at;
+        at += old
+            .by_ref()
+            .take(step.old_range().len())
+            .map(str::len)
+            .sum::<usize>();
+        let added = new.by_ref().take(step.new_range().len());
+        if matches!(step, DiffOp::Equal { .. }) {
+            added.for_each(drop);
+        } else {
+            changes.push(Change {
+                old: start..at,
+                new: added.collect(),
+            });
+        }
+    }
+}
+
+/// The changes with their context, which is always taken from the whole of `old`.
+fn hunks(old: &str, changes: &[Change]) -> String {
+    let bytes = old.as_bytes();
+    let mut out = String::new();
+    let (mut old_line, mut new_line, mut at) = (0, 0, 0);
+    for hunk in changes.chunk_by(|a, b| is_near(&bytes[a.old.end..b.old.start])) {
+        let start = before_lines(bytes, hunk[0].old.start, CONTEXT);
+        let skipped = memchr::memchr_iter(b'\n', &bytes[at..start]).count();
+        let mut body = String::new();
+        let (mut kept, mut removed, mut added) = (0, 0, 0);
+        at = start;
+        for change in hunk {
+            kept += push_lines(' ', &old[at..change.old.start], &mut body);
+            removed += push_lines('-', &old[change.old.clone()], &mut body);
+            added += push_lines('+', &change.new, &mut body);
+            at = change.old.end;
+        }
+        let end = after_lines(bytes, at, CONTEXT);
+        kept += push_lines(' ', &old[at..end], &mut body);
+        at = end;
+        let old_span = span(old_line + skipped, kept + removed);
+        let new_span = span(new_line + skipped, kept + added);
+        out += &format!("@@ -{old_span} +{new_span} @@\n{body}");
+        old_line += skipped + kept + removed;
+        new_line += skipped + kept + added;
+    }
+    out
+}
+
+/// An empty span is numbered by the line before it.
+fn span(lines_before: usize, length: usize) -> String {
+    format!("{},{length}", lines_before + usize::from(length > 0))
+}
+
+/// Appends each line of `text` after `sign`, and counts them.
+fn push_lines(sign: char, text: &str, out: &mut String) -> usize {
+    let mut count = 0;
+    for line in text.split_inclusive('\n') {
+        out.push(sign);
+        out.push_str(line);
+        if !line.ends_with('\n') {
+            out.push_str("\n\\ No newline at end of file\n");
+        }
+        count += 1;
+    }
+    count
+}
+
+/// A file's name as git writes it: a tab ends one with spaces, and odder ones are quoted as in C.
+fn header_name(name: &str) -> String {
+    let name = name.replace(std::path::MAIN_SEPARATOR, "/");
+    let needs_escape = |letter: char| letter.is_ascii_control() || "\"\\".contains(letter);
+    if !name.contains(needs_escape) && name.trim() == name {
+        return if name.contains(' ') {
+            name + "\t"
+        } else {
+            name
+        };
+    }
+    let mut quoted = String::from('"');
+    for letter in name.chars() {
+        if needs_escape(letter) {
+            quoted += &format!("\\{:03o}", u32::from(letter));
+        } else {
+            quoted.push(letter);
+        }
+    }
+    quoted + "\""
 }

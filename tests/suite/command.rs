@@ -201,41 +201,6 @@ fn a_decimal_mark_that_shows_late_is_read_and_written() {
 }
 
 #[test]
-fn edit_keeps_what_others_changed_meanwhile() {
-    let folder = Folder::new();
-    folder.write(
-        "an editor",
-        "sed \"$1\" \"$2\" > new && cat new > \"$2\"; sed s/b,2/b,5/ s.csv > new && mv new s.csv",
-    );
-    folder.run(
-        "EDITOR=\"sh 'an editor' s/a,1/a,9/\" putback edit lens.yaml s.csv",
-        0,
-    );
-    assert_eq!(folder.read("s.csv"), "id,x,pin\na,9,p\nb,5,q\n");
-    assert_eq!(folder.names(), ["an editor", "lens.yaml", "s.csv"]);
-}
-
-#[test]
-fn edit_offers_the_editor_again_and_never_throws_the_file_away() {
-    let folder = Folder::new();
-    folder.write(
-        "editor",
-        "if grep -q a,7 \"$1\"; then printf 'id,x\\na,7\\n' > \"$1\"; else echo a,7 >> \"$1\"; fi",
-    );
-    let [_, said] = folder.run("EDITOR='sh editor' putback edit lens.yaml s.csv", 1);
-    let kept = said
-        .lines()
-        .find_map(|line| line.strip_prefix("Your edited view is kept in "))
-        .unwrap();
-    assert_eq!(folder.read(kept), "id,x\na,1\nb,2\na,7\n");
-    folder.run(
-        "echo y | EDITOR='sh editor' putback edit lens.yaml s.csv",
-        0,
-    );
-    assert_eq!(folder.read("s.csv"), "id,x,pin\na,7,p\n");
-}
-
-#[test]
 fn every_command_has_an_example_in_its_help() {
     for command in [
         "get",

@@ -9,8 +9,13 @@ mod laws;
 mod layers;
 mod limits;
 #[cfg(all(unix, feature = "cli"))]
+mod neighbours;
+mod problems;
+#[cfg(all(unix, feature = "cli"))]
 mod released;
 mod rows;
+#[cfg(all(target_os = "linux", feature = "cli"))]
+mod several_files;
 #[cfg(all(unix, feature = "cli"))]
 mod spreadsheet;
 mod theorems;
