@@ -32,6 +32,8 @@ pub enum RefusalKind {
     KeyChange,
     /// There is no telling which row is which.
     UnclearRows,
+    /// A row that was handed out has not come back, and nothing says whether it was deleted.
+    AbsentRow,
     /// The lens or the options forbid this kind of change.
     NotAllowed,
     /// The new value fails a test in the rules.

@@ -108,6 +108,12 @@ impl Update {
         })
     }
 
+    /// Fails if a source is no longer the file that was read.
+    pub(super) fn check_unchanged(&self) -> Result<()> {
+        let mut stamps = self.sources.iter().flat_map(|source| &source.stamp);
+        stamps.try_for_each(|stamp| stamp.check_unchanged(None))
+    }
+
     /// Whether more than half of the view's rows are deleted, as when only some of them came back.
     pub fn deletes_most_rows(&self) -> bool {
         super::deletions::are_most(self.result.summary, self.result.old_rows)
