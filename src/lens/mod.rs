@@ -9,6 +9,7 @@ mod fill;
 mod fit;
 mod get;
 mod lint;
+mod many;
 mod merge;
 mod outcome;
 mod pairing;
@@ -102,9 +103,10 @@ impl LensFile {
 
 impl Compiled {
     pub fn new(file: LensFile, folder: std::path::PathBuf) -> Result<Self> {
-        let written = file.read_rules()?;
+        let mut written = file.read_rules()?;
         let located = |error: Error| error.within(&file.rules);
-        let entry = entry(&file, &written).map_err(located)?;
+        let view = entry(&file, &written).map_err(located)?;
+        let entry = many::gather_files(&file, &mut written, view)?;
         require_plain_builtins(&written)
             .and_then(|()| check_constants(&written))
             .map_err(located)?;
@@ -133,6 +135,21 @@ impl Compiled {
         lens.check_keys(&[]).map(|()| lens)
     }
 
+    /// The lens for the files with these names, if this one takes any number of them.
+    pub fn for_files(&self, names: &[&str]) -> Result<Option<Self>> {
+        if !self.file.takes_many() || names.len() < self.file.sources.len() {
+            return Ok(None);
+        }
+        let many = &names[self.file.sources.len() - 1..];
+        let mut seen = crate::value::Set::default();
+        if let Some(twice) = many.iter().find(|name| !seen.insert(**name)) {
+            return Err(Error::usage(format!("{twice} is given twice")));
+        }
+        let mut file = self.file.clone();
+        file.file_names = many.iter().map(|&name| name.to_owned()).collect();
+        Self::new(file, self.folder.clone()).map(Some)
+    }
+
     pub fn derive(&self) -> Derived {
         let injective = injectivize(&self.flat, Traces::Minimal);
         Derived {
@@ -152,14 +169,17 @@ impl Compiled {
 
     pub fn settings(&self, source: usize) -> Settings {
         self.file
-            .sources
-            .get(source)
+            .source(source)
             .map(|source| source.settings.clone())
             .unwrap_or_default()
     }
 
     pub fn check_source_count(&self, given: usize) -> Result<()> {
         match self.entry.arity {
+            wanted if wanted > given && self.file.takes_many() => Err(Error::usage(format!(
+                "this lens takes at least {}, and was given {given}",
+                count(wanted, "source")
+            ))),
             wanted if wanted == given => Ok(()),
             wanted => Err(Error::usage(format!(
                 "this lens takes {}, and was given {given}",

@@ -74,6 +74,7 @@ fn check_laws(sources: &Sources, views: Option<&Views>, mut report: Report) -> R
         None => checker.examine(&documents, &|_| true)?,
     };
     report.warnings.extend(sources.warnings());
+    report.warnings.extend(sources.skipped_records(&documents));
     report.warnings.extend(if streamed.is_some() {
         Vec::new()
     } else {

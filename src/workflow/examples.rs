@@ -6,7 +6,7 @@ use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::format::{Columns, Dialect, Document, Encoding, Format, ViewWriter};
 use crate::laws::TestOutcome;
 use crate::lens::{Example, Lens};
-use crate::term::{Literal, Term};
+use crate::term::{Field, Literal, Term};
 use crate::value::{Arena, Value};
 
 pub fn run(lens: &Lens) -> Vec<TestOutcome> {
@@ -110,10 +110,31 @@ fn inputs(lens: &Lens, given: Option<&Term>, role: &str) -> Result<Vec<Input>> {
             count(arity, "source")
         )));
     }
-    parts
-        .into_iter()
-        .map(|part| input(lens, part, role))
-        .collect()
+    let mut inputs = Vec::new();
+    for (position, part) in parts.into_iter().enumerate() {
+        if lens
+            .0
+            .file
+            .source(position)
+            .is_some_and(|source| source.is_many)
+        {
+            inputs.extend(many_inputs(lens, part, role)?);
+        } else {
+            inputs.push(input(lens, part, role)?);
+        }
+    }
+    Ok(inputs)
+}
+
+/// A source of many files is a mapping from their names to their values or paths.
+fn many_inputs(lens: &Lens, given: &Term, role: &str) -> Result<Vec<Input>> {
+    let Term::Record(files) = given else {
+        return Err(Error::rules(format!(
+            "`{role}` must give each of the many files under its name"
+        )));
+    };
+    let named = |file: &Field| Ok(input(lens, &file.term, role)?.named(&file.name));
+    files.fields.iter().map(named).collect()
 }
 
 /// Text with the extension of a data file is a path; anything else is the value itself.
@@ -138,9 +159,12 @@ fn as_json(lens: &Lens, position: Option<usize>, input: &Input) -> Result<Vec<u8
     let mut identity = crate::lens::LensFile::parse("identity", "view(data) -> data")?;
     identity.sources.extend(
         position
-            .and_then(|position| lens.0.file.sources.get(position))
+            .and_then(|position| lens.0.file.source(position))
             .cloned(),
     );
+    for source in &mut identity.sources {
+        source.is_many = false;
+    }
     Lens::from_file(identity, Default::default())?
         .get(
             std::slice::from_ref(input),

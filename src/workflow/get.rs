@@ -13,7 +13,7 @@ use crate::diagnostic::wording::count;
 use crate::diagnostic::{Error, Result, Warning};
 use crate::format::{Columns, Format, Formulas, ViewWriter};
 use crate::lens::{Lens, Unseen};
-use crate::value::Arena;
+use crate::value::{Arena, Value};
 
 /// A view, as the bytes of its file.
 ///
@@ -140,6 +140,7 @@ fn write_view<W: Write + Send>(
         },
         unseen: lens.unseen_fields(&documents),
         formulas: Formulas::default(),
+        is_empty: view == Value::List(&[]),
     };
     let mut sink = new_sink()?;
     if let Some(position) = streamed {
@@ -167,6 +168,10 @@ fn write_view<W: Write + Send>(
         found.formulas = formulas;
         sink.write_all(&bytes).map_err(unwritable)?;
     }
+    let emptiness = found
+        .is_empty
+        .then(|| lens.empty_view_warning(&documents))
+        .flatten();
     let formulas = found.formulas.first.map(|first| Warning {
         message: format!(
             "a spreadsheet would run {} of this view as a formula, such as {first}",
@@ -181,6 +186,7 @@ fn write_view<W: Write + Send>(
             .warnings()
             .into_iter()
             .chain(lens.warn_of(&found.unseen))
+            .chain(emptiness)
             .chain(formulas)
             .collect(),
     ))
@@ -191,6 +197,7 @@ struct Found {
     columns: Columns,
     unseen: Vec<Unseen>,
     formulas: Formulas,
+    is_empty: bool,
 }
 
 /// The view of one stretch of the source.
@@ -268,6 +275,7 @@ fn stream(
                 .with_hint("use `--to json`"),
         );
     }
+    found.is_empty = !has_rows;
     sink.write_all(writer.closing(has_rows))
         .map_err(unwritable)
         .map(|()| fits)

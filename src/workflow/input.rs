@@ -71,6 +71,14 @@ impl Input {
         &self.name
     }
 
+    /// The same input under another name.
+    pub(super) fn named(self, name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            ..self
+        }
+    }
+
     pub(super) fn as_path(&self) -> Option<&Path> {
         if let Place::Path(path) = &self.place {
             Some(path)

@@ -24,18 +24,20 @@ impl Lens {
     /// What each field of the view is and takes. With no `sources`, less is known of hidden fields.
     pub fn explain(&self, sources: &[Input], options: &Options) -> Result<Explanation> {
         if sources.is_empty() {
-            return Ok(self.0.explain(&[]));
+            return Ok(self.0.explain(&[], None));
         }
         Sources::with(&self.0, sources, options, |sources| {
-            let (texts, arena) = (
-                sources
-                    .files
-                    .iter()
-                    .map(|file| file.beginning(options.piece_size()))
-                    .collect::<Result<Vec<_>>>()?,
-                Arena::new(),
-            );
-            Ok(self.0.explain(&sources.documents(&texts, &arena)?))
+            let (texts, arena) = (sources.samples()?, Arena::new());
+            let documents = sources.documents(&texts, &arena)?;
+            let lens = sources.lens;
+            // A lens that fails on these sources can still be explained from its rules.
+            let view = lens
+                .view(&mut lens.machine(&documents, &arena), &documents)
+                .ok();
+            Ok(Explanation {
+                warnings: sources.skipped_records(&documents),
+                ..lens.explain(&documents, view)
+            })
         })
     }
 }
@@ -96,6 +98,9 @@ impl<'s> Sources<'s> {
         options: &Options,
         mut work: impl FnMut(&Sources) -> Result<T>,
     ) -> Result<T> {
+        let names: Vec<&str> = inputs.iter().map(Input::name).collect();
+        let for_these_files = lens.for_files(&names)?;
+        let lens = for_these_files.as_ref().unwrap_or(lens);
         lens.check_source_count(inputs.len())?;
         let snapshots = inputs
             .iter()
@@ -153,6 +158,32 @@ impl<'s> Sources<'s> {
                 }
             })
             .collect()
+    }
+
+    /// The texts of the sources, or of a large one enough to tell what its rows are like.
+    pub fn samples(&self) -> Result<Vec<Cow<'_, str>>> {
+        const JSON_SAMPLE: usize = 32 << 20;
+        let files = self.files.iter();
+        files
+            .map(|file| match file.dialect.table() {
+                Some(_) => file.beginning(self.options.piece_size()),
+                None => file.beginning(JSON_SAMPLE),
+            })
+            .collect()
+    }
+
+    /// How many records of `documents` are skipped for lack of a member. They may be just the sources' beginnings.
+    pub fn skipped_records(&self, documents: &[Document]) -> Vec<Warning> {
+        let is_cut = |(file, document): (&Opened, &Document)| document.text.len() < file.text.len();
+        let mut warnings = self.lens.skipped_records(documents);
+        if self.files.iter().zip(documents).any(is_cut) {
+            for warning in &mut warnings {
+                warning
+                    .message
+                    .insert_str(0, "in the first part of the source, ");
+            }
+        }
+        warnings
     }
 
     /// Reads `texts`, one for each source, and checks that the lens fits them.
@@ -267,8 +298,9 @@ fn source_format(
             .format
             .or_else(|| Format::of_path(inputs[position].name()))
     };
-    let is_for_others =
-        own(position).is_some() && (0..inputs.len()).any(|other| own(other).is_none());
+    let is_for_others = options.source_format.is_some()
+        && own(position).is_some()
+        && (0..inputs.len()).any(|other| own(other).is_none());
     checked_source_format(
         inputs[position].name(),
         options

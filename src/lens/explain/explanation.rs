@@ -2,7 +2,14 @@
 
 use std::fmt;
 
+use crate::diagnostic::Warning;
 use crate::diagnostic::wording::list;
+
+/// The most fields that are printed, and the most hidden ones. The data has them all.
+const MOST_FIELDS: usize = 200;
+const MOST_HIDDEN: usize = 60;
+/// The most places that one field is said to come from.
+const MOST_ORIGINS: usize = 6;
 
 /// What a view shows and what it accepts. Its `Display` is what `putback explain` prints.
 ///
@@ -28,6 +35,8 @@ pub struct Explanation {
     pub can_delete: bool,
     /// What the hidden fields of a new row get.
     pub new_row: Vec<NewField>,
+    /// The records that a pattern skips only because they lack a member.
+    pub warnings: Vec<Warning>,
 }
 
 /// One field of a view.
@@ -115,7 +124,7 @@ impl FieldExplanation {
         let from = if self.from.is_empty() {
             "the lens".to_owned()
         } else {
-            self.from.join(", ")
+            abridged(&self.from, MOST_ORIGINS).join(", ")
         };
         if self.through.is_empty() {
             from
@@ -123,6 +132,18 @@ impl FieldExplanation {
             format!("{from} (computed)")
         }
     }
+}
+
+/// The first of `names`, and how many more there are.
+fn abridged(names: &[String], most: usize) -> Vec<String> {
+    if names.len() <= most + 1 {
+        return names.to_vec();
+    }
+    [
+        &names[..most],
+        &[format!("and {} more", names.len() - most)],
+    ]
+    .concat()
 }
 
 /// Names with commas between them, over as many lines as it takes.
@@ -141,38 +162,74 @@ fn wrapped(names: &[String]) -> String {
     lines.join(",\n        ")
 }
 
+impl Explanation {
+    fn write_fields(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let mut rows = vec![["Field", "Comes from", "Edits"].map(String::from)];
+        let listed = self.fields.iter().take(MOST_FIELDS);
+        rows.extend(listed.map(|field| [field.name.clone(), field.origin(), field.edits()]));
+        let width = |column: usize| {
+            let widths = rows.iter().map(|row| row[column].chars().count());
+            widths.max().unwrap_or(0).min(72)
+        };
+        let (name_width, origin_width) = (width(0), width(1));
+        for [name, origin, edits] in &rows {
+            writeln!(out, "{name:name_width$}  {origin:origin_width$}  {edits}")?;
+        }
+        if self.fields.len() > MOST_FIELDS {
+            writeln!(
+                out,
+                "and {} more, which `--json` lists",
+                self.fields.len() - MOST_FIELDS
+            )?;
+        }
+        Ok(())
+    }
+
+    fn write_new_row(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let given = |field: &NewField| Some(format!("{} = {}", field.name, field.value.as_ref()?));
+        let given: Vec<String> = self.new_row.iter().filter_map(given).collect();
+        if !given.is_empty() {
+            writeln!(out, "A new row gets {}.", list(given, "and"))?;
+        }
+        let empty: Vec<&NewField> = self
+            .new_row
+            .iter()
+            .filter(|field| field.value.is_none())
+            .collect();
+        if !empty.is_empty() {
+            let names = list(empty.iter().map(|field| field.name.clone()), "and");
+            writeln!(
+                out,
+                "Unless the rules determine them, a new row leaves out {names}."
+            )?;
+        }
+        for NewField { name, tests, .. } in empty {
+            for test in tests {
+                writeln!(
+                    out,
+                    "It is refused if `{test}` fails without {name}; `defaults` can give that a value."
+                )?;
+            }
+        }
+        Ok(())
+    }
+}
+
 impl fmt::Display for Explanation {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        self.about
-            .iter()
-            .try_for_each(|about| write!(out, "{about}\n\n"))?;
-        let heading = ["Field", "Comes from", "Edits"].map(String::from);
-        let rows: Vec<[String; 3]> = std::iter::once(heading)
-            .chain(
-                self.fields
-                    .iter()
-                    .map(|field| [field.name.clone(), field.origin(), field.edits()]),
-            )
-            .collect();
-        let [name_width, origin_width] = [0, 1].map(|column| {
-            rows.iter()
-                .map(|row| row[column].chars().count())
-                .max()
-                .unwrap_or(0)
-                .min(72)
-        });
-        rows.iter().try_for_each(|[name, origin, edits]| {
-            writeln!(out, "{name:name_width$}  {origin:origin_width$}  {edits}")
-        })?;
-        writeln!(
-            out,
-            "\nHidden: {}",
-            if self.hidden.is_empty() {
-                "none that is known".to_owned()
-            } else {
-                wrapped(&self.hidden)
-            }
-        )?;
+        if let Some(about) = &self.about {
+            write!(out, "{about}\n\n")?;
+        }
+        self.write_fields(out)?;
+        if self.hidden.is_empty() {
+            writeln!(out, "\nHidden: none that is known")?;
+        } else {
+            writeln!(
+                out,
+                "\nHidden: {}",
+                wrapped(&abridged(&self.hidden, MOST_HIDDEN))
+            )?;
+        }
         let ability = |can: bool| if can { "can" } else { "cannot" };
         writeln!(
             out,
@@ -180,31 +237,10 @@ impl fmt::Display for Explanation {
             ability(self.can_insert),
             ability(self.can_delete)
         )?;
-        let (given, empty): (Vec<&NewField>, Vec<&NewField>) =
-            self.new_row.iter().partition(|field| field.value.is_some());
-        if !given.is_empty() {
-            writeln!(
-                out,
-                "A new row gets {}.",
-                list(
-                    given.iter().map(|field| format!(
-                        "{} = {}",
-                        field.name,
-                        field.value.as_deref().unwrap_or_default()
-                    )),
-                    "and"
-                )
-            )?;
+        self.write_new_row(out)?;
+        for warning in &self.warnings {
+            writeln!(out, "\n{warning}")?;
         }
-        if !empty.is_empty() {
-            writeln!(
-                out,
-                "Unless the rules determine them, a new row leaves out {}.",
-                list(empty.iter().map(|field| field.name.clone()), "and")
-            )?;
-        }
-        empty.iter().flat_map(|field| field.tests.iter().map(move |test| (&field.name, test))).try_for_each(|(name, test)| {
-            writeln!(out, "It is refused if `{test}` fails without {name}; `defaults` can give that a value.")
-        })
+        Ok(())
     }
 }

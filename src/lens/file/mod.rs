@@ -1,5 +1,6 @@
 //! The lens file: what each key means.
 
+mod arguments;
 mod entry;
 mod source;
 mod spellings;
@@ -7,14 +8,15 @@ mod yaml;
 
 use std::collections::BTreeMap;
 
+use self::arguments::Source;
 use self::entry::Entry;
-use self::source::{FORMATS, SETTINGS, settings};
+use self::source::{FORMATS, SETTINGS};
 use self::spellings::Spellings;
 use self::yaml::Node;
 use super::policy::{Align, ChangeKind, KeyChange, Order, Policy, Respelled};
 use crate::diagnostic::wording::{did_you_mean, names};
 use crate::diagnostic::{Error, Result, SourceText};
-use crate::format::{Document, Format, Settings};
+use crate::format::{Document, Format};
 use crate::term::{Literal, Term};
 use crate::value::{Arena, Value, number};
 
@@ -37,6 +39,8 @@ pub struct LensFile {
     pub rules: SourceText,
     pub parameters: BTreeMap<String, Term>,
     pub sources: Vec<Source>,
+    /// The files that a source with `many: true` stands for, once they are known.
+    pub file_names: Vec<String>,
     pub view_format: Option<Format>,
     pub keys: Vec<String>,
     /// For an error about the keys.
@@ -49,12 +53,6 @@ pub struct LensFile {
     pub soft_delete: Option<Term>,
     soft_delete_spellings: Spellings,
     pub examples: Vec<Example>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Source {
-    pub name: Option<String>,
-    pub settings: Settings,
 }
 
 /// One of the lens's `tests`.
@@ -81,6 +79,7 @@ impl LensFile {
             rules: file.clone(),
             parameters: BTreeMap::new(),
             sources: Vec::new(),
+            file_names: Vec::new(),
             view_format: None,
             keys: Vec::new(),
             keys_at: None,
@@ -137,21 +136,8 @@ impl LensFile {
             "source" | "sources" if !self.sources.is_empty() => {
                 return Err(entry.error("a lens has `source` or `sources`, not both"));
             }
-            "source" => {
-                self.sources = vec![Source {
-                    name: None,
-                    settings: settings(entry)?,
-                }]
-            }
-            "sources" => {
-                let source = |source: &Entry| {
-                    Ok(Source {
-                        name: Some(source.key.to_owned()),
-                        settings: settings(source)?,
-                    })
-                };
-                self.sources = entry.entries()?.iter().map(source).collect::<Result<_>>()?;
-            }
+            "source" => self.sources = vec![Source::read(entry, None)?],
+            "sources" => self.sources = Source::read_all(entry)?,
             "view" => {
                 for setting in entry.entries()? {
                     self.view_format = Some(if setting.key == "format" {
@@ -239,6 +225,18 @@ impl LensFile {
             _ => return Err(entry.unknown(&POLICIES)),
         }
         Ok(())
+    }
+
+    /// The source that the file at this position belongs to.
+    pub fn source(&self, position: usize) -> Option<&Source> {
+        self.sources
+            .get(position)
+            .or(self.sources.last().filter(|last| last.is_many))
+    }
+
+    /// Whether the last source is any number of files.
+    pub fn takes_many(&self) -> bool {
+        self.sources.last().is_some_and(|last| last.is_many)
     }
 
     /// The record of `defaults`, as these sources store it.

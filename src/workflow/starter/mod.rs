@@ -177,7 +177,7 @@ impl Starter {
                 .try_for_each(|column| writer.show(&column.name))?;
             if !columns.left_out.is_empty() {
                 text += &format!(
-                    "  # Hidden, since they would take many columns: {}.\n",
+                    "  # Hidden, since they are too large for a table: {}.\n",
                     names(columns.left_out.iter().map(|name| name.escape_debug()))
                 );
             }

@@ -7,8 +7,12 @@ use crate::value::{LeafPath, LeafStep, Value};
 
 /// A list that is longer than this is no set of columns.
 const LONGEST_LIST: usize = 10;
-/// The most columns that a list, or a record whose names vary from row to row, may give.
-const WIDEST_PART: usize = 30;
+/// The most columns that a list may give.
+const WIDEST_LIST: usize = 30;
+/// The most columns that a record may give whose members are in few of the rows.
+const WIDEST_SPARSE_RECORD: usize = 8;
+/// A cell of a spreadsheet holds no more characters than this.
+const LONGEST_TEXT: usize = 32_767;
 /// The most columns that some rows lack.
 const MOST_OPTIONAL: usize = 300;
 
@@ -29,7 +33,7 @@ pub struct Column<'a> {
 #[derive(Default)]
 pub struct Columns<'a> {
     pub shown: Vec<Column<'a>>,
-    /// Lists and records that would give too many columns.
+    /// The parts that would give too many columns, or too long a cell.
     pub left_out: Vec<String>,
     /// Some record has a list or a record in it, so the columns are those of `flatten`.
     pub is_nested: bool,
@@ -43,16 +47,18 @@ struct Outline<'a> {
     /// How many of those have a single value.
     leaves: usize,
     parts: IndexMap<LeafStep<'a>, Outline<'a>>,
-    has_long_list: bool,
+    /// There is a list or a text here that is too long for a table.
+    is_too_long: bool,
 }
 
 impl<'a> Outline<'a> {
     fn add(&mut self, value: Value<'a>) {
         self.occurrences += 1;
-        if value.cell().is_some() {
+        if let Some(cell) = value.cell() {
+            self.is_too_long |= cell.len() > LONGEST_TEXT && cell.chars().count() > LONGEST_TEXT;
             self.leaves += 1;
         } else if value.elements().nth(LONGEST_LIST).is_some() {
-            self.has_long_list = true;
+            self.is_too_long = true;
         } else {
             for (step, part) in value.steps() {
                 deep(|| self.parts.entry(step).or_default().add(part));
@@ -64,11 +70,18 @@ impl<'a> Outline<'a> {
         usize::from(self.leaves > 0) + deep(|| self.parts.values().map(Self::width).sum::<usize>())
     }
 
-    fn is_bulky(&self) -> bool {
-        let is_list = self.parts.contains_key(&LeafStep::Element(0));
+    fn has_long_part(&self) -> bool {
+        self.is_too_long || deep(|| self.parts.values().any(Self::has_long_part))
+    }
+
+    /// Whether a table of this many records is better off without this part of them.
+    fn is_bulky(&self, records: usize) -> bool {
+        if self.parts.contains_key(&LeafStep::Element(0)) {
+            return self.has_long_part() || self.width() > WIDEST_LIST;
+        }
         let members: usize = self.parts.values().map(|part| part.occurrences).sum();
-        let is_sparse = 4 * members < self.parts.len() * (self.occurrences - self.leaves);
-        self.has_long_list || ((is_list || is_sparse) && self.width() > WIDEST_PART)
+        let is_sparse = 10 * members < self.parts.len() * records;
+        self.is_too_long || (is_sparse && self.width() > WIDEST_SPARSE_RECORD)
     }
 }
 
@@ -111,7 +124,7 @@ impl<'a> Columns<'a> {
     }
 
     fn collect(&mut self, outline: &Outline<'a>, path: LeafPath<'a>, records: usize) {
-        if outline.leaves > 0 {
+        if outline.leaves > 0 && !outline.is_too_long {
             self.shown.push(Column {
                 name: path.to_string(),
                 path: path.clone(),
@@ -119,7 +132,7 @@ impl<'a> Columns<'a> {
                 is_lines: false,
             });
         }
-        if outline.is_bulky() {
+        if outline.is_bulky(records) {
             self.left_out.push(path.to_string());
             return;
         }
