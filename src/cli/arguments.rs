@@ -47,6 +47,12 @@ pub struct Policies {
 }
 
 impl Policies {
+    /// The same, with this meaning for respelled cells unless a flag gave one.
+    pub fn or_respelled(mut self, meaning: Respelled) -> Self {
+        self.respelled.get_or_insert(meaning);
+        self
+    }
+
     pub fn apply(&self, options: Options) -> Options {
         let options = options
             .order(self.order)

@@ -1,23 +1,27 @@
 //! `putback edit`
 
 use std::io::{BufRead, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
 use putback::{Input, Lens, Options, Update};
 
 use crate::arguments::{Policies, Subject, ViewForm, is_standard};
+use crate::kept_view::{private_folder, say_where_kept};
 use crate::output::{Failure, Outcome, REFUSED, say, warn};
 use crate::put::put_in_place;
+use crate::web::Web;
 use crate::{progress, signals};
 
 /// An editor that is back sooner with no change may only have handed the file to a window.
 const HASTE: Duration = Duration::from_secs(3);
 
-/// Open the view in $VISUAL or $EDITOR, and put it back in place
+/// Open the view in $VISUAL, $EDITOR or a browser, and put it back in place
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  EDITOR='code --wait' putback edit book-prices.yaml shop.csv")]
+#[command(
+    after_help = "Example:\n  EDITOR='code --wait' putback edit book-prices.yaml shop.csv\n  putback edit --web shop.csv"
+)]
 pub struct Edit {
     #[command(flatten)]
     subject: Subject,
@@ -25,6 +29,8 @@ pub struct Edit {
     form: ViewForm,
     #[command(flatten)]
     policies: Policies,
+    #[command(flatten)]
+    web: Web,
 }
 
 impl Edit {
@@ -33,6 +39,9 @@ impl Edit {
             return Err(Failure::Usage(
                 "standard input cannot be edited in place".to_owned(),
             ));
+        }
+        if self.web.is_wanted {
+            return self.web.run(&self.subject, self.policies);
         }
         let (lens, sources, editor) = (self.subject.lens()?, self.subject.inputs(&[])?, editor()?);
         let options = self.policies.apply(self.form.apply(self.subject.options()));
@@ -92,32 +101,6 @@ fn put_or_edit_again(
         }
         open(editor, edited)?;
     }
-}
-
-fn say_where_kept(edited: &Path, base: &Path) {
-    say(format_args!(
-        "Your edited view is kept in {}",
-        edited.display()
-    ));
-    say(format_args!(
-        "To put it back later, use `putback put` with: --view {} --base {} --in-place",
-        quoted(edited),
-        quoted(base)
-    ));
-}
-
-fn private_folder() -> std::io::Result<PathBuf> {
-    let mut builder = tempfile::Builder::new();
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
-    builder
-        .prefix("putback-edit-")
-        .tempdir()
-        .map(tempfile::TempDir::keep)
-}
-
-fn quoted(path: &Path) -> String {
-    shell_words::quote(&path.to_string_lossy()).into_owned()
 }
 
 /// The editor's program and arguments. No shell is involved, so no file name is ever interpreted.

@@ -8,12 +8,14 @@ mod eval;
 mod explain;
 mod get;
 mod init;
+mod kept_view;
 mod output;
 mod progress;
 mod put;
 mod signals;
 mod subject;
 mod undo;
+mod web;
 
 use std::process::ExitCode;
 

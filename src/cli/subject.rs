@@ -34,9 +34,8 @@ struct Typed {
 
 #[derive(Args)]
 struct Settings {
-    /// Give one of the lens's `params` another value
-    #[arg(short, long = "param", value_name = "NAME=VALUE")]
-    parameters: Vec<String>,
+    #[command(flatten)]
+    parameters: Parameters,
     /// The source's format, if its extension does not tell
     #[arg(long, value_name = "FORMAT")]
     from: Option<Format>,
@@ -45,6 +44,27 @@ struct Settings {
     threads: Option<usize>,
     #[command(flatten)]
     selection: Selection,
+}
+
+/// The values that `-p` gives.
+#[derive(Args, Clone)]
+pub struct Parameters {
+    /// Give one of the lens's `params` another value
+    #[arg(short, long = "param", value_name = "NAME=VALUE")]
+    parameters: Vec<String>,
+}
+
+impl Parameters {
+    /// `lens` with these values.
+    pub fn apply(&self, mut lens: Lens) -> Outcome<Lens> {
+        for parameter in &self.parameters {
+            let (name, value) = parameter.split_once('=').ok_or_else(|| {
+                Failure::Usage(format!("`-p {parameter}` lacks a value: write NAME=VALUE"))
+            })?;
+            lens = lens.with_param(name, value)?;
+        }
+        Ok(lens)
+    }
 }
 
 /// The rows and columns to show of a file that has no lens.
@@ -70,7 +90,7 @@ impl Subject {
     /// The lens, with the parameters that were given.
     pub fn lens(&self) -> Outcome<Lens> {
         let selection = &self.settings.selection;
-        let mut lens = match &self.lens {
+        let lens = match &self.lens {
             Some(_) if selection.test.is_some() || !selection.columns.is_empty() => {
                 let message = "`--where` and `--columns` are for a data file alone: a lens file says itself what it shows";
                 return Err(Failure::Usage(message.to_owned()));
@@ -80,13 +100,17 @@ impl Subject {
                 .starter()
                 .lens(&self.inputs(&[])?[0], &self.options())?,
         };
-        for parameter in &self.settings.parameters {
-            let (name, value) = parameter.split_once('=').ok_or_else(|| {
-                Failure::Usage(format!("`-p {parameter}` lacks a value: write NAME=VALUE"))
-            })?;
-            lens = lens.with_param(name, value)?;
-        }
-        Ok(lens)
+        self.parameters().apply(lens)
+    }
+
+    /// The lens file, unless a data file was given alone.
+    pub fn lens_path(&self) -> Option<&Path> {
+        self.lens.as_deref()
+    }
+
+    /// The parameters that were given.
+    pub fn parameters(&self) -> &Parameters {
+        &self.settings.parameters
     }
 
     /// The sources. `others` are the command's other files, since only one of them all can be standard input.

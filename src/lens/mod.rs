@@ -250,6 +250,11 @@ impl Lens {
         Self::from_file(file, self.0.folder.clone())
     }
 
+    /// The text that the lens was read from. Other values for its `params` are not in it.
+    pub fn text(&self) -> &str {
+        self.0.file.rules.file()
+    }
+
     /// The lens's `about`.
     pub fn about(&self) -> Option<&str> {
         self.0.file.about.as_deref()
