@@ -41,7 +41,7 @@ pub struct Policies {
     /// What it means when a cell was respelled, as from 007 to 7
     #[arg(long, value_name = "MEANING")]
     respelled: Option<Respelled>,
-    /// Do just what the paper does: pair rows by position and keep the trace as it is
+    /// As in the paper, pair rows by position and keep the trace as it is
     #[arg(long)]
     constant_complement: bool,
 }

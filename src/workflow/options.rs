@@ -138,7 +138,7 @@ impl Options {
         }
     }
 
-    /// The paper's `upd` and nothing more: rows pair by position, and the trace stays as it is.
+    /// As in the paper's `upd`, rows pair by position, and the trace stays as it is.
     pub fn constant_complement(self, constant_complement: bool) -> Self {
         Self {
             constant_complement,

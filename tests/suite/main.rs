@@ -19,6 +19,7 @@ mod several_files;
 #[cfg(all(unix, feature = "cli"))]
 mod spreadsheet;
 mod theorems;
+mod twin;
 #[cfg(all(unix, feature = "cli"))]
 mod writes;
 
