@@ -1,6 +1,9 @@
 //! A file's text together with the value that it holds.
 
-use super::{Dialect, Encoding, Patches, csv, json};
+use super::dialect::Dialect;
+use super::encoding::Encoding;
+use super::patch::Patches;
+use super::source::Parsed;
 use crate::diagnostic::{Location, Result, line_at};
 use crate::value::{Arena, Edit, Objection, Value, offset_in};
 
@@ -31,7 +34,7 @@ impl<'a> Document<'a> {
     pub fn read(self, arena: &'a Arena) -> Result<Self> {
         let value = self
             .dialect
-            .read_whole(self.text, arena)
+            .read(self.text, arena)
             .map_err(|malformed| malformed.in_file(self.name, |offset| self.line(offset)))?;
         Ok(Self { value, ..self })
     }
@@ -58,11 +61,12 @@ impl<'a> Document<'a> {
         if edit.keeps(self.value) {
             return Ok(Patches::default());
         }
-        match self.dialect {
-            Dialect::Table(table) => csv::patch(self, table, edit, arena),
-            Dialect::Json { .. } => json::patch_document(self, edit),
-            Dialect::JsonLines { rows_start } => json::patch_lines(self, *rows_start, edit),
-        }
+        let old = Parsed {
+            text: self.dialect.without_footer(self.text),
+            value: self.value,
+            encoding: self.encoding,
+        };
+        self.dialect.patch(old, edit, arena)
     }
 
     /// This document as it will be read once it is patched.

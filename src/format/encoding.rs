@@ -4,19 +4,15 @@ use std::borrow::Cow;
 
 use encoding_rs::{Decoder, DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::repertoire::{ASCII, Meaning, Repertoire, meaning};
 use crate::value::Set;
 
+/// A way to write text as bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Encoding {
     table: &'static encoding_rs::Encoding,
-    /// ASCII and Latin-1 are read as the code page that extends them, but only their own characters are written.
-    subset: Option<Subset>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Subset {
-    name: &'static str,
-    last: char,
+    /// Set if only some of the table's characters may be written.
+    subset: Option<Repertoire>,
 }
 
 impl Encoding {
@@ -29,32 +25,37 @@ impl Encoding {
         }
     }
 
-    /// Takes the WHATWG labels, and their spellings in Python and on Windows.
-    pub fn named(label: &str) -> Option<Self> {
-        let subset = |name, last| {
-            Some(Self {
-                table: WINDOWS_1252,
-                subset: Some(Subset { name, last }),
-            })
-        };
-        let label = match &*label.to_lowercase().replace(['_', '-', ' '], "") {
-            "utf8sig" | "utf8bom" => "utf-8",
-            "utf16le" => "utf-16le",
-            "utf16be" => "utf-16be",
-            "ascii" | "usascii" => return subset("ASCII", '\x7f'),
-            "latin1" | "l1" | "iso88591" => return subset("ISO-8859-1", '\u{ff}'),
-            "ansi" => "windows-1252",
-            "cp932" => "shift_jis",
-            "cp936" => "gbk",
-            "cp949" => "euc-kr",
-            "cp950" => "big5",
-            "macroman" => "macintosh",
-            _ => label,
-        };
-        // An encoding with states cannot be patched in the middle.
-        encoding_rs::Encoding::for_label_no_replacement(label.as_bytes())
-            .filter(|found| *found != encoding_rs::ISO_2022_JP)
-            .map(Self::of)
+    /// Takes the labels of the web, and the names that Python and Windows use.
+    pub fn named(name: &str) -> Option<Self> {
+        match meaning(name) {
+            Meaning::Part(subset) => Some(Self {
+                subset: Some(subset),
+                ..Self::named(subset.table)?
+            }),
+            Meaning::Table(label) => {
+                let labelled =
+                    |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
+                let table = labelled(&label).or_else(|| labelled(name))?;
+                // An encoding with states cannot be patched in the middle.
+                (table != encoding_rs::ISO_2022_JP).then_some(Self::of(table))
+            }
+        }
+    }
+
+    /// The name of an encoding that extends this one and has `character`.
+    pub fn wider_with(self, character: char) -> Option<&'static str> {
+        let subset = self.subset?;
+        Self::of(self.table)
+            .can_write(character)
+            .then_some(subset.table)
+    }
+
+    /// How many of the first `bytes` are not ruled out by the encoding's name alone.
+    pub fn admitted_length(self, bytes: &[u8]) -> usize {
+        match self.subset {
+            Some(subset) if subset.name == ASCII => encoding_rs::Encoding::ascii_valid_up_to(bytes),
+            _ => bytes.len(),
+        }
     }
 
     pub fn name(self) -> &'static str {
@@ -113,7 +114,7 @@ impl Encoding {
         let others = labels
             .iter()
             .map(String::as_str)
-            .chain(["shift_jis", "gbk", "euc-kr", "big5", "macintosh"])
+            .chain(["cp932", "cp936", "cp949", "cp950", "macintosh"])
             .filter_map(Self::named);
         let candidates =
             std::iter::once(Self::of(guess)).chain(others.filter(|_| !known.is_empty()));
@@ -146,15 +147,25 @@ impl Encoding {
 
     /// The first character of `text` that would not be read back as itself.
     pub fn first_unwritable(self, text: &str) -> Option<char> {
-        let survives =
-            |text: &str| self.table.decode_without_bom_handling(&self.encode(text)).0 == text;
-        if self == Self::UTF_8 || survives(text) {
-            return self
-                .subset
-                .and_then(|subset| text.chars().find(|&character| character > subset.last));
+        if self == Self::UTF_8 {
+            return None;
         }
-        text.chars()
-            .find(|character| !survives(character.encode_utf8(&mut [0; 4])))
+        text.chars().find(|&character| !self.can_write(character))
+    }
+
+    /// Whether `character` is read back as itself, also by a program that takes the encoding's name at its word.
+    pub fn can_write(self, character: char) -> bool {
+        if character.is_ascii() {
+            return true;
+        }
+        let mut buffer = [0; 4];
+        let text = &*character.encode_utf8(&mut buffer);
+        let bytes = self.encode(text);
+        // The web fills the gaps of Windows's code pages with control characters.
+        let is_in_gap = character.is_control() && self.table.name().starts_with("windows-");
+        !is_in_gap
+            && self.subset.is_none_or(|subset| (subset.has)(&bytes))
+            && self.table.decode_without_bom_handling(&bytes).0 == text
     }
 
     pub fn encode(self, text: &str) -> Cow<'_, [u8]> {

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::Patches;
-use super::patch::{Entry, places};
+use super::patch::{Entry, Patches, places};
+use super::text::bom_length;
 use crate::value::Item;
 
 /// Just after the last line end. A CR at the very end may be half of one.
@@ -11,7 +11,8 @@ pub fn last_cut(bytes: &[u8]) -> Option<usize> {
     memchr::memrchr2(b'\n', b'\r', bytes.strip_suffix(b"\r").unwrap_or(bytes)).map(|at| at + 1)
 }
 
-fn line_end_at(text: &str, at: usize) -> &'static str {
+/// The line end that starts at `at`, if one does.
+pub fn line_end_at(text: &str, at: usize) -> &'static str {
     ["\r\n", "\n", "\r"]
         .into_iter()
         .find(|end| text[at..].starts_with(end))
@@ -23,6 +24,19 @@ fn line_end_before(text: &str, at: usize) -> &'static str {
         .into_iter()
         .find(|end| text[..at].ends_with(end))
         .unwrap_or("")
+}
+
+/// Where each line of `text` stands, without its line end. Quotes mean nothing here.
+pub fn ranges(text: &str, mut start: usize) -> impl Iterator<Item = Range<usize>> {
+    std::iter::from_fn(move || {
+        let rest = text
+            .as_bytes()
+            .get(start..)
+            .filter(|rest| !rest.is_empty())?;
+        let line = start..start + memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
+        start = line.end + line_end_at(text, line.end).len();
+        Some(line)
+    })
 }
 
 /// Writes the rows of one format.
@@ -63,7 +77,7 @@ pub fn patch<'a>(
         .unwrap_or("\n")
     };
     let is_unterminated = if length == 0 {
-        line_end_before(text, rows_start).is_empty() && rows_start > super::bom_length(text)
+        line_end_before(text, rows_start).is_empty() && rows_start > bom_length(text)
     } else {
         last.end == text.len()
     };
@@ -132,7 +146,7 @@ pub fn patch<'a>(
             own_end
         },
     );
-    let is_emptied = cut <= super::bom_length(text);
+    let is_emptied = cut <= bom_length(text);
     if cut < text.len() {
         out.remove(cut..text.len());
     }

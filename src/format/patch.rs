@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::encoding::Encoding;
 use crate::diagnostic::RefusalKind;
 use crate::value::{Edit, Item, Objection, SlotIndex, Value};
 
@@ -207,7 +208,7 @@ pub fn cannot_store<'a>(
 pub fn check_storable<'a>(
     edit: Edit<'a>,
     value: Value,
-    encoding: super::Encoding,
+    encoding: Encoding,
 ) -> Result<(), Objection<'a>> {
     match value {
         Value::Fraction(exact) => {
@@ -231,11 +232,11 @@ pub fn check_storable<'a>(
                 "the source is encoded as {}, which has no `{character}`",
                 encoding.name()
             );
-            Err(cannot_store(
-                edit,
-                reason,
-                "write it another way, or convert the source to UTF-8 first",
-            ))
+            let hint = match encoding.wider_with(character) {
+                Some(wider) => format!("write it another way; or, if the file is really {wider}, say so with `source.encoding`"),
+                None => "write it another way, or convert the source to UTF-8 first".to_owned(),
+            };
+            Err(cannot_store(edit, reason, hint))
         }),
         _ => Ok(()),
     }

@@ -250,9 +250,16 @@ mod tests {
             .for_each(|rule| rule.result = swap.apply(&rule.result));
         let broken = lens.0.program_with(&derived);
 
-        let (arena, dialect) = (Arena::new(), Dialect::JsonLines { rows_start: 0 });
+        let arena = Arena::new();
         let text =
             "{\"a\":1,\"b\":1,\"c\":0}\n{\"a\":2,\"b\":3,\"c\":0}\n{\"a\":4,\"b\":4,\"c\":0}\n";
+        let dialect = Dialect::of_text(
+            Format::Jsonl,
+            text,
+            &Default::default(),
+            &Default::default(),
+        )
+        .unwrap();
         let sources = [Document::new("s.jsonl", text, &dialect, Encoding::UTF_8)
             .read(&arena)
             .unwrap()];

@@ -50,11 +50,11 @@ impl Checker<'_> {
             let expected = columns.as_ref().map_or_else(Expected::default, |columns| {
                 columns.expected(old.elements().any(Value::is_empty_row))
             });
-            let dialect = Dialect::detect(format, &text, true, &Settings::default(), &expected)
+            let dialect = Dialect::of_text(format, &text, &Settings::default(), &expected)
                 .map_err(|malformed| malformed.error)?;
             Ok(WrittenView {
                 format,
-                dialect: dialect.ok_or_else(|| Error::data("the view cannot be read back"))?,
+                dialect,
                 text,
                 columns,
             })

@@ -8,6 +8,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use crate::diagnostic::line_at;
+use crate::format::Text;
 
 /// Bytes that are read at a time when all are gone through.
 pub const BLOCK: usize = 256 << 10;
@@ -111,6 +112,16 @@ impl Blob {
         });
         let (offset, mark) = (offset.min(self.length), offset.min(self.length) / LINE_MARK);
         lines[mark] + ends(mark * LINE_MARK..offset, &mut buffer)
+    }
+}
+
+impl Text for Blob {
+    fn length(&self) -> usize {
+        self.length
+    }
+
+    fn bytes<'b>(&'b self, range: Range<usize>, buffer: &'b mut Vec<u8>) -> Option<&'b [u8]> {
+        self.read(range, buffer).ok()
     }
 }
 

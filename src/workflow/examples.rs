@@ -199,7 +199,7 @@ fn difference(lens: &Lens, what: &str, got: &[u8], expected: &Input) -> Result<O
 
 /// A table has no types, so against one, `is_table`, values are compared as cells.
 fn compare(what: &str, got: &[u8], expected: &[u8], is_table: bool) -> Result<Option<String>> {
-    let (arena, dialect) = (Arena::new(), Dialect::Json { rows_start: None });
+    let (arena, dialect) = (Arena::new(), Dialect::json());
     let texts = [got, expected].map(String::from_utf8_lossy);
     let read = |text| {
         Document::new(what, text, &dialect, Encoding::UTF_8)

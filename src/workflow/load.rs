@@ -2,13 +2,12 @@
 
 use std::borrow::Cow;
 use std::path::Path;
-use std::sync::atomic::Ordering;
 
 use super::input::Snapshot;
 use super::opened::{Opened, Reading};
 use super::{Input, Options};
 use crate::diagnostic::{Error, Result, Warning};
-use crate::format::{Document, Encoding, Expected, Format, Settings};
+use crate::format::{Document, Encoding, Expected, Format, Settings, refuse_foreign_name};
 use crate::lens::{Compiled, Explanation, Lens, LensFile, RowWise};
 use crate::limits::RULE_FILE;
 use crate::value::Arena;
@@ -90,7 +89,7 @@ pub struct Sources<'s> {
 }
 
 impl<'s> Sources<'s> {
-    /// Runs `work` on the opened `inputs`. A large file is taken for UTF-8 if it begins like that,
+    /// Runs `work` on the opened `inputs`. A large file is taken to be written as its beginning is,
     /// which saves a pass over it; if that proves wrong, the work starts over.
     pub fn with<T>(
         lens: &Compiled,
@@ -134,12 +133,7 @@ impl<'s> Sources<'s> {
         };
         let sources = open(false)?;
         match work(&sources) {
-            Err(_)
-                if sources
-                    .files
-                    .iter()
-                    .any(|file| file.is_misread.load(Ordering::Relaxed)) =>
-            {
+            Err(error) if sources.files.iter().any(|file| file.may_be_misread(&error)) => {
                 work(&open(true)?)
             }
             outcome => outcome,
@@ -317,9 +311,12 @@ pub fn checked_source_format(name: &str, format: Option<Format>) -> Result<Forma
         ))
         .with_hint("save it as CSV")),
         Some(format) => Ok(format),
-        None => Err(
-            Error::usage(format!("the name {name} does not tell its format"))
-                .with_hint("say which with `--from`, or with `source.format` in the lens"),
-        ),
+        None => {
+            refuse_foreign_name(Path::new(name))?;
+            Err(
+                Error::usage(format!("the name {name} does not tell its format"))
+                    .with_hint("say which with `--from`, or with `source.format` in the lens"),
+            )
+        }
     }
 }

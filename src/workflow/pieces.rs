@@ -42,7 +42,7 @@ pub fn for_each_stretch<T: Send>(
     work: impl Fn(Stretch) -> Result<T> + Sync,
     mut take: impl FnMut(T) -> Result<()> + Send,
 ) -> Result<()> {
-    let (first, length) = (file.dialect.rows_start().unwrap_or(0), file.text.len());
+    let (first, length) = (file.dialect.rows_start().unwrap_or(0), file.rows_end());
     let blocks = (length - first).div_ceil(size).max(1);
     let cut = Turns::new(Cut {
         block: 0,
@@ -96,7 +96,7 @@ pub fn for_each_stretch<T: Send>(
         });
         let piece = file
             .dialect
-            .read_piece(text, start == first, is_last, arena)
+            .read_piece(text, 0, is_last, arena)
             .map_err(|malformed| malformed.in_file(&file.name, lines))?;
         let document = Document {
             value: Value::List(piece.rows),

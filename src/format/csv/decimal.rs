@@ -1,25 +1,19 @@
 //! Decimal points and decimal commas. `1,234` can be read two ways, and is never guessed at.
 
-use std::sync::LazyLock;
+use std::ops::{ControlFlow, Range};
+use std::sync::{Arc, OnceLock};
 
-use super::TableDialect;
-use super::scan::scan;
-use crate::value::{Arena, CellType, number};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DecimalMark {
-    Point,
-    Comma,
-}
-
-/// A search of a whole file for its mark, made when it is first needed.
-pub type LaterMark = LazyLock<Option<DecimalMark>, Box<dyn FnOnce() -> Option<DecimalMark> + Send>>;
+use super::amount::{Amount, MarkEvidence};
+use super::scan::last_cut;
+use super::syntax::Syntax;
+use super::walk::Walker;
+use crate::format::settings::DecimalMark;
+use crate::format::text::{Text, search_rows};
+use crate::value::{CellType, number};
 
 impl DecimalMark {
-    pub const HINT: &str = "numbers take no separator for thousands, and one decimal mark throughout; say which with `source.decimal: \",\"` or `\".\"`";
-
     /// The mark of a cell that is a number with one.
-    fn of(text: &str) -> Option<Self> {
+    pub(super) fn of(text: &str) -> Option<Self> {
         match (text.contains('.'), text.contains(',')) {
             (true, false) => number::is_number(text).then_some(Self::Point),
             (false, true) => number::is_number(&text.replace(',', ".")).then_some(Self::Comma),
@@ -27,12 +21,20 @@ impl DecimalMark {
         }
     }
 
-    /// The mark of the first of `cells` that leaves no doubt.
+    /// The mark of the first of `cells` that is a plain number and leaves no doubt.
     pub(super) fn evidence<'t>(cells: impl Iterator<Item = &'t str>) -> Option<Self> {
         cells
             .map(str::trim)
             .filter(|cell| !looks_grouped(cell))
             .find_map(Self::of)
+    }
+
+    /// The mark of the first of `cells` that is an amount with only one mark. They are from columns of numbers.
+    pub(super) fn of_amounts<'t>(mut cells: impl Iterator<Item = &'t str>) -> Option<Self> {
+        cells.find_map(|cell| match Amount::parse(cell.trim())?.evidence()? {
+            MarkEvidence::Only(mark) => Some(mark),
+            _ => None,
+        })
     }
 
     /// Where cells are separated by semicolons, it is because the comma is taken.
@@ -55,71 +57,56 @@ impl DecimalMark {
 }
 
 /// Whether the mark in `text` could be a separator for thousands.
-fn looks_grouped(text: &str) -> bool {
+pub fn looks_grouped(text: &str) -> bool {
     let parts = text.trim_start_matches(['-', '+']).split_once(['.', ',']);
     parts.is_some_and(|(whole, rest)| {
         (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3
     })
 }
 
-impl TableDialect {
-    /// Whether it takes more rows than the first to know the mark of its numbers.
-    pub fn lacks_decimal(&self) -> bool {
-        self.decimal.is_none() && self.types.contains(&CellType::Number)
-    }
+/// A search of all the rows of a file for its mark, made when a number first depends on it.
+#[derive(Debug)]
+pub struct LaterMark {
+    pub text: Arc<dyn Text>,
+    pub rows: Range<usize>,
+    pub found: OnceLock<Option<DecimalMark>>,
+}
 
-    /// The mark that the columns of numbers have in `rows`, if they leave no doubt.
-    pub fn decimal_in(&self, rows: &str) -> Option<DecimalMark> {
-        let arena = Arena::new();
-        scan(rows.as_bytes(), 0, self.delimiter, &arena)
-            .lines(rows, 0)
-            .find_map(|(_, cells)| {
-                let numbers = cells
-                    .iter()
-                    .zip(&self.types)
-                    .filter(|&(_, &kind)| kind == CellType::Number);
-                DecimalMark::evidence(numbers.map(|(cell, _)| cell.as_str()))
-            })
-    }
-
-    pub fn known_decimal(&self) -> Option<DecimalMark> {
-        self.decimal.or_else(|| ***self.later_decimal.as_ref()?)
-    }
-
-    /// A number in this table's notation, spelt with a point.
-    #[inline]
-    pub fn number<'a>(&self, text: &'a str, arena: &'a Arena) -> Option<&'a str> {
-        let is_certain = |mark| {
-            self.known_decimal().map_or_else(
-                || mark == DecimalMark::usual_with(self.delimiter) || !looks_grouped(text),
-                |known| known == mark,
+impl LaterMark {
+    /// The mark of the first number that leaves no doubt. What cannot be read is for the reader to report.
+    pub fn get(&self, syntax: &Syntax, types: &[CellType]) -> Option<DecimalMark> {
+        *self.found.get_or_init(|| {
+            let search = |_, rows: &[u8]| {
+                mark_in(rows, syntax, types).map_or(ControlFlow::Continue(()), ControlFlow::Break)
+            };
+            search_rows(
+                &*self.text,
+                self.rows.clone(),
+                |bytes| last_cut(bytes, syntax),
+                search,
             )
-        };
-        if number::is_number(text) {
-            // Between commas a point is so usual that `1.234` is not worth a search of the file.
-            let is_usual =
-                || self.decimal.is_none() && self.delimiter == b',' && looks_grouped(text);
-            let has_point = self.decimal == Some(DecimalMark::Point);
-            return (has_point
-                || !text.contains('.')
-                || is_usual()
-                || is_certain(DecimalMark::Point))
-            .then_some(text);
-        }
-        (DecimalMark::of(text) == Some(DecimalMark::Comma) && is_certain(DecimalMark::Comma))
-            .then(|| &*arena.alloc_str(&text.replace(',', ".")))
+            .ok()?
+        })
     }
+}
 
-    pub(super) fn spell_number(&self, spelling: &str) -> String {
-        let has_comma = || {
-            self.known_decimal()
-                .unwrap_or(DecimalMark::usual_with(self.delimiter))
-                == DecimalMark::Comma
-        };
-        if spelling.contains('.') && has_comma() {
-            spelling.replace('.', ",")
-        } else {
-            spelling.to_owned()
+fn mark_in(rows: &[u8], syntax: &Syntax, types: &[CellType]) -> Option<DecimalMark> {
+    // Between commas, a comma in a cell takes a quote.
+    let sign_of_comma = if syntax.delimiter == b',' { b'"' } else { b',' };
+    memchr::memchr2(b'.', sign_of_comma, rows)?;
+    let mut walker = Walker::new(rows, 0, syntax);
+    while walker.next_row().is_some() {
+        for (cell, &kind) in walker.cells.iter().zip(types) {
+            let spelling = &rows[cell.range.clone()];
+            if kind == CellType::Number && memchr::memchr2(b'.', b',', spelling).is_some() {
+                let spelling = String::from_utf8_lossy(spelling);
+                if let Some(mark) =
+                    DecimalMark::of_amounts([&*syntax.read(&spelling).0].into_iter())
+                {
+                    return Some(mark);
+                }
+            }
         }
     }
+    None
 }

@@ -1,215 +1,135 @@
-//! Works out a table's delimiter, header and decimal mark from its first lines.
+//! Works out all that a lens leaves open of a table: its layout, its quoting, its columns and its numbers.
 
-use std::cmp::Reverse;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
-use super::header::{
-    Line, Misgiving, column_names, find_header, hits, is_padded, misgiving, row_above,
-};
-use super::read::unclosed;
-use super::scan::{last_cut, scan};
-use super::{DecimalMark, TableDialect, needs_quotes};
+use super::amount::AmountStyle;
+use super::decimal::LaterMark;
+use super::footer::{closing_lines, last_lines};
+use super::header::{Line, column_names, row_above};
+use super::layout::{self, Beginning, Layout};
+use super::misgivings::misgiving;
+use super::quoting::Grid;
+use super::syntax::needs_quotes;
+use super::table::{QuotingBasis, TableDialect};
 use crate::diagnostic::wording::{did_you_mean, names};
-use crate::format::{Expected, Format, Malformed, Settings, bom_length};
+use crate::format::lines::line_end_at;
+use crate::format::malformed::{Malformed, Misgiving};
+use crate::format::settings::{DecimalMark, Quoting};
+use crate::format::source::Probe;
 use crate::limits::COLUMNS;
-use crate::value::{Arena, CellType, Map};
+use crate::value::{CellType, Map};
 
-const SAMPLED_LINES: usize = 200;
-
-/// The beginning of a file, read with one delimiter.
-struct Reading {
-    delimiter: u8,
-    lines: Vec<Line>,
-    header: usize,
-    unclosed: Option<usize>,
-}
-
-/// The greater, the likelier that a reading is the right one.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Score {
-    expected_names: usize,
-    /// A view has no other columns.
-    is_exact: bool,
-    has_columns: bool,
-    /// In a thousand lines, how many are as wide as the header.
-    regularity: usize,
-    header_start: Reverse<usize>,
-    width: usize,
-}
-
-impl Reading {
-    fn new(
-        head: &str,
-        is_whole: bool,
-        start: usize,
-        delimiter: u8,
-        settings: &Settings,
-        expected: &Expected,
-    ) -> Option<Self> {
-        let length = if is_whole {
-            head.len()
-        } else {
-            start + last_cut(&head.as_bytes()[start..], delimiter)?
-        };
-        let arena = Arena::new();
-        let structure = scan(&head.as_bytes()[..length], start, delimiter, &arena);
-        let lines = structure
-            .lines(head, start)
-            .filter(|(range, _)| !range.is_empty())
-            .take(SAMPLED_LINES);
-        let lines: Vec<Line> = lines.map(|(range, cells)| Line { range, cells }).collect();
-        let header = if settings.header_line.is_some() {
-            (!lines.is_empty()).then_some(0)
-        } else {
-            find_header(head, &lines, &expected.names)
-        }?;
-        Some(Self {
-            delimiter,
-            lines,
-            header,
-            unclosed: structure.unclosed,
-        })
-    }
-
-    fn score(&self, expected: &Expected) -> Score {
-        let (header, rows) = (&self.lines[self.header], &self.lines[self.header..]);
-        let width = header.cells.len();
-        let regularity =
-            1000 * rows.iter().filter(|row| row.cells.len() == width).count() / rows.len();
-        Score {
-            expected_names: hits(header, &expected.names),
-            is_exact: expected.is_view && header.cells == expected.names,
-            has_columns: width > 1,
-            regularity,
-            header_start: Reverse(header.range.start),
-            width,
-        }
-    }
-}
-
-/// `None` if `head` is too short to tell.
-pub fn detect(
-    format: Format,
-    head: &str,
-    is_whole: bool,
-    settings: &Settings,
-    expected: &Expected,
-) -> Result<Option<TableDialect>, Malformed> {
-    let (announced, mut start) = announced_delimiter(head, &expected.names);
-    if let Some(line) = settings.header_line {
-        let mut starts = memchr::memchr2_iter(b'\n', b'\r', head.as_bytes())
-            .filter(|&at| !head[at..].starts_with("\r\n"))
-            .map(|at| at + 1);
-        start = line.checked_sub(2).map_or(bom_length(head), |skipped| {
-            starts.nth(skipped).unwrap_or(head.len())
-        });
-    }
-    let delimiters = match (settings.delimiter.or(announced), format) {
-        (Some(delimiter), _) => vec![delimiter],
-        (None, Format::Xlsx) => vec![b','],
-        (None, Format::Tsv) => b"\t,;|".to_vec(),
-        (None, _) => b",;\t|".to_vec(),
+/// `None` if the probe's head is too short to tell.
+pub fn detect(probe: &Probe) -> Result<Option<TableDialect>, Malformed> {
+    let Probe {
+        settings, expected, ..
+    } = *probe;
+    let footer = last_lines(&**probe.text, settings.footer_lines.unwrap_or(0))?;
+    let rows_end = probe.text.length() - footer.len();
+    let mut beginning = Beginning {
+        text: probe.head.get(..rows_end).unwrap_or(probe.head),
+        is_whole: probe.head.len() >= rows_end,
+        format: probe.format,
+        quoting: settings.quoting.unwrap_or(Quoting::Double),
+        settings,
+        expected,
     };
-    let mut readings: Vec<Reading> = delimiters
-        .iter()
-        .filter_map(|&delimiter| Reading::new(head, is_whole, start, delimiter, settings, expected))
-        .collect();
-    if readings.len() < delimiters.len() && !is_whole {
+    let Some(mut layout) = layout::choose(beginning)? else {
+        return Ok(None);
+    };
+    let mut basis = if settings.quoting.is_some() || expected.is_view {
+        QuotingBasis::Given
+    } else {
+        QuotingBasis::Assumed
+    };
+    if basis == QuotingBasis::Assumed
+        && let Some(quoting) = weigh_quoting(probe, beginning, &layout, rows_end)?
+    {
+        basis = QuotingBasis::Weighed;
+        beginning.quoting = quoting;
+        let Some(requoted) = layout::choose(beginning)? else {
+            return Ok(None);
+        };
+        layout = requoted;
+    }
+    let mut table = dialect(beginning, &layout, basis)?;
+    table.footer = footer;
+    let rows = &layout.table()[usize::from(table.has_header)..];
+    learn_numbers(probe, rows, table.rows_start..rows_end, &mut table);
+    if settings.footer_lines.is_none()
+        && let Some(closing) = closing_lines(&**probe.text, &table)
+    {
+        table.footer = closing;
+        table.is_footer_guessed = true;
+    }
+    Ok(Some(table))
+}
+
+/// The quoting that all the rows decide on, unless doubled quotes can be assumed.
+fn weigh_quoting(
+    probe: &Probe,
+    beginning: Beginning,
+    layout: &Layout,
+    rows_end: usize,
+) -> Result<Option<Quoting>, Malformed> {
+    let (Some(first), Some(last)) = (layout.table().first(), layout.lines.last()) else {
+        return Ok(None);
+    };
+    let has_header = probe.settings.header != Some(false);
+    let width = if has_header {
+        first.cells.len()
+    } else {
+        widest(&layout.lines)
+    };
+    let grid = Grid {
+        syntax: &layout.syntax,
+        width,
+    };
+    let sample = &beginning.text.as_bytes()[first.range.start..last.range.end];
+    if !probe.is_thorough && !beginning.is_whole && grid.confirm(sample, 0).is_ok() {
         return Ok(None);
     }
-    // In a file called TSV, commas are text unless the expected columns say otherwise.
-    let is_named = |reading: &Reading| format == Format::Tsv && reading.delimiter == b'\t';
-    let has_tabs = readings
-        .iter()
-        .any(|reading| is_named(reading) && reading.score(expected).has_columns);
-    readings.retain(|reading| is_named(reading) || !has_tabs);
-    readings.sort_by_cached_key(|reading| Reverse(reading.score(expected)));
-    match &readings[..] {
-        [] if settings.header_line.is_some() => Err(Malformed::new(
-            head.len(),
-            "the file ends before the line that `source.header_line` names",
-        )),
-        [] => Err(Malformed::new(
-            0,
-            "the file is empty: a table needs at least its header",
-        )),
-        [best, second, ..]
-            if best.score(expected).has_columns
-                && best.score(expected) == second.score(expected) =>
-        {
-            let [a, b] =
-                [best, second].map(|reading| char::from(reading.delimiter).escape_default());
-            Err(Malformed::new(
-                best.lines[best.header].range.start,
-                format!("both `{a}` and `{b}` could be what separates the cells"),
-            )
-            .hint("say which with `source.delimiter`"))
-        }
-        [best, others @ ..] => {
-            let mut dialect = dialect(head, best, settings, expected)?;
-            let is_rival = |other: &Reading| {
-                Score {
-                    width: 0,
-                    ..other.score(expected)
-                } == Score {
-                    width: 0,
-                    ..best.score(expected)
-                }
-            };
-            if dialect.names.len() > 1 && !expected.is_view && others.iter().any(is_rival) {
-                dialect.misgiving = dialect.misgiving.or(Some(Misgiving {
-                    reason: "has more than one separator in every line, and the commonest is taken to separate the cells",
-                    hint: "`source.delimiter` settles it",
-                }));
-            }
-            Ok(Some(dialect))
-        }
-    }
+    let has_quoted_header = has_header && first.first_bytes.contains(&Some(b'"'));
+    grid.decide(
+        &**probe.text,
+        first.range.start..rows_end,
+        has_quoted_header,
+    )
 }
 
-/// What a first line such as `sep=;` says, and where the text after it starts.
-fn announced_delimiter(head: &str, names: &[String]) -> (Option<u8>, usize) {
-    let start = bom_length(head);
-    let line = head[start..].split(['\n', '\r']).next().unwrap_or_default();
-    match line.trim_start_matches('"').as_bytes() {
-        [
-            b's' | b'S',
-            b'e' | b'E',
-            b'p' | b'P',
-            b'=',
-            delimiter,
-            rest @ ..,
-        ] if delimiter.is_ascii()
-            && line.matches('"').count().is_multiple_of(2)
-            && names.iter().all(|name| name != line.trim_matches('"'))
-            && *delimiter != b'"'
-            && rest.iter().all(|byte| byte == delimiter || *byte == b'"') =>
-        {
-            (Some(*delimiter), start + line.len())
-        }
-        _ => (None, start),
-    }
+fn widest(lines: &[Line]) -> usize {
+    lines.iter().map(|line| line.cells.len()).max().unwrap_or(1)
 }
 
-fn dialect(
-    head: &str,
-    reading: &Reading,
-    settings: &Settings,
-    expected: &Expected,
-) -> Result<TableDialect, Malformed> {
-    let (header, delimiter) = (&reading.lines[reading.header], reading.delimiter);
-    if let Some(offset) = reading.unclosed.filter(|&offset| offset < header.range.end) {
-        return Err(unclosed(offset));
-    } else if header.cells.len() > COLUMNS {
+/// The names of the columns. Without a header there are as many as the first rows have, or as the lens asks for.
+fn columns(beginning: Beginning, layout: &Layout) -> Result<Vec<String>, Malformed> {
+    let first = layout.table().first();
+    let start = first.map_or(0, |line| line.range.start);
+    if first.is_some_and(|line| line.cells.len() > COLUMNS) {
         return Err(Malformed::new(
-            header.range.start,
+            start,
             format!("the header has more columns than the limit of {COLUMNS}"),
         ));
-    } else if header.cells.iter().any(|cell| cell.contains('\0')) {
-        return Err(Malformed::new(header.range.start, "this is not text: it has zero bytes in it")
+    } else if first.is_some_and(|line| line.cells.iter().any(|cell| cell.contains('\0'))) {
+        return Err(Malformed::new(start, "this is not text: it has zero bytes in it")
             .hint("save the file as CSV in UTF-8; a source's encoding can also be named with `source.encoding`"));
     }
-    if expected.is_view
-        && let Some(row) = row_above(head, &reading.lines[..=reading.header])
+    let Some(header) = first.filter(|_| beginning.settings.header != Some(false)) else {
+        let asked_for = beginning
+            .expected
+            .names
+            .iter()
+            .filter_map(|name| name.strip_prefix("column_")?.parse().ok());
+        let count = asked_for
+            .fold(widest(&layout.lines), usize::max)
+            .min(COLUMNS);
+        return Ok((1..=count)
+            .map(|number| format!("column_{number}"))
+            .collect());
+    };
+    if beginning.expected.is_view
+        && let Some(row) = row_above(beginning.text, &layout.lines[..=layout.header])
     {
         return Err(Malformed::new(
             row.range.start,
@@ -217,7 +137,27 @@ fn dialect(
         )
         .hint("move the header back to the top; a sort that takes it for a row moves it down"));
     }
-    let columns = column_names(header, expected);
+    Ok(column_names(header, beginning.expected))
+}
+
+/// The dialect as far as the `layout` tells it: with no footer, and knowing nothing of its numbers.
+fn dialect(
+    beginning: Beginning,
+    layout: &Layout,
+    quoting_basis: QuotingBasis,
+) -> Result<TableDialect, Malformed> {
+    let Beginning {
+        text,
+        settings,
+        expected,
+        ..
+    } = beginning;
+    let delimiter = layout.syntax.delimiter;
+    let header = layout
+        .table()
+        .first()
+        .filter(|_| settings.header != Some(false));
+    let columns = columns(beginning, layout)?;
     let positions: Map<&str, u32> = columns.iter().map(String::as_str).zip(0..).collect();
     if let Some(unknown) = settings
         .columns
@@ -226,68 +166,102 @@ fn dialect(
     {
         let hint = did_you_mean(unknown, positions.keys().copied())
             .unwrap_or_else(|| format!("the columns are {}", names(&columns)));
-        return Err(Malformed::new(
-            header.range.start,
-            format!("`source.columns` names `{unknown}`, and the header has no such column"),
-        )
-        .hint(hint));
+        let message =
+            format!("`source.columns` names `{unknown}`, and the header has no such column");
+        return Err(
+            Malformed::new(header.map_or(0, |header| header.range.start), message).hint(hint),
+        );
     }
-    let types: Vec<CellType> = columns
-        .iter()
-        .map(|name| settings.columns.get(name).copied().unwrap_or_default())
-        .collect();
-    let cells = |is_wanted: &dyn Fn(CellType) -> bool| {
-        let cells = reading.lines[reading.header + 1..]
-            .iter()
-            .flat_map(|line| line.cells.iter().zip(&types));
-        DecimalMark::evidence(
-            cells
-                .filter(|&(_, &kind)| is_wanted(kind))
-                .map(|(cell, _)| cell.as_str()),
-        )
-    };
-    // Other columns may hold text that only looks like a number, so they count only if no column is typed by a point or comma.
-    let elsewhere = || {
-        cells(&|_| true).filter(|&mark| {
-            !settings.columns.is_empty() && (delimiter != b',' || mark == DecimalMark::Point)
-        })
-    };
-    let line_end = ["\r\n", "\n", "\r"]
-        .into_iter()
-        .find(|end| head[header.range.end..].starts_with(end))
-        .unwrap_or_default();
     Ok(TableDialect {
         delimiter,
-        decimal: settings
-            .decimal
-            .or_else(|| cells(&|kind| kind == CellType::Number))
-            .or_else(elsewhere),
+        types: columns
+            .iter()
+            .map(|name| settings.columns.get(name).copied().unwrap_or_default())
+            .collect(),
+        decimal: settings.decimal,
+        misgiving: if expected.is_view {
+            None
+        } else {
+            first_misgiving(beginning, layout, columns.len())
+        },
+        syntax: layout.syntax.clone(),
+        quoting_basis,
         later_decimal: None,
-        rows_start: header.range.end + line_end.len(),
+        likely_decimal: DecimalMark::usual_with(delimiter),
+        styles: vec![AmountStyle::default(); columns.len()],
+        has_header: header.is_some(),
+        rows_start: header.map_or(layout.start, |header| {
+            header.range.end + line_end_at(text, header.range.end).len()
+        }),
+        footer: String::new(),
+        is_footer_guessed: false,
         missing: settings.missing.clone(),
-        quotes_needlessly: head[header.range.clone()].starts_with('"')
-            && !needs_quotes(&header.cells[0], delimiter),
+        quotes_needlessly: header.is_some_and(|header| {
+            header.first_bytes[0] == Some(b'"') && !needs_quotes(&header.cells[0], delimiter)
+        }),
         columns_of_fields: expected
             .fields
             .iter()
             .map(|field| positions.get(field.as_str()).copied())
             .collect(),
-        misgiving: misgiving(&reading.lines[reading.header..], &expected.names)
-            .filter(|_| !expected.is_view && settings.header_line.is_none()),
         is_view: expected.is_view,
         keeps_empty_rows: expected.keeps_empty_rows,
         has_guarded_text: expected.has_guarded_text,
-        is_padded: expected.is_view
-            && !expected.names.iter().any(|name| name.starts_with(' '))
-            && is_padded(&reading.lines[reading.header..]),
-        types,
         names: columns,
     })
 }
 
-impl TableDialect {
-    /// Settles the decimal mark from `cells`, which are known to be numbers, unless it is settled.
-    pub fn learn_decimal<'t>(&mut self, cells: impl Iterator<Item = &'t str>) {
-        self.decimal = self.decimal.or_else(|| DecimalMark::evidence(cells));
+fn first_misgiving(beginning: Beginning, layout: &Layout, columns: usize) -> Option<Misgiving> {
+    let of_lines = misgiving(
+        layout.table(),
+        &layout.syntax,
+        beginning.settings,
+        &beginning.expected.names,
+    );
+    let of_delimiter = layout.has_rival.then_some(Misgiving {
+        reason: "has more than one separator in every line, and the commonest is taken to separate the cells",
+        hint: "`source.delimiter` settles it",
+    });
+    let of_width = (!layout.lines.is_empty() && columns > widest(&layout.lines)).then_some(Misgiving {
+        reason: "has fewer cells in its first rows than the lens names columns, and the others are read as empty",
+        hint: "without a header, columns are counted from `column_1`",
+    });
+    of_lines.or(of_delimiter).or(of_width)
+}
+
+/// Learns the decimal mark and the style of each column of numbers from the first `rows`.
+fn learn_numbers(probe: &Probe, rows: &[Line], all_rows: Range<usize>, table: &mut TableDialect) {
+    let numeric: Vec<usize> = (0..table.types.len())
+        .filter(|&column| table.types[column] == CellType::Number)
+        .collect();
+    if numeric.is_empty() {
+        return;
+    }
+    let missing = &probe.settings.missing;
+    let is_filled = |cell: &&str| missing.iter().all(|spelling| spelling != cell.trim());
+    let cells = |column: usize| {
+        rows.iter()
+            .filter_map(move |row| row.cells.get(column))
+            .map(String::as_str)
+            .filter(is_filled)
+    };
+    table.decimal = table
+        .decimal
+        .or_else(|| DecimalMark::of_amounts(numeric.iter().flat_map(|&column| cells(column))));
+    if table.decimal.is_none() {
+        let later = LaterMark {
+            text: probe.text.clone(),
+            rows: all_rows,
+            found: OnceLock::new(),
+        };
+        table.later_decimal = Some(Arc::new(later));
+        // Between commas, a cell such as "2,4" in another column is more likely a list.
+        if table.delimiter != b',' {
+            let anywhere = rows.iter().flat_map(|row| &row.cells).map(String::as_str);
+            table.likely_decimal = DecimalMark::evidence(anywhere).unwrap_or(table.likely_decimal);
+        }
+    }
+    for column in numeric {
+        table.styles[column] = AmountStyle::of(cells(column), table.mark_for(cells(column)));
     }
 }

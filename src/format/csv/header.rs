@@ -2,15 +2,19 @@
 
 use std::ops::Range;
 
-use super::unguarded;
-use crate::format::Expected;
+use super::guard::unguarded;
+use crate::format::settings::Expected;
 use crate::value::{Map, Set, number};
 
 /// A header stands within this many lines of the top, unless `header_line` says otherwise.
 const TITLE_LINES: usize = 30;
 
+/// One of the first lines of a table.
 pub struct Line {
+    /// Without its line end.
     pub range: Range<usize>,
+    /// For each cell, the byte that it is written with first.
+    pub first_bytes: Vec<Option<u8>>,
     pub cells: Vec<String>,
 }
 
@@ -99,56 +103,25 @@ pub fn row_above<'l>(text: &str, lines: &'l [Line]) -> Option<&'l Line> {
     })
 }
 
-/// Whether a space follows each separator, as in `id, name`. `lines` begin with the header.
+/// Whether a space follows the separators, as in `id, name`. `lines` begin with the header.
 pub fn is_padded(lines: &[Line]) -> bool {
-    let mut later_cells = lines.iter().flat_map(|line| line.cells.iter().skip(1));
-    later_cells.next().is_some_and(|name| name.starts_with(' '))
-        && later_cells.all(|cell| cell.is_empty() || cell.starts_with(' '))
-}
-
-/// Why a table that can be read may still be misread.
-#[derive(Clone, Copy, Debug)]
-pub struct Misgiving {
-    pub reason: &'static str,
-    pub hint: &'static str,
-}
-
-/// `lines` begin with the header.
-pub fn misgiving(lines: &[Line], expected: &[String]) -> Option<Misgiving> {
-    let (header, rows) = lines.split_first()?;
-    let is_long = |row: &&Line| {
-        row.cells
+    // An empty cell has no room for the space, and a program that adds quotes may have dropped it.
+    let spaces = |lines: &[Line]| {
+        let later_cells = lines
             .iter()
-            .skip(header.cells.len())
-            .any(|cell| !cell.trim().is_empty())
+            .flat_map(|line| line.first_bytes.iter().skip(1).flatten());
+        let is_spaced: Vec<bool> = later_cells
+            .filter(|&&byte| byte != b'"')
+            .map(|&byte| byte == b' ')
+            .collect();
+        (
+            is_spaced.iter().filter(|&&is_spaced| is_spaced).count(),
+            is_spaced.len(),
+        )
     };
-    let has_late_quote = |row: &Line| {
-        row.cells
-            .iter()
-            .any(|cell| cell.starts_with(' ') && cell.trim_start().starts_with('"'))
-    };
-    if rows.iter().filter(is_long).any(has_late_quote) {
-        Some(Misgiving {
-            reason: "has a space before a quote, so that quote does not keep its cell together",
-            hint: "remove the spaces after the separators",
-        })
-    } else if !rows.is_empty() && is_padded(lines) {
-        Some(Misgiving {
-            reason: "has a space after each separator, and in a column of text that is a part of the value",
-            hint: "remove the spaces, or use `trim(...)` in the lens",
-        })
-    } else if header.cells.len() > 1
-        && hits(header, expected) == 0
-        && rows.len() > 1
-        && rows.iter().all(|row| is_long(&row))
-    {
-        Some(Misgiving {
-            reason: "has more cells in every row than in its header, and those are hidden",
-            hint: "if its first line is a title, set `source.header_line`",
-        })
-    } else {
-        None
-    }
+    let (header, rows) = lines.split_at(lines.len().min(1));
+    let ((spaced_names, names), (spaced_cells, cells)) = (spaces(header), spaces(rows));
+    names > 0 && spaced_names == names && 2 * spaced_cells >= cells
 }
 
 /// The first line that fills the table's width, if only titles and comments stand above it.

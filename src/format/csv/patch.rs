@@ -2,18 +2,22 @@
 
 use std::ops::Range;
 
-use super::{TableDialect, needs_quotes};
+use super::amount::AmountStyle;
+use super::syntax::needs_quotes;
+use super::table::TableDialect;
 use crate::diagnostic::RefusalKind;
 use crate::diagnostic::wording::did_you_mean;
 use crate::format::lines::{self, RowWriter};
-use crate::format::patch::{cannot_store, check_storable, entries};
-use crate::format::{Document, Patches};
+use crate::format::patch::{Patches, cannot_store, check_storable, entries};
+use crate::format::settings::Quoting;
+use crate::format::source::Parsed;
 use crate::value::{
     Arena, CellType, Doubt, Edit, Item, Map, Member, Objection, Row, Value, number,
 };
 
+/// The changes that make the rows of `document` the edited ones.
 pub fn patch<'a>(
-    document: &Document<'a>,
+    document: Parsed<'a>,
     dialect: &'a TableDialect,
     edit: Edit<'a>,
     arena: &'a Arena,
@@ -51,7 +55,7 @@ pub fn patch<'a>(
     };
     let patches = lines::patch(
         document.text,
-        dialect.rows_start_in(document.text),
+        dialect.rows_start.min(document.text.len()),
         writer.rows.len(),
         &entries(document.value, edit),
         &mut writer,
@@ -63,8 +67,8 @@ pub fn patch<'a>(
     }
 }
 
-struct Writer<'a, 'd> {
-    document: &'d Document<'a>,
+struct Writer<'a> {
+    document: Parsed<'a>,
     dialect: &'a TableDialect,
     rows: Vec<&'a Row<'a>>,
     columns: Map<&'a str, usize>,
@@ -78,7 +82,7 @@ struct Cell {
     text: String,
 }
 
-impl<'a> RowWriter<'a> for Writer<'a, '_> {
+impl<'a> RowWriter<'a> for Writer<'a> {
     fn range(&self, position: usize) -> Range<usize> {
         self.rows[position].range()
     }
@@ -94,12 +98,21 @@ impl<'a> RowWriter<'a> for Writer<'a, '_> {
                 let delimiters = char::from(self.dialect.delimiter)
                     .to_string()
                     .repeat(column + 1 - written);
-                out.insert(row.range().end, &(delimiters + &self.quoted(text, false)));
+                out.insert(
+                    row.range().end,
+                    &(delimiters + &self.quoted(column, &text, false, "")),
+                );
                 written = column + 1;
                 continue;
             };
-            let old = row.spelling(column);
-            let new = self.quoted(text, old.starts_with('"'));
+            // The spaces before an opening quote stay.
+            let opening = self
+                .dialect
+                .syntax
+                .opening_quote(row.spelling(column).as_bytes());
+            let range = range.start + opening.unwrap_or(0)..range.end;
+            let old = &self.document.text[range.clone()];
+            let new = self.quoted(column, &text, opening.is_some(), old);
             // Spaces around a typed value are layout, not a part of it.
             let is_padded = self.dialect.types[column] != CellType::Text
                 && !new.starts_with('"')
@@ -139,7 +152,7 @@ impl<'a> RowWriter<'a> for Writer<'a, '_> {
                 );
             }
             let is_quoted = self.quotes_like(&neighbours, column, &text);
-            let cell = self.quoted(text, is_quoted);
+            let cell = self.quoted(column, &text, is_quoted, "");
             // Spaces before a typed value are layout.
             let model = neighbours
                 .first()
@@ -158,13 +171,13 @@ impl<'a> RowWriter<'a> for Writer<'a, '_> {
     }
 }
 
-impl<'a> Writer<'a, '_> {
+impl<'a> Writer<'a> {
     fn object(&mut self, objection: Objection<'a>) -> Vec<Cell> {
         self.objections.push(objection);
         Vec::new()
     }
 
-    /// The cells that differ from those of `old`, by column. `model` shows how true and false are spelt.
+    /// The cells that differ from those of `old`, by column. `model` shows how typed values are written.
     fn changed_cells(
         &self,
         edit: Edit<'a>,
@@ -199,14 +212,10 @@ impl<'a> Writer<'a, '_> {
                 .at(edit.site()));
             };
             if !old.is_some_and(|old| edit.repeats(old.cell(column))) {
-                cells.push(Cell {
-                    column,
-                    text: self.cell_text(
-                        edit,
-                        column,
-                        model.map_or("", |row| row.spelling(column)),
-                    )?,
-                });
+                let text =
+                    self.cell_text(edit, column, model.map_or("", |row| row.spelling(column)))?;
+                self.check_needs_no_quotes(edit, column, &text)?;
+                cells.push(Cell { column, text });
             }
         }
         cells.sort_unstable_by_key(|cell| cell.column);
@@ -271,19 +280,9 @@ impl<'a> Writer<'a, '_> {
         Ok(match (value, kind) {
             (Value::Null, CellType::Text) => String::new(),
             (Value::Null, _) => self.dialect.missing.first().cloned().unwrap_or_default(),
-            (Value::Number(spelling), CellType::Number)
-                if self
-                    .dialect
-                    .missing
-                    .contains(&self.dialect.spell_number(spelling)) =>
-            {
-                return Err(cannot_store(
-                    edit,
-                    format!("in the source, {spelling} stands for no value"),
-                    "leave the cell empty, or type another number",
-                ));
+            (Value::Number(spelling), CellType::Number) => {
+                self.number_text(edit, spelling, column, model)?
             }
-            (Value::Number(spelling), CellType::Number) => self.dialect.spell_number(spelling),
             (Value::Bool(truth), CellType::Bool) => match model.trim_matches(['"', ' ']) {
                 "TRUE" | "FALSE" => truth.to_string().to_uppercase(),
                 "True" | "False" => (if truth { "True" } else { "False" }).to_owned(),
@@ -304,13 +303,77 @@ impl<'a> Writer<'a, '_> {
         })
     }
 
-    fn quoted(&self, text: String, is_quoted: bool) -> String {
-        let would_vanish = self.dialect.names.len() == 1 && text.is_empty();
-        if is_quoted || would_vanish || needs_quotes(&text, self.dialect.delimiter) {
-            format!("\"{}\"", text.replace('"', "\"\""))
-        } else {
-            text
+    /// A number in the style of the `model` cell, and in that of its column where that cell shows none.
+    fn number_text(
+        &self,
+        edit: Edit<'a>,
+        plain: &str,
+        column: usize,
+        model: &str,
+    ) -> Result<String, Objection<'a>> {
+        let dialect = self.dialect;
+        let is_missing = |text: &str| {
+            dialect
+                .missing
+                .iter()
+                .any(|spelling| spelling == text.trim())
+        };
+        let model = dialect.syntax.read(model).0;
+        let mark = dialect.mark_for([plain, &model].into_iter());
+        let own_style = AmountStyle::of(
+            [&*model].into_iter().filter(|model| !is_missing(model)),
+            mark,
+        );
+        let text = own_style.or(&dialect.styles[column]).write(plain, mark);
+        if is_missing(&text) {
+            return Err(cannot_store(
+                edit,
+                format!("in the source, {plain} stands for no value"),
+                "leave the cell empty, or type another number",
+            ));
         }
+        Ok(text)
+    }
+
+    /// Whether a cell would make its line a blank one or a comment, unless it is quoted.
+    fn would_hide_row(&self, column: usize, text: &str) -> bool {
+        column == 0
+            && ((self.dialect.names.len() == 1 && text.is_empty())
+                || self.dialect.syntax.is_comment(text.as_bytes()))
+    }
+
+    /// Refuses what only quotes could hold, if the table has none.
+    fn check_needs_no_quotes(
+        &self,
+        edit: Edit<'a>,
+        column: usize,
+        text: &str,
+    ) -> Result<(), Objection<'a>> {
+        let syntax = &self.dialect.syntax;
+        if syntax.quoting != Quoting::None {
+            return Ok(());
+        }
+        let problem = match text.bytes().find(|&byte| syntax.is_separator(byte)) {
+            Some(b'\t') => "a tab in a cell".to_owned(),
+            Some(b'\n' | b'\r') => "a line break in a cell".to_owned(),
+            Some(delimiter) => format!("a `{}` in a cell", char::from(delimiter)),
+            None if self.would_hide_row(column, text) => {
+                "a row that looks like a comment or a blank line".to_owned()
+            }
+            None => return Ok(()),
+        };
+        Err(cannot_store(
+            edit,
+            format!("the source has no quoting, so it cannot hold {problem}"),
+            "write it another way",
+        ))
+    }
+
+    /// A cell as it is written in place of the `old` one.
+    fn quoted(&self, column: usize, text: &str, is_quoted: bool, old: &str) -> String {
+        self.dialect
+            .syntax
+            .write(text, is_quoted || self.would_hide_row(column, text), old)
     }
 
     /// Whether the neighbours would quote this cell though it needs no quotes.

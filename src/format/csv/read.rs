@@ -1,18 +1,11 @@
 //! Scanned text to rows. A cell is looked at now only if it is typed or has escapes.
 
-use super::scan::{scan, unquote};
-use super::{DecimalMark, TableDialect};
-use crate::format::Malformed;
+use super::quoting::unclosed;
+use super::scan::{Structure, scan};
+use super::table::{QuotingBasis, TableDialect, Untyped};
+use crate::format::malformed::Malformed;
 use crate::limits::RECORD;
 use crate::value::{Arena, CellType, Decoded, Row, Table, Value};
-
-pub fn unclosed(offset: usize) -> Malformed {
-    Malformed::new(
-        offset,
-        "a quote opens a cell on this line and is never closed",
-    )
-    .hint("close it, and write a quote inside a quoted cell twice")
-}
 
 /// The rows of `text` from `start` on.
 pub fn read_rows<'a>(
@@ -21,7 +14,7 @@ pub fn read_rows<'a>(
     start: usize,
     arena: &'a Arena,
 ) -> Result<&'a [Value<'a>], Malformed> {
-    let structure = scan(text.as_bytes(), start, dialect.delimiter, arena);
+    let structure = scan(text.as_bytes(), start, &dialect.syntax, arena);
     if let Some(offset) = structure.unclosed {
         return Err(unclosed(offset));
     }
@@ -33,10 +26,6 @@ pub fn read_rows<'a>(
         has_quotes: structure.has_quotes,
         columns_of_fields: &dialect.columns_of_fields,
     });
-    let typed: Vec<usize> = (0..dialect.types.len())
-        .filter(|&column| dialect.types[column] != CellType::Text)
-        .collect();
-    let (mut escaped, mut decoded) = (&structure.escaped[..], Vec::new());
     let mut next = (0, start as u32);
     let rows = arena.alloc_slice_fill_iter(structure.lines.iter().map(|&last| {
         let (first, start) = next;
@@ -49,26 +38,58 @@ pub fn read_rows<'a>(
             decoded: &[],
         }
     }));
-    let (is_plain, mut count) = (typed.is_empty() && !dialect.has_marked_text(), 0);
-    if is_plain
-        && escaped.is_empty()
+    if dialect.quoting_basis == QuotingBasis::Assumed
+        && may_be_quoted_otherwise(dialect, &structure, rows)
+    {
+        dialect.grid().confirm(&text.as_bytes()[start..], start)?;
+    }
+    let has_only_text = dialect.types.iter().all(|&kind| kind == CellType::Text);
+    if has_only_text
+        && !dialect.has_marked_text()
+        && structure.escaped.is_empty()
+        && !structure.has_comments
         && text.len() <= RECORD
         && !rows.iter().any(|row| is_skipped(dialect, row))
     {
         let rows = &*rows;
         return Ok(arena.alloc_slice_fill_with(rows.len(), |position| Value::Row(&rows[position])));
     }
+    decode_rows(dialect, &structure, rows, arena)
+}
+
+/// A quick look for what speaks against doubled quotes. Text after a closing quote is found as it is decoded.
+fn may_be_quoted_otherwise(dialect: &TableDialect, structure: &Structure, rows: &[Row]) -> bool {
+    let grid = dialect.grid();
+    let text = rows.first().map_or("", |row| row.table.text);
+    (structure.has_stray_quotes && grid.minds_strays(text.as_bytes()))
+        || (structure.has_quoted_breaks
+            && rows
+                .iter()
+                .any(|row| grid.swallows_rows(row.line().as_bytes())))
+}
+
+/// The `rows` that are not skipped, with their escaped, typed and marked cells decoded.
+fn decode_rows<'a>(
+    dialect: &TableDialect,
+    structure: &Structure,
+    rows: &'a mut [Row<'a>],
+    arena: &'a Arena,
+) -> Result<&'a [Value<'a>], Malformed> {
+    let typed: Vec<usize> = (0..dialect.types.len())
+        .filter(|&column| dialect.types[column] != CellType::Text)
+        .collect();
+    let is_plain = typed.is_empty() && !dialect.has_marked_text();
+    let (mut escaped, mut decoded, mut count) = (&structure.escaped[..], Vec::new(), 0);
     let values = arena.alloc_slice_fill_copy(rows.len(), Value::Null);
     for (row, &last) in rows.iter_mut().zip(structure.lines) {
         if row.range().len() > RECORD {
-            let malformed = Malformed::new(
-                row.range().start,
-                format!("this row is longer than the limit of {} MB", RECORD >> 20),
-            );
-            return Err(malformed.hint("look for a quote that is closed too late"));
+            let message = format!("this row is longer than the limit of {} MB", RECORD >> 20);
+            return Err(Malformed::new(row.range().start, message)
+                .hint("look for a quote that is closed too late"));
         }
         let has_escapes = escaped.first().is_some_and(|&cell| cell < last);
-        if !has_escapes && is_skipped(dialect, row) {
+        let is_comment = structure.has_comments && dialect.syntax.is_comment(row.line().as_bytes());
+        if is_comment || (!has_escapes && is_skipped(dialect, row)) {
             continue;
         } else if has_escapes || !is_plain {
             decoded.clear();
@@ -128,7 +149,13 @@ fn decode_escapes<'a>(
     column: usize,
     arena: &'a Arena,
 ) -> Result<Decoded<'a>, Malformed> {
-    let (text, has_trailing_text) = unquote(row.spelling(column));
+    let (text, trailing_text) = dialect.syntax.read(row.spelling(column));
+    let has_trailing_text = !trailing_text.trim_matches([' ', '\t']).is_empty();
+    if has_trailing_text && dialect.quoting_basis == QuotingBasis::Assumed {
+        dialect
+            .grid()
+            .confirm(row.line().as_bytes(), row.range().start)?;
+    }
     // Such a cell has almost surely swallowed rows, up to the next quote that happened to come.
     if has_trailing_text && text.contains(['\n', '\r']) {
         return Err(unclosed(
@@ -136,7 +163,7 @@ fn decode_escapes<'a>(
         ));
     }
     // Most programs that write tabs do not quote, so there such a cell just starts with a quotation.
-    let is_literal = has_trailing_text && dialect.delimiter == b'\t';
+    let is_literal = !trailing_text.is_empty() && dialect.delimiter == b'\t';
     Ok(Decoded {
         column,
         value: if is_literal {
@@ -171,25 +198,13 @@ fn decode_values<'a>(
             .cell()
             .unwrap_or_default();
         let value = match dialect.types.get(column) {
-            Some(CellType::Text) | None => dialect.unmarked(column, text).map(Value::Text),
-            Some(&kind) => Some(dialect.typed_value(kind, text, arena).map_err(|hint| {
-                let (name, wanted) = (
-                    &dialect.names[column],
-                    if kind == CellType::Number {
-                        "a number"
-                    } else {
-                        "true or false"
-                    },
-                );
-                Malformed::new(
-                    row.cell_range(column).map_or(0, |range| range.start),
-                    format!(
-                        "{} in the column `{name}` is not {wanted}",
-                        Value::Text(text)
-                    ),
-                )
-                .hint(hint)
-            })?),
+            Some(CellType::Text) | None => dialect
+                .unmarked(column, row.spelling(column), text)
+                .map(Value::Text),
+            Some(&kind) => {
+                let value = dialect.typed_value(kind, text, arena);
+                Some(value.map_err(|why| not_of_type(dialect, row, column, text, why))?)
+            }
         };
         match (value, known) {
             (Some(value), Some(position)) => decoded[position].value = value,
@@ -203,43 +218,37 @@ fn decode_values<'a>(
     Ok(())
 }
 
-impl TableDialect {
-    pub fn can_hold(&self, column: &str, value: Value, arena: &Arena) -> bool {
-        match (self.type_of(column), value) {
-            (Some(CellType::Number), Value::Number(_)) => true,
-            (Some(kind), _) => value.cell().is_some_and(|text| {
-                kind == CellType::Text || self.typed_value(kind, text, arena).is_ok()
-            }),
-            (None, _) => false,
-        }
-    }
-
-    /// The value of a cell in a typed column, or else a hint.
-    pub(super) fn typed_value<'a>(
-        &self,
-        kind: CellType,
-        text: &'a str,
-        arena: &'a Arena,
-    ) -> Result<Value<'a>, &'static str> {
-        const MISSING: &str = "if it stands for no value, list it under `source.missing`; if it belongs to the header, set `source.header_line`";
-        let trimmed = text.trim();
-        match kind {
-            _ if trimmed.is_empty() || self.missing.iter().any(|spelling| spelling == trimmed) => {
-                Ok(Value::Null)
-            }
-            CellType::Bool if trimmed.eq_ignore_ascii_case("true") => Ok(Value::Bool(true)),
-            CellType::Bool if trimmed.eq_ignore_ascii_case("false") => Ok(Value::Bool(false)),
-            CellType::Number => self
-                .number(trimmed, arena)
-                .map(Value::Number)
-                .ok_or_else(|| {
-                    if DecimalMark::may_explain(trimmed) {
-                        DecimalMark::HINT
-                    } else {
-                        MISSING
-                    }
-                }),
-            _ => Err(MISSING),
-        }
-    }
+#[cold]
+fn not_of_type(
+    dialect: &TableDialect,
+    row: &Row,
+    column: usize,
+    text: &str,
+    why: Untyped,
+) -> Malformed {
+    const AS_TEXT: &str =
+        "correct the cell, or take the column out of `source.columns` to read it as text";
+    const NO_ROW: &str = "if the line is no row, set `source.header_line`, `source.footer_lines` or `source.comment`";
+    let wanted = if dialect.types[column] == CellType::Number {
+        "a number"
+    } else {
+        "true or false"
+    };
+    let hint = match why {
+        Untyped::AmbiguousMark => "it can be read in two ways; say which is the decimal mark with `source.decimal: \",\"` or `\".\"`".to_owned(),
+        Untyped::OtherMark => format!("`source.decimal`, or else the first numbers, have the other decimal mark; {AS_TEXT}"),
+        // What has a digit in it has a value, which `missing` would lose.
+        Untyped::Unreadable if text.contains(|character: char| character.is_ascii_digit()) => format!("{AS_TEXT}; {NO_ROW}"),
+        Untyped::Unreadable => format!("if it stands for no value, list it under `source.missing`; {NO_ROW}; or else {AS_TEXT}"),
+    };
+    let message = format!(
+        "{} in the column `{}` is not {wanted}",
+        Value::Text(text),
+        dialect.names[column]
+    );
+    Malformed::new(
+        row.cell_range(column).map_or(0, |range| range.start),
+        message,
+    )
+    .hint(hint)
 }

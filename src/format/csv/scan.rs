@@ -1,9 +1,13 @@
-//! Finds the ends of cells and rows.
+//! Finds the ends of cells and rows, 64 bytes at a time where the syntax allows.
 //!
 //! A quote opens a quoted cell only at the cell's start, as in the `csv` crate, so a stray one
 //! (`5" nail`) is just a character.
 
 use super::positions::Positions;
+use super::syntax::Syntax;
+use super::walk::{Flaw, Walker};
+use crate::format::lines;
+use crate::format::settings::Quoting;
 use crate::format::simd::{self, BLOCK, Lanes, Scan, bits};
 use crate::value::Arena;
 
@@ -18,7 +22,14 @@ pub struct Structure<'a> {
     pub escaped: Vec<u32>,
     /// Where a quote was opened and never closed.
     pub unclosed: Option<usize>,
+    /// Whether any cell has quotes or escapes.
     pub has_quotes: bool,
+    /// Whether a quote may stand in a cell that did not open with one.
+    pub has_stray_quotes: bool,
+    /// Whether a line break may stand inside quotes.
+    pub has_quoted_breaks: bool,
+    /// Whether any line is a comment. It counts as one cell.
+    pub has_comments: bool,
 }
 
 struct Scanner<'t, 'a> {
@@ -36,11 +47,12 @@ struct Quotes<'t> {
     opened: Option<usize>,
     /// A quote here is the second of a doubled one.
     doubled: usize,
+    has_strays: bool,
 }
 
 /// What the quotes of one block do.
 #[derive(Default)]
-struct Quoting {
+struct QuoteMasks {
     inside: u64,
     /// Quotes inside a cell that are doubled, or are followed by more text.
     escapes: u64,
@@ -54,12 +66,13 @@ impl<'t> Quotes<'t> {
             delimiter,
             opened: None,
             doubled: usize::MAX,
+            has_strays: false,
         }
     }
 
     #[inline(always)]
-    fn follow(&mut self, offset: usize, quotes: u64) -> Quoting {
-        let mut quoting = Quoting {
+    fn follow(&mut self, offset: usize, quotes: u64) -> QuoteMasks {
+        let mut quoting = QuoteMasks {
             inside: if self.opened.is_some() { u64::MAX } else { 0 },
             escapes: 0,
         };
@@ -70,6 +83,8 @@ impl<'t> Quotes<'t> {
                 if at == self.start || is_separator(self.bytes[at - 1]) {
                     self.opened = Some(at);
                     quoting.inside ^= u64::MAX << bit;
+                } else {
+                    self.has_strays = true;
                 }
             } else if at != self.doubled {
                 let next = self.bytes.get(at + 1).copied().unwrap_or(b'\n');
@@ -87,14 +102,16 @@ impl<'t> Quotes<'t> {
 }
 
 impl Scanner<'_, '_> {
+    /// Says whether a line break stands inside quotes.
     #[inline(always)]
     fn blocks(
         &self,
         lanes: impl Lanes,
         [ends, lines]: [&mut Positions; 2],
         escaped: &mut Vec<u32>,
-        mut quoting: impl FnMut(usize, &[u8; BLOCK]) -> Quoting,
-    ) {
+        mut quoting: impl FnMut(usize, &[u8; BLOCK]) -> QuoteMasks,
+    ) -> bool {
+        let mut quoted_breaks = 0;
         let (start, delimiter) = (self.start, self.delimiter);
         simd::for_each_block(
             &self.bytes[start..],
@@ -110,6 +127,7 @@ impl Scanner<'_, '_> {
                     breaks & !quoting.inside,
                     (breaks | delimiters) & !quoting.inside,
                 );
+                quoted_breaks |= breaks & quoting.inside;
                 let cells = ends.count as u32;
                 // How many cells end up to the lowest bit of a mask, and with it.
                 let up_to =
@@ -121,6 +139,7 @@ impl Scanner<'_, '_> {
                 ends.add_all(lanes, separators, (start + offset) as u32);
             },
         );
+        quoted_breaks != 0
     }
 }
 
@@ -138,19 +157,19 @@ impl<'a> Scan for Scanner<'_, 'a> {
         let mut quotes = Quotes::new(self.bytes, self.start, self.delimiter);
         let has_quotes = memchr::memchr(b'"', &self.bytes[self.start..]).is_some();
         // The same loop twice, so that the one for text without quotes is compiled without regard to them.
-        if has_quotes {
+        let has_quoted_breaks = if has_quotes {
             self.blocks(
                 lanes,
                 [&mut ends, &mut lines],
                 &mut escaped,
                 #[inline(always)]
                 |offset, block| quotes.follow(offset, lanes.equal(block, b'"')),
-            );
+            )
         } else {
             self.blocks(lanes, [&mut ends, &mut lines], &mut escaped, |_, _| {
-                Quoting::default()
-            });
-        }
+                QuoteMasks::default()
+            })
+        };
         let last_line_end = lines.written().last().map_or(self.start, |&cells| {
             ends.written()[cells as usize - 1] as usize + 1
         });
@@ -165,18 +184,58 @@ impl<'a> Scan for Scanner<'_, 'a> {
             escaped,
             unclosed: quotes.opened,
             has_quotes,
+            has_stray_quotes: quotes.has_strays,
+            has_quoted_breaks,
+            has_comments: false,
         }
     }
 }
 
 /// Scans `bytes` from `start`, which is the start of a line.
-pub fn scan<'a>(bytes: &[u8], start: usize, delimiter: u8, arena: &'a Arena) -> Structure<'a> {
+pub fn scan<'a>(bytes: &[u8], start: usize, syntax: &Syntax, arena: &'a Arena) -> Structure<'a> {
+    if !syntax.is_plain_in(&bytes[start..]) {
+        return walk(bytes, start, syntax, arena);
+    }
     simd::scan(Scanner {
         arena,
         bytes,
         start,
-        delimiter,
+        delimiter: syntax.delimiter,
     })
+}
+
+fn walk<'a>(bytes: &[u8], start: usize, syntax: &Syntax, arena: &'a Arena) -> Structure<'a> {
+    let (mut ends, mut lines, mut escaped) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut unclosed, mut has_stray_quotes, mut has_comments) = (None, false, false);
+    let mut walker = Walker::new(bytes, start, syntax);
+    while let Some(row) = walker.next_row() {
+        if walker.cells.is_empty() {
+            has_comments = true;
+            ends.push(row.end as u32);
+        }
+        for cell in &walker.cells {
+            if cell.has_escapes {
+                escaped.push(ends.len() as u32);
+            }
+            match cell.flaw {
+                Some(Flaw::Unclosed) => unclosed = Some(cell.range.start),
+                Some(Flaw::Stray) => has_stray_quotes = true,
+                _ => {}
+            }
+            ends.push(cell.range.end as u32);
+        }
+        lines.push(ends.len() as u32);
+    }
+    Structure {
+        ends: arena.alloc_slice_copy(&ends),
+        lines: arena.alloc_slice_copy(&lines),
+        escaped,
+        unclosed,
+        has_quotes: true,
+        has_stray_quotes,
+        has_quoted_breaks: syntax.quoting != Quoting::None,
+        has_comments,
+    }
 }
 
 struct LastCut<'t>(Quotes<'t>);
@@ -204,57 +263,19 @@ impl Scan for LastCut<'_> {
 }
 
 /// Just after the last line end that is not inside quotes.
-pub fn last_cut(bytes: &[u8], delimiter: u8) -> Option<usize> {
-    if memchr::memchr(b'"', bytes).is_none() {
-        return crate::format::lines::last_cut(bytes);
+pub fn last_cut(bytes: &[u8], syntax: &Syntax) -> Option<usize> {
+    let has_no_quotes = || memchr::memchr(b'"', bytes).is_none();
+    if syntax.quoting == Quoting::None || (syntax.quoting == Quoting::Double && has_no_quotes()) {
+        return lines::last_cut(bytes);
     }
-    simd::scan(LastCut(Quotes::new(
-        bytes.strip_suffix(b"\r").unwrap_or(bytes),
-        0,
-        delimiter,
-    )))
-}
-
-/// The text of a cell that starts with a quote, and whether more text follows its closing quote.
-pub fn unquote(spelling: &str) -> (String, bool) {
-    let (mut text, mut rest) = (String::with_capacity(spelling.len()), &spelling[1..]);
-    while let Some((before, after)) = rest.split_once('"') {
-        text += before;
-        let Some(later) = after.strip_prefix('"') else {
-            return (text + after, !after.is_empty());
-        };
-        text.push('"');
-        rest = later;
+    // A CR at the very end may be half of a line end.
+    let bytes = bytes.strip_suffix(b"\r").unwrap_or(bytes);
+    if syntax.is_plain_in(bytes) {
+        return simd::scan(LastCut(Quotes::new(bytes, 0, syntax.delimiter)));
     }
-    (text + rest, false)
-}
-
-impl Structure<'_> {
-    /// The text of each cell of each line, with the offsets where that line starts and ends.
-    pub fn lines<'s>(
-        &'s self,
-        text: &'s str,
-        start: usize,
-    ) -> impl Iterator<Item = (std::ops::Range<usize>, Vec<String>)> {
-        let mut next = (0, start);
-        self.lines.iter().map(move |&last| {
-            let (first, start) = next;
-            let ends = &self.ends[first..last as usize];
-            let starts = std::iter::once(start).chain(ends.iter().map(|&end| end as usize + 1));
-            let cell = |(start, &end): (usize, &u32)| {
-                Some(&text[start..end as usize]).map(|cell| {
-                    if cell.starts_with('"') {
-                        unquote(cell).0
-                    } else {
-                        cell.to_owned()
-                    }
-                })
-            };
-            let end = ends.last().map_or(start, |&end| end as usize);
-            next = (last as usize, end + 1);
-            (start..end, starts.zip(ends).filter_map(cell).collect())
-        })
-    }
+    let mut walker = Walker::new(bytes, 0, syntax);
+    let after_rows = std::iter::from_fn(|| walker.next_row()).map(|row| row.end + 1);
+    after_rows.filter(|&cut| cut <= bytes.len()).last()
 }
 
 #[cfg(test)]
@@ -263,55 +284,94 @@ mod tests {
     use crate::testing::for_all;
     use pretty_assertions::assert_eq;
 
-    const TEXT: &str = "([a-cé ]{0,3}|,|,|\"|\"|\"\"|\n|\r\n|\r|x{60,70}){0,60}";
+    const TEXT: &str = "([a-cé #\\\\]{0,3}|,|,|\"|\"|\"\"|\n|\r\n|\r|x{60,70}){0,60}";
+
+    /// The text of each cell of each line that is not empty.
+    fn cells(text: &str, structure: &Structure, syntax: &Syntax) -> Vec<Vec<String>> {
+        let (mut rows, mut first, mut start) = (Vec::new(), 0, 0);
+        for &last in structure.lines {
+            let ends = &structure.ends[first..last as usize];
+            let is_empty = ends == [start as u32];
+            let mut row = Vec::new();
+            for &end in ends {
+                row.push(syntax.read(&text[start..end as usize]).0.into_owned());
+                start = end as usize + 1;
+            }
+            if !is_empty {
+                rows.push(row);
+            }
+            first = last as usize;
+        }
+        rows
+    }
 
     #[test]
-    fn agrees_with_the_csv_crate() {
+    fn every_scanner_agrees_with_the_csv_crate() {
         for_all(3000, TEXT, |text| {
-            let arena = Arena::new();
-            let structure = scan(text.as_bytes(), 0, b',', &arena);
+            let (arena, bytes) = (Arena::new(), text.as_bytes());
+            let theirs = |has_quoting| -> Vec<Vec<String>> {
+                let mut builder = csv::ReaderBuilder::new();
+                builder
+                    .has_headers(false)
+                    .flexible(true)
+                    .quoting(has_quoting);
+                let records = builder.from_reader(bytes).into_records();
+                records
+                    .map(|record| record.unwrap().iter().map(String::from).collect())
+                    .collect()
+            };
+            let syntax = Syntax::plain(b',');
+            let structure = scan(bytes, 0, &syntax, &arena);
+            let portable = Scanner {
+                arena: &arena,
+                bytes,
+                start: 0,
+                delimiter: b',',
+            };
+            assert_eq!(structure, portable.run(simd::Portable));
+            assert_eq!(cells(&text, &structure, &syntax), theirs(true));
+
+            let walked = walk(bytes, 0, &syntax, &arena);
             assert_eq!(
-                structure,
-                Scanner {
-                    arena: &arena,
-                    bytes: text.as_bytes(),
-                    start: 0,
-                    delimiter: b','
-                }
-                .run(simd::Portable)
+                (walked.ends, walked.lines, walked.unclosed),
+                (structure.ends, structure.lines, structure.unclosed)
             );
-            let ours: Vec<Vec<String>> = structure
-                .lines(&text, 0)
-                .filter(|(range, _)| !range.is_empty())
-                .map(|(_, cells)| cells)
-                .collect();
-            let mut reader = csv::ReaderBuilder::new()
-                .has_headers(false)
-                .flexible(true)
-                .from_reader(text.as_bytes());
-            let theirs: Vec<Vec<String>> = reader
-                .records()
-                .map(|record| record.unwrap().iter().map(String::from).collect())
-                .collect();
-            assert_eq!(ours, theirs);
+
+            let bare = syntax.with_quoting(Quoting::None);
+            assert_eq!(
+                cells(&text, &scan(bytes, 0, &bare, &arena), &bare),
+                theirs(false)
+            );
         });
     }
 
     #[test]
     fn a_cut_falls_between_two_rows() {
-        for_all(3000, (TEXT, 0..400usize), |(text, length)| {
-            let arena = Arena::new();
-            let whole = scan(text.as_bytes(), 0, b',', &arena);
-            let head = &text.as_bytes()[..length.min(text.len())];
-            let seen = head.strip_suffix(b"\r").unwrap_or(head).len();
-            let line_ends = whole
-                .lines
-                .iter()
-                .map(|&cells| whole.ends[cells as usize - 1] as usize + 1);
-            assert_eq!(
-                last_cut(head, b','),
-                line_ends.filter(|&end| end <= seen).max()
-            );
-        });
+        let syntaxes = (0..3usize, proptest::option::of("#"), proptest::bool::ANY);
+        for_all(
+            4000,
+            (TEXT, 0..400usize, syntaxes),
+            |(text, length, (quoting, comment, is_padded))| {
+                let quoting = [Quoting::Double, Quoting::Backslash, Quoting::None][quoting];
+                let syntax = Syntax {
+                    delimiter: b',',
+                    quoting,
+                    comment,
+                    is_padded,
+                };
+                let arena = Arena::new();
+                let whole = scan(text.as_bytes(), 0, &syntax, &arena);
+                let head = &text.as_bytes()[..length.min(text.len())];
+                let seen = head.strip_suffix(b"\r").unwrap_or(head).len();
+                let line_ends = whole
+                    .lines
+                    .iter()
+                    .map(|&cells| whole.ends[cells as usize - 1] as usize + 1);
+                assert_eq!(
+                    last_cut(head, &syntax),
+                    line_ends.filter(|&end| end <= seen).max()
+                );
+            },
+        );
     }
 }

@@ -1,16 +1,21 @@
-//! JSON and JSON Lines.
+//! JSON and JSON Lines, with the comments and last commas that editors allow.
 
+mod container;
+mod document;
+mod escapes;
+mod gap;
+mod habits;
 mod layout;
 mod parse;
 #[cfg(test)]
 mod parse_tests;
+mod parts;
 mod patch;
 mod print;
 mod spans;
+mod stream;
+mod strings;
 mod style;
 
-pub use parse::{read_document, read_elements, read_lines};
-pub use patch::{patch_document, patch_lines};
-pub use spans::last_cut;
-
-pub const SPACE: [char; 4] = [' ', '\t', '\n', '\r'];
+pub use document::JsonDialect;
+pub use stream::JsonLinesDialect;

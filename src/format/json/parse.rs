@@ -1,96 +1,26 @@
 //! JSON text to values. Strings without escapes and all numbers are slices of the text.
 
 use super::layout::{Layout, Spelling, remove_repeats};
+use super::spans::{comment_end, skip_space};
+use super::strings::{decode, plain_length};
 use crate::diagnostic::wording::shorten;
-use crate::format::{Malformed, Piece};
-use crate::limits::{NESTING, RECORD, deep};
+use crate::format::malformed::Malformed;
+use crate::limits::{NESTING, deep};
 use crate::value::{Arena, Record, Value};
 
-pub fn read_document<'a>(
-    text: &'a str,
-    start: usize,
-    arena: &'a Arena,
-) -> Result<Value<'a>, Malformed> {
-    let mut parser = Parser::new(text, start, arena);
-    if parser.peek().is_none() {
-        return Err(Malformed::new(0, "the file is empty: JSON needs a value"));
-    }
-    let value = parser.value().map_err(|problem| *problem)?;
-    parser.end().map(|()| value)
-}
+/// What Python and JavaScript write for numbers that JSON lacks. They are read as text.
+pub const NON_FINITE: [&str; 3] = ["NaN", "Infinity", "-Infinity"];
 
-/// Elements of the list that a document is, each followed by its comma, and in the last piece by `]`.
-pub fn read_elements<'a>(
-    text: &'a str,
-    is_first: bool,
-    is_last: bool,
-    arena: &'a Arena,
-) -> Result<Piece<'a>, Malformed> {
-    let mut parser = Parser {
-        depth: 1,
-        ..Parser::new(text, 0, arena)
-    };
-    let (mut rows, mut starts) = (Vec::new(), Vec::new());
-    let mut is_closed = is_first && parser.takes(b']');
-    while !is_closed && (is_last || parser.peek().is_some()) {
-        parser.peek();
-        starts.push(parser.at as u32);
-        rows.push(parser.value().map_err(|problem| *problem)?);
-        is_closed = !parser.more(b']').map_err(|problem| *problem)?;
-    }
-    parser.end()?;
-    if is_closed && !is_last {
-        return Err(parser.expected("the end of the file"));
-    }
-    Ok(Piece {
-        rows: arena.alloc_slice_copy(&rows),
-        starts,
-    })
-}
+/// Boxed, so that the way without errors stays quick.
+pub type Step<T> = Result<T, Box<Malformed>>;
 
-pub fn read_lines<'a>(
+/// Reads one value after another. Comments are looked for only where plain JSON would be an error.
+pub struct Parser<'a> {
     text: &'a str,
-    start: usize,
-    arena: &'a Arena,
-) -> Result<Piece<'a>, Malformed> {
-    let mut parser = Parser {
-        is_line: true,
-        ..Parser::new(text, start, arena)
-    };
-    let (mut rows, mut starts) = (Vec::new(), Vec::new());
-    while parser.at < text.len() {
-        let start = parser.at;
-        if !matches!(parser.peek(), None | Some(b'\n' | b'\r')) {
-            starts.push(start as u32);
-            rows.push(parser.value().map_err(|problem| *problem)?);
-            if !matches!(parser.peek(), None | Some(b'\n' | b'\r')) {
-                return Err(parser
-                    .expected("the end of the line")
-                    .hint("JSON Lines has one value on each line"));
-            } else if parser.at - start > RECORD {
-                return Err(Malformed::new(
-                    start,
-                    format!("this line is longer than the limit of {} MB", RECORD >> 20),
-                ));
-            }
-        }
-        parser.at += 1;
-    }
-    Ok(Piece {
-        rows: arena.alloc_slice_copy(&rows),
-        starts,
-    })
-}
-
-type Parsed<T> = Result<T, Box<Malformed>>;
-
-struct Parser<'a> {
-    text: &'a str,
-    at: usize,
+    /// How far it has read.
+    pub at: usize,
     arena: &'a Arena,
     depth: usize,
-    /// A line end is no white space.
-    is_line: bool,
     /// The parts of the lists and records that are being read.
     values: Vec<Value<'a>>,
     names: Vec<(&'a str, &'a [u8])>,
@@ -98,13 +28,13 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(text: &'a str, at: usize, arena: &'a Arena) -> Self {
+    /// `at` lies inside `depth` lists.
+    pub fn new(text: &'a str, at: usize, depth: usize, arena: &'a Arena) -> Self {
         Self {
             text,
             at,
             arena,
-            depth: 0,
-            is_line: false,
+            depth,
             values: Vec::new(),
             names: Vec::new(),
             layouts: Vec::new(),
@@ -116,15 +46,33 @@ impl<'a> Parser<'a> {
     fn peek(&mut self) -> Option<u8> {
         loop {
             let byte = *self.text.as_bytes().get(self.at)?;
-            if byte > b' '
-                || !(byte == b' '
-                    || byte == b'\t'
-                    || (!self.is_line && (byte == b'\n' || byte == b'\r')))
-            {
+            if byte > b' ' || !matches!(byte, b' ' | b'\t' | b'\n' | b'\r') {
                 return Some(byte);
             }
             self.at += 1;
         }
+    }
+
+    /// The next byte that is neither white space nor in a comment.
+    #[inline(always)]
+    pub fn next_token(&mut self) -> Option<u8> {
+        match self.peek() {
+            Some(b'/') => self.after_comments(),
+            other => other,
+        }
+    }
+
+    #[cold]
+    fn after_comments(&mut self) -> Option<u8> {
+        self.at = skip_space(self.text.as_bytes(), self.at);
+        self.peek()
+    }
+
+    /// Whether `byte` is next. If so, it is read.
+    #[inline(always)]
+    pub fn takes_token(&mut self, byte: u8) -> bool {
+        self.next_token();
+        self.takes(byte)
     }
 
     #[inline(always)]
@@ -136,53 +84,55 @@ impl<'a> Parser<'a> {
 
     /// Whether a comma follows, and not `close`.
     #[inline(always)]
-    fn more(&mut self, close: u8) -> Parsed<bool> {
+    pub fn more(&mut self, close: u8) -> Step<bool> {
         match self.peek() {
             Some(byte) if byte == b',' || byte == close => {
                 self.at += 1;
                 Ok(byte == b',')
             }
-            _ => Err(self
-                .expected(if close == b']' {
-                    "`,` or `]`"
-                } else {
-                    "`,` or `}`"
-                })
-                .into()),
-        }
-    }
-
-    fn end(&mut self) -> Result<(), Malformed> {
-        match self.peek() {
-            None => Ok(()),
-            Some(_) => Err(self
-                .expected("the end of the file")
-                .hint("if the file has one value on each line, its format is `jsonl`")),
+            _ => self.more_after_comments(close),
         }
     }
 
     #[cold]
-    fn expected(&self, wanted: &str) -> Malformed {
+    fn more_after_comments(&mut self, close: u8) -> Step<bool> {
+        let has_more = self.takes_token(b',');
+        if has_more || self.takes(close) {
+            return Ok(has_more);
+        }
+        Err(self
+            .expected(&format!("`,` or `{}`", char::from(close)))
+            .into())
+    }
+
+    /// Checks that nothing follows the one value of a document.
+    pub fn end(&mut self) -> Result<(), Malformed> {
+        match self.next_token() {
+            None => Ok(()),
+            Some(b'{' | b'[' | b'"' | b'-' | b'0'..=b'9') => {
+                Err(self.expected("the end of the file").hint(
+                    "if the file has several values, one under the other, its format is `jsonl`",
+                ))
+            }
+            Some(_) => Err(self.expected("the end of the file")),
+        }
+    }
+
+    /// The error for what stands here in place of the `wanted`.
+    #[cold]
+    pub fn expected(&self, wanted: &str) -> Malformed {
         let rest = self.text.get(self.at..).unwrap_or_default();
-        let (found, hint) = match rest.chars().next() {
-            None => ("the end of the file".to_owned(), None),
-            Some('\n' | '\r') => (
-                "the end of the line".to_owned(),
-                self.is_line.then_some(
-                    "JSON Lines has one whole value on each line; a value over several is `json`",
-                ),
-            ),
-            Some(first) => (
-                format!("`{}`", shorten(rest.lines().next().unwrap_or_default(), 16)),
-                match first {
-                    '/' | '#' => Some("JSON has no comments"),
-                    '\'' | '“' | '”' => Some("JSON has text in straight double quotes"),
-                    ']' | '}' if self.text[..self.at].trim_end().ends_with(',') => {
-                        Some("JSON has no comma after the last element")
-                    }
-                    _ => None,
-                },
-            ),
+        let found = match rest.lines().next() {
+            None => "the end of the file".to_owned(),
+            Some(line) => format!("`{}`", shorten(line, 16)),
+        };
+        let hint = match rest.chars().next() {
+            Some('/') if rest.starts_with("/*") && comment_end(rest.as_bytes(), 0).is_none() => {
+                Some("close the comment with `*/`")
+            }
+            Some('#') => Some("a comment in JSON starts with `//`"),
+            Some('\'' | '“' | '”') => Some("JSON has text in straight double quotes"),
+            _ => None,
         };
         let malformed = Malformed::new(
             self.at.min(self.text.trim_end().len()),
@@ -191,8 +141,9 @@ impl<'a> Parser<'a> {
         hint.into_iter().fold(malformed, Malformed::hint)
     }
 
+    /// Reads the next value.
     #[inline(always)]
-    fn value(&mut self) -> Parsed<Value<'a>> {
+    pub fn value(&mut self) -> Step<Value<'a>> {
         match self.peek() {
             Some(b'"') => self.string().map(Value::Text),
             Some(b'-' | b'0'..=b'9') => self.number(),
@@ -201,7 +152,11 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn word(&mut self) -> Parsed<Value<'a>> {
+    fn word(&mut self) -> Step<Value<'a>> {
+        let start = self.at;
+        if self.next_token().is_some() && self.at > start {
+            return self.value();
+        }
         let words = [
             ("null", Value::Null),
             ("true", Value::Bool(true)),
@@ -209,6 +164,7 @@ impl<'a> Parser<'a> {
         ];
         let (word, value) = words
             .into_iter()
+            .chain(NON_FINITE.map(|word| (word, Value::Text(word))))
             .find(|(word, _)| self.text.as_bytes()[self.at..].starts_with(word.as_bytes()))
             .ok_or_else(|| self.expected("a value"))?;
         self.at += word.len();
@@ -216,7 +172,7 @@ impl<'a> Parser<'a> {
     }
 
     #[inline]
-    fn number(&mut self) -> Parsed<Value<'a>> {
+    fn number(&mut self) -> Step<Value<'a>> {
         let (bytes, start) = (self.text.as_bytes(), self.at);
         let digits = |at: usize| {
             bytes[at..]
@@ -237,7 +193,9 @@ impl<'a> Parser<'a> {
             is_valid &= digits(at) > 0;
             at += digits(at);
         }
-        if !is_valid {
+        if !is_valid && bytes[start..].starts_with(b"-I") {
+            return self.word();
+        } else if !is_valid {
             return Err(self
                 .expected("a number as JSON writes it")
                 .hint("a code with leading zeros is text, and goes in quotes")
@@ -248,7 +206,7 @@ impl<'a> Parser<'a> {
     }
 
     #[inline(always)]
-    fn string(&mut self) -> Parsed<&'a str> {
+    fn string(&mut self) -> Step<&'a str> {
         let start = self.at + 1;
         let end = start + plain_length(&self.text.as_bytes()[start..]);
         if self.text.as_bytes().get(end) != Some(&b'"') {
@@ -258,37 +216,16 @@ impl<'a> Parser<'a> {
         Ok(&self.text[start..end])
     }
 
-    fn escaped_string(&mut self) -> Parsed<&'a str> {
-        let mut strings =
-            serde_json::Deserializer::from_str(&self.text[self.at..]).into_iter::<String>();
-        match strings.next() {
-            Some(Ok(string)) => {
-                self.at += strings.byte_offset();
-                Ok(self.arena.alloc_str(&string))
-            }
-            failure => {
-                let cause = failure
-                    .and_then(Result::err)
-                    .map(|error| error.to_string())
-                    .unwrap_or_default();
-                let malformed = Malformed::new(
-                    self.at,
-                    format!(
-                        "this is not valid JSON: {}",
-                        cause.split(" at line ").next().unwrap_or_default()
-                    ),
-                );
-                let hint = if cause.contains("hex escape") {
-                    r"an escape from \ud800 to \udfff is half of a character; add its other half, or remove it"
-                } else {
-                    r"text ends with a quote on its own line; write a line break as \n and a backslash as \\"
-                };
-                Err(malformed.hint(hint).into())
-            }
-        }
+    fn escaped_string(&mut self) -> Step<&'a str> {
+        let (string, length) = decode(&self.text[self.at..]).map_err(|cause| {
+            Malformed::new(self.at, format!("this is not valid JSON: {cause}"))
+                .hint(r"write a line break as \n, a tab as \t and a backslash as \\")
+        })?;
+        self.at += length;
+        Ok(self.arena.alloc_str(&string))
     }
 
-    fn container(&mut self) -> Parsed<Value<'a>> {
+    fn container(&mut self) -> Step<Value<'a>> {
         if self.depth >= NESTING {
             return Err(Malformed::new(
                 self.at,
@@ -313,11 +250,11 @@ impl<'a> Parser<'a> {
         value
     }
 
-    fn list(&mut self) -> Parsed<Value<'a>> {
+    fn list(&mut self) -> Step<Value<'a>> {
         self.at += 1;
         let first = self.values.len();
-        let mut more = !self.takes(b']');
-        while more {
+        let mut more = true;
+        while more && !self.takes_token(b']') {
             let value = self.value()?;
             self.values.push(value);
             more = self.more(b']')?;
@@ -327,7 +264,7 @@ impl<'a> Parser<'a> {
         Ok(list)
     }
 
-    fn record(&mut self) -> Parsed<Value<'a>> {
+    fn record(&mut self) -> Step<Value<'a>> {
         let (start, layout) = (
             self.at,
             self.layouts.get(self.depth).copied().unwrap_or_default(),
@@ -366,7 +303,7 @@ impl<'a> Parser<'a> {
         &mut self,
         layout: Layout<'a>,
         values: &[Value<'a>],
-    ) -> Parsed<(&'a [&'a str], &'a [Value<'a>])> {
+    ) -> Step<(&'a [&'a str], &'a [Value<'a>])> {
         /// A record with more names than this is a map, and the next will have other names.
         const LONGEST_LAYOUT: usize = 256;
         let (first_value, first_name) = (self.values.len(), self.names.len());
@@ -380,12 +317,12 @@ impl<'a> Parser<'a> {
                 .map(|(&name, spelling)| (name, spelling.bytes)),
         );
         let mut more = true;
-        while more {
+        while more && !self.takes_token(b'}') {
             if self.peek() != Some(b'"') {
                 return Err(self.expected("a name in quotes").into());
             }
             let (start, name) = (self.at, self.string()?);
-            if !self.takes(b':') {
+            if !self.takes_token(b':') {
                 return Err(self.expected("`:`").into());
             }
             self.names
@@ -418,28 +355,4 @@ impl<'a> Parser<'a> {
         };
         Ok((layout.names, self.arena.alloc_slice_copy(&values)))
     }
-}
-
-/// How many bytes come before the first quote, backslash or control character.
-#[inline(always)]
-pub fn plain_length(bytes: &[u8]) -> usize {
-    const ONES: u64 = u64::from_ne_bytes([1; 8]);
-    let below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word;
-    let mut length = 0;
-    while let Some(&chunk) = bytes[length..].first_chunk::<8>() {
-        let word = u64::from_le_bytes(chunk);
-        let found = (below(word ^ (ONES * u64::from(b'"')), 1)
-            | below(word ^ (ONES * u64::from(b'\\')), 1)
-            | below(word, 0x20))
-            & (ONES << 7);
-        if found != 0 {
-            return length + found.trailing_zeros() as usize / 8;
-        }
-        length += 8;
-    }
-    length
-        + bytes[length..]
-            .iter()
-            .take_while(|&&byte| byte != b'"' && byte != b'\\' && byte >= 0x20)
-            .count()
 }

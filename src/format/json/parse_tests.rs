@@ -1,6 +1,6 @@
 //! The parser against `serde_json`.
 
-use super::read_document;
+use crate::format::Dialect;
 use crate::testing::for_all;
 use crate::value::{Arena, Value};
 use pretty_assertions::assert_eq;
@@ -51,15 +51,21 @@ fn agrees_with_serde_json_on_whole_and_damaged_documents() {
             characters.splice(at..at + removed, damage.chars());
             let text: String = characters.into_iter().collect();
             let theirs = serde_json::from_str::<serde_json::Value>(&text);
-            if !theirs
-                .as_ref()
-                .is_err_and(|error| error.to_string().contains("out of range"))
-            {
-                assert_eq!(
-                    read_document(&text, 0, &Arena::new()).ok().map(as_serde),
-                    theirs.ok(),
-                    "{text}"
-                );
+            let (dialect, arena) = (Dialect::json(), Arena::new());
+            let ours = dialect.read(&text, &arena).ok();
+            match theirs {
+                Ok(theirs) => assert_eq!(ours.map(as_serde), Some(theirs), "{text}"),
+                // These are what is read here on purpose, and not there.
+                Err(error)
+                    if [
+                        "out of range",
+                        "trailing comma",
+                        "surrogate",
+                        "end of hex escape",
+                    ]
+                    .iter()
+                    .any(|words| error.to_string().contains(words)) => {}
+                Err(_) => assert!(ours.is_none(), "{text}"),
             }
         },
     );

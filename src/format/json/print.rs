@@ -1,36 +1,93 @@
-//! Writes a new value into a document, after the model of a value that is there.
+//! Writes a new value after the model of one that is there.
 
-use super::patch::Patcher;
-use super::spans::{Child, children};
-use super::style::{Sought, Spacing, Turn, is_model};
-use crate::format::Patches;
+use std::ops::Range;
+
+use super::escapes::{Foreign, quote};
+use super::habits::Habits;
+use super::parse::NON_FINITE;
+use super::spans::Child;
+use super::style::{Model, Spacing, Style, Turn};
 use crate::format::patch::check_storable;
+use crate::format::source::Parsed;
 use crate::limits::deep;
-use crate::value::{Edit, Item, Map, Member, Value, number, offset_in, quote_json};
+use crate::value::{Edit, Item, Map, Member, Objection, Value, number, offset_in};
 
-/// Where a new value goes, and what it should look like.
+/// What a new value should look like.
 #[derive(Clone, Copy)]
-pub struct Setting<'s> {
-    pub at: usize,
-    /// The start of a value to take the layout from.
-    pub model: Option<usize>,
+pub struct Setting<'a, 's> {
+    pub model: Option<Model<'a>>,
     /// The indentation of its line, unless it has to stay on that line.
     pub indent: Option<&'s str>,
 }
 
-impl<'a> Patcher<'a, '_> {
-    pub fn print_item(&mut self, item: Item<'a>, setting: Setting, out: &mut Patches) {
-        self.print(item.edit, item.slot.map(|slot| *slot.0), setting, out);
+/// A part of what was printed.
+pub enum Printed<'a> {
+    Text(String),
+    /// A record that stood elsewhere in this document. It brings its bytes along, once they are patched.
+    Moved {
+        range: Range<usize>,
+        old: Value<'a>,
+        edit: Edit<'a>,
+        path: Vec<Turn<'a>>,
+        has_own_line: bool,
+    },
+}
+
+/// Prints values for one document.
+pub struct Printer<'a> {
+    document: Parsed<'a>,
+    habits: &'a Habits,
+    pub style: Style<'a>,
+    /// The way from the root to the value at hand.
+    pub path: Vec<Turn<'a>>,
+    /// What was printed and not yet taken.
+    pub printed: Vec<Printed<'a>>,
+    pub objections: Vec<Objection<'a>>,
+}
+
+impl<'a> Printer<'a> {
+    /// A printer at the root of `document`.
+    pub fn new(document: Parsed<'a>, habits: &'a Habits, style: Style<'a>) -> Self {
+        Self {
+            document,
+            habits,
+            style,
+            path: Vec::new(),
+            printed: Vec::new(),
+            objections: Vec::new(),
+        }
     }
 
-    /// A record that stood elsewhere in this document, as `old`, brings its bytes along.
-    pub fn print(
-        &mut self,
-        edit: Edit<'a>,
-        old: Option<Value<'a>>,
-        setting: Setting,
-        out: &mut Patches,
-    ) {
+    fn text(&mut self, text: &str) {
+        match self.printed.last_mut() {
+            Some(Printed::Text(last)) => *last += text,
+            _ => self.printed.push(Printed::Text(text.to_owned())),
+        }
+    }
+
+    /// Prints an element of a list.
+    pub fn item(&mut self, item: Item<'a>, setting: Setting<'a, '_>) {
+        self.value(item.edit, item.slot.map(|slot| *slot.0), setting);
+    }
+
+    /// Prints a value in place of the one that is written as `old`.
+    pub fn replacement(&mut self, edit: Edit<'a>, old: &str, setting: Setting<'a, '_>) {
+        match edit.whole() {
+            // `NaN` is shown as text, but it stands where a number would.
+            Some(Value::Text(text))
+                if NON_FINITE.contains(&old)
+                    && (NON_FINITE.contains(&text) || number::is_plain(text)) =>
+            {
+                self.text(text)
+            }
+            Some(Value::Text(text)) if old.starts_with('"') => {
+                self.string(text, &old[1..old.len() - 1])
+            }
+            _ => self.value(edit, None, setting),
+        }
+    }
+
+    fn value(&mut self, edit: Edit<'a>, old: Option<Value<'a>>, setting: Setting<'a, '_>) {
         let base = if let Edit::Record(record) = edit {
             record.base
         } else {
@@ -38,55 +95,55 @@ impl<'a> Patcher<'a, '_> {
         };
         if let Some(old @ Value::Record(record)) = base.or(old).filter(|_| edit.is_record())
             && let Some(start) =
-                offset_in(self.text, record.origin).filter(|_| !record.origin.is_empty())
+                offset_in(self.document.text, record.origin).filter(|_| !record.origin.is_empty())
         {
-            let (range, mut changes) = (start..start + record.origin.len(), Patches::default());
-            deep(|| {
-                self.change(
-                    range.clone(),
-                    old,
-                    edit,
-                    setting.indent.is_some(),
-                    &mut changes,
-                )
+            self.printed.push(Printed::Moved {
+                range: start..start + record.origin.len(),
+                old,
+                edit,
+                path: self.path.clone(),
+                has_own_line: setting.indent.is_some(),
             });
-            out.insert_moved(setting.at, range, &changes);
         } else if edit.is_record() || edit.is_list() {
             let [open, close] = if edit.is_record() {
                 ["{", "}"]
             } else {
                 ["[", "]"]
             };
-            out.insert(setting.at, open);
-            deep(|| self.print_inside(edit, setting, out));
-            out.insert(setting.at, close);
+            self.text(open);
+            deep(|| self.inside(edit, setting));
+            self.text(close);
+        } else if let Edit::Term(symbol, _) = edit {
+            self.scalar(edit, Value::Term(symbol, &[]));
         } else {
-            let value = if let Edit::Term(symbol, _) = edit {
-                Value::Term(symbol, &[])
-            } else {
-                edit.whole().unwrap_or(Value::Null)
-            };
-            self.print_scalar(edit, value, setting.at, out);
+            self.scalar(edit, edit.whole().unwrap_or(Value::Null));
         }
     }
 
-    pub fn print_scalar(&mut self, edit: Edit<'a>, value: Value, at: usize, out: &mut Patches) {
-        self.objections
-            .extend(check_storable(edit, value, self.document.encoding).err());
+    fn scalar(&mut self, edit: Edit<'a>, value: Value) {
         match value {
-            Value::Text(text) => {
-                let mut quoted = Vec::new();
-                quote_json(text, &mut quoted);
-                out.insert(at, &String::from_utf8_lossy(&quoted));
+            Value::Text(text) => self.string(text, ""),
+            Value::Number(spelling) => self.text(&number::plain(spelling)),
+            Value::Bool(truth) => self.text(&truth.to_string()),
+            _ => {
+                self.objections
+                    .extend(check_storable(edit, value, self.document.encoding).err());
+                self.text("null");
             }
-            Value::Number(spelling) => out.insert(at, &number::plain(spelling)),
-            Value::Bool(truth) => out.insert(at, &truth.to_string()),
-            _ => out.insert(at, "null"),
         }
     }
 
-    /// What stands between the brackets of a list or record.
-    pub fn print_inside(&mut self, edit: Edit<'a>, setting: Setting, out: &mut Patches) {
+    /// A character that the file's encoding lacks can always be escaped.
+    fn string(&mut self, text: &str, old: &str) {
+        let quoted = quote(text, old, |character| match self.habits.foreign() {
+            Foreign::Plain if !self.document.encoding.can_write(character) => Foreign::Escaped,
+            way => way,
+        });
+        self.text(&quoted);
+    }
+
+    /// Prints what stands between the brackets of a list or record.
+    pub fn inside(&mut self, edit: Edit<'a>, setting: Setting<'a, '_>) {
         /// A list's layout shows in its first elements.
         const MODEL_ELEMENTS: usize = 2;
         let (mut members, items) = (edit.members(), edit.items());
@@ -94,63 +151,55 @@ impl<'a> Patcher<'a, '_> {
         if members.is_empty() && items.is_empty() {
             return;
         }
-        let (text, bracket) = (self.text, if edit.is_record() { b'{' } else { b'[' });
+        let bracket = if edit.is_record() { b'{' } else { b'[' };
         let model = setting
             .model
-            .filter(|&start| is_model(text, start, bracket))
-            .or_else(|| self.style.example(&self.path, Sought::Opening(bracket)));
-        let mut models: Vec<Child> = model
-            .into_iter()
-            .flat_map(|start| children(text, start))
-            .collect();
-        let spacing = model
-            .and_then(|start| self.style.spacing(start, &models, 0))
-            .unwrap_or_else(|| self.style.plain_spacing(setting.indent));
-        let inner = |model: Option<&Child>| Setting {
-            at: setting.at,
-            model: model.map(|child| child.value.start),
+            .filter(|model| model.opens_with(bracket))
+            .or_else(|| self.style.model(&self.path, bracket));
+        let mut children: Vec<Child> = model.into_iter().flat_map(Model::children).collect();
+        let marks = &self.style.marks;
+        let spacing = model.and_then(|model| marks.spacing(model, &children, 0));
+        let spacing = spacing.unwrap_or_else(|| marks.plain_spacing(bracket, setting.indent));
+        let inner = |child: Option<&Child>| Setting {
+            model: model.zip(child).map(|(model, child)| model.child(child)),
             indent: spacing.indent(),
         };
-        out.insert(setting.at, &spacing.after_open);
-        let places: Map<_, usize> = models
-            .iter()
-            .filter(|_| edit.is_record())
-            .map(|child| child.name(text))
-            .zip(0..)
-            .collect();
+        let places: Map<_, usize> = match model {
+            Some(model) if edit.is_record() => children
+                .iter()
+                .map(|child| child.name(model.text))
+                .zip(0..)
+                .collect(),
+            _ => Map::default(),
+        };
         if !matches!(edit, Edit::Record(record) if record.ordered) {
             members.sort_by_key(|member| places.get(member.name).copied().unwrap_or(usize::MAX));
         }
+        self.text(&spacing.after_open);
         for (position, &member) in members.iter().enumerate() {
-            out.insert(setting.at, if position > 0 { &spacing.between } else { "" });
-            self.print_member(
+            self.text(if position > 0 { &spacing.between } else { "" });
+            self.member(
                 member,
                 &spacing,
-                inner(places.get(member.name).map(|&place| &models[place])),
-                out,
+                inner(places.get(member.name).map(|&place| &children[place])),
             );
         }
-        models.truncate(MODEL_ELEMENTS);
+        children.truncate(MODEL_ELEMENTS);
         self.path.push(Turn::Element);
         for (position, &item) in items.iter().enumerate() {
-            out.insert(setting.at, if position > 0 { &spacing.between } else { "" });
-            self.print_item(item, inner(models.last()), out);
+            self.text(if position > 0 { &spacing.between } else { "" });
+            self.item(item, inner(children.last()));
         }
         self.path.pop();
-        out.insert(setting.at, &spacing.before_close);
+        self.text(&spacing.before_close);
     }
 
-    pub fn print_member(
-        &mut self,
-        member: Member<'a>,
-        spacing: &Spacing,
-        setting: Setting,
-        out: &mut Patches,
-    ) {
-        self.print_scalar(member.edit, Value::Text(member.name), setting.at, out);
-        out.insert(setting.at, &spacing.after_name);
+    /// Prints a name and its value.
+    pub fn member(&mut self, member: Member<'a>, spacing: &Spacing, setting: Setting<'a, '_>) {
+        self.string(member.name, "");
+        self.text(&spacing.after_name);
         self.path.push(Turn::Member(member.name));
-        self.print(member.edit, None, setting, out);
+        self.value(member.edit, None, setting);
         self.path.pop();
     }
 }

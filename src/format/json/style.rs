@@ -1,6 +1,8 @@
 //! How a document lays out its lists and records, so that a new one can look the same.
 
-use super::spans::{Child, children, skip_space, skip_string};
+use super::gap::Gap;
+use super::spans::{Child, children, has_line_end, skip_space, skip_string, top_level_starts};
+use crate::format::text::{HEAD, bom_length};
 use crate::limits::deep;
 use crate::value::Map;
 
@@ -8,6 +10,7 @@ use crate::value::Map;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Turn<'a> {
     Member(&'a str),
+    AnyMember,
     Element,
 }
 
@@ -40,162 +43,227 @@ pub enum Sought<'a> {
     Member(&'a str),
 }
 
-pub struct Style<'a> {
-    text: &'a str,
-    /// Where the values start that paths lead from.
-    roots: Vec<usize>,
-    line_end: &'static str,
-    /// One level of indentation, if the document is indented.
-    unit: Option<&'a str>,
-    comma: &'a str,
-    colon: &'a str,
-    examples: Map<(Vec<Turn<'a>>, Sought<'a>), Option<usize>>,
+/// A value to take the layout from.
+#[derive(Clone, Copy)]
+pub struct Model<'a> {
+    /// The document that has it.
+    pub text: &'a str,
+    pub start: usize,
 }
 
-impl<'a> Style<'a> {
-    pub fn new(text: &'a str, roots: Vec<usize>, may_indent: bool) -> Self {
-        const SAMPLE: usize = 1 << 16;
+impl<'a> Model<'a> {
+    /// Whether it opens with `bracket` and has something in it.
+    pub fn opens_with(self, bracket: u8) -> bool {
+        let bytes = self.text.as_bytes();
+        bytes.get(self.start) == Some(&bracket)
+            && !matches!(
+                bytes.get(skip_space(bytes, self.start + 1)),
+                None | Some(b']' | b'}')
+            )
+    }
+
+    /// Its elements or members.
+    pub fn children(self) -> impl Iterator<Item = Child> {
+        children(self.text, self.start)
+    }
+
+    /// The value of one of those.
+    pub fn child(self, child: &Child) -> Self {
+        Self {
+            start: child.value.start,
+            ..self
+        }
+    }
+}
+
+/// The punctuation of a document, as it is first written within a line.
+#[derive(Clone, Debug)]
+pub struct Marks {
+    pub line_end: &'static str,
+    /// One level of indentation, if the document is indented.
+    unit: Option<String>,
+    comma: String,
+    colon: String,
+    /// The space inside `{ "a": 1 }`, and that inside `[ 1 ]`.
+    record_padding: String,
+    list_padding: String,
+}
+
+impl Marks {
+    /// Those of the beginning of `text`.
+    pub fn of(text: &str) -> Self {
         let bytes = text.as_bytes();
         let (mut comma, mut colon, mut unit, mut has_content) = (None, None, None, false);
-        let mut at = roots.first().copied().unwrap_or(text.len());
-        while at < bytes.len().min(SAMPLE) {
-            let next = if bytes[at] == b'"' {
+        let (mut record_padding, mut list_padding) = (None, None);
+        let first = skip_space(bytes, bom_length(text));
+        let (mut previous_end, mut at) = (first, first);
+        while at < bytes.len().min(first + HEAD) {
+            let end = if bytes[at] == b'"' {
                 skip_string(bytes, at)
             } else {
-                skip_space(bytes, at + 1)
+                at + 1
             };
-            let token = || Some(&text[at..next]).filter(|token| !token.contains(['\n', '\r']));
+            let next = skip_space(bytes, end);
+            let in_line = |start: usize| {
+                text.get(start..next)
+                    .filter(|mark| !mark.contains(['\n', '\r', '/']))
+            };
+            let is_before_value = !matches!(bytes.get(next), Some(b']' | b'}'));
             match bytes[at] {
-                b',' => comma = comma.or_else(token),
-                b':' => colon = colon.or_else(token),
-                b'[' | b'{' if unit.is_none() && token().is_none() => {
+                b',' if is_before_value => comma = comma.or(in_line(previous_end)),
+                b':' => colon = colon.or(in_line(previous_end)),
+                b'[' | b'{' if unit.is_none() && has_line_end(&bytes[at..next]) => {
                     unit = indent_at(text, next)
                         .strip_prefix(indent_at(text, at))
-                        .filter(|unit| !unit.is_empty())
+                        .filter(|unit| !unit.is_empty());
                 }
+                b'{' if is_before_value => record_padding = record_padding.or(in_line(end)),
+                b'[' if is_before_value => list_padding = list_padding.or(in_line(end)),
                 _ => {}
             }
             has_content |= !b"[]{}".contains(&bytes[at]);
-            at = next;
+            (previous_end, at) = (end, next);
         }
-        // An empty document is laid out as views are.
-        let unit = if has_content { unit } else { Some("  ") }.filter(|_| may_indent);
+        // An empty list or record is laid out as views are.
+        if !has_content && first < text.len() {
+            unit = Some("  ");
+        }
         let is_spaced = colon
             .or(comma)
             .map_or(unit.is_some(), |mark| mark.len() > 1);
-        let line_end = ["\r\n", "\n", "\r"]
-            .into_iter()
-            .find(|end| text[..text.floor_char_boundary(SAMPLE)].contains(end))
-            .unwrap_or("\n");
-        let (comma, colon) = (
-            comma.unwrap_or(if is_spaced { ", " } else { "," }),
-            colon.unwrap_or(if is_spaced { ": " } else { ":" }),
-        );
+        let head = &text[..text.floor_char_boundary(HEAD)];
+        Self {
+            line_end: ["\r\n", "\n", "\r"]
+                .into_iter()
+                .find(|end| head.contains(end))
+                .unwrap_or("\n"),
+            unit: unit.map(String::from),
+            comma: comma
+                .unwrap_or(if is_spaced { ", " } else { "," })
+                .to_owned(),
+            colon: colon
+                .unwrap_or(if is_spaced { ": " } else { ":" })
+                .to_owned(),
+            record_padding: record_padding.unwrap_or("").to_owned(),
+            list_padding: list_padding.unwrap_or("").to_owned(),
+        }
+    }
+
+    /// The spacing of the list or record `model`, which has `children`, around the one at `near`.
+    pub fn spacing(&self, model: Model, children: &[Child], near: usize) -> Option<Spacing> {
+        let (last, text) = (children.last()?, model.text);
+        let gap_at = |start| Gap::at(text.as_bytes(), start).spacing(text);
+        let before = &children[near.min(children.len() - 1).saturating_sub(1)];
+        let after_open = gap_at(model.start + 1);
+        let between = match children {
+            [_, _, ..] => gap_at(before.whole.end),
+            _ if after_open.is_empty() => self.comma.clone(),
+            _ => format!(",{after_open}"),
+        };
+        let after_name = text
+            .get(before.name.end..before.value.start)
+            .filter(|mark| !mark.is_empty() && !mark.contains('/'));
+        Some(Spacing {
+            after_open,
+            between,
+            before_close: gap_at(last.whole.end),
+            after_name: after_name.unwrap_or(&self.colon).to_owned(),
+        })
+    }
+
+    /// The spacing of a value that opens with `bracket` and has no model. `indent` is that of its line, if it may take more lines.
+    pub fn plain_spacing(&self, bracket: u8, indent: Option<&str>) -> Spacing {
+        let after_name = self.colon.clone();
+        if let Some((indent, unit)) = indent.zip(self.unit.as_ref()) {
+            let after_open = format!("{}{indent}{unit}", self.line_end);
+            return Spacing {
+                between: format!(",{after_open}"),
+                after_open,
+                before_close: format!("{}{indent}", self.line_end),
+                after_name,
+            };
+        }
+        let padding = if bracket == b'{' {
+            &self.record_padding
+        } else {
+            &self.list_padding
+        };
+        Spacing {
+            after_open: padding.clone(),
+            between: self.comma.clone(),
+            before_close: padding.clone(),
+            after_name,
+        }
+    }
+}
+
+/// A document's marks, and the examples that it has for each place.
+pub struct Style<'a> {
+    text: &'a str,
+    pub marks: Marks,
+    examples: Map<(Vec<Turn<'a>>, Sought<'a>), Option<Model<'a>>>,
+}
+
+impl<'a> Style<'a> {
+    /// The style of `text`, which has these `marks`.
+    pub fn new(text: &'a str, marks: Marks) -> Self {
         Self {
             text,
-            roots,
-            line_end,
-            unit,
-            comma,
-            colon,
+            marks,
             examples: Map::default(),
         }
     }
 
-    /// The spacing of the list or record at `start`, which has `children`, around the one at `near`.
-    pub fn spacing(&self, start: usize, children: &[Child], near: usize) -> Option<Spacing> {
-        let (first, last, text) = (children.first()?, children.last()?, self.text);
-        let near = near.min(children.len() - 1);
-        let after_open = &text[start + 1..first.whole.start];
-        let between = match children.get(near.max(1) - 1..near.max(1) + 1) {
-            Some([before, after]) => text[before.whole.end..after.whole.start].to_owned(),
-            _ if after_open.is_empty() => self.comma.to_owned(),
-            _ => format!(",{after_open}"),
-        };
-        let model = &children[near.saturating_sub(1)];
-        Some(Spacing {
-            after_open: after_open.to_owned(),
-            between,
-            before_close: text[last.whole.end..skip_space(text.as_bytes(), last.whole.end)]
-                .to_owned(),
-            after_name: if model.name.is_empty() {
-                self.colon
-            } else {
-                &text[model.name.end..model.value.start]
-            }
-            .to_owned(),
-        })
-    }
-
-    /// The spacing of a value that has no model. `indent` is that of its line, if it may take more lines.
-    pub fn plain_spacing(&self, indent: Option<&str>) -> Spacing {
-        let after_name = self.colon.to_owned();
-        match indent.zip(self.unit) {
-            Some((indent, unit)) => {
-                let after_open = format!("{}{indent}{unit}", self.line_end);
-                Spacing {
-                    between: format!(",{after_open}"),
-                    after_open,
-                    before_close: format!("{}{indent}", self.line_end),
-                    after_name,
-                }
-            }
-            None => Spacing {
-                after_open: String::new(),
-                between: self.comma.to_owned(),
-                before_close: String::new(),
-                after_name,
-            },
-        }
-    }
-
-    /// Where the first such value at `path` starts.
-    pub fn example(&mut self, path: &[Turn<'a>], sought: Sought<'a>) -> Option<usize> {
+    /// The first such value at `path`.
+    pub fn example(&mut self, path: &[Turn<'a>], sought: Sought<'a>) -> Option<Model<'a>> {
         const DEEPEST: usize = 64;
         if path.len() > DEEPEST {
             return None;
         }
-        let (text, roots) = (self.text, &self.roots);
+        let text = self.text;
         *self
             .examples
             .entry((path.to_vec(), sought))
             .or_insert_with(|| {
-                roots
-                    .iter()
-                    .find_map(|&root| find_example(text, root, path, sought))
+                top_level_starts(text, bom_length(text))
+                    .find_map(|start| find_example(Model { text, start }, path, sought))
             })
+    }
+
+    /// A model for a value at `path` that opens with `bracket`. For a record, one beside it will do.
+    pub fn model(&mut self, path: &[Turn<'a>], bracket: u8) -> Option<Model<'a>> {
+        let sought = Sought::Opening(bracket);
+        self.example(path, sought).or_else(|| match path {
+            [outer @ .., Turn::Member(_)] if bracket == b'{' => {
+                self.example(&[outer, &[Turn::AnyMember]].concat(), sought)
+            }
+            _ => None,
+        })
     }
 }
 
-fn find_example(text: &str, start: usize, path: &[Turn], sought: Sought) -> Option<usize> {
+fn find_example<'a>(value: Model<'a>, path: &[Turn], sought: Sought) -> Option<Model<'a>> {
     let Some((turn, rest)) = path.split_first() else {
-        return match sought {
-            Sought::Opening(bracket) => is_model(text, start, bracket),
+        let fits = match sought {
+            Sought::Opening(bracket) => value.opens_with(bracket),
             Sought::Member(name) => {
-                is_model(text, start, b'{')
-                    && children(text, start).any(|child| child.name(text) == name)
+                value.opens_with(b'{')
+                    && value.children().any(|child| child.name(value.text) == name)
             }
-        }
-        .then_some(start);
+        };
+        return fits.then_some(value);
     };
     let leads_on = |child: &Child| match turn {
-        Turn::Member(name) => !child.name.is_empty() && child.name(text) == *name,
+        Turn::Member(name) => !child.name.is_empty() && child.name(value.text) == *name,
+        Turn::AnyMember => !child.name.is_empty(),
         Turn::Element => child.name.is_empty(),
     };
     deep(|| {
-        children(text, start)
+        value
+            .children()
             .filter(leads_on)
-            .find_map(|child| find_example(text, child.value.start, rest, sought))
+            .find_map(|child| find_example(value.child(&child), rest, sought))
     })
-}
-
-/// Whether the value at `start` opens with `bracket` and has something in it.
-pub fn is_model(text: &str, start: usize, bracket: u8) -> bool {
-    text.as_bytes()[start] == bracket
-        && !matches!(
-            text.as_bytes()[skip_space(text.as_bytes(), start + 1)],
-            b']' | b'}'
-        )
 }
 
 /// The white space that the line of `at` starts with.

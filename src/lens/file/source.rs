@@ -3,7 +3,7 @@
 use super::entry::Entry;
 use super::yaml::Node;
 use crate::diagnostic::Result;
-use crate::format::{DecimalMark, Encoding, Format, Settings};
+use crate::format::{DecimalMark, Encoding, Format, Quoting, Settings};
 use crate::value::CellType;
 
 /// The names of the formats. The last one is for views only.
@@ -23,6 +23,10 @@ pub const SETTINGS: &[&str] = &[
     "encoding",
     "decimal",
     "header_line",
+    "header",
+    "quoting",
+    "comment",
+    "footer_lines",
 ];
 const TYPES: [(&str, CellType); 3] = [
     ("number", CellType::Number),
@@ -34,6 +38,11 @@ const MARKS: [(&str, DecimalMark); 4] = [
     (",", DecimalMark::Comma),
     ("point", DecimalMark::Point),
     ("comma", DecimalMark::Comma),
+];
+const QUOTINGS: [(&str, Quoting); 3] = [
+    ("double", Quoting::Double),
+    ("backslash", Quoting::Backslash),
+    ("none", Quoting::None),
 ];
 
 /// Reads the mapping under `source`, or one of those under `sources`.
@@ -54,6 +63,10 @@ pub fn settings(source: &Entry) -> Result<Settings> {
             "encoding" => settings.encoding = Some(encoding(&entry)?),
             "decimal" => settings.decimal = Some(entry.choice(&MARKS)?),
             "header_line" => settings.header_line = Some(entry.count()?),
+            "quoting" => settings.quoting = Some(entry.choice(&QUOTINGS)?),
+            "header" => settings.header = Some(entry.truth()?),
+            "comment" => settings.comment = Some(comment(&entry)?),
+            "footer_lines" => settings.footer_lines = Some(footer_lines(&entry)?),
             _ => return Err(entry.unknown(SETTINGS)),
         }
     }
@@ -87,4 +100,26 @@ fn encoding(entry: &Entry) -> Result<Encoding> {
                 "a file in an encoding that putback does not have can be converted to UTF-8 first",
             )
     })
+}
+
+fn comment(entry: &Entry) -> Result<String> {
+    let mark = entry.text()?;
+    // An unquoted `#` starts a comment of YAML's own, which leaves nothing.
+    if entry.node.is_null()
+        || mark.is_empty()
+        || mark.starts_with('"')
+        || mark.contains(['\n', '\r'])
+    {
+        return Err(
+            entry.must_be("the first characters of a comment line, in quotes, such as `\"#\"`")
+        );
+    }
+    Ok(mark)
+}
+
+fn footer_lines(entry: &Entry) -> Result<usize> {
+    entry
+        .text()?
+        .parse()
+        .map_err(|_| entry.must_be("a whole number, from 0"))
 }

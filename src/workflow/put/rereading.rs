@@ -1,150 +1,167 @@
 //! A file's encoding and dialect are detected from its content, so an edit may change how the next reader reads it.
 
 use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use super::Views;
 use crate::diagnostic::{Error, Refusal, RefusalKind, Result};
-use crate::format::{Dialect, Document, Patches, Replacement};
+use crate::format::{Dialect, HEAD, Patches, Replacement, TableDialect, search_rows};
 use crate::value::{Arena, Value};
 use crate::workflow::blob::{BLOCK, Blob, Spool};
+use crate::workflow::decoding::would_be_guessed_again;
 use crate::workflow::load::Sources;
-use crate::workflow::opened::{HEAD, Opened};
+use crate::workflow::opened::{Opened, Reading, detect_dialect};
 
 /// Refuses patches after which a source would be read as other rows than those that were checked.
 pub fn check(sources: &Sources, patches: &[Patches], views: &Views) -> Result<()> {
     for (position, (file, patches)) in sources.files.iter().zip(patches).enumerate() {
-        let setting = if changes_encoding(file, patches).map_err(|error| file.unreadable(error))? {
-            Some("encoding")
-        } else {
-            changed_setting(sources, position, patches)?
+        if patches.is_empty() {
+            continue;
+        }
+        let reading = Reading {
+            format: file.format,
+            settings: &sources.lens.settings(position),
+            expected: &sources.lens.expected(position),
+            related: "",
+            is_thorough: true,
         };
-        let Some(setting) = setting else { continue };
-        let reason = format!(
-            "after this edit {} could be read in two ways, and would be misread the next time",
-            file.name
-        );
-        let hint = format!("say in the lens how the file is written, with `source.{setting}`");
-        return Err(Error::refused(vec![Refusal::new(
-            RefusalKind::CannotStore,
-            &views.edited.name,
-            reason,
-            hint,
-        )]));
+        if let Some(hint) =
+            misreading(file, reading, patches).map_err(|error| file.unreadable(error))?
+        {
+            let reason = format!(
+                "after this edit {} could be read in two ways, and would be misread the next time",
+                file.name
+            );
+            return Err(Error::refused(vec![Refusal::new(
+                RefusalKind::CannotStore,
+                &views.edited.name,
+                reason,
+                hint,
+            )]));
+        }
     }
     Ok(())
 }
 
-fn changes_encoding(file: &Opened, patches: &Patches) -> io::Result<bool> {
-    Ok(file.is_encoding_guessed
-        && !patches.is_empty()
-        && !file.would_be_guessed_again(&new_text(file, patches)?)?)
+fn name_it(setting: &str) -> String {
+    format!("say in the lens how the file is written, with `source.{setting}`")
 }
 
-fn new_text(file: &Opened, patches: &Patches) -> io::Result<Blob> {
+/// If the patched file would be misread, how to prevent that.
+fn misreading(file: &Opened, reading: Reading, patches: &Patches) -> io::Result<Option<String>> {
+    if file.is_encoding_guessed
+        && !would_be_guessed_again(file.encoding, &new_text(file, patches, usize::MAX)?)?
+    {
+        return Ok(Some(name_it("encoding")));
+    }
+    let Some(table) = file.dialect.table() else {
+        return Ok(None);
+    };
+    if !table.rests_on_all_rows() && begins_alike(file, table, reading, patches)? {
+        return Ok(None);
+    }
+    let text = Arc::new(new_text(file, patches, usize::MAX)?);
+    Ok(match detect_dialect(&file.name, &text, reading, &|_| 0) {
+        Ok(new) => {
+            let setting = new.table().and_then(|new| table.setting_unlike(new));
+            setting
+                .filter(|_| !read_alike(&text, &file.dialect, &new))
+                .map(name_it)
+        }
+        Err(error)
+            if error
+                .hint()
+                .is_some_and(|hint| hint.contains("source.quoting")) =>
+        {
+            Some(name_it("quoting"))
+        }
+        Err(_) => Some(name_it("delimiter")),
+    })
+}
+
+/// Whether the new first rows are detected as the old ones were. That spares a copy of a large file.
+fn begins_alike(
+    file: &Opened,
+    table: &TableDialect,
+    reading: Reading,
+    patches: &Patches,
+) -> io::Result<bool> {
+    let start = file.dialect.rows_start().unwrap_or(0);
+    let length = start + 2 * HEAD;
+    if patches
+        .list
+        .first()
+        .is_none_or(|patch| patch.range.start > length)
+    {
+        return Ok(true);
+    }
+    // The footer is kept out of the beginning, and put back under it.
+    let (beginning, mut buffer) = (
+        new_text(file, patches, length + file.dialect.footer().len() + 1)?,
+        Vec::new(),
+    );
+    let mut bytes = beginning.read(0..beginning.len(), &mut buffer)?.to_vec();
+    if bytes.len() > length + file.dialect.footer().len() {
+        bytes.truncate(start + file.dialect.last_cut(&bytes[start..length]).unwrap_or(0));
+        bytes.extend_from_slice(file.dialect.footer().as_bytes());
+    }
+    let new = detect_dialect(&file.name, &Arc::new(Blob::from(bytes)), reading, &|_| 0);
+    Ok(new.is_ok_and(|new| {
+        new.table()
+            .is_some_and(|new| table.setting_unlike(new).is_none())
+    }))
+}
+
+/// Whether two dialects find the same rows in `text`.
+fn read_alike(text: &Blob, old: &Dialect, new: &Dialect) -> bool {
+    let rows = |dialect: &Dialect| {
+        dialect.rows_start().unwrap_or(0).min(text.len())..text.len() - dialect.footer().len()
+    };
+    let names = |dialect: &Dialect| dialect.table().map(|table| table.names.clone());
+    if rows(old) != rows(new) || (names(old) != names(new) && !rows(old).is_empty()) {
+        return false;
+    }
+    let compare = |_, bytes: &[u8]| {
+        let (arena, text) = (Arena::new(), String::from_utf8_lossy(bytes));
+        let [old, new] = [old, new].map(|dialect| {
+            dialect
+                .read_piece(&text, 0, false, &arena)
+                .ok()
+                .map(|piece| Value::List(piece.rows))
+        });
+        if old.is_some() && old == new {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
+    };
+    search_rows(text, rows(old), |bytes| old.last_cut(bytes), compare) == Ok(None)
+}
+
+/// The patched text, or its first `length` bytes.
+fn new_text(file: &Opened, patches: &Patches, mut length: usize) -> io::Result<Blob> {
     let (mut text, mut buffer) = (io::BufWriter::new(Spool::default()), Vec::new());
     for piece in patches.pieces(file.text.len()) {
-        match piece {
-            Replacement::New(range) => text.write_all(patches.text[range].as_bytes())?,
-            Replacement::Old(range) => range.clone().step_by(BLOCK).try_for_each(|start| {
+        let (Replacement::New(range) | Replacement::Old(range)) = &piece;
+        let range = range.start..range.start + range.len().min(length);
+        length -= range.len();
+        if let Replacement::New(_) = piece {
+            text.write_all(&patches.text.as_bytes()[range])?;
+        } else {
+            for start in range.clone().step_by(BLOCK) {
                 text.write_all(
                     file.text
                         .read(start..range.end.min(start + BLOCK), &mut buffer)?,
-                )
-            })?,
+                )?;
+            }
+        }
+        if length == 0 {
+            break;
         }
     }
     Ok(text
         .into_inner()
         .map_err(io::IntoInnerError::into_error)?
         .finish())
-}
-
-/// The setting of a table that its new first rows would be taken to have otherwise.
-fn changed_setting(
-    sources: &Sources,
-    position: usize,
-    patches: &Patches,
-) -> Result<Option<&'static str>> {
-    let file = &sources.files[position];
-    let Some(table) = file.dialect.table().filter(|_| {
-        patches
-            .list
-            .first()
-            .is_some_and(|patch| patch.range.start < HEAD)
-    }) else {
-        return Ok(None);
-    };
-    let (head, is_whole) = new_beginning(file, patches)?;
-    let settings = sources.lens.settings(position);
-    let mut detected = Dialect::detect(
-        file.format,
-        &head,
-        is_whole,
-        &settings,
-        &sources.lens.expected(position),
-    );
-    if let Ok(Some(Dialect::Table(new))) = &mut detected {
-        new.decimal = if new.lacks_decimal() {
-            new.decimal_in(&head)
-        } else {
-            new.decimal
-        };
-        // What the head leaves open, the rows after it are taken to settle as before.
-        if !is_whole {
-            (new.decimal, new.later_decimal) =
-                (new.decimal.or(table.decimal), table.later_decimal.clone());
-        }
-    }
-    let arena = Arena::new();
-    Ok(Some(match &detected {
-        // Its first row is longer than what was looked at.
-        Ok(None) => return Ok(None),
-        Ok(Some(dialect))
-            if rows(file, &head, dialect, &arena) == rows(file, &head, &file.dialect, &arena) =>
-        {
-            return Ok(None);
-        }
-        Ok(Some(Dialect::Table(new)))
-            if new.delimiter == table.delimiter && new.names == table.names =>
-        {
-            "decimal"
-        }
-        Ok(Some(Dialect::Table(new))) if new.delimiter == table.delimiter => "header_line",
-        _ => "delimiter",
-    }))
-}
-
-fn rows<'a>(
-    file: &'a Opened,
-    text: &'a str,
-    dialect: &'a Dialect,
-    arena: &'a Arena,
-) -> Option<Value<'a>> {
-    Document::new(&file.name, text, dialect, file.encoding)
-        .read(arena)
-        .ok()
-        .map(|document| document.value)
-}
-
-/// The first rows of the patched text, and whether they are all of it.
-fn new_beginning(file: &Opened, patches: &Patches) -> Result<(String, bool)> {
-    let (mut bytes, mut buffer) = (Vec::new(), Vec::new());
-    for piece in patches.pieces(file.text.len()) {
-        let room = HEAD + 1 - bytes.len();
-        bytes.extend_from_slice(match piece {
-            Replacement::New(range) => {
-                &patches.text.as_bytes()[range.start..range.end.min(range.start + room)]
-            }
-            Replacement::Old(range) => file
-                .text
-                .read(range.start..range.end.min(range.start + room), &mut buffer)
-                .map_err(|error| file.unreadable(error))?,
-        });
-        if bytes.len() > HEAD {
-            let start = file.dialect.rows_start().unwrap_or(0).min(HEAD);
-            bytes.truncate(start + file.dialect.last_cut(&bytes[start..HEAD]).unwrap_or(0));
-            return Ok((String::from_utf8_lossy(&bytes).into_owned(), false));
-        }
-    }
-    Ok((String::from_utf8_lossy(&bytes).into_owned(), true))
 }
