@@ -23,6 +23,7 @@ pub const SETTINGS: &[&str] = &[
     "encoding",
     "decimal",
     "header_line",
+    "many",
     "header",
     "quoting",
     "comment",
@@ -67,6 +68,8 @@ pub fn settings(source: &Entry) -> Result<Settings> {
             "header" => settings.header = Some(entry.truth()?),
             "comment" => settings.comment = Some(comment(&entry)?),
             "footer_lines" => settings.footer_lines = Some(footer_lines(&entry)?),
+            // It says how many files there are, and not how one is read.
+            "many" => {}
             _ => return Err(entry.unknown(SETTINGS)),
         }
     }
