@@ -16,6 +16,10 @@ pub const COLUMNS: usize = 100_000;
 pub const WHOLE_FILE: u64 = u32::MAX as u64 - 1024;
 /// Bytes that an xlsx view may unpack to.
 pub const XLSX_UNPACKED: u64 = 768 * MEGABYTE as u64;
+/// Bytes that any gzip file may unpack to.
+pub const GZIP_ALLOWANCE: u64 = 256 * MEGABYTE as u64;
+/// Bytes more that each of its own bytes may unpack to.
+pub const GZIP_RATIO: u64 = 200;
 /// Calls in progress at once while an edit is carried back through a recursion.
 pub const BACKWARD_DEPTH: usize = 1_200_000;
 /// Conditions in progress at once under `eval --trace`.

@@ -15,7 +15,7 @@ use crate::diagnostic::{Error, Refusal, RefusalKind, Result};
 use crate::format::{Document, Patches, ViewFile};
 use crate::limits::Budget;
 use crate::machine::{Backward, Caveat, Concern, FunctionId, Machine, Program, Settings, Step};
-use crate::term::{Form, Term};
+use crate::term::Form;
 use crate::value::{Arena, Edit, Item, ListEdit, Member, Objection, Set, Site, Value};
 
 /// An edited view, as it was read.
@@ -248,7 +248,6 @@ impl<'a> Session<'a> {
         policy: &Policy,
     ) -> Result<(Vec<Patches>, Vec<Caveat<'a>>), Vec<Objection<'a>>> {
         let (arena, file) = (self.arena, &self.lens.file);
-        let value = |record: &Term| record.value(arena, &mut |_| None).unwrap_or(Value::Null);
         let inner = Policy {
             key_change: policy.key_change,
             ..Policy::default()
@@ -271,7 +270,7 @@ impl<'a> Session<'a> {
         let settings = Settings {
             constant_complement: policy.constant_complement,
             skips_unchanged: self.thoroughness == Thoroughness::ChangesOnly,
-            defaults: value(&file.defaults),
+            defaults: file.defaults_for(&self.sources, arena),
             keys: &file.keys,
             budget: self.budget,
 
@@ -286,7 +285,7 @@ impl<'a> Session<'a> {
                 arena,
                 source,
                 settings.defaults,
-                file.soft_delete.as_ref().map(value),
+                file.soft_delete_for(&self.sources, arena),
             );
             let edit = filler.source(edit);
             match if filler.objections.is_empty() {

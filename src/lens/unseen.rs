@@ -5,7 +5,7 @@ use super::shape::{Path, PatternUse};
 use crate::diagnostic::wording::did_you_mean;
 use crate::diagnostic::{Span, Warning};
 use crate::format::Document;
-use crate::term::Name;
+use crate::term::{Name, Term};
 
 /// A field that no record has been seen to have yet.
 #[derive(Clone)]
@@ -22,7 +22,9 @@ enum Naming {
     Pattern(Span),
     /// A pattern that is not meant to match every record, such as that of an optional member.
     Alternative(Span),
-    /// `defaults` or `soft_delete`.
+    /// `defaults`, and nothing else. Such a default is used only where other records have the field.
+    Default,
+    /// `soft_delete`, or `defaults` for a field that the rules name too.
     Setting,
 }
 
@@ -55,20 +57,30 @@ impl Compiled {
                 Unseen::new(field.name.clone(), naming, places(uses))
             })
         });
-        let in_settings = self
-            .filled_fields()
-            .into_iter()
-            .filter(|name| !name.contains('.'));
-        let in_settings = in_settings.map(|name| {
-            Unseen::new(
+        let in_settings = self.filled_fields().into_iter().filter_map(|name| {
+            let mut tables = sources.iter().filter_map(|source| source.dialect.table());
+            let naming = if tables.any(|table| table.type_of(&name).is_some()) {
+                return None;
+            } else if self.is_only_a_default(&name) {
+                Naming::Default
+            } else {
+                Naming::Setting
+            };
+            Some(Unseen::new(
                 name.into(),
-                Naming::Setting,
+                naming,
                 patterns().flat_map(places).collect(),
-            )
+            ))
         });
         let mut unseen = in_patterns.chain(in_settings).collect();
         Unseen::look_in(&mut unseen, sources);
         unseen
+    }
+
+    fn is_only_a_default(&self, name: &str) -> bool {
+        let is_mark = matches!(&self.file.soft_delete, Some(Term::Record(marks)) if marks.field(name).is_some());
+        let mut patterns = self.analysis.patterns.values();
+        !is_mark && patterns.all(|uses| uses.pattern.field(last_step(name)).is_none())
     }
 
     pub fn warn_of(&self, unseen: &[Unseen]) -> Vec<Warning> {
@@ -92,6 +104,10 @@ impl Compiled {
                         Some(self.file.rules.locate(span)),
                     )
                 }
+                Naming::Default => (
+                    format!("so its default in {} is never used", self.file.rules.name),
+                    None,
+                ),
                 // A setting may well bring in a new field, so only what looks like a slip is mentioned.
                 Naming::Setting => hint.as_ref().map(|_| {
                     (
@@ -108,6 +124,11 @@ impl Compiled {
         };
         unseen.iter().filter_map(warning).collect()
     }
+}
+
+/// The `type` of `geometry.type`, which is how a setting names a field of an inner record.
+fn last_step(name: &str) -> &str {
+    name.rsplit('.').next().unwrap_or(name)
 }
 
 /// Whether `name` is `other` but for capitals, or for one letter of a longer word.
@@ -137,10 +158,15 @@ impl Unseen {
         unseen.retain_mut(
             |Unseen {
                  name,
+                 naming,
                  places,
                  others,
-                 ..
              }| {
+                let inner = if matches!(naming, Naming::Default | Naming::Setting) {
+                    last_step(name)
+                } else {
+                    &**name
+                };
                 let by_place = || {
                     places.iter().map(|path| {
                         path.values(sources[path.source].value)
@@ -154,9 +180,10 @@ impl Unseen {
                             .extend(first.members().take(1000).map(|(name, _)| name.to_owned()));
                     }
                 }
-                by_place()
-                    .flatten()
-                    .all(|record| record.field(name).is_none())
+                by_place().flatten().all(|record| {
+                    record.field(name).is_none()
+                        && (inner.len() == name.len() || record.field(inner).is_none())
+                })
             },
         );
     }

@@ -5,13 +5,14 @@ use std::path::Path;
 
 use super::atomic::{Draft, Stream, is_same_file, is_stream};
 use super::blob::{Blob, Spool};
+use super::gzip::Packer;
 use super::load::Sources;
 use super::pieces::Stretch;
 use super::streamed::Streamed;
 use super::{Input, Options};
 use crate::diagnostic::wording::count;
 use crate::diagnostic::{Error, Result, Warning};
-use crate::format::{Columns, Format, Formulas, ViewWriter};
+use crate::format::{Columns, Format, Formulas, ViewWriter, refuse_foreign_name};
 use crate::lens::{Lens, Unseen};
 use crate::value::{Arena, Value};
 
@@ -73,7 +74,7 @@ impl Lens {
         })
     }
 
-    /// Writes the view to a file, whole or not at all, in the format of its extension.
+    /// Writes the view to a file, whole or not at all, in the format of its extension, and compressed if that ends in `.gz`.
     pub fn get_to_file(
         &self,
         sources: &[Input],
@@ -82,6 +83,9 @@ impl Lens {
     ) -> Result<Vec<Warning>> {
         let path = path.as_ref();
         self.protect(sources, path)?;
+        if options.view_format.is_none() {
+            refuse_foreign_name(path)?;
+        }
         let options = &options
             .clone()
             .view_format(options.view_format.or(Format::of_path(path)));
@@ -91,8 +95,9 @@ impl Lens {
             return Ok(view.warnings);
         }
         Sources::with(&self.0, sources, options, |sources| {
-            let (draft, warnings) =
-                write_view(sources, sources.view_format(None), || Draft::new(path))?;
+            let new_file = || Ok(Packer::for_path(path, Draft::new(path)?));
+            let (packer, warnings) = write_view(sources, sources.view_format(None), new_file)?;
+            let draft = packer.finish().map_err(unwritable)?;
             draft.publish().map(|()| warnings)
         })
     }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::atomic::{Stamp, settle};
 use super::blob::{Blob, Spool};
+use super::gzip;
 use crate::diagnostic::{Error, Result};
 
 /// Files up to this size are read once, and then worked on in memory.
@@ -36,7 +37,10 @@ enum Place {
 /// An input's bytes as they were at one moment.
 pub(super) struct Snapshot {
     pub name: String,
+    /// Unpacked, if the input is compressed.
     pub bytes: Arc<Blob>,
+    /// The input as it is, if it is compressed.
+    pub packed: Option<Arc<Blob>>,
     /// For a regular file.
     pub stamp: Option<Stamp>,
 }
@@ -88,13 +92,20 @@ impl Input {
     }
 
     pub(super) fn snapshot(&self) -> Result<Snapshot> {
-        let snapshot = |bytes, stamp| Snapshot {
-            name: self.name.clone(),
-            bytes,
-            stamp,
+        let snapshot = |stored: Arc<Blob>, stamp| {
+            let (bytes, packed) = match gzip::unpack(&self.name, &stored)? {
+                Some(content) => (Arc::new(content), Some(stored)),
+                None => (stored, None),
+            };
+            Ok(Snapshot {
+                name: self.name.clone(),
+                bytes,
+                packed,
+                stamp,
+            })
         };
         let path = match &self.place {
-            Place::Held(bytes) => return Ok(snapshot(bytes.clone(), None)),
+            Place::Held(bytes) => return snapshot(bytes.clone(), None),
             Place::Path(path) => path,
         };
         let unreadable = |error| Error::io(format_args!("read {}", self.name), &error);
@@ -108,7 +119,7 @@ impl Input {
         } else {
             drain(&self.name, file)?
         };
-        Ok(snapshot(Arc::new(bytes), stamp))
+        snapshot(Arc::new(bytes), stamp)
     }
 }
 

@@ -232,6 +232,9 @@ impl<'s> Sources<'s> {
         mut expected: Expected,
         was_empty: bool,
     ) -> Result<Opened> {
+        if self.options.view_format.is_none() {
+            refuse_foreign_name(Path::new(&view.name))?;
+        }
         let mut buffer = Vec::new();
         if view.bytes.len() == 0 && !(format == Format::Jsonl && was_empty) {
             let hint = "to delete every row, leave the header of a table, `[]` in JSON, or one blank line in JSON Lines";

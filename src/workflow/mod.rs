@@ -9,6 +9,7 @@ mod diff;
 mod ending;
 mod examples;
 mod get;
+mod gzip;
 mod input;
 mod load;
 mod opened;

@@ -11,10 +11,11 @@ use super::atomic::{
     Completed, Dependency, Draft, Identity, Stamp, Stream, is_stream, replace_all,
 };
 use super::blob::{BLOCK, Blob};
+use super::gzip::{self, Packer};
 use super::load::Sources;
 use super::{Input, Options};
 use crate::diagnostic::{Error, Result, Warning};
-use crate::format::{Encoding, OffsetMap, Patches, Replacement};
+use crate::format::{Encoding, OffsetMap, Patches, Replacement, refuse_foreign_name};
 use crate::lens::{Change, Lens, Summary};
 
 /// An edit that was accepted and checked. Nothing is written until one of its methods is asked to.
@@ -60,6 +61,8 @@ pub(super) struct Accepted {
 struct Patched {
     name: String,
     bytes: Arc<Blob>,
+    /// The file as it is, if `bytes` were unpacked from it.
+    packed: Option<Arc<Blob>>,
     text: Arc<Blob>,
     encoding: Encoding,
     stamp: Option<Stamp>,
@@ -81,6 +84,7 @@ impl Update {
         let patched = files.map(|((file, snapshot), patches)| Patched {
             name: file.name.clone(),
             bytes: file.bytes.clone(),
+            packed: snapshot.packed.clone(),
             text: file.text.clone(),
             encoding: file.encoding,
             stamp: snapshot.stamp.clone(),
@@ -148,7 +152,7 @@ impl Update {
             .collect()
     }
 
-    /// Writes the new content of the source at this position.
+    /// Writes the new content of the source at this position, compressed if the source is.
     pub fn write_to(&self, source: usize, out: impl Write) -> Result<()> {
         let source = self
             .sources
@@ -156,7 +160,7 @@ impl Update {
             .ok_or_else(|| Error::usage(format!("there is no source number {source}")))?;
         source.check_still_readable()?;
         source
-            .write(out, &self.options)
+            .write_stored(out, source.packed.is_some(), &self.options)
             .map_err(|error| Error::io(format_args!("write the new {}", source.name), &error))?;
         source.check_still_readable()
     }
@@ -186,7 +190,10 @@ impl Update {
     /// Writes the new source to `path`. With several sources that is a folder, and each keeps its name.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        if self.sources.len() == 1 {
+        if let [source] = &self.sources[..] {
+            if Path::new(&source.name).extension() != path.extension() {
+                refuse_foreign_name(path)?;
+            }
             return if is_stream(path) {
                 self.write_to(0, Stream::open(path)?)
             } else {
@@ -220,7 +227,7 @@ impl Update {
             let Some(stamp) = &source.stamp else { continue };
             dependencies.push(Dependency {
                 stamp,
-                content: source.bytes.in_memory(),
+                content: source.packed.as_ref().unwrap_or(&source.bytes).in_memory(),
             });
             if let Some(file) = Identity::at(&stamp.path) {
                 sources_in.entry(file).or_default().push(source);
@@ -248,7 +255,12 @@ impl Update {
                 in_the_way.extend(self.views.iter().cloned());
             }
             self.lens.protect(&in_the_way, path)?;
-            drafts.push(source.draft(path, &self.options)?);
+            let is_packed = if is_in_place {
+                source.packed.is_some()
+            } else {
+                gzip::suits(path, source.packed.is_some())
+            };
+            drafts.push(source.draft(path, is_packed, &self.options)?);
         }
         replace_all(&drafts, &dependencies)
     }
@@ -256,14 +268,34 @@ impl Update {
 
 impl Patched {
     /// Writes the new content beside `path`.
-    fn draft(&self, path: &Path, options: &Options) -> Result<Completed> {
+    fn draft(&self, path: &Path, is_packed: bool, options: &Options) -> Result<Completed> {
         let mut draft = Draft::new(path)?;
-        if let Some(length) = self.new_length() {
+        if let Some(length) = self.new_length().filter(|_| !is_packed) {
             draft.reserve(length);
         }
-        self.write(&mut draft, options)
+        self.write_stored(&mut draft, is_packed, options)
             .map_err(|error| draft.unwritable(error))?;
         draft.complete()
+    }
+
+    /// Writes the new content, compressed if it `is_packed`. What is unchanged is not compressed anew.
+    fn write_stored(
+        &self,
+        mut out: impl Write,
+        is_packed: bool,
+        options: &Options,
+    ) -> io::Result<()> {
+        if let Some(packed) = self
+            .packed
+            .as_ref()
+            .filter(|_| is_packed && self.patches.is_empty())
+        {
+            packed.for_each_block(|block| out.write_all(block))?;
+            return out.flush();
+        }
+        let mut packer = Packer::new(out, is_packed);
+        self.write(&mut packer, options)?;
+        packer.finish()?.flush()
     }
 
     /// A large source is read a second time for the copy, and has to be the same then.
