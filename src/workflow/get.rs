@@ -163,11 +163,15 @@ fn write_view<W: Write + Send>(
             sink = new_sink()?;
         }
     } else {
+        let rules = match format {
+            Format::Xlsx => lens.column_rules(&found.columns, view, &documents),
+            _ => Vec::new(),
+        };
         let (bytes, formulas) = ViewWriter {
-            format,
-            columns: &found.columns,
+            rules: &rules,
             for_spreadsheet: sources.options.spreadsheet,
             source: &texts[0],
+            ..ViewWriter::new(format, &found.columns)
         }
         .file(view)?;
         found.formulas = formulas;

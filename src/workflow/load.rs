@@ -7,7 +7,9 @@ use super::input::Snapshot;
 use super::opened::{Opened, Reading};
 use super::{Input, Options};
 use crate::diagnostic::{Error, Result, Warning};
-use crate::format::{Document, Encoding, Expected, Format, Settings, refuse_foreign_name};
+use crate::format::{
+    ColumnRules, Columns, Document, Encoding, Expected, Format, Settings, refuse_foreign_name,
+};
 use crate::lens::{Compiled, Explanation, Lens, LensFile, RowWise};
 use crate::limits::RULE_FILE;
 use crate::value::Arena;
@@ -215,6 +217,18 @@ impl<'s> Sources<'s> {
             .collect()
     }
 
+    /// The columns of the view and their rules. Of a source that can be streamed, the first rows tell them.
+    pub fn columns_and_rules(&self) -> Result<(Columns, Vec<ColumnRules>)> {
+        let texts = self.texts(self.row_wise().map(|row_wise| row_wise.source))?;
+        let arena = Arena::new();
+        let documents = self.documents(&texts, &arena)?;
+        let mut machine = self.lens.machine(&documents, &arena);
+        let view = self.lens.view(&mut machine, &documents)?;
+        let columns = self.lens.columns(view, &documents)?;
+        let rules = self.lens.column_rules(&columns, view, &documents);
+        Ok((columns, rules))
+    }
+
     /// The format of the view, which has this file `name` if it has any.
     pub fn view_format(&self, name: Option<&str>) -> Format {
         self.options
@@ -246,6 +260,9 @@ impl<'s> Sources<'s> {
         }
         (expected.is_view, expected.has_guarded_text) =
             (true, self.options.spreadsheet && format != Format::Xlsx);
+        if format == Format::Xlsx {
+            (_, expected.rules) = self.columns_and_rules()?;
+        }
         let related: String = self
             .files
             .iter()

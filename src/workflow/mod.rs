@@ -3,6 +3,7 @@
 mod atomic;
 mod blob;
 mod check;
+mod columns;
 mod decoding;
 mod deletions;
 mod diff;

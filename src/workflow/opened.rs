@@ -8,7 +8,7 @@ use super::decoding::{Clues, Decoding, not_utf8};
 use super::input::Snapshot;
 use crate::diagnostic::{Error, ErrorKind, Location, Result, Warning};
 use crate::format::{
-    Dialect, Document, Encoding, Expected, Format, HEAD, Probe, Settings, Text, read_sheet,
+    Dialect, Document, Encoding, Expected, Format, HEAD, Probe, Settings, Text, view_format,
 };
 use crate::limits::{RECORD, WHOLE_FILE};
 use crate::value::Arena;
@@ -57,13 +57,13 @@ impl Opened {
 
     fn detect(file: &Snapshot, reading: Reading) -> Result<Self> {
         let name = &file.name;
-        let (decoding, row_starts) = if reading.format == Format::Xlsx {
+        let (decoding, row_starts) = if let Some(unpack) = view_format(reading.format).unpacker() {
             let mut buffer = Vec::new();
             let bytes = file
                 .bytes
                 .read(0..file.bytes.len(), &mut buffer)
                 .map_err(|error| unreadable(name, &error))?;
-            let sheet = read_sheet(name, bytes, reading.expected)?;
+            let sheet = unpack(name, bytes, reading.expected)?;
             let text = Arc::new(Blob::from(sheet.text.into_bytes()));
             (
                 Decoding {

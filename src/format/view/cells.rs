@@ -74,12 +74,7 @@ impl<'a> TableReader<'a> {
     /// Why `row` is no row of the view at all.
     fn row_objection(&self, old: Option<Value<'a>>, row: Value<'a>) -> Option<Objection<'a>> {
         if matches!(row, Value::Row(row) if row.table.is_view && row.has_extra_cells()) {
-            let hint = match self.file {
-                TableFile::Workbook => "give notes a column with a name, for `--ignore-columns`",
-                TableFile::Text => {
-                    "put quotes around a cell that has the separator in it, and keep notes out of the view"
-                }
-            };
+            let hint = "put quotes around a cell that has the separator in it, and give notes a column with a name";
             let reason =
                 "this row has more cells than the header, so some of what was typed would be lost";
             return Some(Objection::new(RefusalKind::Columns, reason, hint));

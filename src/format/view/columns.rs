@@ -2,7 +2,6 @@
 
 use indexmap::IndexMap;
 
-use super::not_rows;
 use crate::diagnostic::{Error, Result};
 use crate::format::{Expected, Format};
 use crate::limits::COLUMNS;
@@ -265,4 +264,18 @@ impl Cells<'_> {
         }
         (cells, fits)
     }
+}
+
+/// The error for a `view` that is no list, in a `format` that needs one.
+pub fn not_rows(view: Value, format: Format) -> Error {
+    let form = if format.is_table() {
+        "a table"
+    } else {
+        "JSON Lines"
+    };
+    Error::usage(format!(
+        "this view is {}, not a flat list of rows, so it cannot be written as {form}",
+        view.kind().name()
+    ))
+    .with_hint("use `--to json`")
 }

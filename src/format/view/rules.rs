@@ -1,5 +1,7 @@
 //! What a lens lets a column hold, as far as a spreadsheet or a form can check it while someone types.
 
+use super::header::ROW_COLUMN;
+
 /// What one column of a flat view holds and takes. `put` checks all of it again, and more.
 ///
 /// ```
@@ -39,6 +41,18 @@ pub struct ColumnRules {
     /// The formats in which the lens's `date` may write it.
     #[serde(skip)]
     pub(crate) date_formats: Vec<String>,
+}
+
+impl ColumnRules {
+    /// Those of a hand-out's first column.
+    pub(crate) fn of_row_ids() -> Self {
+        Self {
+            name: ROW_COLUMN.to_owned(),
+            is_read_only: true,
+            is_text: true,
+            ..Self::default()
+        }
+    }
 }
 
 /// One end of the numbers that a column takes.

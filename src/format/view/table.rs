@@ -1,24 +1,10 @@
 //! A view as CSV or TSV.
 
-use super::ViewWriter;
+use super::writer::{Formulas, ViewWriter};
 use crate::diagnostic::{Error, Result};
 use crate::format::Format;
 use crate::format::csv::{needs_guard, needs_quotes};
 use crate::value::{Slot, Value, as_word};
-
-/// The cells that a spreadsheet would run as formulas.
-#[derive(Clone, Debug, Default)]
-pub struct Formulas {
-    pub count: usize,
-    pub first: Option<String>,
-}
-
-impl Formulas {
-    pub fn add(&mut self, later: Formulas) {
-        self.count += later.count;
-        self.first = self.first.take().or(later.first);
-    }
-}
 
 /// Bytes of short cells that are written at once.
 const RUN: usize = 48;

@@ -1,5 +1,6 @@
 //! Tells a person, before they edit, what each field of the view is and takes.
 
+mod column_rules;
 mod explanation;
 mod fields;
 mod hidden;

@@ -1,0 +1,184 @@
+//! A source's text cut into rows, so that a row can be found again after others have changed the file.
+
+use std::ops::Range;
+
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::{Document, Format};
+use crate::value::Value;
+
+/// A row of a table or of JSON. JSON that is in no row has a segment for each member and each bracket.
+///
+/// The hashes are stored, so the way in which they are made must not change.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Segment {
+    /// Its text, without the separators around it.
+    pub range: Range<usize>,
+    /// A hash of what it lies in: the table's columns, or the path to it.
+    pub place: u64,
+    /// A hash of its place and its text.
+    pub hash: u64,
+}
+
+impl Segment {
+    fn new(text: &str, range: Range<usize>, place: u64) -> Self {
+        Self {
+            hash: xxh3_64_with_seed(&text.as_bytes()[range.clone()], place),
+            range,
+            place,
+        }
+    }
+}
+
+/// The segments of a `document` of this `format`, in order.
+pub fn segments(document: &Document, format: Format) -> Vec<Segment> {
+    let text = document.text;
+    let Some(table) = document.dialect.table() else {
+        return JsonCutter::cut(text, format == Format::Jsonl);
+    };
+    let place = xxh3_64_with_seed(table.names.join("\n").as_bytes(), 0);
+    let range = |row| match row {
+        Value::Row(row) => Some(row.range()),
+        _ => None,
+    };
+    let rows: Vec<Range<usize>> = document.value.elements().filter_map(range).collect();
+    let header = &text[..rows.first().map_or(text.len(), |row| row.start)];
+    let header = 0..header.trim_end_matches(['\n', '\r']).len();
+    let rows = rows.into_iter().map(|row| Segment::new(text, row, place));
+    std::iter::once(Segment::new(text, header, 0))
+        .chain(rows)
+        .collect()
+}
+
+/// A list or a record that has been opened and not yet closed.
+struct Container {
+    is_list: bool,
+    place: u64,
+    /// The position of the segment that opens it.
+    first: usize,
+    /// It is an element of a list, and so a row unless it has rows in it.
+    is_element: bool,
+    has_rows: bool,
+}
+
+/// Cuts JSON that is known to be well formed.
+struct JsonCutter<'t> {
+    text: &'t str,
+    is_stream: bool,
+    segments: Vec<Segment>,
+    open: Vec<Container>,
+    /// The member or the plain value that is being read.
+    pending: Option<Range<usize>>,
+}
+
+impl<'t> JsonCutter<'t> {
+    fn cut(text: &'t str, is_stream: bool) -> Vec<Segment> {
+        let mut cutter = Self {
+            text,
+            is_stream,
+            segments: Vec::new(),
+            open: Vec::new(),
+            pending: None,
+        };
+        let mut at = 0;
+        while at < text.len() {
+            at = cutter.token(at);
+        }
+        cutter.end_pending();
+        cutter.segments
+    }
+
+    /// Takes the token at `at`, and gives its end.
+    fn token(&mut self, at: usize) -> usize {
+        let rest = &self.text.as_bytes()[at..];
+        let after = |end: &[u8]| {
+            let found = memchr::memmem::find(&rest[2..], end);
+            found.map_or(self.text.len(), |found| at + 2 + found + end.len())
+        };
+        match rest {
+            [b'/', b'/', ..] => return after(b"\n"),
+            [b'/', b'*', ..] => return after(b"*/"),
+            [b'"', ..] => {
+                let end = at + string_length(rest);
+                self.extend_pending(at..end);
+                return end;
+            }
+            [b',', ..] => self.end_pending(),
+            [b'\n' | b'\r', ..] if self.open.is_empty() => self.end_pending(),
+            [b' ' | b'\t' | b'\n' | b'\r', ..] => {}
+            [bracket @ (b'[' | b'{'), ..] => self.open(at, *bracket == b'['),
+            [b']' | b'}', ..] => self.close(at),
+            _ => self.extend_pending(at..at + 1),
+        }
+        at + 1
+    }
+
+    fn place(&self) -> u64 {
+        self.open.last().map_or(0, |container| container.place)
+    }
+
+    fn extend_pending(&mut self, token: Range<usize>) {
+        self.pending.get_or_insert(token.clone()).end = token.end;
+    }
+
+    fn end_pending(&mut self) {
+        let Some(range) = self.pending.take() else {
+            return;
+        };
+        let segment = Segment::new(self.text, range, self.place());
+        // A record's first member is mostly its key, which tells its parts from those of its siblings.
+        if let Some(record) = self.open.last_mut()
+            && record.is_element
+            && !record.is_list
+            && record.first + 1 == self.segments.len()
+        {
+            record.place = segment.hash;
+        }
+        self.segments.push(segment);
+    }
+
+    fn open(&mut self, at: usize, is_list: bool) {
+        let start = self.pending.take().map_or(at, |name| name.start);
+        let segment = Segment::new(self.text, start..at + 1, self.place());
+        let is_element = self
+            .open
+            .last()
+            .map_or(self.is_stream, |outer| outer.is_list);
+        self.open.push(Container {
+            is_list,
+            place: segment.hash,
+            first: self.segments.len(),
+            is_element,
+            has_rows: false,
+        });
+        self.segments.push(segment);
+    }
+
+    fn close(&mut self, at: usize) {
+        self.end_pending();
+        let Some(closed) = self.open.pop() else {
+            return;
+        };
+        if closed.is_element && !closed.has_rows {
+            let start = self.segments[closed.first].range.start;
+            self.segments.truncate(closed.first);
+            self.segments
+                .push(Segment::new(self.text, start..at + 1, self.place()));
+        } else {
+            self.segments
+                .push(Segment::new(self.text, at..at + 1, closed.place));
+        }
+        if let Some(outer) = self.open.last_mut() {
+            outer.has_rows |= closed.has_rows || (closed.is_element && !closed.is_list);
+        }
+    }
+}
+
+/// The length of the string that `bytes` start with, quotes included.
+fn string_length(bytes: &[u8]) -> usize {
+    let mut at = 1;
+    while at < bytes.len() && bytes[at] != b'"' {
+        at += if bytes[at] == b'\\' { 2 } else { 1 };
+    }
+    bytes.len().min(at + 1)
+}
