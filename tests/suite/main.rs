@@ -20,6 +20,7 @@ mod several_files;
 mod spreadsheet;
 mod theorems;
 mod twin;
+mod workbooks;
 #[cfg(all(unix, feature = "cli"))]
 mod writes;
 
