@@ -124,6 +124,7 @@ impl Subject {
         if let Some(inputs) = self.inputs.get() {
             return Ok(inputs.clone());
         }
+        make_room_for_files(self.sources.len());
         let inputs = self
             .sources
             .iter()
@@ -160,9 +161,43 @@ impl Typed {
             Some(_) => true,
             None => self.settings.from.is_some() && extension != "yaml" && extension != "yml",
         };
-        let is_lens = || self.lens.is_file() && Lens::load(&self.lens).is_ok();
-        self.sources.is_empty() && (is_standard(&self.lens) || (is_named_as_data && !is_lens()))
+        self.sources.is_empty()
+            && (is_standard(&self.lens) || (is_named_as_data && !holds_lens(&self.lens)))
     }
+}
+
+/// Whether this file is meant as a lens: it is one, or it is a JSON object with rules that have a mistake.
+fn holds_lens(path: &Path) -> bool {
+    const LARGEST: u64 = 4 << 20;
+    let is_small = path
+        .metadata()
+        .is_ok_and(|file| file.is_file() && file.len() <= LARGEST);
+    let bytes = if is_small {
+        std::fs::read(path).unwrap_or_default()
+    } else {
+        Vec::new()
+    };
+    if !bytes.windows(2).any(|pair| pair == b"->") {
+        return false;
+    }
+    let has_rules = |object: serde_json::Value| object["rules"].to_string().contains("view(");
+    serde_json::from_slice(&bytes).is_ok_and(has_rules) || Lens::load(path).is_ok()
+}
+
+/// Each source stays open, and so do its draft and its lock. Systems allow far more open files than they start a program with.
+fn make_room_for_files(sources: usize) {
+    #[cfg(unix)]
+    {
+        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+        let (limit, needed) = (getrlimit(Resource::Nofile), 64 + 5 * sources as u64);
+        if limit.current.is_some_and(|current| current < needed) {
+            let current = Some(limit.maximum.map_or(needed, |maximum| maximum.min(needed)));
+            // If this fails, opening one file too many says so.
+            let _ = setrlimit(Resource::Nofile, Rlimit { current, ..limit });
+        }
+    }
+    #[cfg(not(unix))]
+    let _ = sources;
 }
 
 impl FromArgMatches for Subject {

@@ -107,16 +107,19 @@ impl<'s> Sources<'s> {
             .iter()
             .map(Input::snapshot)
             .collect::<Result<Vec<_>>>()?;
+        // The rules ask the same of each of many files.
+        let last = lens.entry.arity - lens.file.file_names.len().max(1);
+        let expected: Vec<Expected> = (0..=last).map(|source| lens.expected(source)).collect();
         let open = |is_thorough| {
-            let file = |(position, snapshot)| {
-                let (settings, expected) = (lens.settings(position), lens.expected(position));
+            let file = |(position, snapshot): (usize, &Snapshot)| {
+                let (settings, expected) = (lens.settings(position), &expected[position.min(last)]);
                 let format = source_format(lens, inputs, position, options)?;
                 Opened::new(
                     snapshot,
                     Reading {
                         format,
                         settings: &settings,
-                        expected: &expected,
+                        expected,
                         related: "",
                         is_thorough,
                     },
