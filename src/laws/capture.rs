@@ -30,7 +30,34 @@ pub struct Bypass {
     candidates: Candidates,
 }
 
+/// The forward program of the lens without the rule that has this number.
+pub fn without_rule(lens: &Compiled, number: usize) -> Program {
+    let others = lens.flat.rules.iter().filter(|rule| rule.number != number);
+    let others: RuleSet = others.cloned().collect();
+    Program::for_lens(&others, &lens.traversals, None)
+}
+
+/// The view that `program` gives of small sources, if it gives one quickly.
+pub fn view_by<'a>(
+    lens: &Compiled,
+    program: &'a Program,
+    sources: &[Value<'a>],
+    arena: &'a Arena,
+) -> Option<Value<'a>> {
+    const STEPS: u64 = 100_000;
+    let budget = Budget {
+        steps: STEPS,
+        ..Budget::for_input(0)
+    };
+    let entry = program.function(&lens.entry)?;
+    let view = Machine::new(program, arena, budget)
+        .call(entry, sources)
+        .ok()?;
+    view.measure(crate::limits::RECORD).is_ok().then_some(view)
+}
+
 impl Bypass {
+    /// One for each rule that has a later one, up to a limit.
     pub fn all(lens: &Compiled) -> Vec<Self> {
         let is_traversal = |rule: &Rule| {
             lens.traversals
@@ -42,19 +69,12 @@ impl Bypass {
             rules
         });
         let bypass = |rule: &Rule| {
-            let others: RuleSet = lens
-                .flat
-                .rules
-                .iter()
-                .filter(|other| other.number != rule.number)
-                .cloned()
-                .collect();
             let own = Rule {
                 result: Term::nil(),
                 ..rule.clone()
             };
             Self {
-                program: Program::for_lens(&others, &lens.traversals, None),
+                program: without_rule(lens, rule.number),
                 candidates: Candidates::of(&[own].into_iter().collect()),
             }
         };
@@ -73,7 +93,6 @@ impl Bypass {
         view: Value,
         random: &mut Rng,
     ) -> Vec<Mutation> {
-        const STEPS: u64 = 100_000;
         let arena = Arena::new();
         let arguments = Value::list(
             &arena,
@@ -90,23 +109,13 @@ impl Bypass {
                     term.value(&scratch, &mut |_| None)
                 })
             })?;
-            let view_by = |program| {
-                let mut machine = Machine::new(
-                    program,
-                    &scratch,
-                    Budget {
-                        steps: STEPS,
-                        ..Budget::for_input(0)
-                    },
-                );
-                machine
-                    .call(program.function(&lens.entry)?, changed.as_slice(&scratch))
-                    .ok()
-            };
             // Only a source on which the rule makes a difference can show it at fault.
-            let bypassed = view_by(&self.program)
-                .filter(|bypassed| bypassed.measure(crate::limits::RECORD).is_ok())?;
-            (view_by(&lens.forward)? != bypassed).then(|| difference(view, bypassed))?
+            let changed = changed.as_slice(&scratch);
+            let bypassed = view_by(lens, &self.program, changed, &scratch)?;
+            if view_by(lens, &lens.forward, changed, &scratch)? == bypassed {
+                return None;
+            }
+            difference(view, bypassed)
         };
         let single = self.candidates.suggested.iter().flat_map(|value| {
             let fitting = cells
@@ -149,7 +158,7 @@ impl Bypass {
 }
 
 /// The cells of one row in which two views differ if they have the same places, and else the whole new view.
-fn difference(old: Value, whole: Value) -> Option<Mutation> {
+pub fn difference(old: Value, whole: Value) -> Option<Mutation> {
     let [old, new] = [places(old), places(whole)];
     if old
         .iter()

@@ -4,7 +4,8 @@
 ///
 /// ```
 /// let lens = putback::Lens::parse("rules: 'view(rows) -> [n for {n, ..} in rows if n > 0]'")?;
-/// println!("{:?}", lens.check(&[], &putback::Options::new())?.proof.verdict);
+/// let report = lens.check(&[], &putback::Options::new())?;
+/// assert_eq!(report.proof.verdict, putback::Verdict::Proved);
 /// # Ok::<(), putback::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize)]

@@ -1,11 +1,11 @@
 //! PutPut: an earlier edit leaves no mark on what a later one gives.
 
-use super::Checker;
+use super::checker::Checker;
 use super::mutation::term;
 use super::report::Report;
 use super::sample::Sample;
 
-use super::trial::Verdict;
+use super::trial::Trial;
 
 use crate::diagnostic::wording::shorten;
 use crate::format::Document;
@@ -30,7 +30,7 @@ impl Checker<'_> {
             return;
         };
         report.putput.checked += 1;
-        let Verdict::Held(both) = verdict else {
+        let Trial::Held(both) = verdict else {
             return report.putput.refused += 1;
         };
         let both = both.documents(models, &arena).unwrap_or_default();

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use super::proof::Proof;
-use super::trial::Verdict;
+use super::proof::{Proof, Verdict};
 use crate::diagnostic::wording::count;
 use crate::diagnostic::{Refusal, Warning};
+use crate::limits::LISTED_REFUSALS;
 
 /// The outcome of [`Lens::check`](crate::Lens::check). Its `Display` is what `putback check` prints.
 ///
@@ -128,26 +128,15 @@ impl Report {
 }
 
 impl Tally {
-    pub(super) fn count(&mut self, verdict: &Verdict) {
-        self.checked += 1;
-        self.refused += usize::from(matches!(verdict, Verdict::Refused));
-        self.violations += usize::from(matches!(verdict, Verdict::Violated(_)));
-    }
-
-    /// `trial` names what was tried, and `failure` says what a violation means.
-    fn in_words(self, trial: &str, failure: &str) -> String {
+    /// `12 checked, 3 refused, 0 violations`
+    fn in_words(self) -> String {
         let Tally {
             checked,
             refused,
             violations,
         } = self;
-        let verdict = match violations {
-            0 if checked == refused => &format!("is not known, as no {trial} was accepted"),
-            0 => "holds",
-            _ => failure,
-        };
         format!(
-            "{verdict}: {checked} checked, {refused} refused, {}",
+            "{checked} checked, {refused} refused, {}",
             count(violations, "violation")
         )
     }
@@ -170,70 +159,112 @@ impl fmt::Display for Counterexample {
             ("its view", &self.view),
             ("rules", &rules),
         ];
-        parts
-            .into_iter()
-            .filter(|(_, text)| !text.is_empty())
-            .try_for_each(|(title, text)| {
+        for (title, text) in parts {
+            if !text.is_empty() {
                 writeln!(out, "  {title}:")?;
-                text.lines()
-                    .try_for_each(|line| writeln!(out, "    {line}"))
-            })
+            }
+            for line in text.lines() {
+                writeln!(out, "    {line}")?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Report {
+    /// The failures in full, which come before the summary.
+    fn write_details(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        for test in &self.tests {
+            if let Some(failure) = &test.failure {
+                write!(out, "The test `{}` failed: {failure}\n\n", test.name)?;
+            }
+        }
+        for counterexample in &self.counterexamples {
+            writeln!(out, "{counterexample}")?;
+        }
+        for refusal in self.refusals.iter().take(LISTED_REFUSALS) {
+            write!(out, "The edit is refused: {refusal}\n\n")?;
+        }
+        Ok(())
+    }
+
+    fn write_put_get(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Tally {
+            checked, refused, ..
+        } = self.putget;
+        let is_tested = self.getput.checked > 0;
+        let verdict = match self.proof.verdict {
+            Verdict::Proved => "is proved for all sources and edits",
+            Verdict::Broken => "is broken",
+            Verdict::Open if is_tested && checked > refused => {
+                "is not proved, but no edit broke it"
+            }
+            Verdict::Open => "is not proved",
+        };
+        write!(out, "PutGet  {verdict}")?;
+        if is_tested && checked == refused {
+            write!(out, ", and no edit was accepted")?;
+        }
+        if is_tested {
+            write!(out, ": {}", self.putget.in_words())?;
+        }
+        writeln!(out)?;
+        for question in &self.proof.open {
+            writeln!(out, "        open: {}", question.rule)?;
+            writeln!(out, "          {}", question.reason)?;
+        }
+        for mend in &self.proof.mends {
+            writeln!(out, "        to mend it, add the test `{}` to", mend.test)?;
+            writeln!(out, "          {}", mend.rule)?;
+        }
+        Ok(())
+    }
+
+    fn write_put_put(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let verdict = if self.putput.violations > 0 {
+            "does not hold, which is no fault"
+        } else if self.putput.checked == self.putput.refused {
+            "is not known, as no pair of edits was accepted"
+        } else {
+            "holds"
+        };
+        writeln!(out, "PutPut  {verdict}: {}", self.putput.in_words())?;
+        if let Some(example) = &self.putput_example {
+            writeln!(out, "        for example, {example}")?;
+        }
+        Ok(())
     }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let failed: Vec<_> = self
-            .tests
-            .iter()
-            .filter_map(|test| Some((&test.name, test.failure.as_ref()?)))
-            .collect();
-        failed.iter().try_for_each(|(name, failure)| {
-            write!(out, "The test `{name}` failed: {failure}\n\n")
-        })?;
-        self.counterexamples
-            .iter()
-            .try_for_each(|counterexample| writeln!(out, "{counterexample}"))?;
-        self.refusals
-            .iter()
-            .take(crate::limits::LISTED_REFUSALS)
-            .try_for_each(|refusal| write!(out, "The edit is refused: {refusal}\n\n"))?;
+        self.write_details(out)?;
         if !self.tests.is_empty() {
-            writeln!(
-                out,
-                "Tests   {} passed, {} failed",
-                self.tests.len() - failed.len(),
-                failed.len()
-            )?;
+            let failed = self
+                .tests
+                .iter()
+                .filter(|test| test.failure.is_some())
+                .count();
+            let passed = self.tests.len() - failed;
+            writeln!(out, "Tests   {passed} passed, {failed} failed")?;
         }
         if self.getput.checked == 0 {
+            self.write_put_get(out)?;
             return writeln!(
                 out,
-                "The lens is valid. Give it a source to check the laws."
+                "The lens is valid. Give it a source to check the laws on data."
             );
         }
-        writeln!(
-            out,
-            "GetPut  {}",
-            if self.getput.violations == 0 {
-                "holds, to the byte"
-            } else {
-                "is broken"
-            }
-        )?;
-        writeln!(out, "PutGet  {}", self.putget.in_words("edit", "is broken"))?;
-        writeln!(
-            out,
-            "PutPut  {}",
-            self.putput
-                .in_words("pair of edits", "does not hold, which is no fault")
-        )?;
-        self.putput_example
-            .iter()
-            .try_for_each(|example| writeln!(out, "        for example, {example}"))?;
-        self.unreached
-            .iter()
-            .try_for_each(|rule| writeln!(out, "Never reached: {rule}"))?;
+        if self.getput.violations == 0 {
+            writeln!(out, "GetPut  holds, to the byte")?;
+        } else {
+            writeln!(out, "GetPut  is broken")?;
+        }
+        self.write_put_get(out)?;
+        self.write_put_put(out)?;
+        for rule in &self.unreached {
+            writeln!(out, "Never reached: {rule}")?;
+        }
         writeln!(out, "Seed    {}", self.seed)
     }
 }

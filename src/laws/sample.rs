@@ -1,6 +1,6 @@
 //! Small sources cut from large ones, on which an edit is quick to try.
 
-use super::Checker;
+use super::checker::Checker;
 use crate::diagnostic::Result;
 use crate::format::Document;
 use crate::limits::deep;

@@ -1,380 +1,141 @@
 //! Generates edits and tries them. Every sample gets its turn, so a rule that one row reaches is tried as much as any.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use fastrand::Rng;
-
-use super::candidates::{Candidates, fits};
+use super::candidates::Candidates;
 use super::capture::Bypass;
-use super::mutation::{Action, Mutation, Path, Turn, column_of, places, rebuild, term};
+use super::checker::Checker;
+use super::examine::Examination;
+use super::generator::{BYTES, Generator, Subject};
+use super::mutation::Mutation;
 use super::report::Report;
 use super::sample::Sample;
-use super::trial::Verdict;
-use super::{Checker, Examination, shrink};
+use super::shrink;
+use super::trial::Trial;
 use crate::format::Document;
-use crate::term::{Literal, Term};
-use crate::value::{Arena, Kinds, Value};
+use crate::term::Literal;
+use crate::value::Arena;
 
 /// By default: so many edits from the rules' literals at most, and so many at random.
 const DIRECTED: usize = 6000;
 const RANDOM: usize = 1000;
-/// By default the search also ends when it has read this many bytes of samples.
-const BYTES: usize = 48 << 20;
 const COUNTEREXAMPLES: usize = 3;
 /// Edits are aimed at earlier rules in so many of the smallest samples.
 const AIMED_SUBJECTS: usize = 8;
 
-/// A small source with its view taken apart.
-struct Subject<'a> {
-    sample: &'a Sample,
-    sources: Vec<Document<'a>>,
-    view: Value<'a>,
-    /// What one trial has to read.
-    bytes: usize,
-    rows: Vec<Row<'a>>,
-    lists: Vec<(Path, usize)>,
-    /// The sources that the last accepted edit gave.
-    accepted: Option<Sample>,
-}
-
-#[derive(Clone)]
-struct Row<'a> {
-    at: Path,
-    value: Value<'a>,
-    /// By their paths from the row.
-    cells: Vec<(Path, Value<'a>)>,
-}
-
-/// What the data has in one column.
-#[derive(Default)]
-struct Column<'a> {
-    kinds: Kinds,
-    values: Vec<Value<'a>>,
-}
-
-struct Generator<'a> {
-    random: Rng,
-    candidates: Candidates,
-    columns: BTreeMap<Path, Column<'a>>,
-    /// By their list's column.
-    rows: BTreeMap<Path, Vec<Row<'a>>>,
-    keys: &'a [String],
-    arena: &'a Arena,
-}
-
-impl<'a> Subject<'a> {
-    fn new(sample: &'a Sample, sources: Vec<Document<'a>>, view: Value<'a>) -> Self {
-        let all = places(view);
-        let row = |(at, value): &(Path, Value<'a>)| {
-            let is_own = |path: &Path| path.iter().all(|turn| matches!(turn, Turn::Field(_)));
-            Row {
-                at: at.clone(),
-                value: *value,
-                cells: places(*value)
-                    .into_iter()
-                    .filter(|(path, cell)| is_own(path) && cell.cell().is_some())
-                    .collect(),
-            }
-        };
-        let rows = all.iter().filter(|(path, value)| {
-            if path.is_empty() {
-                !value.is_list()
-            } else {
-                matches!(path.last(), Some(Turn::Element(_)))
-            }
-        });
-        let lists = all
-            .iter()
-            .filter(|(_, value)| value.is_list())
-            .map(|(path, list)| (path.clone(), list.elements().count()));
-        Self {
-            sample,
-            sources,
-            view,
-            bytes: sample.size().max(view.measure(BYTES).unwrap_or(BYTES)),
-            rows: rows.map(row).collect(),
-            lists: lists.collect(),
-            accepted: None,
-        }
-    }
-}
-
-impl<'a> Generator<'a> {
-    fn learn(&mut self, subject: &Subject<'a>) {
-        for row in &subject.rows {
-            self.rows
-                .entry(column_of(&row.at))
-                .or_default()
-                .push(row.clone());
-            for (path, value) in &row.cells {
-                let column = self
-                    .columns
-                    .entry(column_of(&[&row.at[..], path].concat()))
-                    .or_default();
-                column.kinds.add(Kinds::of(value.kind()));
-                column.values.push(*value);
-            }
-        }
-    }
-
-    /// Each candidate of one tier in each cell, in a random order, at most `most` of them.
-    fn directed(&mut self, subject: &Subject<'a>, tier: usize, most: usize) -> Vec<Mutation> {
-        let mut choices = Vec::new();
-        for row in &subject.rows {
-            for (cell, _) in &row.cells {
-                let kinds = self.columns[&column_of(&[&row.at[..], cell].concat())].kinds;
-                choices.extend(
-                    self.candidates.tiers[tier]
-                        .iter()
-                        .filter(|literal| fits(literal, kinds))
-                        .map(|literal| (row, cell, literal)),
-                );
-            }
-            if choices.len() > 100 * most {
-                break;
-            }
-        }
-        self.random.shuffle(&mut choices);
-        let set = |(row, cell, literal): (&Row, &Path, &Literal)| Mutation {
-            at: row.at.clone(),
-            action: Action::Set(vec![(cell.clone(), Term::Literal(literal.clone()))]),
-        };
-        choices.into_iter().take(most).map(set).collect()
-    }
-
-    /// A value for a cell, from the rules, from its column, or near `old`.
-    fn value(&mut self, row: &Row<'a>, cell: &Path, old: Value<'a>) -> Term {
-        let column = &self.columns[&column_of(&[&row.at[..], cell].concat())];
-        let chosen = match self.random.usize(..6) {
-            tier @ 0..=2 => self
-                .random
-                .choice(
-                    self.candidates.tiers[tier / 2]
-                        .iter()
-                        .filter(|literal| fits(literal, column.kinds))
-                        .collect::<Vec<_>>(),
-                )
-                .cloned()
-                .map(Term::Literal),
-            3 => self.random.choice(&column.values).copied().map(term),
-            _ => None,
-        };
-        chosen.unwrap_or_else(|| {
-            Term::Literal(self.candidates.near(
-                if old == Value::Null {
-                    column
-                        .values
-                        .iter()
-                        .copied()
-                        .find(|&other| other != old)
-                        .unwrap_or(old)
-                } else {
-                    old
-                },
-                &mut self.random,
-            ))
-        })
-    }
-
-    fn is_key(&self, cell: &Path) -> bool {
-        matches!(&cell[..], [Turn::Field(name)] if self.keys.iter().any(|key| **key == **name))
-    }
-
-    fn any(&mut self, subject: &Subject<'a>) -> Option<Mutation> {
-        let choice = self.random.usize(..10);
-        if choice < 2 || subject.rows.is_empty() {
-            let (list, length) = self.random.choice(&subject.lists)?;
-            return Some(Mutation {
-                at: list.clone(),
-                action: Action::Insert {
-                    position: self.random.usize(..=*length),
-                    row: self.new_row(list)?,
-                },
-            });
-        }
-        let row = self.random.choice(&subject.rows)?;
-        let action = match choice {
-            2 => Action::Delete,
-            3 => Action::Move {
-                position: self.random.usize(..=subject.rows.len().min(8)),
-            },
-            // Another row's cells, which may need another rule.
-            4 => {
-                let model = self.random.choice(&self.rows[&column_of(&row.at)])?;
-                Action::Set(
-                    model
-                        .cells
-                        .iter()
-                        .filter(|(cell, _)| !self.is_key(cell))
-                        .map(|(cell, value)| (cell.clone(), term(*value)))
-                        .collect(),
-                )
-            }
-            // Alike in every cell that shows one value.
-            5 => {
-                let (cell, old) = self.random.choice(&row.cells)?;
-                let new = self.value(row, cell, *old);
-                Action::Set(
-                    row.cells
-                        .iter()
-                        .filter(|(_, value)| value == old)
-                        .map(|(cell, _)| (cell.clone(), new.clone()))
-                        .collect(),
-                )
-            }
-            _ => {
-                let count = if choice < 8 { 1 } else { 2 };
-                let cells = self.random.choose_multiple(&row.cells, count);
-                Action::Set(
-                    cells
-                        .into_iter()
-                        .map(|(cell, old)| (cell.clone(), self.value(row, cell, *old)))
-                        .collect(),
-                )
-            }
-        };
-        Some(Mutation {
-            at: row.at.clone(),
-            action,
-        })
-    }
-
-    /// A row like one that such a list has, with another key and some other values.
-    fn new_row(&mut self, list: &Path) -> Option<Term> {
-        let model = self
-            .random
-            .choice(
-                self.rows
-                    .get(&column_of(&[&list[..], &[Turn::Element(0)]].concat()))?,
-            )?
-            .clone();
-        let (mut row, arena) = (model.value, self.arena);
-        let renewed_key = self
-            .random
-            .choice(
-                model
-                    .cells
-                    .iter()
-                    .filter(|(cell, _)| self.is_key(cell))
-                    .collect::<Vec<_>>(),
-            )
-            .map(|(cell, _)| cell);
-        for (cell, old) in &model.cells {
-            let new = match self.random.usize(..2 * model.cells.len().max(2)) {
-                _ if renewed_key == Some(cell) => {
-                    Term::Literal(self.candidates.near(*old, &mut self.random))
-                }
-                0 | 1 => self.value(&model, cell, *old),
-                _ => continue,
-            };
-            row = rebuild(arena, row, cell, &|_| new.value(arena, &mut |_| None))?;
-        }
-        Some(term(row))
-    }
+/// An edit of the subject with this number.
+struct Planned {
+    subject: usize,
+    mutation: Mutation,
 }
 
 impl Checker<'_> {
-    /// `models` are documents of the sources, for their names and dialects.
+    /// `models` are documents of the sources, for their names and dialects. `aims` are typed into every cell.
     pub fn try_generated_edits(
         &self,
         models: &[Document],
         examination: &Examination,
+        aims: &[Literal],
         cases: Option<usize>,
         report: &mut Report,
     ) {
         let arena = Arena::new();
-        let samples: BTreeSet<&Sample> = examination
-            .samples
-            .values()
-            .chain([&examination.mixed])
-            .flatten()
-            .collect();
-        let subject = |sample| {
-            let sources = Sample::documents(sample, models, &arena).ok()?;
-            let view = self
-                .lens
-                .view(&mut self.lens.machine(&sources, &arena), &sources)
-                .ok()?;
-            Some(Subject::new(sample, sources, view))
-        };
-        let mut subjects: Vec<Subject> = samples.into_iter().filter_map(subject).collect();
-        subjects.sort_by_key(|subject| subject.sample.size());
-        let (random, candidates) = (
-            Rng::with_seed(report.seed),
-            Candidates::of(&self.lens.written),
-        );
-        let mut generator = Generator {
-            random,
-            candidates,
-            columns: BTreeMap::new(),
-            rows: BTreeMap::new(),
-            keys: &self.lens.file.keys,
-            arena: &arena,
-        };
-        subjects.iter().for_each(|subject| generator.learn(subject));
-
-        let directed_cases = cases.map_or(DIRECTED, |cases| cases * 2 / 3);
-        let mut directed = Vec::new();
-        for bypass in Bypass::all(self.lens) {
-            for (number, subject) in subjects.iter().enumerate().take(AIMED_SUBJECTS) {
-                directed.extend(
-                    bypass
-                        .edits(
-                            self.lens,
-                            &subject.sources,
-                            subject.view,
-                            &mut generator.random,
-                        )
-                        .into_iter()
-                        .map(|edit| (number, edit)),
-                );
+        let mut subjects = self.subjects(models, examination, &arena);
+        let mut candidates = Candidates::of(&self.lens.written);
+        for aim in aims {
+            if !candidates.tiers[0].contains(aim) {
+                candidates.tiers[0].push(aim.clone());
             }
         }
-        generator.random.shuffle(&mut directed);
-        directed.truncate(directed_cases / 3);
-        for tier in 0..2 {
-            let mut own: Vec<_> = subjects
-                .iter()
-                .map(|subject| {
-                    generator
-                        .directed(subject, tier, directed_cases)
-                        .into_iter()
-                })
-                .collect();
-            while directed.len() < directed_cases && own.iter().any(|rest| rest.len() > 0) {
-                directed.extend(
-                    own.iter_mut()
-                        .enumerate()
-                        .filter_map(|(subject, rest)| Some((subject, rest.next()?))),
-                );
-            }
-        }
-        directed.truncate(directed_cases);
-        let (wanted, mut bytes) = (cases.unwrap_or(directed.len() + RANDOM), 0);
-        let mut directed = directed.into_iter();
+        let keys = &self.lens.file.keys;
+        let mut generator = Generator::new(&subjects, candidates, keys, report.seed, &arena);
+        let most_directed = cases.map_or(DIRECTED, |cases| cases.saturating_mul(2) / 3);
+        let mut directed = self
+            .directed(&subjects, &mut generator, most_directed)
+            .into_iter();
+        let wanted = cases.unwrap_or(directed.len() + RANDOM);
+        let mut bytes = 0;
         let mut seen = BTreeSet::new();
         // Some edits turn out to change nothing, so it may take more attempts than that.
         for attempt in 0..wanted.saturating_mul(8) {
-            if report.putget.checked >= wanted
-                || subjects.is_empty()
-                || (cases.is_none() && bytes > BYTES)
-            {
+            let has_read_enough = cases.is_none() && bytes > BYTES;
+            if report.putget.checked >= wanted || subjects.is_empty() || has_read_enough {
                 break;
             }
-            let turn = if attempt % 2 == 0 {
+            let subject = if attempt % 2 == 0 {
                 subjects.len() - 1
             } else {
                 generator.random.usize(..subjects.len())
             };
-            let next = (attempt % 4 != 3)
-                .then(|| directed.next())
-                .flatten()
-                .or_else(|| Some((turn, generator.any(&subjects[turn])?)));
-            if let Some((subject, mutation)) = next {
+            let planned = if attempt % 4 == 3 {
+                None
+            } else {
+                directed.next()
+            };
+            let at_random = || {
+                let mutation = generator.any(&subjects[subject])?;
+                Some(Planned { subject, mutation })
+            };
+            if let Some(Planned { subject, mutation }) = planned.or_else(at_random) {
                 bytes += subjects[subject].bytes;
                 self.try_edit(&mut subjects[subject], mutation, &mut seen, report);
             }
         }
+    }
+
+    /// The samples that have a view, the smallest first.
+    fn subjects<'a>(
+        &'a self,
+        models: &[Document<'a>],
+        examination: &'a Examination,
+        arena: &'a Arena,
+    ) -> Vec<Subject<'a>> {
+        let subject = |sample: &'a Sample| {
+            let sources = sample.documents(models, arena).ok()?;
+            let mut machine = self.lens.machine(&sources, arena);
+            let view = self.lens.view(&mut machine, &sources).ok()?;
+            Some(Subject::new(sample, sources, view))
+        };
+        let mut subjects: Vec<Subject> = examination
+            .samples()
+            .into_iter()
+            .filter_map(subject)
+            .collect();
+        subjects.sort_by_key(|subject| subject.sample.size());
+        subjects
+    }
+
+    /// Edits that aim at earlier rules, and then those that type the candidates in, `most` in all.
+    fn directed<'a>(
+        &self,
+        subjects: &[Subject<'a>],
+        generator: &mut Generator<'a>,
+        most: usize,
+    ) -> Vec<Planned> {
+        let mut directed = Vec::new();
+        for bypass in Bypass::all(self.lens) {
+            for (subject, own) in subjects.iter().enumerate().take(AIMED_SUBJECTS) {
+                let edits = bypass.edits(self.lens, &own.sources, own.view, &mut generator.random);
+                directed.extend(
+                    edits
+                        .into_iter()
+                        .map(|mutation| Planned { subject, mutation }),
+                );
+            }
+        }
+        generator.random.shuffle(&mut directed);
+        directed.truncate(most / 3);
+        for tier in 0..2 {
+            let of_one = |subject| generator.directed(subject, tier, most).into_iter();
+            let mut waiting: Vec<_> = subjects.iter().map(of_one).collect();
+            while directed.len() < most && waiting.iter().any(|edits| edits.len() > 0) {
+                for (subject, edits) in waiting.iter_mut().enumerate() {
+                    directed.extend(edits.next().map(|mutation| Planned { subject, mutation }));
+                }
+            }
+        }
+        directed.truncate(most);
+        directed
     }
 
     /// `seen` holds the sorts of edit that were already shrunk to a counterexample.
@@ -385,18 +146,19 @@ impl Checker<'_> {
         seen: &mut BTreeSet<Vec<String>>,
         report: &mut Report,
     ) {
-        let Some(verdict) =
+        let Some(trial) =
             self.put_get(&subject.sources, &|view, arena| mutation.apply(view, arena))
         else {
             return;
         };
-        report.putget.count(&verdict);
-        match verdict {
-            Verdict::Violated(found)
-                if report.counterexamples.len() < COUNTEREXAMPLES
-                    && seen.len() < 4 * COUNTEREXAMPLES
-                    && seen.insert(found.rules.clone()) =>
-            {
+        trial.count_in(&mut report.putget);
+        match trial {
+            Trial::Violated(found) => {
+                let has_room = report.counterexamples.len() < COUNTEREXAMPLES
+                    && seen.len() < 4 * COUNTEREXAMPLES;
+                if !has_room || !seen.insert(found.rules.clone()) {
+                    return;
+                }
                 let smallest = shrink::edit(self, &subject.sources, mutation, *found);
                 if report
                     .counterexamples
@@ -406,16 +168,15 @@ impl Checker<'_> {
                     report.counterexamples.push(smallest);
                 }
             }
-            Verdict::Held(result) => {
-                if let Some(after_earlier) = subject
-                    .accepted
-                    .replace(result.clone())
-                    .filter(|_| report.putget.checked.is_multiple_of(4))
+            Trial::Held(result) => {
+                let earlier = subject.accepted.replace(result.clone());
+                if let Some(earlier) = earlier
+                    && report.putget.checked.is_multiple_of(4)
                 {
-                    self.put_put(&subject.sources, [&after_earlier, &result], report);
+                    self.put_put(&subject.sources, [&earlier, &result], report);
                 }
             }
-            _ => {}
+            Trial::Refused => {}
         }
     }
 }

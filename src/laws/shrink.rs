@@ -1,10 +1,10 @@
 //! Makes a counterexample smaller, for as long as it stays one.
 
-use super::Checker;
+use super::checker::Checker;
 use super::mutation::{Action, Mutation, Turn, column_of, places};
 use super::report::Counterexample;
 use super::sample::Sample;
-use super::trial::Verdict;
+use super::trial::Trial;
 use crate::format::Document;
 use crate::limits::deep;
 use crate::term::{Literal, Term};
@@ -129,7 +129,7 @@ pub fn edit(
     let breaks = |sources: &[Document], mutation: &Mutation| match checker
         .put_get(sources, &|view, arena| mutation.apply(view, arena))?
     {
-        Verdict::Violated(found) => Some((mutation.clone(), *found)),
+        Trial::Violated(found) => Some((mutation.clone(), *found)),
         _ => None,
     };
     // In a smaller source the row has another position, so the edit is tried at each of its sort.

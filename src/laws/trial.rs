@@ -1,26 +1,40 @@
-//! One run of `upd`, through the view's file format, and the verdict on it.
+//! One run of `upd`, through the view's file format, and how it went. No other file of `laws` calls `put`.
 
-use super::report::{Counterexample, Law};
+use super::checker::Checker;
+use super::report::{Counterexample, Law, Report, Tally};
 use super::sample::Sample;
-use super::{Checker, shrink};
 use crate::diagnostic::wording::shorten;
 use crate::diagnostic::{Error, RefusalKind, Result};
 use crate::format::{
     Columns, Dialect, Document, Encoding, Expected, Format, Settings, ViewFile, ViewWriter,
     read_sheet,
 };
-use crate::lens::{Edited, Outcome, Session, Thoroughness};
+use crate::lens::{Edited, Outcome, Policy, Respelled, Session, Thoroughness};
 use crate::limits::Budget;
 use crate::value::{Arena, Value};
 
 /// Lines of a file that a counterexample shows.
 const SHOWN_LINES: usize = 40;
 
-pub enum Verdict {
+/// What came of one edit.
+pub enum Trial {
+    /// `upd` is undefined for it.
     Refused,
     /// With the new sources.
     Held(Sample),
     Violated(Box<Counterexample>),
+}
+
+impl Trial {
+    /// Adds this to `tally`.
+    pub fn count_in(&self, tally: &mut Tally) {
+        tally.checked += 1;
+        match self {
+            Trial::Refused => tally.refused += 1,
+            Trial::Violated(_) => tally.violations += 1,
+            Trial::Held(_) => {}
+        }
+    }
 }
 
 /// A view's file, as text.
@@ -60,7 +74,7 @@ impl Checker<'_> {
             })
         };
         self.chosen_format.map_or_else(
-            || write(self.source_format).or_else(|_: Error| write(Format::Json)),
+            || write(self.source_formats[0]).or_else(|_: Error| write(Format::Json)),
             write,
         )
     }
@@ -104,69 +118,86 @@ impl Checker<'_> {
         Ok(Some(judge(&session, &outcome, edited)))
     }
 
+    /// Checks PutGet on the view that `edit` makes of the old one. `None` if it makes none.
     pub(super) fn put_get(
         &self,
         sources: &[Document],
         edit: &dyn for<'a> Fn(Value<'a>, &'a Arena) -> Option<Value<'a>>,
-    ) -> Option<Verdict> {
+    ) -> Option<Trial> {
         self.run(
             sources,
             Budget::for_trial,
             edit,
-            |session, outcome, edited| self.verdict(session, outcome, edited),
+            |session, outcome, edited| self.trial(session, outcome, edited),
         )
-        .unwrap_or(Some(Verdict::Refused))
+        .unwrap_or(Some(Trial::Refused))
     }
 
-    pub(super) fn verdict<'a>(
+    fn trial<'a>(
         &self,
         session: &Session<'a>,
         outcome: &Outcome<'a>,
         edited: Edited<'a, '_>,
-    ) -> Verdict {
+    ) -> Trial {
         if outcome.objections.is_empty() {
-            Verdict::Held(Sample::of(&outcome.sources))
+            Trial::Held(Sample::of(&outcome.sources))
         } else if outcome
             .objections
             .iter()
             .all(|objection| objection.kind == RefusalKind::ViewDiffers)
         {
-            Verdict::Violated(Box::new(self.counterexample(
+            Trial::Violated(Box::new(self.counterexample(
                 Law::PutGet,
                 session,
                 outcome,
                 edited,
             )))
         } else {
-            Verdict::Refused
+            Trial::Refused
         }
     }
 
-    /// A smallest counterexample to GetPut, if `sources` are one.
+    /// A counterexample to GetPut, if `sources` are one.
     pub(super) fn get_put(&self, sources: &[Document]) -> Result<Option<Counterexample>> {
-        let once = |sources: &[Document]| {
-            let found = self.run(
-                sources,
-                Budget::for_input,
-                &|view, _| Some(view),
-                |session, outcome, edited| {
-                    let holds = outcome.objections.is_empty()
-                        && outcome
-                            .sources
-                            .iter()
-                            .zip(session.sources())
-                            .all(|(new, old)| new.text == old.text);
-                    (!holds).then(|| self.counterexample(Law::GetPut, session, outcome, edited))
-                },
-            );
-            found.map(Option::flatten)
-        };
-        Ok(once(sources)?.map(|found| {
-            shrink::sources(sources, Sample::of(sources), found, |sources| {
-                once(sources).ok().flatten()
-            })
-            .1
-        }))
+        let found = self.run(
+            sources,
+            Budget::for_input,
+            &|view, _| Some(view),
+            |session, outcome, edited| {
+                let mut pairs = outcome.sources.iter().zip(session.sources());
+                if outcome.objections.is_empty() && pairs.all(|(new, old)| new.text == old.text) {
+                    return None;
+                }
+                Some(self.counterexample(Law::GetPut, session, outcome, edited))
+            },
+        );
+        Ok(found?.flatten())
+    }
+
+    /// Checks PutGet on one edit that the user made.
+    pub fn try_given_edit<'a>(
+        &self,
+        session: &mut Session<'a>,
+        edited: Edited<'a, '_>,
+        report: &mut Report,
+    ) {
+        session.thoroughness = Thoroughness::Everything;
+        let outcome = session.put(edited, &self.policy);
+        let trial = self.trial(session, &outcome, edited);
+        trial.count_in(&mut report.putget);
+        match trial {
+            Trial::Violated(counterexample) => report.counterexamples.push(*counterexample),
+            Trial::Refused => report.refusals = session.refusals(&outcome, edited),
+            Trial::Held(_) => {}
+        }
+    }
+
+    /// A generated edit is meant as it is written.
+    fn generating_policy(&self) -> Policy {
+        Policy {
+            respelled: Respelled::Take,
+            ..self.policy.clone()
+        }
     }
 
     fn counterexample<'a>(
@@ -226,7 +257,10 @@ impl Checker<'_> {
         }
         rules.sort_by_key(|rule| (rule.span.start, std::cmp::Reverse(rule.span.end)));
         rules.dedup_by(|inner, outer| inner.span.end <= outer.span.end);
-        let rules = rules.into_iter().map(|rule| self.describe(rule)).collect();
+        let rules = rules
+            .into_iter()
+            .map(|rule| self.describe(rule.span))
+            .collect();
         Counterexample {
             law,
             source: files(session.sources()),

@@ -11,9 +11,22 @@ use crate::term::{Condition, Fresh, Rule, Substitution, Symbol, Term};
 /// Earlier rules that each rule is compared with, at most.
 const EARLIER: usize = 200;
 
+impl Compiled {
+    /// Once PutGet `is_proved`, no earlier rule can capture an edit, so that is not warned of.
+    pub fn warnings(&self, is_proved: bool) -> Vec<Warning> {
+        lint(self, is_proved)
+    }
+}
+
+/// The warnings for a lens of which nothing is proved.
 pub fn warnings(lens: &Compiled) -> Vec<Warning> {
+    lint(lens, false)
+}
+
+fn lint(lens: &Compiled, is_proved: bool) -> Vec<Warning> {
     let mut linter = Linter {
         lens,
+        is_proved,
         warnings: Vec::new(),
     };
     let used = lens.written.reachable([lens.entry.clone()]);
@@ -83,6 +96,7 @@ pub fn warnings(lens: &Compiled) -> Vec<Warning> {
 
 struct Linter<'l> {
     lens: &'l Compiled,
+    is_proved: bool,
     warnings: Vec<Warning>,
 }
 
@@ -106,7 +120,9 @@ impl Linter<'_> {
                 line(other)
             );
             self.warn(rule.span, message, "put the more particular rule first");
-        } else if let Some(other) = earlier().find(|other| can_capture(other, rule)) {
+        } else if !self.is_proved
+            && let Some(other) = earlier().find(|other| can_capture(other, rule))
+        {
             let message = format!(
                 "an edit of this rule's result can be captured by the earlier rule on line {}, and is then refused",
                 line(other)

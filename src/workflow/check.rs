@@ -7,26 +7,27 @@ use super::streamed::Streamed;
 use super::{Input, Options, examples};
 use crate::diagnostic::{Error, Result};
 use crate::format::{Document, Format};
-use crate::laws::{Checker, Examination, Report};
-use crate::lens::Lens;
+use crate::laws::{Checker, Examination, Inquiry, Report, presumed_formats};
+use crate::lens::{Compiled, Lens};
 use crate::value::Arena;
 
 impl Lens {
-    /// Runs the lens's `tests`, and checks the laws on `sources` if there are any.
+    /// Runs the lens's `tests`, tries to prove PutGet, and checks the laws on `sources` if there are any.
     pub fn check(&self, sources: &[Input], options: &Options) -> Result<Report> {
-        let report = Report {
+        let mut report = Report {
             seed: options.seed,
-            warnings: self.warnings(),
             tests: examples::run(self),
             ..Report::default()
         };
         if sources.is_empty() {
-            return options.edit_to_check.as_ref().map_or(Ok(report), |view| {
-                Err(Error::usage(format!(
+            if let Some(view) = &options.edit_to_check {
+                return Err(Error::usage(format!(
                     "checking the edit in {} needs the source too",
                     view.name()
-                )))
-            });
+                )));
+            }
+            prove_alone(&self.0, presumed_formats(&self.0), options, &mut report);
+            return Ok(report);
         }
         let views = options
             .edit_to_check
@@ -39,9 +40,37 @@ impl Lens {
     }
 
     /// Only tries to decide PutGet for all sources and edits. Of `sources`, which may be none, just the format counts.
-    pub fn prove(&self, _sources: &[Input], _options: &Options) -> Result<Report> {
-        Ok(Report::default())
+    ///
+    /// ```
+    /// let lens = putback::Lens::parse("rules: ['view(n) -> 9 if n > 9', 'view(n) -> n']")?;
+    /// let report = lens.prove(&[], &putback::Options::new())?;
+    /// assert_eq!(report.proof.verdict, putback::Verdict::Broken);
+    /// assert_eq!(report.proof.mends[0].test, "not (n > 9)");
+    /// # Ok::<(), putback::Error>(())
+    /// ```
+    pub fn prove(&self, sources: &[Input], options: &Options) -> Result<Report> {
+        let formats = if sources.is_empty() {
+            presumed_formats(&self.0)
+        } else {
+            Sources::with(&self.0, sources, options, |sources| Ok(formats_of(sources)))?
+        };
+        let mut report = Report::default();
+        prove_alone(&self.0, formats, options, &mut report);
+        Ok(report)
     }
+}
+
+fn formats_of(sources: &Sources) -> Vec<Format> {
+    sources.files.iter().map(|file| file.format).collect()
+}
+
+/// The proof without any data, for sources of these formats.
+fn prove_alone(lens: &Compiled, formats: Vec<Format>, options: &Options, report: &mut Report) {
+    let chosen = options.view_format.or(lens.file.view_format);
+    let checker = Checker::new(lens, options.policy(&lens.file.policy), chosen, formats);
+    let inquiry = Inquiry::new(&checker);
+    inquiry.follow_leads(report);
+    inquiry.conclude(report);
 }
 
 fn check_laws(sources: &Sources, views: Option<&Views>, mut report: Report) -> Result<Report> {
@@ -60,7 +89,7 @@ fn check_laws(sources: &Sources, views: Option<&Views>, mut report: Report) -> R
         lens,
         options.policy(&lens.file.policy),
         chosen,
-        sources.files[0].format,
+        formats_of(sources),
     );
     let examination = match streamed {
         Some(position) => examine_in_stretches(
@@ -81,14 +110,26 @@ fn check_laws(sources: &Sources, views: Option<&Views>, mut report: Report) -> R
         lens.warn_of(&lens.unseen_fields(&documents))
     });
     checker.report_examination(&examination, &mut report);
+    let inquiry = Inquiry::new(&checker);
     match views {
         Some(views) => with_edit(sources, &documents, views, |session, edited| {
             checker.try_given_edit(session, edited, &mut report);
             Ok(())
         })
         .map(drop)?,
-        None => checker.try_generated_edits(&documents, &examination, options.cases, &mut report),
+        None => {
+            let aims = inquiry.aims();
+            checker.try_generated_edits(
+                &documents,
+                &examination,
+                &aims,
+                options.cases,
+                &mut report,
+            );
+            inquiry.follow_leads(&mut report);
+        }
     }
+    inquiry.conclude(&mut report);
     Ok(report)
 }
 

@@ -11,13 +11,14 @@ use self::overlay::{completed, overlay};
 use self::parts::{Parts, Unit};
 use self::splice::OldDate;
 use super::tools::text_of;
-use super::{Builtin, Concern, Flow, Problem, Request, Tools};
+use super::{Builtin, Concern, Flow, Guarantee, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
 use crate::value::{Edit, Kind, Objection, Value};
 
 pub static ALL: [Builtin; 1] =
     [
         Builtin::invertible("date", 3, Flow::Convert(Kind::Text), date, undate)
+            .guaranteeing(Guarantee::Converts(Kind::Text))
             .showing_a_part()
             .tried_on(Value::Null),
     ];

@@ -1,0 +1,58 @@
+//! What stands in the way of a proof.
+
+use crate::diagnostic::Span;
+use crate::term::{Name, Term};
+
+/// One step of the proof that did not go through.
+#[derive(Clone, Debug)]
+pub struct Doubt {
+    /// The rule that it is about.
+    pub rule: Span,
+    pub reason: Reason,
+    /// Where to look for a counterexample.
+    pub leads: Vec<Lead>,
+}
+
+/// Why a step did not go through.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Reason {
+    /// This earlier rule may take what an edit gives, and show something else.
+    Captured { by: Span },
+    /// This built-in states no guarantee.
+    Unstated(&'static str),
+    /// The rule works with a read-only value, which the edit may change afterwards.
+    UsesReadOnly,
+    /// The rule depends on the order of a list that is sorted or grouped again afterwards.
+    UsesOrder,
+    /// The rule hides or changes the key of a group.
+    UsesGroupKey,
+    /// The rule tests a calculated value that is then rounded.
+    TestsBeforeRounding,
+    /// The rule asks of a cell what its column cannot hold.
+    Misfit,
+    /// A condition calls a function that may have no rule for the defaults of a new row.
+    HiddenCondition,
+    /// This variable stands twice, and a new row may fill its places differently.
+    HiddenRepeat(Name),
+    /// The rule may count on the default of this field where the source gets another value.
+    ForeignDefault(Name),
+    /// Each row goes through a list from outside, of which a new row may show less than there is.
+    OuterList,
+    /// A row that is deleted softly may still be shown.
+    SoftDelete,
+    /// A source is any number of files, and none is given.
+    NoFiles,
+    /// The allowance of work was spent.
+    TooMuchWork,
+}
+
+/// Values for the sources, from a model of the solver, that may show a doubt to be a fault.
+#[derive(Clone, Debug)]
+pub struct Lead {
+    /// What the sources may be before the edit. Each candidate has a value for every source.
+    pub before: Vec<Vec<Term>>,
+    /// What the edit should make of them.
+    pub after: Vec<Term>,
+    /// The edited view is what `after` would show without the rule with this number.
+    pub without_rule: Option<usize>,
+}

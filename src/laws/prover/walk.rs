@@ -1,0 +1,360 @@
+//! Goes through every call that an edit can reach, and gathers the doubts.
+
+use std::collections::BTreeMap;
+
+use super::doubt::{Doubt, Lead, Reason};
+use super::evaluate::{Attempt, Element, Evaluator};
+use super::hazards::{Inspection, reason_for};
+use super::hidden::{as_stored, takes_every_edit};
+use super::leads::Scout;
+use super::overlap::{Asker, Rivals};
+use super::patterns::instance;
+use super::site::{Manner, Setting, Site};
+use super::space::Space;
+use super::symbolic::{Origin, Place, Sym};
+use super::unknowns::SourceKind;
+use crate::diagnostic::Span;
+use crate::laws::solver::{Formula, Solver, Sort, Sorts, Work};
+use crate::limits::deep;
+use crate::term::{Condition, Head, Name, Rule, RuleSet, Symbol, Term};
+use crate::transform::Traversal;
+use crate::value::Set;
+
+/// The steps that a whole proof may take.
+const STEPS: usize = 20_000_000;
+/// The walk ends at so many doubts.
+const DOUBTS: usize = 24;
+/// So many of them get leads.
+const FOLLOWED: usize = 4;
+
+struct Walk<'r> {
+    evaluator: Evaluator<'r>,
+    solver: Solver,
+    setting: &'r Setting,
+    /// The functions that the call in hand is within.
+    callers: Vec<Head>,
+    /// The recursive calls that were already looked at, for any arguments.
+    recursions: Set<(Head, Manner)>,
+    doubts: Vec<Doubt>,
+}
+
+/// What stands in the way of proving PutGet for `entry`. If there is nothing, it is proved.
+///
+/// `rules` is a pure constructor system with the steps of its `traversals`.
+pub fn doubts(
+    rules: &RuleSet,
+    traversals: &[Traversal],
+    entry: &Head,
+    setting: &Setting,
+) -> Vec<Doubt> {
+    let mut space = Space::new(setting.sources.clone(), Work::new(STEPS));
+    let sources: Vec<Sym> = (0..entry.arity)
+        .map(|source| space.unknown(Origin::Source(source), Sorts::DATA))
+        .collect();
+    let mut walk = Walk {
+        evaluator: Evaluator::new(rules, traversals, space),
+        solver: Solver::default(),
+        setting,
+        callers: Vec::new(),
+        recursions: Set::default(),
+        doubts: Vec::new(),
+    };
+    let span = walk.span_of(entry);
+    let site = Site::entry(rules);
+    // In JSON the marks may also land on the records of any list within a shown value.
+    let has_json = setting
+        .sources
+        .iter()
+        .any(|kind| matches!(kind, SourceKind::Json));
+    if setting.soft_delete.is_some() && has_json {
+        walk.doubt(span, Reason::SoftDelete, &site, Formula::TRUE);
+    }
+    walk.visit(entry, sources, site);
+    if walk.evaluator.space.work.is_spent() {
+        walk.doubts.retain(|doubt| !doubt.leads.is_empty());
+        let (reason, leads) = (Reason::TooMuchWork, Vec::new());
+        walk.doubts.push(Doubt {
+            rule: span,
+            reason,
+            leads,
+        });
+    }
+    walk.doubts
+}
+
+/// A step's rule that hides its row is never run backward.
+fn is_skip(rule: &Rule, is_step: bool) -> bool {
+    is_step && rule.result.is(&Symbol::Nil)
+}
+
+impl<'r> Walk<'r> {
+    fn span_of(&self, function: &Head) -> Span {
+        let first = self.evaluator.rules_of(function).first();
+        first.map_or(Span::default(), |rule| rule.span)
+    }
+
+    fn is_over(&self) -> bool {
+        self.doubts.len() >= DOUBTS || self.evaluator.space.work.is_spent()
+    }
+
+    fn asker<'a>(&'a mut self, site: &'a Site) -> Asker<'a, 'r> {
+        Asker {
+            evaluator: &mut self.evaluator,
+            solver: &mut self.solver,
+            setting: self.setting,
+            site,
+        }
+    }
+
+    /// Notes a doubt, with what `find` finds of leads if it is among the first.
+    fn doubt_with(
+        &mut self,
+        rule: Span,
+        reason: Reason,
+        site: &Site,
+        find: impl FnOnce(&mut Scout) -> Vec<Lead>,
+    ) {
+        let is_known = |doubt: &&Doubt| doubt.rule == rule && doubt.reason == reason;
+        let known = self.doubts.iter().filter(is_known).count();
+        let is_followed = self.doubts.len() < FOLLOWED && !self.is_over();
+        if known > 0 && !is_followed {
+            return;
+        }
+        let mut leads = Vec::new();
+        if is_followed {
+            leads = find(&mut Scout::new(
+                &mut self.evaluator.space,
+                &mut self.solver,
+                site,
+            ));
+        }
+        self.doubts.push(Doubt {
+            rule,
+            reason,
+            leads,
+        });
+    }
+
+    /// Notes a doubt whose lead is a source of which `reaches` holds.
+    fn doubt(&mut self, rule: Span, reason: Reason, site: &Site, reaches: Formula) {
+        self.doubt_with(rule, reason, site, |scout| scout.reaching(reaches));
+    }
+
+    fn visit(&mut self, function: &Head, arguments: Vec<Sym>, site: Site) {
+        if self.is_over() {
+            return;
+        }
+        if self.callers.contains(function) {
+            return self.visit_recursion(function, &arguments, site);
+        }
+        self.callers.push(function.clone());
+        deep(|| self.visit_function(function, arguments, site));
+        self.callers.pop();
+    }
+
+    fn visit_function(&mut self, function: &Head, arguments: Vec<Sym>, site: Site) {
+        match self.evaluator.traversal(function) {
+            Some(traversal) => self.visit_traversal(traversal, arguments, site),
+            None => self.visit_rules(function, arguments, &site, false),
+        }
+    }
+
+    /// A function that calls itself is looked at once more, with arguments that may be anything.
+    fn visit_recursion(&mut self, function: &Head, arguments: &[Sym], mut site: Site) {
+        let space = &mut self.evaluator.space;
+        if let Some(&mark) = space.marks(arguments.iter().copied()).first() {
+            return self.doubt(
+                self.span_of(function),
+                reason_for(mark),
+                &site,
+                Formula::TRUE,
+            );
+        }
+        site.facts = Formula::TRUE;
+        site.lacks = None;
+        site.manner.may_switch = true;
+        if self.recursions.insert((function.clone(), site.manner)) {
+            let anything = arguments.iter().map(|_| space.fresh()).collect();
+            deep(|| self.visit_function(function, anything, site));
+        }
+    }
+
+    fn visit_traversal(&mut self, traversal: &Traversal, mut arguments: Vec<Sym>, mut site: Site) {
+        let list = arguments.remove(traversal.list);
+        let row = self.evaluator.element(list);
+        let space = &mut self.evaluator.space;
+        let is_outer = space.roots([list]).iter().any(|&own| {
+            site.outer
+                .iter()
+                .any(|&outer| space.unknowns.overlap(outer, own))
+        });
+        let common = space.roots(arguments.iter().copied());
+        let is_table = matches!(space.place(list), Place::Table(_));
+        site.facts = space.formulas.all([site.facts, row.exists]);
+        site.shared.extend(&common);
+        site.outer.extend(common);
+        let span = self.span_of(&traversal.step);
+        if is_outer && site.manner.may_lack_trace() {
+            self.doubt(span, Reason::OuterList, &site, Formula::TRUE);
+        }
+        // `allow` guards only the rows that the view shows as rows of its own.
+        let is_guarded = site.manner.is_shown && !site.manner.is_in_row;
+        site.manner.may_be_new |= self.setting.allows_inserts || !is_guarded;
+        site.manner.is_in_row = true;
+        arguments.insert(traversal.list, row.value);
+        if is_table {
+            self.check_soft_delete(traversal, &arguments, row, &site);
+        }
+        self.visit_rules(&traversal.step, arguments, &site, true);
+    }
+
+    /// A shown row has to be skipped once it has the marks of a deleted one.
+    fn check_soft_delete(
+        &mut self,
+        traversal: &Traversal,
+        arguments: &[Sym],
+        row: Element,
+        site: &Site,
+    ) {
+        let Some(marks) = &self.setting.soft_delete else {
+            return;
+        };
+        let space = &mut self.evaluator.space;
+        let mut fields = BTreeMap::new();
+        for mark in marks {
+            let (_, cell) = space.field(row.value, &mark.name);
+            fields.insert(mark.name.clone(), as_stored(space, &mark.term, cell));
+        }
+        let others = space.without(row.value, &fields.keys().cloned().collect());
+        let mut marked = arguments.to_vec();
+        marked[traversal.list] = space.record(fields, Some(others));
+        let mut each = vec![site.facts];
+        for arguments in [arguments, &marked] {
+            let step = self.evaluator.call(&traversal.step, arguments);
+            each.extend([
+                self.evaluator.space.is(step.value, Sort::Cons),
+                step.is_defined,
+            ]);
+        }
+        let stays = self.evaluator.space.formulas.all(each);
+        if self.asker(site).may_hold(stays) {
+            self.doubt(
+                self.span_of(&traversal.step),
+                Reason::SoftDelete,
+                site,
+                stays,
+            );
+        }
+    }
+
+    fn visit_rules(&mut self, function: &Head, arguments: Vec<Sym>, site: &Site, is_step: bool) {
+        let attempts = self.evaluator.attempts(function, &arguments);
+        let rivals = Rivals::new(&self.evaluator, attempts, arguments);
+        let may_be_left = |rule: &Rule| !is_skip(rule, is_step) && !takes_every_edit(rule);
+        let leavable = rivals
+            .attempts
+            .iter()
+            .filter(|own| may_be_left(own.rule))
+            .count();
+        for (position, attempt) in rivals.attempts.iter().enumerate() {
+            if self.is_over() {
+                return;
+            }
+            let mut site = site.clone();
+            site.manner.may_switch |= leavable > usize::from(may_be_left(attempt.rule));
+            let is_skip = is_skip(attempt.rule, is_step);
+            if !is_skip {
+                self.check_overlap(&rivals, position, &site);
+                self.visit_calls(attempt, &site);
+            }
+            self.check_hazards(attempt, &rivals.arguments, &site, is_skip);
+        }
+    }
+
+    fn check_overlap(&mut self, rivals: &Rivals, later: usize, site: &Site) {
+        let most = DOUBTS.saturating_sub(self.doubts.len());
+        for capture in self.asker(site).captures(rivals, later, most) {
+            let by = rivals.attempts[capture.earlier].rule.span;
+            let rule = rivals.attempts[later].rule.span;
+            self.doubt_with(rule, Reason::Captured { by }, site, |scout| {
+                scout.capturing(rivals, later, &capture)
+            });
+        }
+    }
+
+    fn check_hazards(&mut self, attempt: &Attempt, arguments: &[Sym], site: &Site, is_skip: bool) {
+        let mut inspection = Inspection {
+            space: &mut self.evaluator.space,
+            setting: self.setting,
+            site,
+            attempt,
+            arguments,
+        };
+        let reasons = if is_skip {
+            Vec::from_iter(inspection.of_skipping())
+        } else {
+            inspection.of_running_backward()
+        };
+        for reason in reasons {
+            let reaches = match reason {
+                Reason::Misfit => Formula::TRUE,
+                _ => attempt.succeeds,
+            };
+            self.doubt(attempt.rule.span, reason, site, reaches);
+        }
+    }
+
+    fn visit_calls(&mut self, attempt: &Attempt, site: &Site) {
+        for (position, condition) in attempt.rule.conditions.iter().enumerate() {
+            let Some(call) = condition.left.as_call() else {
+                continue;
+            };
+            if !condition.is_inverted() || call.symbol.builtin().is_some() {
+                continue;
+            }
+            let space = &mut self.evaluator.space;
+            let mut bindings = attempt.bindings.clone();
+            let arguments = call.arguments.iter();
+            let arguments = arguments
+                .map(|term| instance(space, term, &mut bindings))
+                .collect();
+            let mut inner = site.within(space, attempt, position);
+            inner.lacks = self.lacking_member(attempt.rule, position);
+            self.visit(&call.head(), arguments, inner);
+        }
+    }
+
+    /// The member that the call at `position` takes out of a record, if it stands for `member?`.
+    fn optional_member(&self, condition: &Condition) -> Option<Name> {
+        let first = *self
+            .evaluator
+            .rules_of(&condition.left.as_call()?.head())
+            .first()?;
+        match first.patterns.first()? {
+            Term::Record(record) if record.is_optional => Some(record.fields.first()?.name.clone()),
+            _ => None,
+        }
+    }
+
+    /// That member, if neither an edit nor a default can put it among the record's other fields.
+    fn lacking_member(&self, rule: &Rule, position: usize) -> Option<Name> {
+        let member = self.optional_member(&rule.conditions[position])?;
+        let mut others = rule.conditions[position]
+            .right
+            .arguments()
+            .get(1)?
+            .variables();
+        for later in &rule.conditions[position + 1..] {
+            if later.left.variables().is_disjoint(&others) {
+                continue;
+            }
+            if self.optional_member(later)? == member {
+                return None;
+            }
+            others.extend(later.right.arguments().get(1)?.variables());
+        }
+        let is_hidden = others.is_disjoint(&rule.result.variables());
+        let has_default = self.setting.defaults_for(&member).next().is_some();
+        (is_hidden && !has_default).then_some(member)
+    }
+}
