@@ -116,10 +116,25 @@ fn compiles(text: &[u8], notation: Notation, random: &mut Rng) -> bool {
     true
 }
 
-/// The view of all of a file goes back unchanged; a damaged view is refused, or is the new view.
 fn round_trips(name: &str, bytes: &[u8], words: &[&str], random: &mut Rng) -> bool {
     static LENS: std::sync::LazyLock<Lens> =
         std::sync::LazyLock::new(|| Lens::parse("view(x) -> x").unwrap());
+    let is_accepted = lens_round_trips(&LENS, name, bytes, words, random);
+    if is_accepted {
+        Lens::parse(&putback::starter_lens(&Input::bytes(name, bytes), &Options::new()).unwrap())
+            .unwrap();
+    }
+    is_accepted
+}
+
+/// The view of all of a file goes back unchanged; a damaged view is refused, or leaves a file that can be read.
+fn lens_round_trips(
+    lens: &Lens,
+    name: &str,
+    bytes: &[u8],
+    words: &[&str],
+    random: &mut Rng,
+) -> bool {
     let format = if random.bool() {
         Format::Json
     } else {
@@ -129,22 +144,24 @@ fn round_trips(name: &str, bytes: &[u8], words: &[&str], random: &mut Rng) -> bo
         [Input::bytes(name, bytes)],
         Options::new().view_format(format),
     );
-    let Ok(view) = LENS.get(&source, &options) else {
+    let Ok(view) = lens.get(&source, &options) else {
         return false;
     };
     let mut view = view.into_bytes().unwrap();
     assert_eq!(
-        LENS.put(&source, &Input::bytes("view", view.clone()), &options)
+        lens.put(&source, &Input::bytes("view", view.clone()), &options)
             .unwrap()
             .to_bytes(0)
             .unwrap(),
         bytes
     );
-    Lens::parse(&putback::starter_lens(&source[0], &Options::new()).unwrap()).unwrap();
     let original = [view.clone()];
     (0..2).for_each(|_| mutate(&mut view, &original, words, random));
-    if let Ok(update) = LENS.put(&source, &Input::bytes("view", view), &options) {
-        update.to_bytes(0).and_then(|_| update.diff()).unwrap();
+    if let Ok(update) = lens.put(&source, &Input::bytes("view", view), &options) {
+        update.diff().unwrap();
+        let new = [Input::bytes(name, update.to_bytes(0).unwrap())];
+        lens.get(&new, &Options::new().view_format(Format::Json))
+            .unwrap();
     }
     true
 }
@@ -385,5 +402,74 @@ fn json() {
     ];
     fuzz(&seeds, &[], &words, |bytes, random| {
         round_trips("s.json", bytes, &words, random) | round_trips("s.jsonl", bytes, &words, random)
+    });
+}
+
+#[test]
+fn quotings() {
+    let seeds = [
+        "id\tv\n1\t\"a\n2\t7\"\n",
+        "id,v\n1,\"a\\\", b\"\n2,c\\,\\\\\n",
+        "# a\n# b,\"\nid, v\n1, \"a, b\"\n2, c\n",
+    ];
+    let words = [
+        ",", "\t", "|", "\"", "\\", "\\\"", "\n", "\r\n", " ", "é", "# ", "\n9\t9\n",
+    ];
+    fuzz(&seeds, &[], &words, |bytes, random| {
+        round_trips("s.csv", bytes, &words, random)
+    });
+}
+
+#[test]
+fn tables_with_settings() {
+    let lenses = [
+        "{columns: {n: number}}",
+        "{comment: '#', footer_lines: 1, quoting: backslash}",
+        "{header: false, quoting: none, comment: é}",
+        "{columns: {n: number}, decimal: ',', header_line: 1, footer_lines: 1}",
+    ]
+    .map(|settings| Lens::parse(&format!("source: {settings}\nrules: 'view(x) -> x'")).unwrap());
+    let seeds = [
+        "n;v\n$1.234,50;a\n(7 %);\"b\"\n12,5-;c\nend\n",
+        "n,v\n\"1,234.5 €\",a\n-.5,b\n3,c",
+    ];
+    let words = [
+        ",", ".", ";", "\"", "\\", "\n", "\r", " ", "\u{a0}", "000", "-", "(", ")", "€", "e", "é",
+        "#",
+    ];
+    fuzz(&seeds, &[], &words, |bytes, random| {
+        let accepted = lenses
+            .iter()
+            .filter(|lens| lens_round_trips(lens, "s.csv", bytes, &words, random));
+        accepted.count() > 0
+    });
+}
+
+#[test]
+fn json_as_editors_write_it() {
+    let seeds = [
+        "// a\n[ /* b */ {\"k\": NaN, // c\n\"l\": \"\\ud83d\\u00e9\",},\n-Infinity, [/**/],\n]",
+        "{\n  \"a\": [\n    1\n  ]\n} // d\n{\n  \"a\": {}\n}\n",
+    ];
+    let words = [
+        "//", "/*", "*/", "/", "\n", "\r", ",", "\"", "\\", "\\udc00", "é", "1,", "{}", "[", "]",
+        "\"z\":0,", "NaN",
+    ];
+    fuzz(&seeds, &[], &words, |bytes, random| {
+        round_trips("s.json", bytes, &words, random) | round_trips("s.jsonl", bytes, &words, random)
+    });
+}
+
+#[test]
+fn gzip() {
+    let seeds = ["id,v\n1,a\n"];
+    fuzz(&seeds, &[], &[",", "\n", "\""], |bytes, random| {
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        std::io::Write::write_all(&mut encoder, bytes).unwrap();
+        let mut packed = encoder.finish().unwrap();
+        let is_accepted = round_trips("s.csv.gz", &packed, &[","], random);
+        mutate(&mut packed, &[bytes.to_vec()], &["\x1f", "\0"], random);
+        round_trips("s.csv.gz", &packed, &[","], random);
+        is_accepted
     });
 }

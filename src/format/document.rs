@@ -7,6 +7,7 @@ use super::source::Parsed;
 use crate::diagnostic::{Location, Result, line_at};
 use crate::value::{Arena, Edit, Objection, Value, offset_in};
 
+/// The text of a file, or of some of its rows, and its value.
 #[derive(Clone, Copy)]
 pub struct Document<'a> {
     pub name: &'a str,
@@ -31,6 +32,7 @@ impl<'a> Document<'a> {
         }
     }
 
+    /// The same document, with the value of its text.
     pub fn read(self, arena: &'a Arena) -> Result<Self> {
         let value = self
             .dialect
@@ -51,6 +53,7 @@ impl<'a> Document<'a> {
         value.find_origin(|origin| offset_in(self.text, origin))
     }
 
+    /// The line where a value stands, for a message.
     pub fn locate(&self, value: Value) -> Option<Location> {
         self.offset_of(value)
             .map(|offset| Location::line(self.name, self.line(offset)))

@@ -16,6 +16,7 @@ pub struct Encoding {
 }
 
 impl Encoding {
+    /// The encoding that all text is worked on in.
     pub const UTF_8: Self = Self::of(UTF_8);
 
     const fn of(table: &'static encoding_rs::Encoding) -> Self {
@@ -58,6 +59,7 @@ impl Encoding {
         }
     }
 
+    /// The name that messages use.
     pub fn name(self) -> &'static str {
         self.subset.map_or(self.table.name(), |subset| subset.name)
     }
@@ -127,6 +129,7 @@ impl Encoding {
         })
     }
 
+    /// A decoder that takes a byte order mark for a character, so that it is kept.
     pub fn decoder(self) -> Decoder {
         self.table.new_decoder_without_bom_handling()
     }
@@ -168,6 +171,7 @@ impl Encoding {
             && self.table.decode_without_bom_handling(&bytes).0 == text
     }
 
+    /// The bytes of `text`, all of whose characters it [can write](Self::can_write).
     pub fn encode(self, text: &str) -> Cow<'_, [u8]> {
         match self.table {
             little if little == UTF_16LE => {
@@ -207,6 +211,7 @@ pub struct OffsetMap {
 }
 
 impl OffsetMap {
+    /// A map for just these `offsets` of the text.
     pub fn new(encoding: Encoding, mut offsets: Vec<usize>) -> Self {
         offsets.sort_unstable();
         offsets.dedup();
@@ -219,6 +224,7 @@ impl OffsetMap {
         }
     }
 
+    /// Takes the next bytes of the file.
     pub fn feed(&mut self, mut bytes: &[u8]) {
         let mut scratch = String::new();
         while let Some(&wanted) = self.in_text.get(self.in_bytes.len()) {
@@ -241,6 +247,7 @@ impl OffsetMap {
         }
     }
 
+    /// Where one of the offsets lies in the bytes, once all were fed.
     pub fn in_bytes(&self, offset: usize) -> usize {
         self.in_text
             .binary_search(&offset)

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::patch::{Entry, Patches, places};
+use super::patch::{Entry, Patches, Place, places};
 use super::text::bom_length;
 use crate::value::Item;
 
@@ -51,7 +51,7 @@ pub trait RowWriter<'a> {
     fn insert(&mut self, at: usize, position: usize, item: Item<'a>, out: &mut Patches);
 }
 
-/// `rows_start` is where the first of `length` rows would stand.
+/// The patches that turn the `length` rows of `text` into `entries`. `rows_start` is where the first row would stand.
 pub fn patch<'a>(
     text: &str,
     rows_start: usize,
@@ -59,108 +59,136 @@ pub fn patch<'a>(
     entries: &[Entry<Item<'a>>],
     rows: &mut impl RowWriter<'a>,
 ) -> Patches {
-    let mut out = Patches::default();
     let (places, appended) = places(length, entries);
     let last = length
         .checked_sub(1)
         .map_or(rows_start..rows_start, |last| rows.range(last));
     let first_line_end =
-        memchr::memchr2(b'\n', b'\r', text.as_bytes()).map_or("", |at| line_end_at(text, at));
-    let line_end = |near: &Range<usize>| {
-        [
-            line_end_before(text, near.start),
-            line_end_at(text, near.end),
-            first_line_end,
-        ]
-        .into_iter()
-        .find(|end| !end.is_empty())
-        .unwrap_or("\n")
-    };
+        memchr::memchr2(b'\n', b'\r', text.as_bytes()).map_or("\n", |at| line_end_at(text, at));
     let is_unterminated = if length == 0 {
         line_end_before(text, rows_start).is_empty() && rows_start > bom_length(text)
     } else {
         last.end == text.len()
     };
-
-    // Where the last lines go and the file has no final line end, the one before them goes too.
-    let mut cut = text.len();
-    for place in places
-        .iter()
-        .rev()
-        .take_while(|place| is_unterminated && place.taken_by.is_none())
-    {
-        let range = rows.range(place.position);
-        if range.end == cut {
-            cut = range.start - line_end_before(text, range.start).len();
+    let mut lines = Lines {
+        text,
+        first_line_end,
+        is_unterminated,
+        cut: text.len(),
+        out: Patches::default(),
+    };
+    if is_unterminated {
+        for place in places
+            .iter()
+            .rev()
+            .take_while(|place| place.taken_by.is_none())
+        {
+            let range = rows.range(place.position);
+            if range.end == lines.cut {
+                lines.cut = range.start - line_end_before(text, range.start).len();
+            }
         }
     }
     for place in &places {
-        if place.inserted.is_empty()
-            && place.taken_by.is_some_and(|entry| {
-                entry.from == Some(place.position) && entry.content.is_untouched()
-            })
-        {
-            continue;
+        let is_untouched = |entry: &Entry<Item>| {
+            entry.from == Some(place.position) && entry.content.is_untouched()
+        };
+        if !place.inserted.is_empty() || !place.taken_by.is_some_and(is_untouched) {
+            lines.patch_place(place, rows);
         }
+    }
+    lines.out.remove(lines.cut..text.len());
+    lines.append(last, length, appended, rows);
+    lines.out
+}
+
+/// The line ends of a text whose rows come, go and move.
+struct Lines<'t> {
+    text: &'t str,
+    first_line_end: &'static str,
+    /// No line end follows the last row, and so none will.
+    is_unterminated: bool,
+    /// All from here on is removed: the last rows of an unterminated text, with the line end before them.
+    cut: usize,
+    out: Patches,
+}
+
+impl Lines<'_> {
+    /// The line end for a new row beside the one at `near`.
+    fn line_end(&self, near: &Range<usize>) -> &'static str {
+        let nearby = [
+            line_end_before(self.text, near.start),
+            line_end_at(self.text, near.end),
+        ];
+        nearby
+            .into_iter()
+            .find(|end| !end.is_empty())
+            .unwrap_or(self.first_line_end)
+    }
+
+    fn patch_place<'a>(&mut self, place: &Place<Item<'a>>, rows: &mut impl RowWriter<'a>) {
         let range = rows.range(place.position);
         for entry in place.inserted {
-            rows.insert(range.start, place.position, entry.content, &mut out);
-            out.insert(range.start, line_end(&range));
+            rows.insert(range.start, place.position, entry.content, &mut self.out);
+            self.out.insert(range.start, self.line_end(&range));
         }
+        let end_here = line_end_at(self.text, range.end);
         match place
             .taken_by
             .and_then(|entry| entry.from.zip(Some(entry.content)))
         {
-            Some((from, item)) if from == place.position => rows.change(from, item, &mut out),
+            Some((from, item)) if from == place.position => rows.change(from, item, &mut self.out),
             Some((from, item)) => {
                 let mut changes = Patches::default();
                 rows.change(from, item, &mut changes);
                 let moved = rows.range(from);
-                out.insert_moved(range.start, moved.clone(), &changes);
+                let own_end = line_end_at(self.text, moved.end);
+                self.out.insert_moved(range.start, moved, &changes);
                 // Its line end comes along, unless it has none or this place is to have none.
-                let [own_end, end_here] = [&moved, &range].map(|row| line_end_at(text, row.end));
                 if own_end == end_here
                     || own_end.is_empty()
                     || end_here.is_empty()
-                    || range.end >= cut
+                    || range.end >= self.cut
                 {
-                    out.remove(range);
+                    self.out.remove(range);
                 } else {
-                    out.replace(range.start..range.end + end_here.len(), own_end);
+                    self.out
+                        .replace(range.start..range.end + end_here.len(), own_end);
                 }
             }
-            None if range.start >= cut => {}
-            None => out.remove(range.start..range.end + line_end_at(text, range.end).len()),
+            None if range.start >= self.cut => {}
+            None => self.out.remove(range.start..range.end + end_here.len()),
         }
     }
-    let own_end = if length == 0 {
-        ""
-    } else {
-        line_end_at(text, last.end)
-    };
-    let (at, line_end) = (
-        last.end + own_end.len(),
-        if own_end.is_empty() {
-            line_end(&last)
+
+    /// Adds `entries` after the `last` of `length` old rows.
+    fn append<'a>(
+        &mut self,
+        last: Range<usize>,
+        length: usize,
+        entries: &[Entry<Item<'a>>],
+        rows: &mut impl RowWriter<'a>,
+    ) {
+        let own_end = if length == 0 {
+            ""
+        } else {
+            line_end_at(self.text, last.end)
+        };
+        let at = last.end + own_end.len();
+        let line_end = if own_end.is_empty() {
+            self.line_end(&last)
         } else {
             own_end
-        },
-    );
-    let is_emptied = cut <= bom_length(text);
-    if cut < text.len() {
-        out.remove(cut..text.len());
+        };
+        let is_emptied = self.cut <= bom_length(self.text);
+        for (index, entry) in entries.iter().enumerate() {
+            if self.is_unterminated && !(is_emptied && index == 0) {
+                self.out.insert(at, line_end);
+            }
+            rows.insert(at, length, entry.content, &mut self.out);
+            if !self.is_unterminated {
+                self.out.insert(at, line_end);
+            }
+        }
     }
-    for (index, entry) in appended.iter().enumerate() {
-        out.insert(
-            at,
-            if is_unterminated && !(is_emptied && index == 0) {
-                line_end
-            } else {
-                ""
-            },
-        );
-        rows.insert(at, length, entry.content, &mut out);
-        out.insert(at, if is_unterminated { "" } else { line_end });
-    }
-    out
 }

@@ -6,12 +6,14 @@ use super::encoding::Encoding;
 use crate::diagnostic::RefusalKind;
 use crate::value::{Edit, Item, Objection, SlotIndex, Value};
 
+/// One range of the old text, and what takes its place.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Patch {
     pub range: Range<usize>,
     pub with: Replacement,
 }
 
+/// A piece of the new text.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Replacement {
     /// A range of [`Patches::text`].
@@ -28,10 +30,12 @@ pub struct Patches {
 }
 
 impl Patches {
+    /// Whether the text stays as it is.
     pub fn is_empty(&self) -> bool {
         self.list.is_empty()
     }
 
+    /// Puts `text` in the place of `range`, which lies after all earlier patches.
     pub fn replace(&mut self, range: Range<usize>, text: &str) {
         let start = self.text.len();
         self.text += text;
@@ -50,10 +54,12 @@ impl Patches {
         }
     }
 
+    /// Adds `text`, after any that was added there before.
     pub fn insert(&mut self, at: usize, text: &str) {
         self.replace(at..at, text);
     }
 
+    /// Takes `range` out.
     pub fn remove(&mut self, range: Range<usize>) {
         self.replace(range, "");
     }
@@ -86,6 +92,7 @@ impl Patches {
             }));
     }
 
+    /// Puts the patches in order of position. Those at one position keep theirs.
     pub fn sort(&mut self) {
         self.list.sort_by_key(|patch| patch.range.start);
     }
@@ -95,6 +102,7 @@ impl Patches {
         parts(&self.list, 0..length)
     }
 
+    /// What `old` becomes.
     pub fn apply(&self, old: &str) -> String {
         self.apply_some(0..self.list.len(), old, 0..old.len())
     }
@@ -196,6 +204,7 @@ pub fn entries<'a>(old: Value<'a>, edit: Edit<'a>) -> Vec<Entry<Item<'a>>> {
     entries
 }
 
+/// The objection that a file has no way to write this edit.
 pub fn cannot_store<'a>(
     edit: Edit<'a>,
     reason: impl Into<String>,

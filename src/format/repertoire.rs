@@ -55,7 +55,6 @@ fn is_big5(bytes: &[u8]) -> bool {
 
 /// Takes the labels of the web, and the names and numbers that Python and Windows use.
 pub fn meaning(name: &str) -> Meaning {
-    let part = |name, table, has| Meaning::Part(Repertoire { name, table, has });
     let squeezed = name.to_lowercase().replace(['_', '-', ' '], "");
     let page = ["windows", "cp", "ms", "ibm"]
         .into_iter()
@@ -63,43 +62,10 @@ pub fn meaning(name: &str) -> Meaning {
     let key = page
         .filter(|page| page.parse::<u16>().is_ok())
         .unwrap_or(&squeezed);
+    if let Some(part) = repertoire(key) {
+        return Meaning::Part(part);
+    }
     let label = match key {
-        "ascii" | "usascii" | "us" | "646" | "20127" | "ansix3.41968" => {
-            return part(ASCII, "windows-1252", <[u8]>::is_ascii);
-        }
-        "latin1" | "latin" | "l1" | "iso88591" | "819" | "28591" => {
-            return part("ISO-8859-1", "windows-1252", is_iso);
-        }
-        "latin5" | "l5" | "iso88599" | "28599" => {
-            return part("ISO-8859-9", "windows-1254", is_iso);
-        }
-        "iso885911" | "thai" => return part("ISO-8859-11", "windows-874", is_iso),
-        "tis620" => {
-            return part("TIS-620", "windows-874", |bytes| {
-                !matches!(bytes, [0x80..=0xA0])
-            });
-        }
-        "koi8u" | "21866" => {
-            return part("KOI8-U", "koi8-ru", |bytes| !matches!(bytes, [0xAE | 0xBE]));
-        }
-        "gb2312" | "euccn" | "chinese" | "20936" => return part("GB2312", "cp936", is_gb2312),
-        "gbk" => return part("GBK", "cp936", |bytes| bytes != [0x80]),
-        "big5" | "big5tw" => return part("Big5", "cp950", is_big5),
-        "euckr" | "korean" | "51949" => {
-            return part("EUC-KR", "cp949", |bytes| {
-                matches!(bytes, [0..=0x7F] | [0xA1..=0xFF, 0xA1..=0xFF])
-            });
-        }
-        "eucjp" | "ujis" => {
-            return part("EUC-JP", "cp51932", |bytes| {
-                !matches!(bytes, [0xAD | 0xF9..=0xFF, _])
-            });
-        }
-        "shiftjis" | "sjis" => {
-            return part("Shift_JIS", "cp932", |bytes| {
-                !matches!(bytes, [0x80] | [0x87 | 0xED..=0xFF, _])
-            });
-        }
         "utf8" | "u8" | "utf" | "utf8sig" | "utf8bom" | "utf8nobom" | "utf8mb4" | "65001" => {
             "utf-8"
         }
@@ -123,6 +89,38 @@ pub fn meaning(name: &str) -> Meaning {
         _ => return Meaning::Table(numbered_label(key).unwrap_or_else(|| name.replace('_', "-"))),
     };
     Meaning::Table(label.to_owned())
+}
+
+/// `key` is a name in lower case, without punctuation, and without a prefix such as `cp` before a number.
+fn repertoire(key: &str) -> Option<Repertoire> {
+    let part = |name, table, has| Some(Repertoire { name, table, has });
+    match key {
+        "ascii" | "usascii" | "us" | "646" | "20127" | "ansix3.41968" => {
+            part(ASCII, "windows-1252", <[u8]>::is_ascii)
+        }
+        "latin1" | "latin" | "l1" | "iso88591" | "819" | "28591" => {
+            part("ISO-8859-1", "windows-1252", is_iso)
+        }
+        "latin5" | "l5" | "iso88599" | "28599" => part("ISO-8859-9", "windows-1254", is_iso),
+        "iso885911" | "thai" => part("ISO-8859-11", "windows-874", is_iso),
+        "tis620" => part("TIS-620", "windows-874", |bytes| {
+            !matches!(bytes, [0x80..=0xA0])
+        }),
+        "koi8u" | "21866" => part("KOI8-U", "koi8-ru", |bytes| !matches!(bytes, [0xAE | 0xBE])),
+        "gb2312" | "euccn" | "chinese" | "20936" => part("GB2312", "cp936", is_gb2312),
+        "gbk" => part("GBK", "cp936", |bytes| bytes != [0x80]),
+        "big5" | "big5tw" => part("Big5", "cp950", is_big5),
+        "euckr" | "korean" | "51949" => part("EUC-KR", "cp949", |bytes| {
+            matches!(bytes, [0..=0x7F] | [0xA1..=0xFF, 0xA1..=0xFF])
+        }),
+        "eucjp" | "ujis" => part("EUC-JP", "cp51932", |bytes| {
+            !matches!(bytes, [0xAD | 0xF9..=0xFF, _])
+        }),
+        "shiftjis" | "sjis" => part("Shift_JIS", "cp932", |bytes| {
+            !matches!(bytes, [0x80] | [0x87 | 0xED..=0xFF, _])
+        }),
+        _ => None,
+    }
 }
 
 /// The label of a Windows code page, or of a part of ISO 8859, from a `key` such as `1250` or `iso88592`.

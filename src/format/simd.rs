@@ -4,6 +4,7 @@
 
 #![allow(unsafe_code)]
 
+/// Bytes that are looked at together.
 pub const BLOCK: usize = 64;
 /// The room that [`Lanes::spread`] needs.
 pub const SPREAD: usize = BLOCK + 8;
@@ -56,6 +57,7 @@ impl Lanes for Portable {
     }
 }
 
+/// Runs `scan` with the best [`Lanes`] that there are.
 pub fn scan<S: Scan>(scan: S) -> S::Output {
     #[cfg(target_arch = "x86_64")]
     if let Some(lanes) = avx2::Avx2::detect() {
@@ -115,6 +117,7 @@ mod avx2 {
     pub struct Avx2(());
 
     impl Avx2 {
+        /// `None` if the processor lacks them, or they are turned off.
         pub fn detect() -> Option<Self> {
             static USABLE: LazyLock<bool> = LazyLock::new(|| {
                 let is_there = is_x86_feature_detected!("avx2")
@@ -125,6 +128,7 @@ mod avx2 {
             USABLE.then_some(Self(()))
         }
 
+        /// Runs `scan`, compiled for these features.
         pub fn run<S: Scan>(self, scan: S) -> S::Output {
             #[target_feature(enable = "avx2,bmi1,popcnt")]
             fn with_features<S: Scan>(lanes: Avx2, scan: S) -> S::Output {

@@ -15,6 +15,7 @@ pub const BLOCK: usize = 256 << 10;
 /// The line is known at every multiple of this.
 const LINE_MARK: usize = 2 << 10;
 
+/// The content of a file or a stream.
 #[derive(Debug)]
 pub struct Blob {
     store: Store,
@@ -39,6 +40,7 @@ impl From<Vec<u8>> for Blob {
 }
 
 impl Blob {
+    /// The first `length` bytes of an open file.
     pub fn of_file(file: File, length: u64) -> Self {
         Self {
             store: Store::File(file),
@@ -47,10 +49,12 @@ impl Blob {
         }
     }
 
+    /// How many bytes it has.
     pub fn len(&self) -> usize {
         self.length
     }
 
+    /// All its bytes, unless they would have to be read.
     pub fn in_memory(&self) -> Option<&[u8]> {
         if let Store::Memory(bytes) = &self.store {
             Some(bytes)
@@ -85,6 +89,7 @@ impl Blob {
         }
     }
 
+    /// Hands all its bytes to `each`, in order.
     pub fn for_each_block(&self, mut each: impl FnMut(&[u8]) -> io::Result<()>) -> io::Result<()> {
         let mut buffer = Vec::new();
         (0..self.length)
@@ -148,6 +153,7 @@ pub struct Spool {
 }
 
 impl Spool {
+    /// All that was written.
     pub fn finish(self) -> Blob {
         self.file.map_or_else(
             || Blob::from(self.bytes),

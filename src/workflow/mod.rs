@@ -6,6 +6,8 @@ mod check;
 mod columns;
 mod decoding;
 mod deletions;
+#[cfg(test)]
+mod dialect_tests;
 mod diff;
 mod ending;
 mod examples;

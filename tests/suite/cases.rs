@@ -18,6 +18,8 @@ struct Group {
     view: Option<String>,
     /// Words of the error that `get` must give.
     invalid: Option<Vec<String>>,
+    /// Words of the warnings that `get` must give. With an empty list, it must give none.
+    warns: Option<Vec<String>>,
     #[serde(default)]
     edits: BTreeMap<String, Edit>,
 }
@@ -38,6 +40,15 @@ fn assert_mentions(error: &putback::Error, words: &[String]) {
     assert!(
         words.iter().all(|word| error.to_string().contains(word)),
         "should mention {words:?}:\n{error}"
+    );
+}
+
+fn assert_warns(warnings: &[putback::Warning], words: &[String]) {
+    let said = format!("{warnings:?}");
+    assert_eq!(warnings.is_empty(), words.is_empty(), "{said}");
+    assert!(
+        words.iter().all(|word| said.contains(word)),
+        "should mention {words:?}: {said}"
     );
 }
 
@@ -132,6 +143,11 @@ fn run(name: &str, group: &Group) -> Vec<String> {
             got.as_ref().map(|(view, _)| String::from_utf8_lossy(view))
         ),
     });
+    if let (Ok((_, lens)), Some(words)) = (&got, &group.warns) {
+        attempt("the warnings", &|| {
+            assert_warns(lens.get(&sources, &options).unwrap().warnings(), words)
+        });
+    }
     for ((_, lens), (what, edit)) in got
         .iter()
         .flat_map(|got| group.edits.iter().map(move |edit| (got, edit)))

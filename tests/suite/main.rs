@@ -5,6 +5,7 @@ mod cases;
 #[cfg(all(unix, feature = "cli"))]
 mod command;
 mod dates;
+mod formats;
 mod laws;
 mod layers;
 mod limits;

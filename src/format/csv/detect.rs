@@ -15,10 +15,10 @@ use super::table::{QuotingBasis, TableDialect};
 use crate::diagnostic::wording::{did_you_mean, names};
 use crate::format::lines::line_end_at;
 use crate::format::malformed::{Malformed, Misgiving};
-use crate::format::settings::{DecimalMark, Quoting};
+use crate::format::settings::{DecimalMark, Quoting, Settings};
 use crate::format::source::Probe;
 use crate::limits::COLUMNS;
-use crate::value::{CellType, Map};
+use crate::value::{CellType, Map, Set};
 
 /// `None` if the probe's head is too short to tell.
 pub fn detect(probe: &Probe) -> Result<Option<TableDialect>, Malformed> {
@@ -140,6 +140,36 @@ fn columns(beginning: Beginning, layout: &Layout) -> Result<Vec<String>, Malform
     Ok(column_names(header, beginning.expected))
 }
 
+/// The type of each of the `columns`, whose header starts at `offset`.
+fn types(
+    columns: &[String],
+    settings: &Settings,
+    offset: usize,
+) -> Result<Vec<CellType>, Malformed> {
+    let present: Set<&str> = columns.iter().map(String::as_str).collect();
+    if let Some(unknown) = settings
+        .columns
+        .keys()
+        .find(|name| !present.contains(name.as_str()))
+    {
+        let hint = did_you_mean(unknown, columns.iter().map(String::as_str))
+            .unwrap_or_else(|| format!("the columns are {}", names(columns)));
+        let message =
+            format!("`source.columns` names `{unknown}`, and the header has no such column");
+        return Err(Malformed::new(offset, message).hint(hint));
+    }
+    Ok(columns
+        .iter()
+        .map(|name| {
+            settings
+                .columns
+                .get(name)
+                .copied()
+                .unwrap_or(CellType::Text)
+        })
+        .collect())
+}
+
 /// The dialect as far as the `layout` tells it: with no footer, and knowing nothing of its numbers.
 fn dialect(
     beginning: Beginning,
@@ -159,25 +189,13 @@ fn dialect(
         .filter(|_| settings.header != Some(false));
     let columns = columns(beginning, layout)?;
     let positions: Map<&str, u32> = columns.iter().map(String::as_str).zip(0..).collect();
-    if let Some(unknown) = settings
-        .columns
-        .keys()
-        .find(|name| !positions.contains_key(name.as_str()))
-    {
-        let hint = did_you_mean(unknown, positions.keys().copied())
-            .unwrap_or_else(|| format!("the columns are {}", names(&columns)));
-        let message =
-            format!("`source.columns` names `{unknown}`, and the header has no such column");
-        return Err(
-            Malformed::new(header.map_or(0, |header| header.range.start), message).hint(hint),
-        );
-    }
     Ok(TableDialect {
         delimiter,
-        types: columns
-            .iter()
-            .map(|name| settings.columns.get(name).copied().unwrap_or_default())
-            .collect(),
+        types: types(
+            &columns,
+            settings,
+            header.map_or(0, |header| header.range.start),
+        )?,
         decimal: settings.decimal,
         misgiving: if expected.is_view {
             None

@@ -199,8 +199,8 @@ impl Layout {
     }
 }
 
-/// The likeliest layout. `None` if `beginning` is too short to tell.
-pub fn choose(beginning: Beginning) -> Result<Option<Layout>, Malformed> {
+/// A layout for each delimiter that there may be, the likeliest first. `None` if `beginning` is too short to tell.
+fn ranked(beginning: Beginning) -> Option<Vec<(Score, Layout)>> {
     let Beginning {
         text,
         format,
@@ -226,7 +226,7 @@ pub fn choose(beginning: Beginning) -> Result<Option<Layout>, Malformed> {
         .map(|layout| (layout.score(beginning), layout))
         .collect();
     if scored.len() < delimiters.len() && !beginning.is_whole {
-        return Ok(None);
+        return None;
     }
     // In a file called TSV, commas are text unless the expected columns say otherwise.
     let is_named = |layout: &Layout| format == Format::Tsv && layout.syntax.delimiter == b'\t';
@@ -237,6 +237,15 @@ pub fn choose(beginning: Beginning) -> Result<Option<Layout>, Malformed> {
         scored.retain(|(_, layout)| is_named(layout));
     }
     scored.sort_by_key(|&(score, _)| Reverse(score));
+    Some(scored)
+}
+
+/// The likeliest layout. `None` if `beginning` is too short to tell.
+pub fn choose(beginning: Beginning) -> Result<Option<Layout>, Malformed> {
+    let Beginning { text, settings, .. } = beginning;
+    let Some(mut scored) = ranked(beginning) else {
+        return Ok(None);
+    };
     if scored.is_empty() && settings.header_line.is_some() {
         return Err(Malformed::new(
             text.len(),

@@ -11,6 +11,7 @@ pub struct Positions<'a> {
 }
 
 impl<'a> Positions<'a> {
+    /// An empty list with room for `expected` entries.
     pub fn new(arena: &'a Arena, expected: usize) -> Self {
         Self {
             arena,
@@ -52,10 +53,12 @@ impl<'a> Positions<'a> {
         }
     }
 
+    /// The entries so far.
     pub fn written(&self) -> &[u32] {
         &self.room[..self.count]
     }
 
+    /// All the entries, for as long as the arena lives.
     pub fn finish(self) -> &'a [u32] {
         &self.room[..self.count]
     }

@@ -110,7 +110,7 @@ impl TableDialect {
             Some("footer_lines")
         } else if self.likely_decimal != other.likely_decimal
             || self.decimal != other.decimal
-            || self.has_searched_for_mark()
+            || (self.has_searched_for_mark() && self.known_decimal() != other.known_decimal())
         {
             Some("decimal")
         } else {

@@ -19,6 +19,7 @@ pub struct Spelling<'a> {
 }
 
 impl<'a> Spelling<'a> {
+    /// Prepares `bytes` for comparing.
     pub fn new(bytes: &'a [u8]) -> Self {
         let (mut head, mut mask) = ([0; 16], [0; 16]);
         for (position, &byte) in bytes.iter().take(16).enumerate() {
@@ -31,6 +32,7 @@ impl<'a> Spelling<'a> {
         }
     }
 
+    /// Whether `text` starts with these bytes.
     #[inline(always)]
     pub fn starts(&self, text: &[u8]) -> bool {
         match text.first_chunk::<16>() {

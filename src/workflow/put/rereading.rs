@@ -115,11 +115,16 @@ fn begins_alike(
 
 /// Whether two dialects find the same rows in `text`.
 fn read_alike(text: &Blob, old: &Dialect, new: &Dialect) -> bool {
-    let rows = |dialect: &Dialect| {
-        dialect.rows_start().unwrap_or(0).min(text.len())..text.len() - dialect.footer().len()
-    };
+    let rows = old.rows_start().unwrap_or(0).min(text.len())..text.len() - old.footer().len();
     let names = |dialect: &Dialect| dialect.table().map(|table| table.names.clone());
-    if rows(old) != rows(new) || (names(old) != names(new) && !rows(old).is_empty()) {
+    // The header gains a line end with its first row, if it had none.
+    let (start, mut buffer) = (new.rows_start().unwrap_or(0), Vec::new());
+    let between = text.read(start.min(rows.start)..start.max(rows.start), &mut buffer);
+    let starts_alike = between.is_ok_and(|bytes| bytes.iter().all(|byte| b"\r\n".contains(byte)));
+    if !starts_alike
+        || old.footer() != new.footer()
+        || (names(old) != names(new) && !rows.is_empty())
+    {
         return false;
     }
     let compare = |_, bytes: &[u8]| {
@@ -136,7 +141,7 @@ fn read_alike(text: &Blob, old: &Dialect, new: &Dialect) -> bool {
             ControlFlow::Break(())
         }
     };
-    search_rows(text, rows(old), |bytes| old.last_cut(bytes), compare) == Ok(None)
+    search_rows(text, rows, |bytes| old.last_cut(bytes), compare) == Ok(None)
 }
 
 /// The patched text, or its first `length` bytes.
