@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::atomic::{Stamp, settle};
 use super::blob::{Blob, Spool};
 use super::gzip;
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Error, Result, Warning};
 
 /// Files up to this size are read once, and then worked on in memory.
 const HELD_IN_MEMORY: u64 = 1 << 20;
@@ -43,6 +43,8 @@ pub(super) struct Snapshot {
     pub packed: Option<Arc<Blob>>,
     /// For a regular file.
     pub stamp: Option<Stamp>,
+    /// Says that an interrupted write to it had to be ended first.
+    pub recovery: Option<Warning>,
 }
 
 impl Input {
@@ -91,8 +93,39 @@ impl Input {
         }
     }
 
+    /// The `inputs` as they were together, even if a write to several of them goes on meanwhile.
+    pub(super) fn snapshots(inputs: &[Input]) -> Result<Vec<Snapshot>> {
+        // A file that keeps changing, such as a log, is in the end taken as it is.
+        const ROUNDS: usize = 3;
+        let mut snapshots = inputs
+            .iter()
+            .map(Input::snapshot)
+            .collect::<Result<Vec<_>>>()?;
+        if inputs.len() == 1 {
+            return Ok(snapshots);
+        }
+        for _ in 0..ROUNDS {
+            let mut is_steady = true;
+            for (input, snapshot) in inputs.iter().zip(&mut snapshots) {
+                let Some(stamp) = &snapshot.stamp else {
+                    continue;
+                };
+                let recovery = settle(&stamp.path)?.or(snapshot.recovery.take());
+                if stamp.check_unchanged(None).is_err() {
+                    *snapshot = input.snapshot()?;
+                    is_steady = false;
+                }
+                snapshot.recovery = recovery;
+            }
+            if is_steady {
+                break;
+            }
+        }
+        Ok(snapshots)
+    }
+
     pub(super) fn snapshot(&self) -> Result<Snapshot> {
-        let snapshot = |stored: Arc<Blob>, stamp| {
+        let snapshot = |stored: Arc<Blob>, stamp, recovery| {
             let (bytes, packed) = match gzip::unpack(&self.name, &stored)? {
                 Some(content) => (Arc::new(content), Some(stored)),
                 None => (stored, None),
@@ -102,14 +135,15 @@ impl Input {
                 bytes,
                 packed,
                 stamp,
+                recovery,
             })
         };
         let path = match &self.place {
-            Place::Held(bytes) => return snapshot(bytes.clone(), None),
+            Place::Held(bytes) => return snapshot(bytes.clone(), None, None),
             Place::Path(path) => path,
         };
         let unreadable = |error| Error::io(format_args!("read {}", self.name), &error);
-        settle(path)?;
+        let recovery = settle(path)?;
         let file = File::open(path).map_err(unreadable)?;
         let metadata = file.metadata().map_err(unreadable)?;
         let stamp = metadata.is_file().then(|| Stamp::new(path, &metadata));
@@ -119,7 +153,7 @@ impl Input {
         } else {
             drain(&self.name, file)?
         };
-        snapshot(Arc::new(bytes), stamp)
+        snapshot(Arc::new(bytes), stamp, recovery)
     }
 }
 

@@ -103,10 +103,7 @@ impl<'s> Sources<'s> {
         let for_these_files = lens.for_files(&names)?;
         let lens = for_these_files.as_ref().unwrap_or(lens);
         lens.check_source_count(inputs.len())?;
-        let snapshots = inputs
-            .iter()
-            .map(Input::snapshot)
-            .collect::<Result<Vec<_>>>()?;
+        let snapshots = Input::snapshots(inputs)?;
         // The rules ask the same of each of many files.
         let last = lens.entry.arity - lens.file.file_names.len().max(1);
         let expected: Vec<Expected> = (0..=last).map(|source| lens.expected(source)).collect();
@@ -214,10 +211,12 @@ impl<'s> Sources<'s> {
     }
 
     pub fn warnings(&self) -> Vec<Warning> {
-        self.files
+        let recoveries = self
+            .snapshots
             .iter()
-            .flat_map(|file| file.warnings.clone())
-            .collect()
+            .filter_map(|file| file.recovery.clone());
+        let of_content = self.files.iter().flat_map(|file| file.warnings.clone());
+        recoveries.chain(of_content).collect()
     }
 
     /// The columns of the view and their rules. Of a source that can be streamed, the first rows tell them.

@@ -133,7 +133,8 @@ fn a_rename_that_fails_undoes_the_others_with_or_without_hard_links() {
 #[ignore = "needs strace"]
 fn a_change_since_the_kill_is_never_lost() {
     // The first two files were replaced, and the third was not.
-    for (changed, expected) in [(0, "722"), (2, "117")] {
+    for (changed, expected, words) in [(0, "722", "been finished"), (2, "117", "been rolled back")]
+    {
         let sources = Sources::new(3);
         sources.kill_put_before_rename(3);
         sources.set(changed, 7);
@@ -142,7 +143,8 @@ fn a_change_since_the_kill_is_never_lost() {
             sources.with_fault(&sources.open(1), RENAME, "signal=KILL:when=1"),
             None
         );
-        sources.folder.run(&sources.open(1), 0);
+        let [_, said] = sources.folder.run(&sources.open(1), 0);
+        assert!(said.contains(words), "{said}");
         assert_eq!(
             (sources.numbers(), sources.leftovers()),
             (expected.into(), "".into())
@@ -199,6 +201,22 @@ fn a_reader_waits_for_a_write_that_is_running() {
     }
     assert!(sources.folder.run(&sources.open(2), 0)[0].contains('2'));
     assert!(put.wait().unwrap().success());
+}
+
+#[test]
+fn a_reader_never_sees_one_file_old_and_another_new() {
+    let sources = Sources::new(2);
+    sources
+        .folder
+        .write("three.yaml", "rules: 'view(a, pause, b) -> [a.n, b.n]'");
+    // The reader has read the first file by the time that it opens the pipe, and waits there during the write.
+    let script = format!(
+        "mkfifo pause.json; putback get three.yaml d0/s.json pause.json d1/s.json &
+        {{ {}; echo 0; }} > pause.json; wait",
+        sources.put()
+    );
+    let [view, _] = sources.folder.run(&script, 0);
+    assert_eq!(view.split_whitespace().collect::<String>(), "[2,2]");
 }
 
 #[test]

@@ -8,41 +8,53 @@ use super::journal::{Entry, Fingerprint, Journal, Phase, journal_of};
 use super::lock::Lock;
 use super::paths::resolve;
 use super::temporary::Uninterrupted;
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, ErrorKind, Result, Warning};
 
 /// How long a write that is still running is waited for. It may have thousands of files to sync.
 const PATIENCE: Duration = Duration::from_secs(60);
 
 /// Makes sure that `path` is not in the middle of a write to several files.
-/// If one is running, this waits for it; if its process is gone, this finishes it or rolls it back.
-pub fn settle(path: &Path) -> Result<()> {
+/// If one is running, this waits for it; if its process is gone, this finishes it or rolls it back, and says so.
+pub fn settle(path: &Path) -> Result<Option<Warning>> {
     let Some(journal) = resolve(path).ok().and_then(|target| journal_of(&target)) else {
-        return Ok(());
+        return Ok(None);
     };
     let _lock = Lock::wait(&journal, path, PATIENCE)?;
     if !journal.exists() {
-        return Ok(());
+        return Ok(None);
     }
     let _turn = Uninterrupted::begin();
-    let outcome = Journal::read(&journal).and_then(recover);
-    let trouble = match outcome {
-        Ok(Outcome::Ended) => return Ok(()),
-        Ok(Outcome::Stuck(trouble)) => trouble,
-        Err(error) => error.to_string(),
-    };
-    let message = format!(
-        "a write to {} and other files was cut short, and cannot be finished or undone: {trouble}",
+    let event = format!(
+        "a write to {} and other files was cut short",
         path.display()
     );
-    let hint = format!(
-        "{} lists the files and their drafts; to take the files as they are now, delete it",
-        journal.display()
-    );
-    Err(Error::new(ErrorKind::Io, message).with_hint(hint))
+    let unresolved = |trouble: String| {
+        let hint = format!(
+            "{} lists the files and their drafts; to take the files as they are now, delete it",
+            journal.display()
+        );
+        Error::new(
+            ErrorKind::Io,
+            format!("{event}, and cannot be finished or undone: {trouble}"),
+        )
+        .with_hint(hint)
+    };
+    let ending = match Journal::read(&journal).and_then(recover) {
+        Ok(Outcome::Finished) => "finished",
+        Ok(Outcome::RolledBack) => "rolled back",
+        Ok(Outcome::Stuck(trouble)) => return Err(unresolved(trouble)),
+        Err(error) => return Err(unresolved(error.to_string())),
+    };
+    Ok(Some(Warning {
+        message: format!("{event}, and has now been {ending}"),
+        hint: None,
+        location: None,
+    }))
 }
 
 enum Outcome {
-    Ended,
+    Finished,
+    RolledBack,
     /// Either way would lose what somebody has changed since. It says which files those are.
     Stuck(String),
 }
@@ -87,7 +99,10 @@ fn recover(mut journal: Journal) -> io::Result<Outcome> {
         restore(&journal)?;
     }
     journal.remove();
-    Ok(Outcome::Ended)
+    Ok(match journal.phase {
+        Phase::Replacing => Outcome::Finished,
+        Phase::Preparing | Phase::Restoring => Outcome::RolledBack,
+    })
 }
 
 /// The first file that does not hold what is `expected` of it.
