@@ -14,6 +14,7 @@ fn each_of_these_rewrites_p_of_s_of_z_to_z() {
         "(SIG (p Nat -> Nat) (s Nat -> Nat) (z -> Nat)) (RULES p(z) -> s(z) p(s(n)) -> n)",
         "(VAR n) (SIG (p 1) (s 1)) (RULES p(z) -> s(z) p(s(n)) -> n)",
         "(RULES p(s(n)) -> n) (VAR n)",
+        "; old line ends\r(format TRS) (fun p 1) (fun s 1) (rule (p (s n)) n)",
         "(VAR n) (RULES p(s(n)) -> n) (COMMENT see 1) and 2) :-) )",
         "(VAR n) (RULES p(s(n)) -> n) (COMMENT half open [0, 1( )\n",
         "(from a lecture) (VAR n) (STRATEGY INNERMOST) (RULES p(s(n)) -> n)",

@@ -172,7 +172,7 @@ impl<'t> Cursor<'t> {
         let mut rest = self.text[self.at..].trim_start();
         while self.comment.is_some_and(|mark| rest.starts_with(mark)) {
             rest = rest
-                .trim_start_matches(|character| character != '\n')
+                .trim_start_matches(|character| !matches!(character, '\n' | '\r'))
                 .trim_start();
         }
         self.at = self.text.len() - rest.len();
