@@ -26,12 +26,14 @@
 //!
 //! The default feature `cli` builds the command. A library needs none of it: `default-features = false`.
 
+mod delta;
 mod diagnostic;
 mod format;
 mod laws;
 mod lens;
 mod limits;
 mod machine;
+mod report;
 mod rewrite;
 mod syntax;
 mod term;
@@ -39,14 +41,15 @@ mod term;
 mod testing;
 mod transform;
 mod value;
+mod verify;
 mod workflow;
 
 pub use diagnostic::{Error, ErrorKind, Location, Refusal, RefusalKind, Warning};
 pub use format::Format;
 pub use laws::{Counterexample, Law, Mend, Proof, Question, Report, Tally, TestOutcome, Verdict};
 pub use lens::{
-    Access, Align, Change, ChangeKind, Explanation, FieldExplanation, KeyChange, Lens, NewField,
-    Order, Respelled, Summary,
+    Absent, Access, Align, Change, ChangeKind, Conflict, Explanation, FieldExplanation, KeyChange,
+    Lens, NewField, Order, Respelled, Summary,
 };
 pub use syntax::Notation;
 pub use transform::Traces;

@@ -78,6 +78,12 @@ pub struct Refusal {
     pub file: String,
     /// The row's line in that file. A deleted row has none.
     pub line: Option<usize>,
+    /// The row's position in the edited view, counted from 0. A deleted row has none.
+    #[serde(skip)]
+    pub row: Option<usize>,
+    /// For a deleted row, its position in the view that was handed out.
+    #[serde(skip)]
+    pub base_row: Option<usize>,
     /// The row's key, such as `id b1`, or its number if there is no key.
     pub key: Option<String>,
     /// The field, as a path from the row.
@@ -104,6 +110,8 @@ impl Refusal {
             kind,
             file: file.to_owned(),
             line: None,
+            row: None,
+            base_row: None,
             key: None,
             field: None,
             old: None,

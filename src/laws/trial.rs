@@ -4,12 +4,12 @@ use super::checker::Checker;
 use super::report::{Counterexample, Law, Report, Tally};
 use super::sample::Sample;
 use crate::diagnostic::wording::shorten;
-use crate::diagnostic::{Error, RefusalKind, Result};
+use crate::diagnostic::{Error, Result};
 use crate::format::{
     Columns, Dialect, Document, Encoding, Expected, Format, Settings, ViewFile, ViewWriter,
     read_sheet,
 };
-use crate::lens::{Edited, Outcome, Policy, Respelled, Session, Thoroughness};
+use crate::lens::{BrokenLaw, Edited, Outcome, Policy, Respelled, Session, Thoroughness};
 use crate::limits::Budget;
 use crate::value::{Arena, Value};
 
@@ -112,6 +112,7 @@ impl Checker<'_> {
                 columns: file.columns.as_ref(),
                 ignored_columns: &[],
             },
+            lineup: None,
             excerpt: None,
         };
         let outcome = session.put(edited, &self.generating_policy());
@@ -141,11 +142,7 @@ impl Checker<'_> {
     ) -> Trial {
         if outcome.objections.is_empty() {
             Trial::Held(Sample::of(&outcome.sources))
-        } else if outcome
-            .objections
-            .iter()
-            .all(|objection| objection.kind == RefusalKind::ViewDiffers)
-        {
+        } else if outcome.broken_law() == Some(BrokenLaw::PutGet) {
             Trial::Violated(Box::new(self.counterexample(
                 Law::PutGet,
                 session,

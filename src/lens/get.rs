@@ -1,11 +1,11 @@
 //! The view of some documents, and its columns if it is to be a table.
 
-use super::report::key_of;
 use super::{Compiled, Shape};
 use crate::diagnostic::{Error, Result};
 use crate::format::{Column, Columns, Document};
 use crate::limits::{Budget, NESTING};
 use crate::machine::{Fault, Machine};
+use crate::report::key_of;
 use crate::value::{Arena, CellType, Kind, Kinds, Oversize, Value};
 
 /// Records of a source that are looked at to learn what an empty view would show.
@@ -15,16 +15,46 @@ pub fn budget(sources: &[Document]) -> Budget {
     Budget::for_input(sources.iter().map(|source| source.text.len()).sum())
 }
 
+/// Why there is no view.
+pub(super) struct Failure {
+    pub error: Error,
+    /// The key of the row that the rules failed on.
+    pub key: Option<String>,
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self { error, key: None }
+    }
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        failure.error
+    }
+}
+
 impl Compiled {
     pub fn machine<'a>(&'a self, sources: &[Document], arena: &'a Arena) -> Machine<'a> {
         Machine::new(&self.forward, arena, budget(sources))
     }
 
+    /// The view of `sources`.
     pub fn view<'a>(
         &'a self,
         machine: &mut Machine<'a>,
         sources: &[Document<'a>],
     ) -> Result<Value<'a>> {
+        self.try_view(machine, sources)
+            .map_err(|failure| failure.error)
+    }
+
+    /// The same, for a caller who wants to know which row is at fault.
+    pub(super) fn try_view<'a>(
+        &'a self,
+        machine: &mut Machine<'a>,
+        sources: &[Document<'a>],
+    ) -> Result<Value<'a>, Failure> {
         let arguments: Vec<Value> = sources.iter().map(|source| source.value).collect();
         let entry = self
             .forward
@@ -36,7 +66,7 @@ impl Compiled {
         self.check_writable(view, sources).map(|()| view)
     }
 
-    pub(super) fn check_writable(&self, view: Value, sources: &[Document]) -> Result<()> {
+    pub(super) fn check_writable(&self, view: Value, sources: &[Document]) -> Result<(), Failure> {
         let room = budget(sources).result;
         view.measure(room)
             .map(drop)
@@ -45,10 +75,12 @@ impl Compiled {
                     "the result of `view` is larger than the limit of {} MB",
                     room >> 20
                 ))
-                .with_hint("look for a rule that repeats its argument"),
+                .with_hint("look for a rule that repeats its argument")
+                .into(),
                 Oversize::TooDeep => Error::evaluation(format!(
                     "the result of `view` is nested past the limit of {NESTING} levels"
-                )),
+                ))
+                .into(),
                 Oversize::NotData { part, holder } => {
                     let error = match part {
                         Value::Fraction(_) => Error::evaluation(format!(
@@ -72,7 +104,7 @@ impl Compiled {
     }
 
     /// Names the row and the field that a run failed on.
-    pub(super) fn explain_fault(&self, fault: Fault, sources: &[Document]) -> Error {
+    pub(super) fn explain_fault(&self, fault: Fault, sources: &[Document]) -> Failure {
         let fault = fault.open();
         let place = fault
             .culprit
@@ -91,6 +123,7 @@ impl Compiled {
         let source_field = fault
             .rows
             .iter()
+            .filter(|row| row.origin().is_some())
             .flat_map(|row| row.members())
             .find(|&(_, value)| is_culprit(value))
             .map(|(name, _)| name);
@@ -100,16 +133,17 @@ impl Compiled {
             }
             (source, view) => source.or(view).map(|name| format!("`{name}`")),
         };
-        let context: Vec<String> = [place.map(|place| place.to_string()), key, field]
+        let context: Vec<String> = [place.map(|place| place.to_string()), key.clone(), field]
             .into_iter()
             .flatten()
             .collect();
         let error = fault.error.within(&self.file.rules);
-        if context.is_empty() {
+        let error = if context.is_empty() {
             error
         } else {
             error.with_prefix(context.join(": "))
-        }
+        };
+        Failure { error, key }
     }
 
     /// The columns of the list `view`: first those that the rules and the sources' headers

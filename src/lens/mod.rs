@@ -1,40 +1,36 @@
 //! A lens: its file, its compiled rules, and `get` and `put` on documents.
 
-mod align;
-mod blame;
 mod constructors;
 mod explain;
 mod file;
-mod fill;
+
 mod fit;
 mod get;
 mod lint;
 mod many;
-mod merge;
-mod outcome;
-mod pairing;
-mod policy;
+
 mod put;
-mod report;
+
 mod rowwise;
+mod schema;
 mod shape;
 mod unseen;
-mod verify;
 
 use std::sync::{Arc, OnceLock};
 
+pub use crate::delta::{Absent, Align, Conflict, KeyChange, Order, Policy, Respelled, RowMark};
+pub use crate::value::ChangeKind;
 pub use explain::{Access, Explanation, FieldExplanation, NewField};
 pub use file::{Example, LensFile};
-pub use outcome::Outcome;
-pub use pairing::{Issue, Pairing, Row, Signatures, Signer, pair};
-pub use policy::{Align, ChangeKind, KeyChange, Order, Policy, Respelled};
-pub use put::{Edited, Session, SomeRows, Thoroughness};
-pub use report::{Change, Summary, key_of};
+pub use put::{
+    BrokenLaw, Change, Edited, Lineup, Outcome, Session, SomeRows, Summary, Thoroughness,
+};
 pub use rowwise::RowWise;
 pub use shape::Shape;
 pub use unseen::Unseen;
 
 use self::shape::Analysis;
+use crate::delta::ViewSchema;
 use crate::diagnostic::wording::{count, did_you_mean};
 use crate::diagnostic::{Error, Result, Warning};
 use crate::format::Settings;
@@ -82,6 +78,8 @@ pub struct Compiled {
     pub traversals: Vec<Traversal>,
     pub entry: Head,
     pub analysis: Analysis,
+    /// What comparing two views needs to know of their form.
+    pub schema: ViewSchema,
     pub forward: Program,
     /// `get` has no need of the derived rules.
     both_ways: OnceLock<Program>,
@@ -121,6 +119,7 @@ impl Compiled {
             ));
         }
         let analysis = Analysis::of(&flat, &traversals, &entry);
+        let schema = schema::of_view(&analysis, &file);
         let lens = Self {
             file,
             folder,
@@ -129,6 +128,7 @@ impl Compiled {
             traversals,
             entry,
             analysis,
+            schema,
             forward,
             both_ways: OnceLock::new(),
         };

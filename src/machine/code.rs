@@ -231,8 +231,19 @@ pub struct Function {
     pub stuck_symbol: u32,
     pub span: Span,
     pub traversal: Option<Loop>,
+    /// Set if it takes lists apart, and is no traversal.
+    pub recursion: Option<Recursion>,
     /// For an injective function: its part of [`Program::inverses`].
     pub inverses: Range<usize>,
+}
+
+/// What is known of a function that takes lists apart by rules of its own.
+#[derive(Debug)]
+pub struct Recursion {
+    /// For each argument, whether some rule takes it apart.
+    pub consumes: Vec<bool>,
+    /// Whether it calls itself, directly or through others.
+    pub calls_itself: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -289,6 +300,8 @@ pub struct Program {
     pub(super) switches: Vec<Switch>,
     pub(super) builtins: Vec<&'static Builtin>,
     pub(super) inverses: Vec<InverseRule>,
+    /// Whether any function has a [`Recursion`].
+    pub(super) has_recursions: bool,
     /// A call that no rule applies to is a normal form, as in term rewriting, and not an error.
     pub(super) keeps_stuck_calls: bool,
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::code::FunctionId;
 use super::run::Machine;
-use crate::value::{Arena, Identity, Map, Set, Slot, SlotIndex, Value};
+use crate::value::{Arena, Derivations, Identity, Map, Set, Slot, SlotIndex, Value};
 
 /// The result of an injective function: the paper's pair, and the frame that computed it.
 ///
@@ -92,7 +92,7 @@ pub(super) struct History<'a> {
 }
 
 /// Where an element of a computed list came from.
-pub(super) struct Provenance<'a> {
+pub(super) struct RunOrigin<'a> {
     pub run: Run<'a>,
     /// Its position in the run's output.
     pub position: usize,
@@ -115,7 +115,7 @@ impl<'a> History<'a> {
             {
                 return true;
             }
-            slot = self.provenance(current).map(|provenance| provenance.input);
+            slot = self.provenance(current).map(|origin| origin.input);
         }
         false
     }
@@ -132,7 +132,7 @@ impl<'a> History<'a> {
         &lists(false) - &lists(true)
     }
 
-    pub fn provenance(&mut self, slot: Slot<'a>) -> Option<Provenance<'a>> {
+    pub fn provenance(&mut self, slot: Slot<'a>) -> Option<RunOrigin<'a>> {
         for (number, run) in self.runs.iter().enumerate().skip(self.indexed) {
             self.by_output.extend(
                 run.output
@@ -148,7 +148,7 @@ impl<'a> History<'a> {
             .inputs
             .entry(number)
             .or_insert_with(|| SlotIndex::new(run.input));
-        Some(Provenance {
+        Some(RunOrigin {
             run,
             position,
             input: inputs.slot(run.positions[position] as usize),
@@ -187,13 +187,19 @@ impl<'a> Machine<'a> {
         Some(positions)
     }
 
-    pub fn has_groups(&self) -> bool {
-        !self.tools.history.grouped.is_empty()
+    /// From now on, notes what each text and number is computed from.
+    pub fn note_derivations(&mut self) {
+        self.tools.notes_derivations = true;
     }
 
-    /// Whether this row came out of a `group_by`, so that it can move to another group.
-    pub fn is_grouped(&mut self, slot: Slot<'a>) -> bool {
-        self.tools.history.is_grouped(slot)
+    /// What was noted since [`Self::note_derivations`].
+    pub fn derivations(&self) -> &Derivations<'a> {
+        &self.tools.derivations
+    }
+
+    /// Whether the last backward run moved the elements of a recursion to where its rows went.
+    pub fn has_followed_rows(&self) -> bool {
+        self.tools.has_followed_rows
     }
 
     /// From now on, remembers which rules are applied, and to what.

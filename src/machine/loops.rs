@@ -278,6 +278,9 @@ impl<'a> Machine<'a> {
             .map_err(|problem| self.fault(at, problem))?;
         let spent = std::mem::replace(&mut self.tools.steps, before) - before;
         self.charge(BUILTIN_STEPS + spent);
+        if self.tools.notes_derivations {
+            self.tools.note_derivation(builtin.flow, result, arguments);
+        }
         if is_long {
             self.memo.results.insert(at, (arguments.to_vec(), result));
         }

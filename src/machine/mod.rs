@@ -13,8 +13,10 @@ mod run;
 mod terms;
 
 pub use backward::{Backward, Settings};
+pub use builtins::{
+    Assumed, Assumption, Flow, apply_builtin, check_constants, flow_of, signatures,
+};
 pub use builtins::{Case, Guarantee, Operator, Relation, Search, guarantee_of};
-pub use builtins::{Caveat, Concern, Flow, apply_builtin, check_constants, flow_of, signatures};
 pub use code::{FunctionId, Program};
 pub use compile::Derived;
 pub use fault::Fault;

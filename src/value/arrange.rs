@@ -30,3 +30,14 @@ pub fn arrange<T>(shown: Vec<Placed<T>>, hidden: impl IntoIterator<Item = (usize
     items.extend(hidden.map(|(_, item)| item));
     items
 }
+
+/// For each place of a list, the nearest of the `known` items before it and after it.
+pub fn neighbours<T: Copy>(known: &[Option<T>]) -> Vec<[Option<T>; 2]> {
+    let mut found = vec![[None; 2]; known.len()];
+    for place in 1..known.len() {
+        let back = known.len() - 1 - place;
+        found[place][0] = known[place - 1].or(found[place - 1][0]);
+        found[back][1] = known[back + 1].or(found[back + 1][1]);
+    }
+    found
+}

@@ -31,6 +31,11 @@ impl Canonical {
         }
     }
 
+    /// Whether these are the bytes of null, of an empty text, or of nothing at all.
+    pub fn is_blank(bytes: &[u8]) -> bool {
+        matches!(bytes, [] | [b'0' | b'"'])
+    }
+
     fn write_parts(value: Value, out: &mut Vec<u8>) {
         if value.is_record() {
             out.push(b'{');

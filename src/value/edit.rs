@@ -4,8 +4,7 @@
 //! of the source, and the source's format turns that into byte patches.
 
 use super::number::Exact;
-use super::{Arena, Objection, Site, Slot, Value};
-use crate::diagnostic::RefusalKind;
+use super::{Ambiguity, Arena, Set, Site, Slot, Step, Value};
 use crate::limits::deep;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -21,8 +20,8 @@ pub enum Edit<'a> {
     Approximate(&'a Approximate<'a>),
     Record(&'a RecordEdit<'a>),
     List(&'a ListEdit<'a>),
-    /// `[head, ..tail]`, with the first doubt about either.
-    Cons(&'a Item<'a>, &'a Edit<'a>, Option<&'a Doubt<'a>>),
+    /// `[head, ..tail]`
+    Cons(&'a Item<'a>, &'a Edit<'a>),
     /// This list with a few items replaced, or appended if they have no slot.
     Amended(&'a Value<'a>, &'a [Item<'a>]),
     Term(u32, &'a [Edit<'a>]),
@@ -70,29 +69,58 @@ pub struct ListEdit<'a> {
     /// Old elements that no item continues are deleted.
     pub items: &'a [Item<'a>],
     /// Why the slots may be the wrong ones. That matters only to whoever hides something in the rows.
-    pub doubts: &'a [Doubt<'a>],
+    pub ambiguities: &'a [Ambiguity<'a>],
+    /// Whether surviving elements changed places.
     pub is_reordered: bool,
     /// The view has an order of its own, so that of the items asks nothing of the source.
     pub is_unordered: bool,
 
     pub site: Option<&'a Site<'a>>,
-    /// For a list of the view: each item as it stands in the edited file.
-    pub as_read: &'a [Value<'a>],
+    /// Whether the items are all that there is to the list.
+    pub extent: Extent,
+    /// A recursion has seen to the rows that came, went or moved, so its inner calls need not look again.
+    pub is_examined: bool,
+    /// For a list of the view: each item as it stands in the edited file, if it does.
+    pub as_read: &'a [Option<ReadRow<'a>>],
     /// For the input of a traversal: whether each item is one that it skipped.
     pub skipped: &'a [bool],
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Doubt<'a> {
-    pub kind: RefusalKind,
-    pub site: Option<&'a Site<'a>>,
-    pub reason: &'a str,
-    pub hint: &'a str,
+/// How much of a parent's list the rows of a flat view speak for.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Extent {
+    /// All of it.
+    #[default]
+    Whole,
+    /// The parent is new, and its list may have more elements that give no row.
+    Partial,
+    /// All its rows were deleted. If the list cannot be empty, the parent goes with them.
+    Emptied,
 }
 
-impl<'a> Doubt<'a> {
-    pub fn objection(&self) -> Objection<'a> {
-        Objection::new(self.kind, self.reason, self.hint).at(self.site)
+/// A row as it stands in the edited file.
+#[derive(Clone, Copy, Debug)]
+pub struct ReadRow<'a> {
+    /// Its position in its list there.
+    pub position: usize,
+    /// What was read, before any cell got its type.
+    pub value: Value<'a>,
+}
+
+impl<'a> ReadRow<'a> {
+    /// The row at `position`.
+    pub fn new(position: usize, value: Value<'a>) -> Self {
+        Self { position, value }
+    }
+
+    /// Its site in `list`, if it continues `old`.
+    pub fn site(
+        self,
+        arena: &'a Arena,
+        list: &'a Site<'a>,
+        old: Option<Value<'a>>,
+    ) -> &'a Site<'a> {
+        list.child(arena, Step::Row(self.position), old, Some(self.value))
     }
 }
 
@@ -149,7 +177,7 @@ impl<'a> Edit<'a> {
         let items = arena.alloc_slice_copy(items);
         Edit::List(arena.alloc(ListEdit {
             items,
-            doubts: from.doubts(),
+            ambiguities: from.ambiguities(),
             is_reordered: from.is_reordered(),
             is_unordered: from.is_unordered(),
 
@@ -171,7 +199,7 @@ impl<'a> Edit<'a> {
         match (self, other) {
             (Edit::Record(a), Edit::Record(b)) => std::ptr::eq(a, b),
             (Edit::List(a), Edit::List(b)) => std::ptr::eq(a, b),
-            (Edit::Cons(a, a_tail, _), Edit::Cons(b, b_tail, _)) => {
+            (Edit::Cons(a, a_tail), Edit::Cons(b, b_tail)) => {
                 std::ptr::eq(a, b) && std::ptr::eq(a_tail, b_tail)
             }
             (Edit::Term(a, a_parts), Edit::Term(b, b_parts)) => {
@@ -322,7 +350,7 @@ impl<'a> Edit<'a> {
     /// All items of a list.
     pub fn items(mut self) -> std::borrow::Cow<'a, [Item<'a>]> {
         let mut items = Vec::new();
-        while let Edit::Cons(head, tail, _) = self {
+        while let Edit::Cons(head, tail) = self {
             items.push(*head);
             self = *tail;
         }
@@ -352,7 +380,7 @@ impl<'a> Edit<'a> {
     /// The first item of a list, and the list of the rest.
     pub fn uncons(self, arena: &'a Arena) -> Option<(Item<'a>, Edit<'a>)> {
         match self {
-            Edit::Cons(head, tail, _) => Some((*head, *tail)),
+            Edit::Cons(head, tail) => Some((*head, *tail)),
             Edit::Kept(list) => list
                 .uncons()
                 .map(|(head, tail)| (Item::kept(head), Edit::Kept(tail))),
@@ -365,6 +393,7 @@ impl<'a> Edit<'a> {
                     Edit::List(arena.alloc(ListEdit {
                         items,
                         skipped: &[],
+                        as_read: &[],
                         ..*list
                     })),
                 )
@@ -374,24 +403,97 @@ impl<'a> Edit<'a> {
         }
     }
 
-    pub fn doubts(self) -> &'a [Doubt<'a>] {
-        match self {
-            Edit::List(list) => list.doubts,
-            Edit::Cons(_, _, Some(doubt)) => std::slice::from_ref(doubt),
-            _ => &[],
+    /// Why the rows of this list may be paired with the wrong old ones.
+    pub fn ambiguities(mut self) -> &'a [Ambiguity<'a>] {
+        while let Edit::Cons(_, tail) = self {
+            self = *tail;
+        }
+        if let Edit::List(list) = self {
+            list.ambiguities
+        } else {
+            &[]
         }
     }
 
-    /// This list, with `doubt` about it unless it has some already.
-    pub fn doubted(self, arena: &'a Arena, doubt: &'a Doubt<'a>) -> Self {
-        match self {
-            Edit::Cons(head, tail, None) => Edit::Cons(head, tail, Some(doubt)),
-            Edit::List(list) if list.doubts.is_empty() => Edit::List(arena.alloc(ListEdit {
-                doubts: std::slice::from_ref(doubt),
-                ..*list
-            })),
-            _ => self,
+    /// This edit with `ambiguities` about its rows, if it is an edited list.
+    pub fn with_ambiguities(self, arena: &'a Arena, ambiguities: &[Ambiguity<'a>]) -> Self {
+        if ambiguities.is_empty() || !matches!(self, Edit::List(_) | Edit::Cons(..)) {
+            return self;
         }
+        self.with(arena, |list| {
+            list.ambiguities = arena.alloc_slice_copy(ambiguities)
+        })
+    }
+
+    /// This list, with something changed about it as a whole.
+    pub fn with(self, arena: &'a Arena, change: impl FnOnce(&mut ListEdit<'a>)) -> Self {
+        let mut list = match self {
+            Edit::List(list) => *list,
+            _ => ListEdit {
+                items: arena.alloc_slice_copy(&self.items()),
+                ..ListEdit::default()
+            },
+        };
+        change(&mut list);
+        Edit::List(arena.alloc(list))
+    }
+
+    /// How much of a parent's list this speaks for.
+    pub fn extent(self) -> Extent {
+        if let Edit::List(list) = self {
+            list.extent
+        } else {
+            Extent::Whole
+        }
+    }
+
+    /// The item at this position of a list, as it stands in the edited file.
+    pub fn as_read(self, position: usize) -> Option<ReadRow<'a>> {
+        if let Edit::List(list) = self {
+            *list.as_read.get(position)?
+        } else {
+            None
+        }
+    }
+
+    /// The old record whose hidden fields this one has.
+    pub fn predecessor(self) -> Option<Value<'a>> {
+        let kept = self.layers().find_map(|layer| {
+            if let Edit::Kept(kept) = layer {
+                Some(kept)
+            } else {
+                None
+            }
+        });
+        match (kept, self) {
+            (Some(Value::Rest(rest)), _) => Some(rest.base()),
+            (_, Edit::Kept(value)) => Some(value),
+            (
+                _,
+                Edit::Record(&RecordEdit {
+                    base: Some(base), ..
+                }),
+            ) => Some(base),
+            _ => self.own_site().filter(|site| site.is_row())?.old,
+        }
+    }
+
+    /// Whether this is a row that was added to the view, or was made of one.
+    pub fn is_new_row(self) -> bool {
+        self.own_site().is_some_and(|site| site.is_row()) && self.predecessor().is_none()
+    }
+
+    /// The old elements that something in here continues, in whatever list.
+    pub fn continued(self) -> Set<Slot<'a>> {
+        let mut found = Set::default();
+        let mut pending = vec![self];
+        while let Some(edit) = pending.pop() {
+            if edit.whole().is_none() {
+                found.extend(edit.items().iter().filter_map(|item| item.slot));
+                pending.extend(edit.parts());
+            }
+        }
+        found
     }
 
     /// Whether the item at this position of a list is known to be hidden from the view.
@@ -428,7 +530,7 @@ impl<'a> Edit<'a> {
             Edit::List(&ListEdit { items, .. }) | Edit::Amended(_, items) => {
                 deep(|| items.iter().find_map(|item| item.edit.site()))
             }
-            Edit::Cons(head, tail, _) => deep(|| head.edit.site().or_else(|| tail.site())),
+            Edit::Cons(head, tail) => deep(|| head.edit.site().or_else(|| tail.site())),
             _ => None,
         };
         within.or(self.own_site())

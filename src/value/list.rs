@@ -23,6 +23,14 @@ impl PartialEq for Slot<'_> {
     }
 }
 
+impl Eq for Slot<'_> {}
+
+impl std::hash::Hash for Slot<'_> {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.address().hash(state);
+    }
+}
+
 impl<'a> Value<'a> {
     /// The first slot of a list, and the list of the rest.
     #[inline]
@@ -64,6 +72,8 @@ impl<'a> Value<'a> {
 pub struct SlotIndex<'a> {
     /// The slots of the leading `Cons` cells.
     cells: Vec<Slot<'a>>,
+    /// What follows each of them.
+    tails: Vec<Value<'a>>,
     cell_positions: Map<usize, usize>,
     tail: &'a [Value<'a>],
 }
@@ -71,8 +81,10 @@ pub struct SlotIndex<'a> {
 impl<'a> SlotIndex<'a> {
     pub fn new(mut list: Value<'a>) -> Self {
         let mut cells = Vec::new();
+        let mut tails = Vec::new();
         while let Value::Cons([head, tail]) = list {
             cells.push(Slot(head));
+            tails.push(*tail);
             list = *tail;
         }
         let cell_positions = cells
@@ -82,6 +94,7 @@ impl<'a> SlotIndex<'a> {
             .collect();
         Self {
             cells,
+            tails,
             cell_positions,
             tail: if let Value::List(tail) = list {
                 tail
@@ -104,6 +117,19 @@ impl<'a> SlotIndex<'a> {
 
     pub fn value(&self, position: usize) -> Value<'a> {
         *self.slot(position).0
+    }
+
+    /// All elements, in order.
+    pub fn values(&self) -> impl Iterator<Item = Value<'a>> {
+        (0..self.len()).map(|position| self.value(position))
+    }
+
+    /// The list of the elements after `position`.
+    pub fn after(&self, position: usize) -> Value<'a> {
+        match self.tails.get(position) {
+            Some(&tail) => tail,
+            None => Value::List(&self.tail[position + 1 - self.cells.len()..]),
+        }
     }
 
     pub fn position(&self, slot: Slot) -> Option<usize> {

@@ -2,28 +2,36 @@
 
 mod arrange;
 mod canonical;
+mod change;
 mod edit;
 mod equal;
 mod leaves;
-mod lineage;
+
 mod list;
 pub mod number;
+mod objection;
+mod origin;
+mod reason;
 mod record;
 mod row;
 mod show;
 mod site;
 
-pub use arrange::{Placed, arrange};
+pub use arrange::{Placed, arrange, neighbours};
 pub use bumpalo::Bump as Arena;
 pub use canonical::{Canonical, canonical};
-pub use edit::{Approximate, Doubt, Edit, Item, ListEdit, Member, RecordEdit};
+pub use change::{ChangeKind, Difference};
+pub use edit::{Approximate, Edit, Extent, Item, ListEdit, Member, ReadRow, RecordEdit};
 pub use equal::{Identity, same_text};
 pub use leaves::{LeafPath, LeafStep};
 pub use list::{Slot, SlotIndex};
+pub use objection::{Ambiguity, Objection};
+pub use origin::{Derivations, ListId, ListPlace, Origins, RecordId};
+pub use reason::{Breach, Cause, Clash, Deviation, Reason, Unclear};
 pub use record::{Fields, Record, Rest};
 pub use row::{CellType, Decoded, Row, Table, as_word};
 pub use show::{Oversize, quote_json};
-pub use site::{Objection, Site, Step};
+pub use site::{Site, SiteId, Step};
 
 pub type Map<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;
 pub type Set<K> = std::collections::HashSet<K, foldhash::fast::RandomState>;
@@ -179,6 +187,20 @@ impl<'a> Value<'a> {
             pending.extend(value.parts().take(REACH));
         }
         None
+    }
+
+    /// All plain values in this one, at any depth.
+    pub fn cells(self) -> impl Iterator<Item = Value<'a>> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            loop {
+                let value = pending.pop()?;
+                if value.cell().is_some() {
+                    return Some(value);
+                }
+                pending.extend(value.parts());
+            }
+        })
     }
 
     /// The elements of a list, the values of a record or the arguments of a constructor.

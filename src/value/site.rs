@@ -2,26 +2,35 @@
 //! so that whatever objects to it can do so in the view's own rows and fields.
 
 use super::{Arena, Value};
-use crate::diagnostic::{RefusalKind, Span};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// The way from a site to one inside it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Step<'a> {
     /// The view itself.
     Root,
+    /// A field of a record.
     Field(&'a str),
     /// An element of a list, by its position in the edited list, or in the old one if it was deleted.
     Row(usize),
+    /// A row that the edited file does not have, such as one that others added meanwhile.
+    UnseenRow(usize),
 }
 
+/// A place in the view, with what stood there and what stands there now.
 #[derive(Clone, Copy, Debug)]
 pub struct Site<'a> {
+    /// The record or list that it lies in.
     pub parent: Option<&'a Site<'a>>,
+    /// Which part of the parent it is.
     pub step: Step<'a>,
+    /// None if it is new.
     pub old: Option<Value<'a>>,
+    /// None if it was deleted.
     pub new: Option<Value<'a>>,
 }
 
 impl<'a> Site<'a> {
+    /// The site of a whole view.
     pub fn root(arena: &'a Arena, old: Option<Value<'a>>, new: Value<'a>) -> &'a Self {
         arena.alloc(Site {
             parent: None,
@@ -31,6 +40,7 @@ impl<'a> Site<'a> {
         })
     }
 
+    /// The site of a part of this one.
     pub fn child(
         &'a self,
         arena: &'a Arena,
@@ -53,49 +63,25 @@ impl<'a> Site<'a> {
 
     /// The rows that this site is or lies in, from the inside out.
     pub fn rows(&'a self) -> impl Iterator<Item = &'a Site<'a>> {
-        self.outward()
-            .filter(|site| matches!(site.step, Step::Row(_)))
+        self.outward().filter(|site| site.is_row())
     }
 
-    pub fn address(&self) -> usize {
-        std::ptr::from_ref(self) as usize
-    }
-}
-
-/// A refusal that has not been given its file, line and key yet.
-#[derive(Clone, Debug)]
-pub struct Objection<'a> {
-    pub kind: RefusalKind,
-    pub site: Option<&'a Site<'a>>,
-    pub rule: Option<Span>,
-    pub reason: String,
-    pub hint: String,
-}
-
-impl<'a> Objection<'a> {
-    pub fn new(kind: RefusalKind, reason: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self {
-            kind,
-            site: None,
-            rule: None,
-            reason: reason.into(),
-            hint: hint.into(),
-        }
+    /// Whether this is an element of a list.
+    pub fn is_row(&self) -> bool {
+        matches!(self.step, Step::Row(_) | Step::UnseenRow(_))
     }
 
-    /// Blames `site`, unless something more exact is blamed already.
-    pub fn at(self, site: impl Into<Option<&'a Site<'a>>>) -> Self {
-        Self {
-            site: self.site.or(site.into()),
-            ..self
-        }
+    /// Whether this is `other` or lies in it.
+    pub fn is_within(&'a self, other: &Site) -> bool {
+        self.outward().any(|site| site.id() == other.id())
     }
 
-    /// Blames `rule`, unless one further in is blamed already.
-    pub fn in_rule(self, rule: Span) -> Self {
-        Self {
-            rule: self.rule.or(Some(rule)),
-            ..self
-        }
+    /// Tells this site from all others, for use in sets and maps.
+    pub fn id(&self) -> SiteId {
+        SiteId(std::ptr::from_ref(self) as usize)
     }
 }
+
+/// Stands for one [`Site`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct SiteId(usize);

@@ -4,6 +4,7 @@ use super::load::Sources;
 use super::opened::Opened;
 use crate::diagnostic::{Error, Refusal, Result};
 use crate::format::{Document, Ending, Format, is_suspect_line};
+use crate::report::{Sentence, word_alone};
 use crate::value::{Arena, Value};
 
 /// Bytes at the end of a view in which its last line is looked for.
@@ -89,14 +90,12 @@ impl EndedTable<'_, '_> {
             has_line_end: document.text.ends_with(['\n', '\r']),
             can_be_cut: self.format != Format::Xlsx,
         };
-        Ok(ending.objection(old_rows)?.map(|objection| Refusal {
-            line: document.locate(last).map(|at| at.line),
-            ..Refusal::new(
-                objection.kind,
-                document.name,
-                objection.reason,
-                objection.hint,
-            )
+        Ok(ending.objection(old_rows)?.map(|objection| {
+            let Sentence { reason, hint } = word_alone(&objection.reason);
+            Refusal {
+                line: document.locate(last).map(|at| at.line),
+                ..Refusal::new(objection.kind(), document.name, reason, hint)
+            }
         }))
     }
 }

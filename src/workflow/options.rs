@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::Input;
 use crate::format::Format;
-use crate::lens::{Align, ChangeKind, KeyChange, Order, Policy, Respelled};
+use crate::lens::{
+    Absent, Align, ChangeKind, Conflict, KeyChange, Lineup, Order, Policy, Respelled,
+};
 
 /// Files larger than this are streamed, this many bytes at a time.
 const PIECE: usize = 512 << 10;
@@ -32,6 +34,9 @@ pub struct Options {
     pub(super) edit_to_check: Option<Input>,
     pub(super) cases: Option<usize>,
     pub(super) seed: u64,
+    pub(super) lineup: Option<Arc<Lineup>>,
+    pub(super) absent: Option<Absent>,
+    pub(super) conflict: Option<Conflict>,
     allow: Option<Vec<ChangeKind>>,
     pub(super) order: Option<Order>,
     align: Option<Align>,
@@ -183,6 +188,37 @@ impl Options {
         }
     }
 
+    /// What it means when a row is missing from the edited view. Keeping such rows needs a key.
+    pub fn absent(self, absent: impl Into<Option<Absent>>) -> Self {
+        Self {
+            absent: absent.into(),
+            ..self
+        }
+    }
+
+    /// What happens where others have changed the same thing since the [base](Self::base) was handed out.
+    pub fn conflict(self, conflict: impl Into<Option<Conflict>>) -> Self {
+        Self {
+            conflict: conflict.into(),
+            ..self
+        }
+    }
+
+    /// Says which row is which, for a caller that followed the rows while they were edited.
+    ///
+    /// For each row of the edited view, `rows` has the position from 0 of the row of the [base](Self::base) that it
+    /// continues, or `None` if it is new. Without a base, the positions are those in today's view.
+    pub fn continuing(self, rows: impl IntoIterator<Item = Option<usize>>) -> Self {
+        let lineup = Lineup {
+            continues: rows.into_iter().collect(),
+            base_marks: None,
+        };
+        Self {
+            lineup: Some(Arc::new(lineup)),
+            ..self
+        }
+    }
+
     pub(super) fn policy(&self, lens: &Policy) -> Policy {
         Policy {
             allow: self.allow.clone().unwrap_or_else(|| lens.allow.clone()),
@@ -194,6 +230,8 @@ impl Options {
             align: self.align.unwrap_or(lens.align),
             key_change: self.key_change.unwrap_or(lens.key_change),
             respelled: self.respelled.unwrap_or(lens.respelled),
+            absent: self.absent.or(lens.absent),
+            conflict: self.conflict.unwrap_or(lens.conflict),
             constant_complement: self.constant_complement,
         }
     }

@@ -55,6 +55,8 @@ pub(super) struct Accepted {
     pub warnings: Vec<Warning>,
     /// How many rows the view had.
     pub old_rows: usize,
+    /// If the base had marks: for each edited row its mark in the new view, unless it is not there.
+    pub marks: Vec<Option<crate::lens::RowMark>>,
 }
 
 #[derive(Debug)]

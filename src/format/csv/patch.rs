@@ -12,7 +12,7 @@ use crate::format::patch::{Patches, cannot_store, check_storable, entries};
 use crate::format::settings::Quoting;
 use crate::format::source::Parsed;
 use crate::value::{
-    Arena, CellType, Doubt, Edit, Item, Map, Member, Objection, Row, Value, number,
+    Ambiguity, Arena, CellType, Edit, Item, Map, Member, Objection, Row, Value, number,
 };
 
 /// The changes that make the rows of `document` the edited ones.
@@ -41,8 +41,12 @@ pub fn patch<'a>(
         })
         .collect();
     // Cells past the last column are hidden too, though no rule knows of them.
-    if !edit.doubts().is_empty() && rows.iter().any(|row| row.has_extra_cells()) {
-        return Err(edit.doubts().iter().map(Doubt::objection).collect());
+    if !edit.ambiguities().is_empty() && rows.iter().any(|row| row.has_extra_cells()) {
+        return Err(edit
+            .ambiguities()
+            .iter()
+            .map(Ambiguity::objection)
+            .collect());
     }
     let columns = dialect.names.iter().map(String::as_str).zip(0..).collect();
     let mut writer = Writer {

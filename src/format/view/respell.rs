@@ -7,25 +7,7 @@ use crate::format::csv::needs_guard;
 use crate::value::{Objection, number};
 
 pub use super::amounts::{bare_number, lost_digits};
-
-/// What it means when a cell changed only as spreadsheets change cells, such as `007` to `7`.
-///
-/// ```
-/// let options = putback::Options::new().respelled(putback::Respelled::Keep);
-/// # let _ = options;
-/// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[non_exhaustive]
-pub enum Respelled {
-    /// There is no telling, so the edit is refused
-    #[default]
-    Refuse,
-    /// It was no edit, and the source keeps its spelling
-    Keep,
-    /// It was an edit
-    Take,
-}
+pub use crate::delta::Respelled;
 
 /// A change that a spreadsheet makes by itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,9 +8,9 @@ use super::explanation::{Access, FieldExplanation};
 use super::places::{Places, SAMPLE};
 use crate::diagnostic::Span;
 use crate::format::Columns;
-use crate::lens::policy::ChangeKind;
 use crate::lens::shape::{Path, Shape};
 use crate::term::Rule;
+use crate::value::ChangeKind;
 use crate::value::Value;
 
 /// Fields that are nested deeper than this are not listed one by one.

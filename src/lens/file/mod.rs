@@ -13,17 +13,19 @@ use self::entry::Entry;
 use self::source::{FORMATS, SETTINGS};
 use self::spellings::Spellings;
 use self::yaml::Node;
-use super::policy::{Align, ChangeKind, KeyChange, Order, Policy, Respelled};
+use crate::delta::{Absent, Align, KeyChange, Order, Policy, Respelled};
 use crate::diagnostic::wording::{did_you_mean, names};
 use crate::diagnostic::{Error, Result, SourceText};
 use crate::format::{Document, Format};
 use crate::term::{Literal, Term};
+use crate::value::ChangeKind;
 use crate::value::{Arena, Value, number};
 
 /// The newest version of the lens format that this release reads.
 const VERSION: usize = 1;
-const POLICIES: [&str; 6] = [
+const POLICIES: [&str; 7] = [
     "allow",
+    "absent",
     "order",
     "align",
     "key_change",
@@ -49,6 +51,10 @@ pub struct LensFile {
     pub defaults: Term,
     default_spellings: Spellings,
     pub policy: Policy,
+    /// `put.order`, if the file says anything of it.
+    pub stated_order: Option<Order>,
+    /// The parameters that were given other values, each with the text that it was given.
+    pub overrides: Vec<(String, String)>,
     /// A record of the fields that deleting a row sets.
     pub soft_delete: Option<Term>,
     soft_delete_spellings: Spellings,
@@ -85,6 +91,8 @@ impl LensFile {
             keys_at: None,
             defaults: Node::Map(Default::default()).term(),
             policy: Policy::default(),
+            stated_order: None,
+            overrides: Vec::new(),
             soft_delete: None,
             default_spellings: Spellings::default(),
             soft_delete_spellings: Spellings::default(),
@@ -198,7 +206,8 @@ impl LensFile {
             }
             "order" => {
                 policy.order =
-                    entry.choice(&[("follow", Order::Follow), ("ignore", Order::Ignore)])?
+                    entry.choice(&[("follow", Order::Follow), ("ignore", Order::Ignore)])?;
+                self.stated_order = Some(policy.order);
             }
             "align" => {
                 policy.align =
@@ -217,6 +226,10 @@ impl LensFile {
                     ("keep", Respelled::Keep),
                     ("take", Respelled::Take),
                 ])?
+            }
+            "absent" => {
+                policy.absent =
+                    Some(entry.choice(&[("delete", Absent::Delete), ("keep", Absent::Keep)])?)
             }
             "soft_delete" => {
                 self.soft_delete = record(entry)?;
@@ -270,6 +283,7 @@ impl LensFile {
             ))
         })?;
         self.parameters.insert(name.to_owned(), value);
+        self.overrides.push((name.to_owned(), text.to_owned()));
         Ok(())
     }
 }

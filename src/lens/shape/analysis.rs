@@ -94,6 +94,13 @@ impl Analysis {
         }
     }
 
+    /// Whether the view shows what the list at this `place` of a source holds.
+    pub fn shows_list(&self, source: usize, place: &Path) -> bool {
+        let elements = place.then(Turn::Element).turns;
+        let mut shown = self.view.all().flat_map(Shape::origins);
+        shown.any(|path| path.source == source && path.generalized().turns.starts_with(&elements))
+    }
+
     /// For each value that the rules ask of a field, a search for the first record that has it there.
     pub fn searches_for_required<'a>(
         &self,
@@ -160,6 +167,7 @@ impl Analyzer<'_> {
             let element = self.call(&step, arguments).built_element().clone();
             return Shape {
                 is_unordered: list.is_unordered,
+                is_group: list.is_group,
                 is_read_only: list.is_read_only,
                 ..Shape::list(element, true)
             };

@@ -125,12 +125,14 @@ impl Analyzer<'_> {
                 self.field_of_rows(first, &field, call.span);
                 Shape {
                     is_unordered: true,
+                    is_group: first.is_group,
                     ..Shape::list(first.element(), true)
                 }
             }
             Flow::Group => {
                 let rows = Shape {
                     is_unordered: true,
+                    is_group: true,
                     ..Shape::list(first.element().without(std::slice::from_ref(&field)), true)
                 };
                 Shape {

@@ -37,17 +37,6 @@ impl Shape {
         }))
     }
 
-    /// The same, as far as rules built it.
-    pub(super) fn built_at_path(&self, text: &str) -> Option<&Shape> {
-        let arena = Arena::new();
-        let path = LeafPath::parse(text, &arena)?;
-        Some(path.0.iter().fold(self, |whole, &step| match step {
-            _ if whole.is_read_only => whole,
-            LeafStep::Member(name) => whole.built_field(name),
-            LeafStep::Element(_) => whole.built_element(),
-        }))
-    }
-
     /// `flatten` of this value.
     pub(super) fn flatten(&self) -> Shape {
         Shape {

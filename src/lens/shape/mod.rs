@@ -54,6 +54,8 @@ pub struct Shape {
     pub can_grow: bool,
     /// A list whose order the source does not keep.
     pub is_unordered: bool,
+    /// It is the list of a group's rows.
+    pub is_group: bool,
     /// It is what the rows of a group have in common.
     pub is_group_key: bool,
     /// It belongs to the parent of a row that comes from several `for`.
@@ -133,6 +135,7 @@ impl Shape {
         self.can_grow |= other.can_grow;
         self.is_unordered |= other.is_unordered;
         self.is_unknown |= other.is_unknown;
+        self.is_group |= other.is_group;
         self.is_group_key |= other.is_group_key;
         deep(|| {
             if let Some(fields) = &other.fields {
@@ -205,7 +208,6 @@ impl Shape {
         self.fields
             .as_ref()
             .and_then(|fields| fields.get(name))
-            .or_else(|| self.flattened.as_ref()?.built_at_path(name))
             .or(self.any_field.as_deref())
             .unwrap_or(Self::nothing())
     }

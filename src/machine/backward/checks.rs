@@ -4,8 +4,8 @@ use super::frame::{Frame, Variable};
 use super::{Backward, Check};
 use crate::diagnostic::RefusalKind;
 use crate::diagnostic::wording::{list, shorten};
-use crate::machine::builtins::Concern;
-use crate::value::{Edit, Objection};
+use crate::machine::builtins::Assumed;
+use crate::value::{Edit, Objection, Site};
 
 impl<'a> Backward<'a, '_> {
     /// `team == t` says what a hidden `team` is. Of two such variables, a field is filled and a parameter is not.
@@ -30,6 +30,20 @@ impl<'a> Backward<'a, '_> {
                     frame.variables[equality.slot as usize].found =
                         Edit::typed(value, frame.result.site());
                 }
+            }
+        }
+    }
+
+    /// Under a probe, a field that a test fixes belongs to the new row at `site` as much as to the old one.
+    pub(super) fn type_equalities(&self, frame: &mut Frame<'a>, site: &'a Site<'a>) {
+        let is_field = |slot: u32| frame.rule.field_names[slot as usize].is_some();
+        let fixed =
+            frame.rule.equalities.iter().filter(|equality| {
+                is_field(equality.slot) && !equality.value.has_variable(&is_field)
+            });
+        for slot in fixed.map(|equality| equality.slot).collect::<Vec<_>>() {
+            if let Edit::Kept(value) = frame.current(slot) {
+                frame.variables[slot as usize].found = Edit::Typed(value, site);
             }
         }
     }
@@ -67,7 +81,7 @@ impl<'a> Backward<'a, '_> {
         else {
             self.machine
                 .tools
-                .caveat(Concern::Untested(check.span), frame.result.site());
+                .assume(Assumed::Untested(check.span), frame.result.site());
             return Ok(());
         };
         let outcome = self.machine.try_call(check.function, &values);

@@ -5,13 +5,13 @@ use super::rule::Past;
 use super::{Backward, Call, InverseRule, Objections, Pattern, Undone};
 use crate::diagnostic::RefusalKind;
 use crate::diagnostic::wording::{list, shorten};
-use crate::machine::builtins::Caveat;
-use crate::value::{Doubt, Edit, Objection};
+use crate::machine::builtins::Assumption;
+use crate::value::{Edit, Extent, Objection};
 
 struct Candidate<'a> {
     rule: &'a InverseRule,
     arguments: Vec<Edit<'a>>,
-    caveats: Vec<Caveat<'a>>,
+    assumptions: Vec<Assumption<'a>>,
 }
 
 impl<'a> Backward<'a, '_> {
@@ -28,42 +28,20 @@ impl<'a> Backward<'a, '_> {
             .map(|position| &rules[position])
     }
 
-    pub(super) fn invert_by_rules(&mut self, call: Call<'a, '_>) -> Undone<'a> {
-        let mut later = call;
-        let Some((arguments, step)) = self.pass_deleted_rows(&mut later).zip(later.step) else {
-            return self.choose_rule(&later);
-        };
-        let mut edits = self.choose_rule(&Call {
-            arguments: &arguments,
-            ..later
-        })?;
-        self.release_accumulators(
-            &mut edits,
-            step,
-            &call
-                .arguments
-                .iter()
-                .map(|known| known.old)
-                .collect::<Vec<_>>(),
-        );
-        Ok(edits)
-    }
-
-    fn choose_rule(&mut self, call: &Call<'a, '_>) -> Undone<'a> {
+    pub(super) fn invert_by_rules(&mut self, call: &Call<'a, '_>) -> Undone<'a> {
         let mut first_failure = None;
         if let Some(recorded) = self.recorded_rule(call) {
-            let past = if self.is_insertion(recorded, call) {
-                Past::Inserted
-            } else {
-                Past::Recorded
-            };
-            match self.attempt(recorded, call, past) {
+            match self.attempt(recorded, call, Past::Recorded) {
                 Some(Ok(arguments)) => return Ok(arguments),
+                // The parent of such a list goes with its rows, rather than become something else.
+                None if call.result.extent() == Extent::Emptied => {
+                    return Err(vec![self.no_rule(call)]);
+                }
                 // Another rule would not know any better which row is which.
                 Some(Err(objections))
                     if objections
                         .iter()
-                        .any(|objection| objection.kind == RefusalKind::UnclearRows) =>
+                        .any(|objection| objection.kind() == RefusalKind::UnclearRows) =>
                 {
                     return Err(objections);
                 }
@@ -106,22 +84,16 @@ impl<'a> Backward<'a, '_> {
             }
         }
         let mut candidates = Vec::new();
-        for rule in unfitting
-            .into_iter()
-            .filter(|_| !self.settings.constant_complement)
-            .collect::<Vec<_>>()
-        {
-            let before = self.machine.tools.caveats.len();
-            let past = if call.step.is_some() && self.is_insertion(rule, call) {
-                Past::Inserted
-            } else {
-                Past::Untraced
-            };
-            match self.attempt(rule, call, past) {
+        if self.settings.constant_complement {
+            unfitting.clear();
+        }
+        for rule in unfitting {
+            let before = self.machine.tools.assumptions.len();
+            match self.attempt(rule, call, Past::Untraced) {
                 Some(Ok(arguments)) => candidates.push(Candidate {
                     rule,
                     arguments,
-                    caveats: self.machine.tools.caveats.split_off(before),
+                    assumptions: self.machine.tools.assumptions.split_off(before),
                 }),
                 Some(Err(objections)) => _ = first_failure.get_or_insert(objections),
                 None => {}
@@ -141,21 +113,17 @@ impl<'a> Backward<'a, '_> {
         past: Past,
     ) -> Option<Undone<'a>> {
         self.mismatch(&rule.result, call.result).is_none().then(|| {
-            let before = self.machine.tools.caveats.len();
-            let mut undone = self.undo(rule, call, past);
-            if undone.is_ok() && past != Past::Recorded && self.drops_skipped_rows(rule, call) {
-                undone = Err(vec![Doubt::displaced(call.result.site()).objection()]);
-            }
-
-            let caveats = &mut self.machine.tools.caveats;
+            let before = self.machine.tools.assumptions.len();
+            let undone = self.undo(rule, call, past);
+            let assumptions = &mut self.machine.tools.assumptions;
             if undone.is_err() {
-                caveats.truncate(before);
+                assumptions.truncate(before);
             }
-            caveats[before..]
+            assumptions[before..]
                 .iter_mut()
                 .rev()
-                .take_while(|caveat| caveat.rule.is_none())
-                .for_each(|caveat| caveat.rule = Some(rule.span));
+                .take_while(|assumption| assumption.rule.is_none())
+                .for_each(|assumption| assumption.rule = Some(rule.span));
             undone.map_err(|objections| {
                 objections
                     .into_iter()
@@ -219,9 +187,11 @@ impl<'a> Backward<'a, '_> {
             ]);
         }
         let Candidate {
-            arguments, caveats, ..
+            arguments,
+            assumptions,
+            ..
         } = candidates.swap_remove(0);
-        self.machine.tools.caveats.extend(caveats);
+        self.machine.tools.assumptions.extend(assumptions);
         Ok(arguments)
     }
 

@@ -5,7 +5,7 @@ use crate::diagnostic::RefusalKind;
 use crate::limits::deep;
 use crate::machine::builtins::Known;
 use crate::machine::code::Register;
-use crate::value::{Doubt, Edit, Item, Member, Objection, RecordEdit, Value};
+use crate::value::{Edit, Item, Member, Objection, RecordEdit, Site, Value};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Variable<'a> {
@@ -21,8 +21,8 @@ pub(super) struct Frame<'a> {
     /// The edited result.
     pub result: Edit<'a>,
     pub variables: Vec<Variable<'a>>,
-    /// Set when an element of the result is not the row that this rule's trace belongs to.
-    pub displacement: Option<&'a Doubt<'a>>,
+    /// Set while the literals of the rule are to count as typed there, though the old value has them too.
+    pub literals_at: Option<&'a Site<'a>>,
 }
 
 impl<'a> Frame<'a> {
@@ -67,6 +67,7 @@ impl<'a> Backward<'a, '_> {
                 new,
                 default: own.default.or(known.default),
                 is_fixed: own.is_fixed || known.is_fixed,
+                producer: own.producer.or(known.producer),
             };
             return;
         } else if known.old.is_none() && known.new.is_hole() {
@@ -76,8 +77,8 @@ impl<'a> Backward<'a, '_> {
         let part = |old, new: Option<Edit<'a>>| Known {
             old,
             new: new.unwrap_or_default(),
-            default: None,
             is_fixed: known.is_fixed,
+            ..Known::default()
         };
         deep(|| match pattern {
             Pattern::Record {
@@ -169,11 +170,12 @@ impl<'a> Backward<'a, '_> {
         } else {
             Edit::Hole
         };
+        let is_fixed = !pattern.has_variable(&|slot| !frame.variable(slot).known.is_fixed);
         Known {
             old,
             new,
-            default: None,
-            is_fixed: !pattern.has_variable(&|slot| !frame.variable(slot).known.is_fixed),
+            is_fixed,
+            ..Known::default()
         }
     }
 
@@ -192,7 +194,10 @@ impl<'a> Backward<'a, '_> {
         };
         match pattern {
             Pattern::Variable(slot) => Ok(variable(*slot)),
-            Pattern::Literal(literal) => Ok(constant(literal.value())),
+            Pattern::Literal(literal) => Ok(match frame.literals_at {
+                Some(site) => Edit::Typed(literal.value(), site),
+                None => constant(literal.value()),
+            }),
             Pattern::Nil => Ok(constant(Value::List(&[]))),
             Pattern::Record {
                 layout,
@@ -225,14 +230,7 @@ impl<'a> Backward<'a, '_> {
                     {
                         Edit::Kept(old)
                     }
-                    _ => Edit::Cons(
-                        arena.alloc(head),
-                        arena.alloc(tail),
-                        frame
-                            .displacement
-                            .or(self.displacement)
-                            .or(tail.doubts().first()),
-                    ),
+                    _ => Edit::Cons(arena.alloc(head), arena.alloc(tail)),
                 })
             }),
             Pattern::Term(symbol, parts) => deep(|| {

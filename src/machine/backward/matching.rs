@@ -3,9 +3,9 @@
 use super::frame::{Frame, argument};
 use super::{Backward, InverseRule, Pattern};
 use crate::diagnostic::RefusalKind;
-use crate::diagnostic::wording::list;
+
 use crate::limits::deep;
-use crate::value::{Edit, Member, Objection, RecordEdit, Value};
+use crate::value::{Edit, Extent, Member, Objection, Reason, RecordEdit, Value};
 
 /// The place where an edit is not of a pattern's form.
 pub(super) struct Mismatch<'a> {
@@ -61,7 +61,12 @@ impl<'a> Backward<'a, '_> {
         })?;
         for (slot, edit) in repeated {
             let variable = &mut frame.variables[slot as usize];
-            variable.found = self.merge(variable.known.old, &[variable.found, edit])?;
+            // Two parts of a new row have nothing to do with the old row in whose place it is undone.
+            let is_new = self
+                .probe
+                .is_some_and(|probe| probe.made(edit) && probe.made(variable.found));
+            let old = if is_new { None } else { variable.known.old };
+            variable.found = self.merge(old, &[variable.found, edit])?;
         }
         Ok(())
     }
@@ -86,6 +91,22 @@ impl<'a> Backward<'a, '_> {
             }
             Pattern::Literal(literal) if edit.whole() == Some(literal.value()) => Ok(()),
             Pattern::Nil if edit.is_list() && edit.uncons(arena).is_none() => Ok(()),
+            Pattern::Cons(parts)
+                if edit.extent() == Extent::Partial
+                    && !matches!(parts[1], Pattern::Variable(_)) =>
+            {
+                // The element that this part of the pattern stands for may be any of the items, or none.
+                let mut items = edit.items().into_owned();
+                let fitting = items
+                    .iter()
+                    .position(|item| self.mismatch(&parts[0], item.edit).is_none());
+                let head = fitting.map_or(Edit::Hole, |position| items.remove(position).edit);
+                let tail = edit.with(arena, |list| list.items = arena.alloc_slice_copy(&items));
+                deep(|| {
+                    self.walk(&parts[0], head, bind)
+                        .and_then(|()| self.walk(&parts[1], tail, bind))
+                })
+            }
             Pattern::Cons(parts) => {
                 let (head, tail) = edit.uncons(arena).ok_or(mismatch)?;
                 deep(|| {
@@ -199,20 +220,15 @@ impl<'a> Backward<'a, '_> {
                 format!("remove `{name}`, or show it in the lens"),
             )
             .at(edit.own_site()),
-            (_, Pattern::Literal(_)) => {
-                let choices = list(choices.iter().cloned(), "or");
-                Objection::new(
-                    RefusalKind::NoSource,
-                    format!("the lens can only give {choices} here, never {found}"),
-                    format!("make it {choices}"),
-                )
+            (_, Pattern::Literal(_)) => Reason::NeverGives {
+                choices: choices.to_vec(),
+                found,
             }
-            (_, Pattern::Nil | Pattern::Cons(_)) if mismatch.edit.is_list() => Objection::new(
-                RefusalKind::NoSource,
-                "the rules cannot give a list of this length here",
-                restore,
-            )
-            .at(mismatch.edit.own_site()),
+            .into(),
+            (_, Pattern::Nil | Pattern::Cons(_)) if mismatch.edit.is_list() => {
+                let is_emptied = mismatch.edit.extent() == Extent::Emptied;
+                Reason::ListLength { is_emptied }.at(mismatch.edit.own_site())
+            }
             (_, Pattern::Nil | Pattern::Cons(_)) => Objection::new(
                 RefusalKind::WrongType,
                 format!("the view has a list here, not {found}"),

@@ -1,7 +1,7 @@
 //! One value that comes back along several ways.
 //!
 //! The paper asks that they be equal. Here each may also change a part that the others leave
-//! alone; whether the others really do not show that part is then a caveat.
+//! alone; whether the others really do not show that part is then an assumption.
 
 use indexmap::IndexMap;
 
@@ -9,9 +9,10 @@ use super::Backward;
 use super::frame::argument;
 use crate::diagnostic::RefusalKind;
 use crate::limits::deep;
-use crate::machine::builtins::Concern;
+use crate::machine::builtins::Assumed;
 use crate::value::{
-    Edit, Item, Map, Member, Objection, RecordEdit, Set, Site, SlotIndex, Step, Value, canonical,
+    Edit, Item, Map, Member, Objection, RecordEdit, Set, Site, Slot, SlotIndex, Step, Value,
+    canonical,
 };
 
 type Merged<'a> = Result<Edit<'a>, Objection<'a>>;
@@ -25,7 +26,7 @@ impl<'a> Backward<'a, '_> {
                 .iter()
                 .filter(|edit| is_change(edit) && !matches!(edit, Edit::Amended(..)))
             {
-                self.machine.tools.caveat(Concern::Shared, edit.site());
+                self.machine.tools.assume(Assumed::Shared, edit.site());
             }
         }
         self.combine(old, edits)
@@ -134,7 +135,7 @@ impl<'a> Backward<'a, '_> {
     fn combine_amendments(&self, old: Option<Value<'a>>, changes: &[Edit<'a>]) -> Merged<'a> {
         let arena = self.machine.tools.arena;
         let (mut replaced, mut appended, mut list) = (
-            IndexMap::<usize, Vec<Item>>::new(),
+            IndexMap::<Slot, Vec<Item>>::new(),
             Vec::new(),
             old.unwrap_or(Value::Null),
         );
@@ -145,7 +146,7 @@ impl<'a> Backward<'a, '_> {
             list = **base;
             for item in *items {
                 match item.slot {
-                    Some(slot) => replaced.entry(slot.address()).or_default().push(*item),
+                    Some(slot) => replaced.entry(slot).or_default().push(*item),
                     None => appended.push(*item),
                 }
             }
@@ -179,7 +180,7 @@ impl<'a> Backward<'a, '_> {
         let lead = *changes
             .iter()
             .find(|edit| edit.is_reordered())
-            .or(changes.iter().find(|edit| !edit.doubts().is_empty()))
+            .or(changes.iter().find(|edit| !edit.ambiguities().is_empty()))
             .unwrap_or(&changes[0]);
         let mut edits: Vec<Vec<Edit>> = vec![Vec::new(); index.len()];
         let mut inserted = Map::<Option<usize>, Vec<Item>>::default();
@@ -225,12 +226,12 @@ impl<'a> Backward<'a, '_> {
             }
         }
         items.extend(inserted.remove(&None).unwrap_or_default());
-        let doubt = changes.iter().find_map(|edit| edit.doubts().first());
-        Ok(doubt
-            .into_iter()
-            .fold(Edit::list(arena, &items, lead), |list, doubt| {
-                list.doubted(arena, doubt)
-            }))
+        let ambiguities: Vec<_> = changes
+            .iter()
+            .flat_map(|edit| edit.ambiguities())
+            .copied()
+            .collect();
+        Ok(Edit::list(arena, &items, lead).with_ambiguities(arena, &ambiguities))
     }
 
     fn conflict(&self, a: Edit<'a>, b: Edit<'a>) -> Objection<'a> {

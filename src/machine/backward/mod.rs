@@ -13,14 +13,16 @@ mod recursion;
 mod rule;
 mod traversal;
 
-use super::builtins::{Builtin, Caveat, Known, Pairer};
+use self::recursion::Probe;
+use super::builtins::{Assumption, Builtin, Known};
 use super::code::{FunctionId, Register};
 use super::history::Step;
 use super::run::Machine;
+use crate::delta::InnerPairing;
 use crate::diagnostic::{RefusalKind, SourceText, Span};
 use crate::limits::{BACKWARD_DEPTH, Budget, deep};
 use crate::term::{Literal, Name};
-use crate::value::{Doubt, Edit, Objection, Value};
+use crate::value::{Edit, Objection, Value};
 
 /// `f_inv(result, trace) -> <arguments> if calls, checks`
 #[derive(Debug)]
@@ -38,6 +40,8 @@ pub struct InverseRule {
     pub constants: Vec<(Register, FunctionId)>,
     /// Variables that hold any other read-only value.
     pub read_only: Vec<Register>,
+    /// The read-only values by which a new row may name its parent.
+    pub parent_names: Vec<ParentName>,
     pub equalities: Vec<Equality>,
     /// For each slot, the field that its variable matches in the arguments.
     pub field_names: Vec<Option<Name>>,
@@ -55,10 +59,13 @@ pub struct InverseCall {
     pub span: Span,
 }
 
-impl InverseCall {
-    fn is_to(&self, function: FunctionId) -> bool {
-        matches!(self.callee, Callee::Function(callee) if callee == function)
-    }
+/// `readonly(field) ->> shown`, where `field` belongs to the parent of a row from several `for`.
+#[derive(Debug)]
+pub struct ParentName {
+    /// The variable that the view shows.
+    pub shown: Register,
+    /// The parent's own.
+    pub field: Register,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -146,12 +153,15 @@ pub struct Settings<'a> {
     pub constant_complement: bool,
     /// Takes it for granted that an unchanged result gives the old arguments. `check` does not.
     pub skips_unchanged: bool,
+    /// Whether the elements of a recursion go where their rows went. Otherwise only its inverse rules run.
+    pub follows_rows: bool,
     /// A record of values for the fields that a new row does not determine.
     pub defaults: Value<'a>,
     pub keys: &'a [String],
     pub budget: Budget,
 
-    pub pairer: Pairer<'a>,
+    /// How the lists are paired that built-ins make of an edited value.
+    pub pairing: InnerPairing,
     /// The rules as written, for quoting a test.
     pub text: &'a SourceText,
 }
@@ -174,9 +184,8 @@ struct Call<'a, 'c> {
 pub struct Backward<'a, 'm> {
     machine: &'m mut Machine<'a>,
     settings: Settings<'a>,
-    whole_edit: Edit<'a>,
-    /// Set once some rule has rebuilt a record in the place of another. All that is undone after that is in doubt.
-    displacement: Option<&'a Doubt<'a>>,
+    /// Set while a new row is undone in the place of an old one.
+    probe: Option<Probe<'a>>,
     depth: usize,
     /// The calls in progress that revise no forward call. Nothing but the budget says how deep those go.
     searches: Vec<(FunctionId, Edit<'a>)>,
@@ -186,13 +195,14 @@ pub struct Backward<'a, 'm> {
 
 impl<'a, 'm> Backward<'a, 'm> {
     pub fn new(machine: &'m mut Machine<'a>, settings: Settings<'a>) -> Self {
-        (machine.tools.pairer, machine.tools.keys) = (Some(settings.pairer), settings.keys);
-        machine.tools.caveats.clear();
+        machine.tools.pairing = Some(settings.pairing);
+        machine.tools.keys = settings.keys;
+        machine.tools.has_followed_rows = false;
+        machine.tools.assumptions.clear();
         Self {
             machine,
             settings,
-            whole_edit: Edit::Hole,
-            displacement: None,
+            probe: None,
             depth: 0,
             searches: Vec::new(),
             steps: 0,
@@ -205,8 +215,7 @@ impl<'a, 'm> Backward<'a, 'm> {
         function: FunctionId,
         step: Step<'a>,
         edit: Edit<'a>,
-    ) -> Result<(Vec<Edit<'a>>, Vec<Caveat<'a>>), Objections<'a>> {
-        self.whole_edit = edit;
+    ) -> Result<(Vec<Edit<'a>>, Vec<Assumption<'a>>), Objections<'a>> {
         let arity = self.machine.program.definition(function).head.arity;
         let arguments: Vec<Known> = step.frame()[..arity]
             .iter()
@@ -220,7 +229,7 @@ impl<'a, 'm> Backward<'a, 'm> {
             step: Some(step),
             arguments: &arguments,
         })?;
-        Ok((edits, std::mem::take(&mut self.machine.tools.caveats)))
+        Ok((edits, std::mem::take(&mut self.machine.tools.assumptions)))
     }
 
     fn invert(&mut self, call: Call<'a, '_>) -> Undone<'a> {
@@ -284,9 +293,10 @@ impl<'a, 'm> Backward<'a, 'm> {
             .extend(call.step.is_none().then_some((call.function, call.result)));
         self.depth += 1;
 
-        let undone = deep(|| match definition.traversal {
-            Some(traversal) => self.invert_traversal(call, traversal),
-            None => self.invert_by_rules(call),
+        let undone = deep(|| match (definition.traversal, &definition.recursion) {
+            (Some(traversal), _) => self.invert_traversal(call, traversal),
+            (None, Some(recursion)) => self.invert_recursion(call, recursion),
+            (None, None) => self.invert_by_rules(&call),
         });
         self.depth -= 1;
         self.searches.truncate(searches);

@@ -4,7 +4,7 @@ use super::frame::{Frame, Variable};
 use super::{Backward, Call, Callee, InverseCall, InverseRule, Objections, Pattern, Undone};
 
 use crate::diagnostic::RefusalKind;
-use crate::machine::builtins::{Argument, Builtin, Concern, Known, Request};
+use crate::machine::builtins::{Argument, Assumed, Builtin, Known, Producer, Request};
 use crate::machine::history::Step;
 use crate::value::{Edit, Objection, Value};
 
@@ -17,8 +17,6 @@ pub(super) enum Past {
     Traced,
     /// No trace fits it: the row is new, or the edit switches rules.
     Untraced,
-    /// It makes a new element in front of the list that the recorded step made.
-    Inserted,
 }
 
 /// One of a rule's calls, ready to be undone.
@@ -37,7 +35,7 @@ impl<'a> Backward<'a, '_> {
         past: Past,
     ) -> Undone<'a> {
         let (mut frame, steps) = self.enter(rule, call, past)?;
-        let caveats = self.machine.tools.caveats.len();
+        let assumptions = self.machine.tools.assumptions.len();
         self.undo_calls(&mut frame, call, past, &steps)?;
         // A call such as `lookup` depends on arguments that a later one may have changed.
         if frame.variables.iter().any(|variable| variable.is_outdated) {
@@ -49,7 +47,7 @@ impl<'a> Backward<'a, '_> {
                 };
                 variable.found = Edit::Hole;
             }
-            self.machine.tools.caveats.truncate(caveats);
+            self.machine.tools.assumptions.truncate(assumptions);
             self.undo_calls(&mut frame, call, past, &steps)?;
         }
         let outcome = self.leave(&mut frame, call, past);
@@ -65,7 +63,7 @@ impl<'a> Backward<'a, '_> {
                 .is_some_and(|step| !call.result.repeats(step.result()));
         if !is_switch
             || !outcome.as_ref().map_or_else(
-                |objection| objection.kind == RefusalKind::FailsTest,
+                |objection| objection.kind() == RefusalKind::FailsTest,
                 |edits| changes_nothing(edits),
             )
         {
@@ -111,7 +109,7 @@ impl<'a> Backward<'a, '_> {
             rule,
             result: call.result,
             variables: vec![Variable::default(); rule.field_names.len()],
-            displacement: None,
+            literals_at: None,
         };
         let recorded = call.step.filter(|_| past == Past::Recorded);
         if let Some(step) = recorded {
@@ -127,16 +125,8 @@ impl<'a> Backward<'a, '_> {
                 .and_then(|name| self.settings.defaults.field(name));
         }
         for (pattern, known) in rule.arguments.iter().zip(call.arguments) {
-            let has_old = recorded.is_none()
-                && (past != Past::Inserted || matches!(pattern, Pattern::Variable(_)));
-            self.spread(
-                &mut frame,
-                pattern,
-                Known {
-                    old: known.old.filter(|_| has_old),
-                    ..*known
-                },
-            );
+            let old = if recorded.is_some() { None } else { known.old };
+            self.spread(&mut frame, pattern, Known { old, ..*known });
         }
         for &(slot, function) in &rule.constants {
             let known = &mut frame.variables[slot as usize].known;
@@ -152,18 +142,37 @@ impl<'a> Backward<'a, '_> {
         for (inner, step) in rule.calls.iter().zip(&mut steps).rev() {
             *step = match recorded {
                 Some(recorded) => Step::of(recorded.frame()[inner.step as usize]),
-                None if past == Past::Inserted && self.is_recursion(rule, call, inner) => call.step,
+
                 None => self.old_step(&frame, inner, call),
             };
             if let Some(step) = step.filter(|_| recorded.is_none()) {
                 self.spread(&mut frame, &inner.result, Known::old(step.result()));
             }
-        }
-        if let Some(step) = recorded {
-            self.check_displacement(&mut frame, step, &steps)
-                .map_err(|objection| vec![objection])?;
+            if let (Some(step), true) = (*step, self.machine.program.has_recursions) {
+                self.note_producer(&mut frame, inner, step);
+            }
         }
         Ok((frame, steps))
+    }
+
+    /// Lets a recursion that is given the list which `inner` made ask what else that list could hold.
+    fn note_producer(&self, frame: &mut Frame<'a>, inner: &'a InverseCall, step: Step<'a>) {
+        let (Callee::Function(function), &Pattern::Variable(slot), true) =
+            (inner.callee, &inner.result, step.result().is_list())
+        else {
+            return;
+        };
+        let arena = self.machine.tools.arena;
+        let olds = inner.arguments.iter().zip(step.frame());
+        let arguments = arena.alloc_slice_fill_iter(olds.map(|(pattern, &old)| match pattern {
+            Pattern::Variable(_) => self.known(frame, pattern, Some(old)),
+            _ => Known::old(old),
+        }));
+        frame.variables[slot as usize].known.producer = Some(arena.alloc(Producer {
+            function,
+            step,
+            arguments,
+        }));
     }
 
     /// The step that a call of another rule would have made on the old arguments, if those are known.
@@ -232,12 +241,6 @@ impl<'a> Backward<'a, '_> {
             .filter(|_| matches!(past, Past::Recorded | Past::Traced));
         self.bind_result(frame, trace)
             .map_err(|objection| vec![objection])?;
-        let old_result = call
-            .step
-            .filter(|_| past != Past::Inserted)
-            .map(Step::result);
-        self.check_records(frame, &rule.result, old_result, call.result)
-            .map_err(|objection| vec![objection])?;
         let mut told: Vec<(u32, Edit)> = Vec::new();
         for (inner, &step) in rule.calls.iter().zip(steps) {
             let Prepared {
@@ -248,7 +251,7 @@ impl<'a> Backward<'a, '_> {
             } = self
                 .prepare(frame, inner, step, trace.is_some())
                 .map_err(|objection| vec![objection])?;
-            let mut edits = match inner.callee {
+            let edits = match inner.callee {
                 Callee::Function(function) => self.invert(Call {
                     function,
                     result,
@@ -260,22 +263,6 @@ impl<'a> Backward<'a, '_> {
                     .invert_builtin(frame, inner, builtin, result, step, &arguments)
                     .map_err(|objection| vec![objection])?,
             };
-            if let Some(step) =
-                step.filter(|_| past == Past::Inserted && self.is_recursion(rule, call, inner))
-            {
-                let expected: Vec<_> = inner
-                    .arguments
-                    .iter()
-                    .map(|pattern| self.known(frame, pattern, None).old)
-                    .collect();
-                self.release_accumulators(&mut edits, step, &expected);
-            } else {
-                for ((pattern, known), &edit) in inner.arguments.iter().zip(&arguments).zip(&edits)
-                {
-                    self.check_records(frame, pattern, known.old, edit)
-                        .map_err(|objection| vec![objection])?;
-                }
-            }
             self.bind_arguments(frame, inner, &edits, &mut told)
                 .map_err(|objection| vec![objection])?;
         }
@@ -295,10 +282,7 @@ impl<'a> Backward<'a, '_> {
         frame: &mut Frame<'a>,
         trace: Option<Value<'a>>,
     ) -> Result<(), Objection<'a>> {
-        let result = frame.displacement.map_or(frame.result, |doubt| {
-            frame.result.doubted(self.machine.tools.arena, doubt)
-        });
-        self.bind(frame, &frame.rule.result, result)?;
+        self.bind(frame, &frame.rule.result, frame.result)?;
         trace.map_or(Ok(()), |trace| {
             self.bind(frame, &frame.rule.trace, Edit::Kept(trace))
         })
@@ -343,6 +327,15 @@ impl<'a> Backward<'a, '_> {
             .map(|(position, pattern)| {
                 self.known(frame, pattern, step.map(|step| step.frame()[position]))
             });
+        if let Some(probe) = self.probe.filter(|probe| probe.made(result)) {
+            let arguments = arguments.map(|known| probe.forget(known)).collect();
+            return Ok(Prepared {
+                result,
+                trace: None,
+                step: None,
+                arguments,
+            });
+        }
         Ok(Prepared {
             result,
             trace,
@@ -373,10 +366,12 @@ impl<'a> Backward<'a, '_> {
         step: Option<Step<'a>>,
         known: &[Known<'a>],
     ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+        let probe = self.probe.filter(|probe| probe.made(result));
         let parts = |mut pattern: &'a Pattern| {
             let mut parts = Vec::new();
             while let Pattern::Cons(cell) = pattern {
-                parts.push(self.known(frame, &cell[0], None));
+                let known = self.known(frame, &cell[0], None);
+                parts.push(probe.map_or(known, |probe| probe.forget(known)));
                 pattern = &cell[1];
             }
             matches!(pattern, Pattern::Nil)
@@ -437,8 +432,8 @@ impl<'a> Backward<'a, '_> {
         ) = (inner.callee, inner.arguments.first())
             && let Some(site) = edits[0].site().and(frame.variable(slot).found.site())
         {
-            self.machine.tools.caveat(Concern::Shared, edits[0].site());
-            self.machine.tools.caveat(Concern::Shared, Some(site));
+            self.machine.tools.assume(Assumed::Overlap, edits[0].site());
+            self.machine.tools.assume(Assumed::Overlap, Some(site));
             frame.variables[slot as usize].found = Edit::Hole;
         }
         for (pattern, &edit) in inner.arguments.iter().zip(edits) {
@@ -462,13 +457,18 @@ impl<'a> Backward<'a, '_> {
         let rule = frame.rule;
         if past != Past::Recorded {
             self.fill_from_equalities(frame);
+            name_parent(frame);
+        }
+        if let Some(probe) = self.probe {
+            frame.literals_at = Some(probe.row);
+            self.type_equalities(frame, probe.row);
         }
         for site in rule
             .read_only
             .iter()
             .filter_map(|&slot| frame.variable(slot).found.site())
         {
-            self.machine.tools.caveat(Concern::ReadOnly, Some(site));
+            self.machine.tools.assume(Assumed::ReadOnly, Some(site));
         }
         for check in &rule.checks {
             let is_as_before = |&slot: &u32| {
@@ -492,13 +492,22 @@ impl<'a> Backward<'a, '_> {
                     .filter(|_| past == Past::Recorded)
                     .map(|step| step.frame()[position])
                     .or(known.old);
-                let is_new = past == Past::Inserted && !matches!(pattern, Pattern::Variable(_));
-                self.build(frame, pattern, old.filter(|_| !is_new), &|slot| {
-                    frame.current(slot)
-                })
+                self.build(frame, pattern, old, &|slot| frame.current(slot))
             },
         );
         arguments.collect()
+    }
+}
+
+/// A new row may say which parent it joins by a field that it cannot change.
+fn name_parent(frame: &mut Frame) {
+    for name in &frame.rule.parent_names {
+        let shown = frame.variable(name.shown).found;
+        let is_typed = matches!(shown, Edit::Typed(value, _) if !value.is_blank());
+        let field = &mut frame.variables[name.field as usize];
+        if is_typed && field.found.is_hole() && field.known.old.is_none() {
+            field.found = shown;
+        }
     }
 }
 

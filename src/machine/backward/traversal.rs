@@ -6,12 +6,13 @@ use crate::machine::builtins::Known;
 use crate::machine::code::Loop;
 use crate::machine::history::{Run, Step};
 use crate::value::{
-    Doubt, Edit, Item, ListEdit, Objection, Placed, Site, Slot, SlotIndex, Value, arrange,
+    Ambiguity, Edit, Item, ListEdit, Objection, Placed, Reason, Site, Slot, SlotIndex, Unclear,
+    Value, arrange,
 };
 
 /// The row of the old run that an item of the edited list continues.
 #[derive(Clone, Copy)]
-struct Origin<'a> {
+struct OldRow<'a> {
     element: Slot<'a>,
     /// What the traversal made of it.
     shown: Option<Slot<'a>>,
@@ -59,12 +60,7 @@ impl<'a> Backward<'a, '_> {
         let run = call
             .step
             .map_or(none, |step| self.machine.tools.history.runs[step.number]);
-        let call = Call {
-            result: call
-                .result
-                .following_rows(self.machine.tools.arena, Value::List(run.output)),
-            ..call
-        };
+
         let mut pass = Pass {
             call,
             traversal,
@@ -76,10 +72,10 @@ impl<'a> Backward<'a, '_> {
         self.check_length(&pass, &items)
             .map_err(|objection| vec![objection])?;
 
-        let mut doubts = call.result.doubts().to_vec();
-        let origins = self.origins(&pass, &items, &mut doubts);
-        if !doubts.is_empty() && self.hides_anything(&pass) {
-            return Err(doubts.iter().map(Doubt::objection).collect());
+        let mut ambiguities = call.result.ambiguities().to_vec();
+        let origins = self.origins(&pass, &items, &mut ambiguities);
+        if !ambiguities.is_empty() && self.hides_anything(&pass) {
+            return Err(ambiguities.iter().map(Ambiguity::objection).collect());
         }
         let (mut shown, mut objections) = (Vec::with_capacity(items.len()), Objections::new());
         for (item, origin) in items.iter().zip(origins) {
@@ -90,6 +86,7 @@ impl<'a> Backward<'a, '_> {
                     item: Item { slot, edit },
                 }),
                 Err(more) if self.is_exhausted() => return Err(more),
+                Err(more) if more.iter().all(is_emptied_parent) => {}
                 Err(more) => objections.extend(more),
             }
         }
@@ -99,7 +96,7 @@ impl<'a> Backward<'a, '_> {
         let list = self.rebuild(
             &pass,
             shown,
-            self.machine.tools.arena.alloc_slice_copy(&doubts),
+            self.machine.tools.arena.alloc_slice_copy(&ambiguities),
         );
         let arguments =
             pass.shared
@@ -147,9 +144,9 @@ impl<'a> Backward<'a, '_> {
         &mut self,
         pass: &Pass<'a, '_>,
         items: &[Item<'a>],
-        doubts: &mut Vec<Doubt<'a>>,
-    ) -> Vec<Option<Origin<'a>>> {
-        let origin = |run: Run<'a>, position: usize, element| Origin {
+        ambiguities: &mut Vec<Ambiguity<'a>>,
+    ) -> Vec<Option<OldRow<'a>>> {
+        let origin = |run: Run<'a>, position: usize, element| OldRow {
             element,
             shown: Some(Slot(&run.output[position])),
             step: run.steps.get(position).copied().and_then(Step::of),
@@ -163,25 +160,39 @@ impl<'a> Backward<'a, '_> {
                 let slot = item.slot?;
                 if let Some(position) = slot.position_in(pass.run.output) {
                     let is_first_claim = !std::mem::replace(&mut claimed[position], true);
-                    return is_first_claim
-                        .then(|| origin(pass.run, position, pass.input.slot(pass.run.positions[position] as usize)));
+                    return is_first_claim.then(|| {
+                        origin(
+                            pass.run,
+                            position,
+                            pass.input.slot(pass.run.positions[position] as usize),
+                        )
+                    });
                 }
                 match self.machine.tools.history.provenance(slot) {
                     Some(from) if from.run.function == Some(pass.call.function) => {
                         Some(origin(from.run, from.position, from.input))
                     }
-                    // Another rule's traversal showed this element of the same list.
-                    Some(from) if pass.input.position(from.input).is_some() => {
-                        Some(Origin { element: from.input, shown: None, step: None })
+                    // Another traversal showed this element, of the same list or of one that the row has left.
+                    Some(from)
+                        if from.run.function.is_some()
+                            || pass.input.position(from.input).is_some() =>
+                    {
+                        Some(OldRow {
+                            element: from.input,
+                            shown: None,
+                            step: None,
+                        })
                     }
-                    _ if pass.input.position(slot).is_some() => Some(Origin { element: slot, shown: None, step: None }),
+                    _ if pass.input.position(slot).is_some() => Some(OldRow {
+                        element: slot,
+                        shown: None,
+                        step: None,
+                    }),
                     _ => {
-                        let reason = "this row comes from a list that another rule made, and hidden fields cannot follow it here";
-                        doubts.push(Doubt {
-                            kind: RefusalKind::UnclearRows,
-                            site: item.edit.own_site().or(pass.call.result.site()),
-                            reason,
-                            hint: "move the row in the source instead",
+                        let site = item.edit.own_site().or(pass.call.result.site());
+                        ambiguities.push(Ambiguity {
+                            unclear: Unclear::ForeignRow,
+                            site,
                         });
                         None
                     }
@@ -197,7 +208,7 @@ impl<'a> Backward<'a, '_> {
         &mut self,
         pass: &mut Pass<'a, '_>,
         edit: Edit<'a>,
-        origin: Option<Origin<'a>>,
+        origin: Option<OldRow<'a>>,
     ) -> Result<Edit<'a>, Objections<'a>> {
         let (arena, list) = (self.machine.tools.arena, pass.traversal.list);
         let old = origin.map(|origin| *origin.element.0);
@@ -228,7 +239,6 @@ impl<'a> Backward<'a, '_> {
         let result = Edit::Cons(
             arena.alloc(Item { slot, edit }),
             &Edit::Kept(Value::List(&[])),
-            None,
         );
         let edits = self.invert(Call {
             function: pass.traversal.step,
@@ -270,7 +280,10 @@ impl<'a> Backward<'a, '_> {
 
     /// A row hides nothing if it can be rebuilt from what it shows, as though it were new.
     fn hides_anything(&mut self, pass: &Pass<'a, '_>) -> bool {
-        let (arena, caveats) = (self.machine.tools.arena, self.machine.tools.caveats.len());
+        let (arena, assumptions) = (
+            self.machine.tools.arena,
+            self.machine.tools.assumptions.len(),
+        );
         let mut trial = Pass {
             input: SlotIndex::new(Value::Null),
             shared: vec![Vec::new(); pass.shared.len()],
@@ -291,7 +304,7 @@ impl<'a> Backward<'a, '_> {
                     rebuilt.sketch(arena) == pass.input.value(position as usize)
                 })
             });
-        self.machine.tools.caveats.truncate(caveats);
+        self.machine.tools.assumptions.truncate(assumptions);
         hides
     }
 
@@ -300,7 +313,7 @@ impl<'a> Backward<'a, '_> {
         &self,
         pass: &Pass<'a, '_>,
         shown: Vec<Placed<Item<'a>>>,
-        doubts: &'a [Doubt<'a>],
+        ambiguities: &'a [Ambiguity<'a>],
     ) -> Edit<'a> {
         let arena = self.machine.tools.arena;
         let mut is_skipped = vec![true; pass.input.len()];
@@ -319,7 +332,7 @@ impl<'a> Backward<'a, '_> {
             && items.iter().enumerate().all(|(position, item)| {
                 item.is_untouched() && item.slot == Some(pass.input.slot(position))
             });
-        if is_as_before && pass.call.step.is_some() && doubts.is_empty() {
+        if is_as_before && pass.call.step.is_some() && ambiguities.is_empty() {
             return Edit::Kept(pass.run.input);
         }
         let was_skipped = |item: &Item| {
@@ -329,12 +342,19 @@ impl<'a> Backward<'a, '_> {
         };
         Edit::List(arena.alloc(ListEdit {
             items: arena.alloc_slice_copy(&items),
-            doubts,
+            ambiguities,
             is_reordered: pass.call.result.is_reordered(),
             is_unordered: pass.call.result.is_unordered(),
             site: pass.call.result.own_site(),
+            extent: pass.call.result.extent(),
+            is_examined: false,
             as_read: &[],
             skipped: arena.alloc_slice_fill_iter(items.iter().map(was_skipped)),
         }))
     }
+}
+
+/// Whether the element cannot do without the rows that were deleted from it, and so goes with them.
+fn is_emptied_parent(objection: &Objection) -> bool {
+    matches!(objection.reason, Reason::ListLength { is_emptied: true })
 }

@@ -5,7 +5,7 @@ use crate::value::Kind;
 /// What a built-in's result is, and what its way back promises.
 ///
 /// Every variant but `Unstated` promises that the inverse is exact: on the arguments that it finds,
-/// the function gives the edited result. Where it cannot be sure of that, it refuses or leaves a caveat.
+/// the function gives the edited result. Where it cannot be sure of that, it refuses or leaves an assumption.
 /// A lens that carries an edit through an `Unstated` function is never proved.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Guarantee {

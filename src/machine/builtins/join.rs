@@ -42,8 +42,10 @@ fn unjoin<'a>(
             ),
             _ => split(tools, &[Value::Text(text), Value::Text(separator)])?,
         };
-        return Ok(match (tools.pairer, old, request.result.site()) {
-            (Some(pair), Some(old), Some(site)) => request.changing(0, pair(old, list, None, site)),
+        return Ok(match (tools.pairing, old, request.result.site()) {
+            (Some(pairing), Some(old), Some(site)) => {
+                request.changing(0, pairing.diff(tools.arena, old, list, None, site))
+            }
             _ => request.giving(list),
         });
     };

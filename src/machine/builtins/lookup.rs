@@ -4,10 +4,11 @@ use std::collections::hash_map::Entry;
 
 use super::guarantee::Guarantee;
 use super::tools::{text_of, wrong_result};
-use super::{Builtin, Concern, Flow, Problem, Request, Tools};
+use super::{Assumed, Builtin, Flow, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
 use crate::value::{
-    Canonical, Edit, Item, Kind, Kinds, Map, Member, Objection, RecordEdit, Slot, Value, canonical,
+    Canonical, Edit, Item, Kind, Kinds, Map, Member, Objection, Reason, RecordEdit, Slot, Value,
+    canonical,
 };
 
 pub static ALL: [Builtin; 1] =
@@ -136,7 +137,7 @@ fn write_through<'a>(
     let reference_edit = own.unwrap_or(reference.settled());
     let answer = |table: Edit<'a>| Ok(vec![table, request.known(1).settled(), reference_edit]);
     let Some(value) = reference_edit.whole() else {
-        tools.caveat(Concern::Reference, record.site());
+        tools.assume(Assumed::Reference, record.site());
         return answer(Edit::Kept(table));
     };
     let slot = find(tools, table, field, value)?;
@@ -145,7 +146,7 @@ fn write_through<'a>(
         || reference.old.is_some_and(|old| old != value)
         || (slot.is_none() && record.whole() == Some(Value::Null))
     {
-        tools.caveat(Concern::Reference, reference_edit.site());
+        tools.assume(Assumed::Reference, reference_edit.site());
         return answer(Edit::Kept(table));
     } else if !record.is_record() {
         return Err(match slot {
@@ -156,6 +157,14 @@ fn write_through<'a>(
             ),
             None => wrong_result("a record or null"),
         });
+    }
+    let is_filled =
+        |member: &Member| member.name != field && !member.edit.sketch(tools.arena).is_blank();
+    if slot.is_none()
+        && !record.members().iter().any(is_filled)
+        && record.members().iter().any(|member| member.name != field)
+    {
+        return Err(Reason::UnknownReference(value).at(reference_edit.site()));
     }
     let mut edit = record;
     if slot.is_none() && record.field(field).is_none_or(Edit::is_hole) {
@@ -181,7 +190,7 @@ fn write_through<'a>(
             site: record.site(),
         }));
     }
-    tools.caveat(Concern::Shared, record.site());
+    tools.assume(Assumed::Shared, record.site());
     answer(Edit::Amended(
         tools.arena.alloc(table),
         tools.arena.alloc([Item { slot, edit }]),

@@ -19,7 +19,8 @@ mod tools;
 mod unnest;
 
 pub use guarantee::{Case, Guarantee, Operator, Relation, Search};
-pub use tools::{Argument, Caveat, Concern, Known, Pairer, Problem, Request, Tools};
+pub(super) use tools::Producer;
+pub use tools::{Argument, Assumed, Assumption, Known, Problem, Request, Tools};
 
 use super::run::Machine;
 use crate::diagnostic::{Error, Result};
@@ -185,11 +186,7 @@ impl Builtin {
         {
             return Ok(settled);
         }
-        let result = request.old_result.map_or(request.result, |old| {
-            request.result.following_rows(tools.arena, old)
-        });
-        (self.inverse)(tools, &Request { result, ..*request })
-            .map_err(|objection| objection.at(request.result.site()))
+        (self.inverse)(tools, request).map_err(|objection| objection.at(request.result.site()))
     }
 }
 
@@ -347,7 +344,7 @@ fn invert_by_name<'a>(
         },
     );
     Ok(edits
-        .map_err(|objection| Problem::new(objection.reason))?
+        .map_err(|objection| Problem::new(crate::report::word_alone(&objection.reason).reason))?
         .into_iter()
         .map(|edit| edit.sketch(tools.arena))
         .collect())

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::compare::order;
 use super::guarantee::Guarantee;
 use super::tools::{text_of, wrong_result};
-use super::{Builtin, Concern, Flow, Problem, Request, Tools};
+use super::{Assumed, Builtin, Flow, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
 use crate::machine::history::Run;
 use crate::value::{
@@ -91,7 +91,11 @@ fn unentries<'a>(
     request: &Request<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let (mut members, mut names) = (Vec::new(), Map::default());
-    for item in request.list()?.iter() {
+    let mut items = request.list()?.into_owned();
+    if request.result.is_unordered() {
+        items.sort_by_key(|item| item.slot.is_none());
+    }
+    for item in items {
         let [key, edit] = unpair(item.edit, &ENTRY)?;
         let Some(Value::Text(name)) = key.whole() else {
             return Err(wrong_result("text, since it names a member of an object")
@@ -113,7 +117,7 @@ fn unentries<'a>(
     }
     // Only an object of its own, and no table's row or remainder of one, keeps an order of fields.
     if !matches!(request.known(0).old, Some(Value::Record(_))) {
-        tools.caveat(Concern::FieldOrder, None);
+        tools.assume(Assumed::FieldOrder, None);
     }
     let members = tools.arena.alloc_slice_copy(&members);
     Ok(vec![Edit::Record(tools.arena.alloc(RecordEdit {
@@ -193,8 +197,8 @@ fn renames<'a>(tools: &Tools<'a>, request: &Request<'a, '_>, old: &Map<&str, Slo
         .iter()
         .filter(|member| old.contains_key(member.name))
         .count();
-    let (Some(pair_rows), Some(entries), Some(site), true) = (
-        tools.pairer,
+    let (Some(pairing), Some(entries), Some(site), true) = (
+        tools.pairing,
         request.known(0).old,
         request.result.own_site(),
         survivors < members.len().min(old.len()),
@@ -218,7 +222,8 @@ fn renames<'a>(tools: &Tools<'a>, request: &Request<'a, '_>, old: &Map<&str, Slo
             [Value::Text(member.name), member.edit.sketch(arena)],
         )
     });
-    pair_rows(
+    pairing.diff(
+        arena,
         entries,
         Value::List(arena.alloc_slice_fill_iter(new)),
         Some(ENTRY[0]),
@@ -319,7 +324,7 @@ fn in_source_order<'a>(
     });
     Edit::List(arena.alloc(ListEdit {
         items: arena.alloc_slice_copy(&items),
-        doubts: from.doubts(),
+        ambiguities: from.ambiguities(),
         is_unordered: true,
 
         site: from.own_site(),
@@ -425,15 +430,18 @@ fn ungroup<'a>(
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let (arena, field) = (tools.arena, request.given_text("group_by", 1)?);
     check_deleted_groups(tools, request)?;
-    let (mut items, mut doubts, mut keys) =
-        (Vec::new(), request.result.doubts().to_vec(), Set::default());
+    let (mut items, mut ambiguities, mut keys) = (
+        Vec::new(),
+        request.result.ambiguities().to_vec(),
+        Set::default(),
+    );
     for group in request.list()?.iter() {
         let [key, rows] = unpair(group.edit, &GROUP)?;
         // Neither matters unless the view shows the groups themselves.
         if rows.items().is_empty() || !keys.insert(canonical(key.sketch(arena))) {
-            tools.caveat(Concern::Group, group.edit.own_site());
+            tools.assume(Assumed::Group, group.edit.own_site());
         }
-        doubts.extend(rows.doubts());
+        ambiguities.extend(rows.ambiguities());
         for row in rows.items().iter() {
             let slot = row.slot.map(|slot| {
                 tools
@@ -472,8 +480,8 @@ fn ungroup<'a>(
             }
         }
     }
-    let doubted = Edit::List(arena.alloc(ListEdit {
-        doubts: arena.alloc_slice_copy(&doubts),
+    let unsure = Edit::List(arena.alloc(ListEdit {
+        ambiguities: arena.alloc_slice_copy(&ambiguities),
         site: request.result.own_site(),
         ..ListEdit::default()
     }));
@@ -483,7 +491,7 @@ fn ungroup<'a>(
             arena,
             items,
             &SlotIndex::new(request.known(0).old.unwrap_or(Value::List(&[]))),
-            doubted,
+            unsure,
         ),
     ))
 }

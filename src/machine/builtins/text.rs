@@ -2,7 +2,7 @@
 
 use super::guarantee::{Case, Guarantee};
 use super::tools::{text_of, wrong_result};
-use super::{Builtin, Concern, Flow, Problem, Request, Tools};
+use super::{Assumed, Builtin, Flow, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
 use crate::value::{Edit, Kind, Objection, Value, number};
 
@@ -88,7 +88,7 @@ fn from_text<'a>(
     let text = request.text()?.ok_or_else(|| wrong_result("text"))?;
     let was = request.known(0).old.map_or(Kind::Null, Value::kind);
     if was != Kind::Text {
-        tools.caveat(Concern::Spelling, request.result.site());
+        tools.assume(Assumed::Spelling, request.result.site());
     }
     Ok(request.giving(match (was, text) {
         (Kind::Text, _) => Value::Text(text),

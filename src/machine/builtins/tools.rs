@@ -1,14 +1,14 @@
 //! What a built-in is given to work with, in either direction.
 
+use super::Flow;
 use super::date::format::Conversions;
 use super::lookup::Index;
+use crate::delta::InnerPairing;
 use crate::diagnostic::{RefusalKind, Span};
 use crate::limits::{Budget, RECORD};
-use crate::machine::history::History;
-use crate::value::{Arena, Edit, Identity, Map, Objection, Site, Step, Value};
-
-/// Says which elements of a new list continue which of an old one, by their key field if they have one.
-pub type Pairer<'a> = &'a dyn Fn(Value<'a>, Value<'a>, Option<&str>, &'a Site<'a>) -> Edit<'a>;
+use crate::machine::code::FunctionId;
+use crate::machine::history::{self, History};
+use crate::value::{Arena, Derivations, Edit, Identity, Map, Objection, Site, Step, Value};
 
 pub struct Tools<'a> {
     pub arena: &'a Arena,
@@ -17,8 +17,13 @@ pub struct Tools<'a> {
     /// Bytes that the whole evaluation may use.
     pub memory: usize,
     pub(in crate::machine) history: History<'a>,
-    pub caveats: Vec<Caveat<'a>>,
-    pub pairer: Option<Pairer<'a>>,
+    /// What the backward run has taken for granted so far.
+    pub assumptions: Vec<Assumption<'a>>,
+    /// How a list that is made of an edited value is paired with the old one; none outside `put`.
+    pub pairing: Option<InnerPairing>,
+    pub(in crate::machine) notes_derivations: bool,
+    pub(in crate::machine) derivations: Derivations<'a>,
+    pub(in crate::machine) has_followed_rows: bool,
     /// The view fields that identify a row.
     pub keys: &'a [String],
     /// While rules are observed, the records that `lookup` found last.
@@ -38,8 +43,11 @@ impl<'a> Tools<'a> {
             steps: 0,
             memory: Budget::for_input(0).memory,
             history: History::default(),
-            caveats: Vec::new(),
-            pairer: None,
+            assumptions: Vec::new(),
+            pairing: None,
+            notes_derivations: false,
+            derivations: Derivations::default(),
+            has_followed_rows: false,
             keys: &[],
             looked_up: None,
             regexes: Map::default(),
@@ -82,12 +90,32 @@ impl<'a> Tools<'a> {
             .map(|()| Value::text(self.arena, text))
     }
 
-    pub fn caveat(&mut self, concern: Concern, site: Option<&'a Site<'a>>) {
-        self.caveats.push(Caveat {
-            concern,
+    /// Notes something that only the new view can confirm.
+    pub fn assume(&mut self, assumed: Assumed, site: Option<&'a Site<'a>>) {
+        self.assumptions.push(Assumption {
+            assumed,
             site,
             rule: None,
         });
+    }
+
+    /// Notes that a built-in made `result` of `arguments`, so that the result's records can be found.
+    pub(in crate::machine) fn note_derivation(
+        &mut self,
+        flow: Flow,
+        result: Value<'a>,
+        arguments: &[Value<'a>],
+    ) {
+        if matches!(
+            flow,
+            Flow::Arithmetic | Flow::Convert(_) | Flow::Join | Flow::Split
+        ) {
+            let arguments = &*self.arena.alloc_slice_copy(arguments);
+            self.derivations.note(result, arguments);
+            for part in result.elements() {
+                self.derivations.note(part, arguments);
+            }
+        }
     }
 
     /// Whether this edit was typed into a key field.
@@ -99,14 +127,14 @@ impl<'a> Tools<'a> {
 /// A condition on an inverse's result that only the new view can settle. If that view is not the
 /// edited one, then the inverse was undefined for this reason.
 #[derive(Clone, Copy, Debug)]
-pub struct Caveat<'a> {
-    pub concern: Concern,
+pub struct Assumption<'a> {
+    pub assumed: Assumed,
     pub site: Option<&'a Site<'a>>,
     pub rule: Option<Span>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Concern {
+pub enum Assumed {
     /// A row now refers to another record, whose fields it must already show.
     Reference,
     /// This test could not be run, because a new row leaves one of its fields open.
@@ -119,12 +147,18 @@ pub enum Concern {
     Group,
     /// The fields of a record were given another order.
     FieldOrder,
-    /// Rows came or went in a recursion that carries a value from row to row.
+    /// Rows came, went or moved in a recursion, and the others still show what they showed.
     Position,
+    /// Two fields of one row show parts of one value, and both were edited.
+    Overlap,
     /// An edited value is used elsewhere in the view too.
     Shared,
-    /// The rows of one parent must stand together.
+    /// A row shows just the fields of the parent that it joins.
+    JoinsParent,
+    /// The rows of one parent, or of one list, stand together.
     Grouping,
+    /// This row goes to a list of its own, wherever in the view it was typed.
+    Placement,
 }
 
 /// Why a built-in has no result.
@@ -201,6 +235,16 @@ pub struct Known<'a> {
     pub default: Option<Value<'a>>,
     /// It is a constant of the rules, so it cannot take an edit.
     pub is_fixed: bool,
+    /// The call that made it, if it is a list and a recursion may have to ask what that list can hold.
+    pub(in crate::machine) producer: Option<&'a Producer<'a>>,
+}
+
+/// A call of the forward run that gave a list.
+#[derive(Debug)]
+pub(in crate::machine) struct Producer<'a> {
+    pub function: FunctionId,
+    pub step: history::Step<'a>,
+    pub arguments: &'a [Known<'a>],
 }
 
 impl<'a> Known<'a> {

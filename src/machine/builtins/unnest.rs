@@ -5,11 +5,12 @@
 
 use super::guarantee::Guarantee;
 use super::reshape::{edit_pair, pair, unpair};
-use super::{Builtin, Concern, Flow, Problem, Request, Tools};
+use super::{Assumed, Builtin, Flow, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
 use crate::machine::history::Run;
 use crate::value::{
-    Arena, Canonical, Edit, Item, Map, Objection, Placed, Record, Slot, SlotIndex, Value, arrange,
+    Arena, Canonical, Edit, Extent, Item, Map, Objection, Placed, Reason, Record, Slot, SlotIndex,
+    Value, arrange, neighbours,
 };
 
 pub static ALL: [Builtin; 2] = [
@@ -97,12 +98,16 @@ impl<'a> Family<'a> {
             {
                 Item::kept(slot)
             }
-            slot => edit_pair(
-                arena,
-                &FAMILY,
-                [self.parent, Edit::list(arena, &children, rows)],
-                slot,
-            ),
+            slot => {
+                let extent = match slot {
+                    None => Extent::Partial,
+                    Some(_) if children.is_empty() => Extent::Emptied,
+                    Some(_) => Extent::Whole,
+                };
+                let children =
+                    Edit::list(arena, &children, rows).with(arena, |list| list.extent = extent);
+                edit_pair(arena, &FAMILY, [self.parent, children], slot)
+            }
         }
     }
 }
@@ -170,9 +175,10 @@ fn nest<'a>(
     if request.result.is_unordered() {
         order.sort_unstable();
     } else if !order.is_sorted() {
-        tools.caveat(Concern::Grouping, None);
+        tools.assume(Assumed::Grouping, None);
     }
     let item = |family: &Family<'a>| family.item(tools.arena, request.result);
+    let is_ordered: crate::value::Set<usize> = order.iter().copied().collect();
     let placed = order
         .into_iter()
         .map(|number| Placed {
@@ -180,14 +186,14 @@ fn nest<'a>(
             item: item(&families[number]),
         })
         .collect();
-    let childless = families
+    let staying = families
         .iter()
         .enumerate()
-        .filter(|(_, family)| family.children.is_empty())
+        .filter(|(number, _)| !is_ordered.contains(number))
         .map(|(number, family)| (number, item(family)));
     Ok(vec![Edit::list(
         tools.arena,
-        &arrange(placed, childless),
+        &arrange(placed, staying),
         request.result,
     )])
 }
@@ -242,7 +248,9 @@ struct Housing<'a, 'h> {
 }
 
 impl<'a> Housing<'a, '_> {
-    /// Puts each row in its family, and gives the families in the order of their first rows.
+    /// Puts each row in its family, and gives the families whose place the rows decide, in the order of their first rows.
+    ///
+    /// A row that joins an old family says nothing of where that family stands.
     fn house(&mut self, rows: &[Row<'a>]) -> Result<Vec<usize>, Objection<'a>> {
         let mut homes: Vec<Option<usize>> = rows.iter().map(|row| row.home).collect();
         let olds: Vec<Edit> = self.families.iter().map(|family| family.parent).collect();
@@ -268,30 +276,35 @@ impl<'a> Housing<'a, '_> {
             {
                 *home = Some(other);
             } else if row.parent.site().is_some() {
-                self.tools.caveat(Concern::Shared, row.parent.site());
+                self.tools.assume(Assumed::Shared, row.parent.site());
                 self.families[number].parent = row.parent;
             }
         }
         self.check_renames(&olds)?;
         self.by_parts.clear();
 
-        let mut next_homes = homes.clone();
-        (1..rows.len())
-            .rev()
-            .for_each(|index| next_homes[index - 1] = next_homes[index - 1].or(next_homes[index]));
-        let mut order: Vec<usize> = Vec::new();
-        let mut previous = None;
-        for ((row, home), next) in rows.iter().zip(homes).zip(next_homes) {
-            let number = home.map_or_else(|| self.choose(row, [next, previous]), Ok)?;
-            if self.families[number].children.is_empty() {
-                order.push(number);
-            } else if previous != Some(number) {
-                self.tools.caveat(Concern::Grouping, row.parent.site());
+        let staying: Vec<Option<usize>> = rows
+            .iter()
+            .zip(&homes)
+            .map(|(row, &home)| home.filter(|_| home == row.home))
+            .collect();
+        let mut order = indexmap::IndexSet::new();
+        for ((row, home), neighbours) in rows.iter().zip(homes).zip(neighbours(&staying)) {
+            let number = home.map_or_else(|| self.choose(row, neighbours), Ok)?;
+            let stays = row.home == Some(number);
+            if !stays {
+                self.tools.assume(
+                    Assumed::Placement,
+                    row.child.edit.site().or(row.parent.site()),
+                );
+            }
+            let is_first = (stays || self.families[number].slot.is_none()) && order.insert(number);
+            if stays && !is_first && neighbours[0] != Some(number) {
+                self.tools.assume(Assumed::Grouping, row.parent.site());
             }
             self.families[number].children.push(row.child);
-            previous = Some(number);
         }
-        Ok(order)
+        Ok(order.into_iter().collect())
     }
 
     /// Rows that took on the fields of a parent that was itself edited may have moved there. Their own is then not to be renamed.
@@ -332,47 +345,63 @@ impl<'a> Housing<'a, '_> {
         Ok(())
     }
 
-    /// The family of a row that has none yet. Where several fit, a neighbour's is meant.
+    /// The family of a row that has none yet. Where several fit, it is the one that both its neighbours are in.
     fn choose(
         &mut self,
         row: &Row<'a>,
         neighbours: [Option<usize>; 2],
     ) -> Result<usize, Objection<'a>> {
-        self.tools.caveat(Concern::Shared, row.parent.site());
+        let site = row.child.edit.site().or(row.parent.site());
+        let around = match neighbours {
+            [Some(before), Some(after)] if before != after => None,
+            [before, after] => before.or(after),
+        };
         let candidates = self.candidates(row.parent);
-        match (
+        let number = match (
             candidates,
-            neighbours
-                .into_iter()
-                .flatten()
-                .find(|neighbour| candidates.binary_search(neighbour).is_ok()),
+            around.filter(|around| candidates.binary_search(around).is_ok()),
         ) {
-            (&[only], _) | (_, Some(only)) => Ok(only),
-            ([], _) => {
-                self.families.push(Family {
-                    slot: None,
-                    parent: row.parent,
-                    children: Vec::new(),
-                    hidden: Vec::new(),
-                });
-                for (chosen, index) in &mut self.by_parts {
-                    index
-                        .entry(spelling(self.tools, row.parent, chosen))
-                        .or_default()
-                        .push(self.families.len() - 1);
-                }
-                Ok(self.families.len() - 1)
-            }
-            _ => {
-                let reason = "more than one parent has the outer fields that this row shows";
-                Err(Objection::new(
-                    RefusalKind::Ambiguous,
-                    reason,
-                    "put the row next to another of its parent, or show the parent's key",
-                )
-                .at(row.child.edit.site()))
-            }
+            (&[only], _) | (_, Some(only)) => only,
+            ([], _) => return Ok(self.found_family(row.parent)),
+            _ => return Err(Reason::SeveralParents.at(site)),
+        };
+        self.tools.assume(Assumed::JoinsParent, site);
+        Ok(number)
+    }
+
+    /// A read-only field may name an old parent, but is never stored in a new one.
+    fn found_family(&mut self, named: Edit<'a>) -> usize {
+        let is_read_only = |part: Edit<'a>| {
+            let typed = self
+                .tools
+                .assumptions
+                .iter()
+                .filter(|assumption| assumption.assumed == Assumed::ReadOnly);
+            let mut sites = typed.filter_map(|assumption| assumption.site);
+            part.own_site()
+                .is_some_and(|own| sites.any(|site| site.id() == own.id()))
+        };
+        let mut parent = named;
+        if let Edit::Term(symbol, parts) = named {
+            let stored = parts
+                .iter()
+                .map(|&part| if is_read_only(part) { Edit::Hole } else { part });
+            parent = Edit::Term(symbol, self.tools.arena.alloc_slice_fill_iter(stored));
         }
+        let number = self.families.len();
+        self.families.push(Family {
+            slot: None,
+            parent,
+            children: Vec::new(),
+            hidden: Vec::new(),
+        });
+        for (chosen, index) in &mut self.by_parts {
+            index
+                .entry(spelling(self.tools, named, chosen))
+                .or_default()
+                .push(number);
+        }
+        number
     }
 
     /// The families that agree with `parent` on its key fields, or without any on all that it shows.

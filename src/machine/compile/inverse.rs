@@ -3,8 +3,10 @@
 use super::rule::Registers;
 use super::{Compiler, Derived};
 use crate::limits::deep;
-use crate::machine::backward::{Callee, Check, Equality, InverseCall, InverseRule, Pattern};
-use crate::machine::builtins::builtin_of;
+use crate::machine::backward::{
+    Callee, Check, Equality, InverseCall, InverseRule, ParentName, Pattern,
+};
+use crate::machine::builtins::{Flow, builtin_of, flow_of};
 use crate::machine::code::{FunctionId, Register};
 use crate::term::{Condition, Form, Literal, Name, Role, Rule, Symbol, Term, Variables};
 
@@ -132,6 +134,7 @@ impl Compiler {
             calls,
             constants,
             read_only,
+            parent_names: parent_names(injective, registers),
             equalities,
             field_names,
         }
@@ -286,4 +289,31 @@ fn slots<'n>(names: impl IntoIterator<Item = &'n Name>, registers: &Registers) -
         .into_iter()
         .filter_map(|name| registers.variables.get(name).copied())
         .collect()
+}
+
+/// The places where a rule shows an outer field of several `for` under `readonly`.
+fn parent_names(rule: &Rule, registers: &Registers) -> Vec<ParentName> {
+    let parents = rule
+        .patterns
+        .iter()
+        .flat_map(Term::subterms)
+        .filter(|term| {
+            term.as_application()
+                .is_some_and(|tuple| tuple.symbol == Symbol::Tuple)
+        });
+    let outer: Variables = parents.flat_map(Term::variables).collect();
+    let name = |condition: &Condition| {
+        let call = condition
+            .left
+            .as_call()
+            .filter(|call| flow_of(&call.symbol) == Some(Flow::Protect))?;
+        let field = call.arguments[0]
+            .as_variable()
+            .filter(|name| outer.contains(*name))?;
+        Some(ParentName {
+            shown: *registers.variables.get(condition.right.as_variable()?)?,
+            field: *registers.variables.get(field)?,
+        })
+    };
+    rule.conditions.iter().filter_map(name).collect()
 }

@@ -7,13 +7,13 @@ mod steady;
 use self::rule::{Ending, Registers, RuleCompiler};
 use super::builtins::flow_of;
 use super::code::{
-    Address, Function, FunctionId, Keeps, Loop, Op, Operands, Program, Register, Sieve, Source,
-    Switch,
+    Address, Function, FunctionId, Keeps, Loop, Op, Operands, Program, Recursion, Register, Sieve,
+    Source, Switch,
 };
 use crate::diagnostic::Span;
 use crate::term::{Form, Head, Literal, Rule, RuleSet, Symbol, Term, Variables};
 use crate::transform::Traversal;
-use crate::value::Map;
+use crate::value::{Map, Set};
 
 /// Below this many rules, trying each in turn is as quick as a table.
 const RULES_WORTH_A_SWITCH: usize = 6;
@@ -43,6 +43,7 @@ impl Program {
         if let Some(derived) = derived {
             compiler.functions(&derived.injective, flat, traversals);
             compiler.inverses(derived);
+            compiler.recursions(flat, traversals);
         }
         compiler.finish()
     }
@@ -135,6 +136,39 @@ impl Compiler {
                 has_free_length,
             };
             self.traversal(id, traversal_loop, plain, &plain_functions[&traversal.step]);
+        }
+    }
+
+    /// Marks the functions that take lists apart and are no traversals.
+    fn recursions(&mut self, flat: &RuleSet, traversals: &[Traversal]) {
+        let has_list = |pattern: &Term| pattern.subterms().any(|part| part.is(&Symbol::Cons));
+        let looped: Set<&Head> = traversals
+            .iter()
+            .flat_map(|traversal| [&traversal.function, &traversal.step])
+            .collect();
+        for (head, rules) in flat.by_function() {
+            let is_consumed =
+                |position| rules.iter().any(|rule| has_list(&rule.patterns[position]));
+            let consumes: Vec<bool> = (0..head.arity).map(is_consumed).collect();
+            let mut conditions = rules.iter().flat_map(|rule| &rule.conditions);
+            let takes_lists_apart =
+                consumes.contains(&true) || conditions.any(|condition| has_list(&condition.right));
+            if !takes_lists_apart || looped.contains(&head) {
+                continue;
+            }
+            let calls = rules
+                .iter()
+                .flat_map(|rule| rule.terms())
+                .flat_map(Term::calls);
+            let calls_itself = flat
+                .reachable(calls.map(|call| call.head()))
+                .contains(&head);
+            let id = self.function_id(&head.in_form(Form::Injective));
+            self.program.functions[id.0 as usize].recursion = Some(Recursion {
+                consumes,
+                calls_itself,
+            });
+            self.program.has_recursions = true;
         }
     }
 
@@ -276,6 +310,7 @@ impl Compiler {
             stuck_symbol,
             span: Span::default(),
             traversal: None,
+            recursion: None,
             inverses: 0..0,
         };
         self.program.functions.push(function);

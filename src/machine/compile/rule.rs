@@ -620,8 +620,10 @@ fn fields_fed(rule: &Rule, result: &Term) -> BTreeMap<Name, Name> {
     let mut fields = BTreeMap::new();
     for term in result.subterms() {
         if let Term::Record(record) = term {
+            // The records that several `for` pass on are not the user's, and have no place in the text.
+            let written = record.fields.iter().filter(|field| field.span.end > 0);
             fields.extend(
-                record.fields.iter().filter_map(|field| {
+                written.filter_map(|field| {
                     Some((field.term.as_variable()?.clone(), field.name.clone()))
                 }),
             );

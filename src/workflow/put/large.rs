@@ -5,9 +5,10 @@ use super::excerpt::Excerpt;
 use super::selection::{Selection, Selector};
 use super::survey::{self, Survey};
 use super::{Views, accept};
+use crate::delta::pair;
 use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::format::{Columns, Expected, Patches, Replacement, ViewFile};
-use crate::lens::{Edited, Order, RowWise, Session, Signer, SomeRows, pair};
+use crate::lens::{Edited, Order, RowWise, Session, SomeRows};
 use crate::value::Arena;
 use crate::workflow::load::Sources;
 use crate::workflow::opened::Opened;
@@ -28,6 +29,9 @@ pub fn put(sources: &Sources, views: &Views) -> Result<Option<Accepted>> {
     else {
         return Ok(None);
     };
+    if sources.options.lineup.is_some() {
+        return Ok(None);
+    }
     let (texts, arena) = (sources.texts(Some(position))?, Arena::new());
     let beginning = sources.documents(&texts, &arena)?;
     let streamed = Streamed {
@@ -52,7 +56,7 @@ pub fn put(sources: &Sources, views: &Views) -> Result<Option<Accepted>> {
         return Ok(None);
     }
     let columns = format.is_table().then_some(&old.columns);
-    let signer = Signer::new(&lens.file.keys, columns);
+    let encoder = survey::encoder(lens, columns);
     let survey = |view| {
         let file = sources.open_view(
             view,
@@ -72,7 +76,7 @@ pub fn put(sources: &Sources, views: &Views) -> Result<Option<Accepted>> {
                         .all(|name| columns.by_name.contains_key(name))
             });
         let survey = (fits && file.dialect.rows_start().is_some())
-            .then(|| survey::of_view(sources, &file, &signer))
+            .then(|| survey::of_view(sources, &file, &encoder))
             .transpose()?;
         Ok::<_, Error>(survey.map(|survey| (file, survey)))
     };
@@ -90,7 +94,7 @@ pub fn put(sources: &Sources, views: &Views) -> Result<Option<Accepted>> {
     crate::workflow::ending::check(sources, &view)?;
     let policy = sources.options.policy(&lens.file.policy);
     let pairing = pair(&old.signatures, &new.signatures, &policy);
-    let changed = pairing.changed(&old.signatures, &new.signatures);
+    let changed = new.signatures.changed_from(&old.signatures, &pairing);
     let selector = Selector {
         old: &old,
         new: &new,
@@ -144,6 +148,7 @@ pub fn put(sources: &Sources, views: &Views) -> Result<Option<Accepted>> {
         .into_iter()
         .chain(lens.warn_of(&old.unseen))
         .chain(view.warnings)
+        .chain(accepted.warnings)
         .collect();
     Ok(Some(accepted))
 }
@@ -179,8 +184,10 @@ impl Job<'_> {
                     summary,
                     changes,
                     new_keys,
+                    warnings,
                     ..
                 }) => {
+                    all.warnings.extend(warnings);
                     all.patches
                         .iter_mut()
                         .zip(patches)
@@ -260,6 +267,7 @@ impl Job<'_> {
                 columns: self.columns,
                 ignored_columns: &self.streamed.sources.options.ignored_columns,
             },
+            lineup: None,
             excerpt: Some(SomeRows {
                 pairing: &pairing,
                 numbers: &selection.new,

@@ -16,8 +16,8 @@ use super::update::Accepted;
 use super::{Input, Options, Update};
 use crate::diagnostic::{Error, Result, Warning};
 use crate::format::{Document, Expected, Format, ViewFile};
-use crate::lens::{Edited, Lens, Outcome, Session};
-use crate::value::{Arena, Value};
+use crate::lens::{Absent, Edited, Lens, Lineup, Outcome, Session};
+use crate::value::{Arena, Set, Value};
 
 /// The edited view, and the view that it was edited from.
 pub(super) struct Views {
@@ -32,6 +32,13 @@ impl Lens {
             .chain(&options.base)
             .cloned()
             .collect();
+        let keeps_absent = options.policy(&self.0.file.policy).absent == Some(Absent::Keep);
+        if keeps_absent && self.0.file.keys.is_empty() && options.lineup.is_none() {
+            let error = Error::usage("missing rows can only be kept if the lens has a `key`");
+            return Err(
+                error.with_hint("give the lens a `key`, or hand the view out with `putback send`")
+            );
+        }
         let mut views = None;
         Sources::with(&self.0, sources, options, |sources| {
             // The sources are opened first, so that no change to them from then on goes unnoticed.
@@ -70,7 +77,7 @@ fn put_whole(sources: &Sources, views: &Views) -> Result<Accepted> {
         .lens
         .warn_of(&sources.lens.unseen_fields(&documents));
     Ok(Accepted {
-        warnings: [sources.warnings(), unseen, warnings].concat(),
+        warnings: [sources.warnings(), unseen, warnings, accepted.warnings].concat(),
         ..accepted
     })
 }
@@ -93,8 +100,11 @@ pub(super) fn with_edit<T>(
         .is_table()
         .then(|| sources.lens.columns(old, documents))
         .transpose()?;
+    let lineup = sources.options.lineup.as_deref();
+    // A row whose cells were all cleared is still a row, if the caller counts it as one.
+    let has_empty_rows = lineup.is_some() || old.elements().any(Value::is_empty_row);
     let expected = columns.as_ref().map_or_else(Expected::default, |columns| {
-        columns.expected(old.elements().any(Value::is_empty_row))
+        columns.expected(has_empty_rows)
     });
     let open = |view: &Snapshot| {
         let own = sources
@@ -137,8 +147,12 @@ pub(super) fn with_edit<T>(
             columns: columns.as_ref(),
             ignored_columns: &sources.options.ignored_columns,
         },
+        lineup,
         excerpt: None,
     };
+    if let Some(lineup) = lineup {
+        check_lineup(lineup, edited, old)?;
+    }
     Ok((
         work(&mut session, edited)?,
         files
@@ -146,6 +160,35 @@ pub(super) fn with_edit<T>(
             .flat_map(|file| file.warnings.clone())
             .collect(),
     ))
+}
+
+/// Checks that `lineup` speaks of the rows that the views have. `today` is the view of the sources.
+fn check_lineup(lineup: &Lineup, edited: Edited, today: Value) -> Result<()> {
+    let old = edited
+        .base
+        .map_or(today, |base| base.value)
+        .elements()
+        .count();
+    let mut seen = Set::default();
+    let fits = edited.document.value.is_list()
+        && lineup.continues.len() == edited.document.value.elements().count()
+        && lineup
+            .base_marks
+            .as_ref()
+            .is_none_or(|marks| marks.len() == old)
+        && lineup
+            .continues
+            .iter()
+            .flatten()
+            .all(|&row| row < old && seen.insert(row));
+    if fits {
+        return Ok(());
+    }
+    Err(Error::usage(format!(
+        "the rows of {} are not those that are said to continue old ones",
+        edited.document.name
+    ))
+    .with_hint("give one entry for each edited row, and name each old row at most once"))
 }
 
 fn accept<'a>(
@@ -166,8 +209,9 @@ fn accept<'a>(
         summary: outcome.summary(),
         changes,
         new_keys: outcome.new_keys(&sources.lens.file.keys),
+        warnings: session.warnings(&outcome, edited),
         patches: outcome.patches,
-        warnings: Vec::new(),
+        marks: outcome.marks,
         old_rows: session.view().elements().count(),
     })
 }

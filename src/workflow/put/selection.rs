@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::survey::Survey;
-use crate::lens::{Issue, Order, Pairing, Policy, Row};
+use crate::delta::{Order, Pairing, PairingIssue, Policy, Position};
 
 /// Rows that were only edited are put back this many at a time.
 const BATCH: usize = 2048;
@@ -13,8 +13,8 @@ const BATCH: usize = 2048;
 #[derive(Default)]
 pub struct Selection {
     /// Rows of the old view and of the edited one, each in order.
-    pub old: Vec<Row>,
-    pub new: Vec<Row>,
+    pub old: Vec<Position>,
+    pub new: Vec<Position>,
     /// Parts of the source that are needed besides, as neighbours or as examples.
     pub context: Vec<Range<usize>>,
 }
@@ -31,7 +31,7 @@ pub struct Selector<'s> {
 }
 
 impl Selector<'_> {
-    fn is_changed(&self, row: Row) -> bool {
+    fn is_changed(&self, row: Position) -> bool {
         self.changed[row as usize]
     }
 
@@ -46,19 +46,19 @@ impl Selector<'_> {
     /// The changed rows that are not `taken`, which must all be where they were, at least `size` at a time.
     /// The rows of one source row stay together, so none may be `taken` where a source row gives several.
     pub fn batches(&self, size: usize, taken: &Selection) -> Vec<Selection> {
-        let from = |row: Row| self.pairing.from[row as usize];
-        let source_row = |row: Row| from(row).map(|from| self.old.places[from as usize].start);
+        let from = |row: Position| self.pairing.from[row as usize];
+        let source_row = |row: Position| from(row).map(|from| self.old.places[from as usize].start);
         let (mut batches, mut batch, mut rows) = (
             Vec::new(),
             Selection::default(),
-            0..self.pairing.from.len() as Row,
+            0..self.pairing.from.len() as Position,
         );
         while let Some(row) =
             rows.find(|&row| self.is_changed(row) && taken.new.binary_search(&row).is_err())
         {
-            let is_sibling = |&other: &Row| source_row(other) == source_row(row);
+            let is_sibling = |&other: &Position| source_row(other) == source_row(row);
             let first = (0..row).rev().take_while(is_sibling).last().unwrap_or(row);
-            rows.start += rows.clone().take_while(is_sibling).count() as Row;
+            rows.start += rows.clone().take_while(is_sibling).count() as Position;
             batch.old.extend((first..rows.start).filter_map(from));
             batch.new.extend(first..rows.start);
             if batch.old.len() >= size.max(BATCH) {
@@ -78,14 +78,11 @@ impl Selector<'_> {
             policy,
             ..
         } = *self;
-        let (count, rows) = (old.places.len(), 0..pairing.from.len() as Row);
+        let (count, rows) = (old.places.len(), 0..pairing.from.len() as Position);
         let survives = pairing.survivors(count);
         // Whether a doubt matters depends on what any row hides.
-        let needs_all = pairing
-            .issues
-            .iter()
-            .any(|issue| !matches!(issue, Issue::DuplicateKey { .. }))
-            || policy.constant_complement;
+        let needs_all =
+            pairing.issues.iter().any(|issue| issue.is_ambiguity()) || policy.constant_complement;
         let mut is_needed: Vec<bool> = survives
             .iter()
             .map(|&survives| needs_all || !survives)
@@ -129,7 +126,7 @@ impl Selector<'_> {
             .filter(|&row| pairing.from[row as usize].is_none_or(|from| is_needed[from as usize]))
             .collect();
         Selection {
-            old: (0..count as Row)
+            old: (0..count as Position)
                 .filter(|&row| is_needed[row as usize])
                 .collect(),
             new,
@@ -141,14 +138,27 @@ impl Selector<'_> {
 impl Selection {
     /// `whole`, in the numbering of the selected rows.
     pub fn pairing(&self, whole: &Pairing) -> Pairing {
-        let among = |rows: &[Row], row: Row| rows.partition_point(|&other| other < row) as Row;
+        let among = |rows: &[Position], row: Position| {
+            rows.partition_point(|&other| other < row) as Position
+        };
         let (old, new) = (|row| among(&self.old, row), |row| among(&self.new, row));
-        let issue = |&issue: &Issue| match issue {
-            Issue::DuplicateKey { new: row } => self
+        let issue = |&issue: &PairingIssue| match issue {
+            PairingIssue::DuplicateKey { new: row } => self
                 .new
                 .binary_search(&row)
                 .ok()
-                .map(|_| Issue::DuplicateKey { new: new(row) }),
+                .map(|_| PairingIssue::DuplicateKey { new: new(row) }),
+            PairingIssue::Resemblance {
+                old: gone,
+                new: row,
+            } => self
+                .new
+                .binary_search(&row)
+                .ok()
+                .map(|_| PairingIssue::Resemblance {
+                    old: old(gone),
+                    new: new(row),
+                }),
             // With any other issue, all rows are selected.
             other => Some(other),
         };

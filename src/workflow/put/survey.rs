@@ -3,9 +3,10 @@
 
 use std::ops::Range;
 
+use crate::delta::{RowIdentity, Signatures};
 use crate::diagnostic::{Error, Result};
-use crate::format::Columns;
-use crate::lens::{Signatures, Signer, Unseen};
+use crate::format::{Columns, RowEncoder};
+use crate::lens::{Compiled, Unseen};
 use crate::value::Value;
 use crate::workflow::load::Sources;
 use crate::workflow::opened::Opened;
@@ -83,7 +84,7 @@ impl Survey {
         ) {
             first.previous = u32::try_from(first.start - last.start).unwrap_or(0);
         }
-        self.signatures.append(&later.signatures);
+        self.signatures.append(later.signatures);
         self.places.append(&mut later.places);
         self.examples.append(&mut later.examples);
         self.ends = match (self.ends.take(), later.ends) {
@@ -105,7 +106,7 @@ pub fn of_source(streamed: Streamed, mut columns: Option<Columns>) -> Result<Sur
         },
     );
     loop {
-        let signer = Signer::new(&lens.file.keys, columns.as_ref());
+        let encoder = encoder(lens, columns.as_ref());
         let mut survey = Survey {
             columns: columns.clone().unwrap_or_default(),
             unseen: unseen.clone(),
@@ -123,7 +124,7 @@ pub fn of_source(streamed: Streamed, mut columns: Option<Columns>) -> Result<Sur
             })?;
             let mut found = Survey::of_rows(
                 &stretch,
-                signer.sign_from(rows, stretch.document.text),
+                encoder.encode(rows, stretch.document.text),
                 positions.into_iter().map(|row| row as usize),
             );
             columns.iter().try_for_each(|_| found.columns.learn(view))?;
@@ -171,12 +172,12 @@ fn example(stretch: &Stretch, name: &str) -> Option<Range<usize>> {
         .map(|place| place.range())
 }
 
-pub fn of_view(sources: &Sources, file: &Opened, signer: &Signer) -> Result<Survey> {
+pub fn of_view(sources: &Sources, file: &Opened, encoder: &RowEncoder) -> Result<Survey> {
     let mut survey = Survey::default();
     let work = |stretch: Stretch| {
         Ok(Survey::of_rows(
             &stretch,
-            signer.sign_from(stretch.piece.rows, stretch.document.text),
+            encoder.encode(stretch.piece.rows, stretch.document.text),
             0..stretch.piece.rows.len(),
         ))
     };
@@ -191,4 +192,12 @@ pub fn of_view(sources: &Sources, file: &Opened, signer: &Signer) -> Result<Surv
         },
     )?;
     Ok(survey)
+}
+
+/// Writes the signatures of the view's rows. It has `columns` if it is a table.
+pub fn encoder<'l>(lens: &'l Compiled, columns: Option<&Columns>) -> RowEncoder<'l> {
+    RowEncoder::new(
+        RowIdentity::new(&lens.schema.keys, lens.schema.root.element()),
+        columns,
+    )
 }

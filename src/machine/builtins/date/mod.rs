@@ -11,7 +11,7 @@ use self::overlay::{completed, overlay};
 use self::parts::{Parts, Unit};
 use self::splice::OldDate;
 use super::tools::text_of;
-use super::{Builtin, Concern, Flow, Guarantee, Problem, Request, Tools};
+use super::{Assumed, Builtin, Flow, Guarantee, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
 use crate::value::{Edit, Kind, Objection, Value};
 
@@ -85,7 +85,7 @@ fn undate<'a>(
         .cell()
         .is_some_and(|shown| shown.eq_ignore_ascii_case(text))
     {
-        tools.caveat(Concern::Spelling, request.result.site());
+        tools.assume(Assumed::Spelling, request.result.site());
         return Ok(request.giving(source));
     }
     let reason = format!(

@@ -1,0 +1,14 @@
+//! Compares an edited view with the old one, and gives the edit that leads from one to the other.
+
+mod inner;
+mod issues;
+mod order;
+mod outcome;
+mod regroup;
+mod rows;
+mod values;
+
+pub use inner::InnerPairing;
+pub(super) use order::{Entry, among, list_of};
+pub use outcome::{Diff, Resemblance};
+pub use values::Differ;

@@ -1,0 +1,8 @@
+//! Makes an edit of the view that was handed out into an edit of today's view.
+
+mod groups;
+mod parents;
+mod rows;
+mod values;
+
+pub use values::Merger;

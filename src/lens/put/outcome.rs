@@ -1,0 +1,95 @@
+//! What `upd` made of an edit.
+
+use crate::delta::{Diff, Resemblance, RowMark};
+use crate::format::{Document, Patches};
+use crate::value::{Cause, ChangeKind, Difference, Objection, Reason, Step, Value};
+
+/// The result of one `put`.
+#[derive(Default)]
+pub struct Outcome<'a> {
+    /// For each source; none if `upd` is undefined.
+    pub patches: Vec<Patches>,
+    /// The patched sources.
+    pub sources: Vec<Document<'a>>,
+    /// Their view.
+    pub view: Option<Value<'a>>,
+    /// Why the edit is refused.
+    pub objections: Vec<Objection<'a>>,
+    /// If the lineup had marks: for each edited row its mark in the new view, unless it is not there.
+    pub marks: Vec<Option<RowMark>>,
+    pub(super) differences: Vec<Difference<'a>>,
+    pub(super) resemblances: Vec<Resemblance<'a>>,
+}
+
+/// A law that the sources which `upd` found do not obey.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BrokenLaw {
+    /// Their view is not the edited one.
+    PutGet,
+    /// It is, but hidden data has changed hands.
+    Owners,
+}
+
+impl<'a> Outcome<'a> {
+    pub(super) fn refused(objections: Vec<Objection<'a>>) -> Self {
+        Self {
+            objections,
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn of(diff: Diff<'a>) -> Self {
+        Self {
+            objections: diff.objections,
+            differences: diff.differences,
+            resemblances: diff.resemblances,
+            ..Self::default()
+        }
+    }
+
+    /// Some objections know only that a list was rearranged. They name the first row that came, went or moved.
+    pub(super) fn object(&mut self, objections: Vec<Objection<'a>>) {
+        let structural = self
+            .differences
+            .iter()
+            .find(|change| change.kind != ChangeKind::Edit);
+        for mut objection in objections {
+            let fallback = match objection.reason {
+                Reason::Owners(_) => structural.or(self.differences.first()),
+                Reason::NoView(_) => None,
+                _ => structural,
+            };
+            if objection.site.is_none_or(|site| site.step == Step::Root) {
+                objection.site = fallback.map(|change| change.site).or(objection.site);
+            }
+            self.objections.push(objection);
+        }
+    }
+
+    /// The law that the lens breaks with this edit. None if the edit was taken, or if `upd` is undefined for it.
+    pub fn broken_law(&self) -> Option<BrokenLaw> {
+        let law = |objection: &Objection| match objection.reason {
+            Reason::Deviates(_, Cause::Unexplained) => Some(BrokenLaw::PutGet),
+            Reason::Owners(_) => Some(BrokenLaw::Owners),
+            _ => None,
+        };
+        let laws: Option<Vec<BrokenLaw>> = self.objections.iter().map(law).collect();
+        laws?.first().copied()
+    }
+
+    /// The cells of the key of each row that was added to the view itself.
+    pub fn new_keys(&self, keys: &[String]) -> Vec<Vec<String>> {
+        let is_new_row = |change: &&Difference| {
+            change.kind == ChangeKind::Insert && change.site.rows().count() == 1
+        };
+        let cells = |change: &Difference| {
+            let cell = |key: &String| Some(change.site.new?.field(key)?.cell()?.to_owned());
+            keys.iter().map(cell).collect()
+        };
+        self.differences
+            .iter()
+            .filter(is_new_row)
+            .filter_map(cells)
+            .collect()
+    }
+}

@@ -1,0 +1,235 @@
+//! Which list a new row goes to, and as which elements.
+//!
+//! It goes to the list that can show it. If several can, it goes to the one that both its neighbours are in.
+
+use indexmap::IndexMap;
+
+use super::plan::{Plan, Seat};
+use super::probe::Model;
+use super::results::EditedList;
+use crate::machine::backward::{Backward, Call, Objections};
+use crate::machine::builtins::{Assumed, Known};
+use crate::value::{Edit, Item, ListId, ListPlace, Reason, SlotIndex, Value};
+
+/// One edited list of the result, with what is needed to find elements for its new rows.
+pub struct Rows<'a, 'r> {
+    /// The list.
+    pub list: &'r EditedList<'a>,
+    /// The elements of each old row.
+    pub elements: &'r [Vec<ListPlace>],
+    /// Gives the whole result with another edit for this list, and none for the others.
+    pub in_result: &'r dyn Fn(Edit<'a>) -> Edit<'a>,
+    /// The lists that a row may go to, each with the first old row that came from it.
+    pub homes: IndexMap<ListId, Option<usize>>,
+    /// Whether the recursion gives the elements themselves as its rows.
+    pub passes_whole: bool,
+}
+
+impl<'a> Rows<'a, '_> {
+    /// The list that an old row came from.
+    pub fn home_of(&self, row: usize) -> Option<ListId> {
+        self.elements[row].first().map(|place| place.list)
+    }
+
+    /// The old row at `position`, as a model for a new one.
+    pub fn model(&self, position: usize) -> Model<'a, '_> {
+        Model {
+            list: self.list,
+            position,
+            elements: &self.elements[position],
+            in_result: self.in_result,
+        }
+    }
+}
+
+/// The elements that give one row, each with its list.
+type Elements<'a> = Vec<(ListId, Item<'a>)>;
+
+impl<'a> Backward<'a, '_> {
+    /// The seats of a row that is new in its list, and stands between these old rows. None if there is no way to tell.
+    pub(super) fn seat(
+        &mut self,
+        call: &Call<'a, '_>,
+        plan: &mut Plan<'a>,
+        rows: &Rows<'a, '_>,
+        item: Item<'a>,
+        neighbours: [Option<usize>; 2],
+    ) -> Result<Option<Vec<Seat>>, Objections<'a>> {
+        let neighbours: Vec<usize> = neighbours.into_iter().flatten().collect();
+        let near = neighbours.first().and_then(|&row| rows.home_of(row));
+        let near = near.filter(|&home| {
+            neighbours
+                .iter()
+                .all(|&row| rows.home_of(row) == Some(home))
+        });
+        let others = rows
+            .homes
+            .keys()
+            .copied()
+            .filter(|&home| Some(home) != near);
+        let mut able = Vec::new();
+        let mut first_failure = None;
+        for home in near.into_iter().chain(others) {
+            match self.elements_in(call, plan, rows, home, item, &neighbours) {
+                Ok(elements) => able.extend(elements),
+                Err(objections) => first_failure = first_failure.or(Some(objections)),
+            }
+            if (Some(home) == near && !able.is_empty()) || able.len() > 1 {
+                break;
+            }
+        }
+        if able.len() > 1 {
+            return Err(vec![Reason::SeveralLists.at(item.edit.site())]);
+        }
+        let Some(elements) = able.pop() else {
+            return first_failure.map_or(Ok(None), Err);
+        };
+        if rows.homes.len() > 1 {
+            self.machine
+                .tools
+                .assume(Assumed::Placement, item.edit.site());
+        }
+        Ok(Some(
+            elements
+                .into_iter()
+                .map(|(list, item)| plan.admit(list, item))
+                .collect(),
+        ))
+    }
+
+    /// The elements that would give `item` as a row of the list `home`.
+    fn elements_in(
+        &mut self,
+        call: &Call<'a, '_>,
+        plan: &Plan<'a>,
+        rows: &Rows<'a, '_>,
+        home: ListId,
+        item: Item<'a>,
+        neighbours: &[usize],
+    ) -> Result<Option<Elements<'a>>, Objections<'a>> {
+        let elements = if rows.passes_whole {
+            Some(vec![(home, item)])
+        } else {
+            // A test may compare a row with its neighbours, and then only their places will do.
+            let near = neighbours
+                .iter()
+                .copied()
+                .filter(|&row| rows.home_of(row) == Some(home));
+            self.probe_any(
+                call,
+                plan,
+                rows,
+                rows.homes[&home].into_iter().chain(near),
+                item,
+            )?
+        };
+        let list = plan.origins.list(home);
+        if let Some([(_, element)]) = elements.as_deref()
+            && list.is_root
+            && rows.homes.len() > 1
+        {
+            self.try_upstream(call.arguments[list.root], element.edit)?;
+        }
+        Ok(elements)
+    }
+
+    fn probe_any(
+        &mut self,
+        call: &Call<'a, '_>,
+        plan: &Plan<'a>,
+        rows: &Rows<'a, '_>,
+        models: impl Iterator<Item = usize>,
+        item: Item<'a>,
+    ) -> Result<Option<Elements<'a>>, Objections<'a>> {
+        let mut outcome = Ok(None);
+        if item.slot.is_some() {
+            return outcome;
+        }
+        for model in models.map(|position| rows.model(position)) {
+            match self.probe(call, plan, &model, item.edit) {
+                Ok(Some(edits)) => {
+                    let lists = model.elements.iter().map(|place| place.list);
+                    return Ok(Some(lists.zip(edits.into_iter().map(Item::new)).collect()));
+                }
+                Ok(None) => {}
+                Err(objections) => outcome = outcome.and(Err(objections)),
+            }
+        }
+        outcome
+    }
+
+    /// The edited old row at `position` as an element for another list, if its tag now says that it belongs there.
+    pub(super) fn retagged(
+        &mut self,
+        call: &Call<'a, '_>,
+        plan: &Plan<'a>,
+        rows: &Rows<'a, '_>,
+        position: usize,
+        edit: Edit<'a>,
+    ) -> Option<Item<'a>> {
+        let (&[place], true) = (
+            &rows.elements[position][..],
+            rows.passes_whole && rows.homes.len() > 1,
+        ) else {
+            return None;
+        };
+        let home = plan.origins.list(place.list);
+        let known = home.is_root.then(|| call.arguments[home.root])?;
+        let objections = self.try_upstream(known, edit).err()?;
+        let is_tag = |reason: &Reason| matches!(reason, Reason::NeverGives { choices, .. } if choices.len() == 1);
+        objections
+            .iter()
+            .any(|objection| is_tag(&objection.reason))
+            .then(|| Item {
+                slot: Some(SlotIndex::new(home.value).slot(place.position as usize)),
+                edit,
+            })
+    }
+
+    /// Tries whether the calls that made the list `known` could have made one more element like this.
+    fn try_upstream(&mut self, known: Known<'a>, element: Edit<'a>) -> Result<(), Objections<'a>> {
+        let Some(producer) = known.producer else {
+            return Ok(());
+        };
+        let arena = self.machine.tools.arena;
+        let assumed = self.machine.tools.assumptions.len();
+        let mut arguments = producer.arguments.to_vec();
+        let mut call = Call {
+            function: producer.function,
+            result: Edit::Hole,
+            trace: None,
+            step: None,
+            arguments: &[],
+        };
+        let traversal = self.machine.program.definition(producer.function).traversal;
+        if let Some(traversal) = traversal {
+            arguments[traversal.list] = Known::default();
+            call.function = traversal.step;
+            call.result = Edit::Cons(
+                arena.alloc(Item::new(element)),
+                &Edit::Kept(Value::List(&[])),
+            );
+        } else {
+            let old = producer.step.result().slots().map(Item::kept);
+            let items: Vec<Item> = old.chain([Item::new(element)]).collect();
+            call.result = Edit::list(arena, &items, Edit::Hole);
+            call.trace = Some(producer.step.trace());
+            call.step = Some(producer.step);
+        }
+        let edits = self.invert(Call {
+            arguments: &arguments,
+            ..call
+        });
+        self.machine.tools.assumptions.truncate(assumed);
+        let edits = edits?;
+        if let Some(traversal) = traversal {
+            return self.try_upstream(producer.arguments[traversal.list], edits[traversal.list]);
+        }
+        for (&known, edit) in producer.arguments.iter().zip(edits) {
+            for item in edit.items().iter().filter(|item| item.slot.is_none()) {
+                self.try_upstream(known, item.edit)?;
+            }
+        }
+        Ok(())
+    }
+}
