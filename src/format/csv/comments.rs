@@ -21,24 +21,35 @@ pub fn skip_block(head: &str, start: usize, delimiter: u8, expected: &[String]) 
         .take_while(|line| head[line.clone()].starts_with(mark))
         .collect();
     let cells = |line: &Range<usize>| head[line.clone()].split(char::from(delimiter));
-    let next = lines().nth(block.len());
-    let width = cells(next.as_ref().unwrap_or(&block[0])).count();
+    let below: Vec<_> = lines().skip(block.len()).take(2).collect();
+    let (next, last) = (below.first(), &block[block.len() - 1]);
+    let width = cells(next.unwrap_or(last)).count();
+    let is_prose = next.is_some()
+        && block
+            .iter()
+            .all(|line| head[line.start + mark.len()..].starts_with(' '));
+    // The last comment may be the header, as in `# x,y`, unless it reads as a sentence or names stand under it.
+    let has_digit_cell =
+        |line| cells(line).any(|cell| cell.starts_with(|first: char| first.is_ascii_digit()));
+    let is_spaced = |line| cells(line).skip(1).any(|cell| cell.starts_with(' '));
+    let is_above_header = is_prose
+        && match &below[..] {
+            [next, ..] if is_spaced(last) && !is_spaced(next) && !has_digit_cell(next) => true,
+            [next, row] => !has_digit_cell(next) && has_digit_cell(row),
+            _ => false,
+        };
     // Rows may start with the mark too, as colours do, and a single line is left to the search for titles.
-    let is_prose = block
-        .iter()
-        .all(|line| head[line.start + mark.len()..].starts_with(' '))
-        && next.is_some();
-    if block.len() < 2 || (!is_prose && block.iter().all(|line| cells(line).count() == width)) {
+    let may_be_rows = !is_prose && block.iter().all(|line| cells(line).count() == width);
+    if may_be_rows || (block.len() < 2 && !is_above_header) {
         return start;
     }
     let has_names = |line: &&Range<usize>| {
         let is_named =
-            |name: &&String| cells(line).any(|cell| cell.trim().eq_ignore_ascii_case(name));
-        !expected.is_empty() && expected.iter().filter(is_named).count() == expected.len()
+            |name: &String| cells(line).any(|cell| cell.trim().eq_ignore_ascii_case(name));
+        !expected.is_empty() && expected.iter().all(is_named)
     };
-    let last = block
-        .last()
-        .filter(|last| width > 1 && cells(last).count() == width);
-    let header = block.iter().find(has_names).or(last).or(next.as_ref());
+    let last =
+        Some(last).filter(|last| width > 1 && cells(last).count() == width && !is_above_header);
+    let header = block.iter().find(has_names).or(last).or(next);
     header.map_or(head.len(), |line| line.start)
 }

@@ -230,9 +230,10 @@ fn ranked(beginning: Beginning) -> Option<Vec<(Score, Layout)>> {
     }
     // In a file called TSV, commas are text unless the expected columns say otherwise.
     let is_named = |layout: &Layout| format == Format::Tsv && layout.syntax.delimiter == b'\t';
+    let has_one_column = scored.iter().all(|(score, _)| !score.has_columns);
     if scored
         .iter()
-        .any(|(score, layout)| is_named(layout) && score.has_columns)
+        .any(|(score, layout)| is_named(layout) && (score.has_columns || has_one_column))
     {
         scored.retain(|(_, layout)| is_named(layout));
     }

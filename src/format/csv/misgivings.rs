@@ -41,7 +41,6 @@ pub fn misgiving(
     } else if has_header
         && rows.iter().any(is_long)
         && rows.iter().all(|row| row.cells.len() == width + 1)
-        && width > 1
     {
         (
             "has more cells in every row than in its header, so the names may stand over the wrong columns",
@@ -99,6 +98,13 @@ fn look(cell: &str) -> Option<Look> {
 
 /// Whether `first` has numbers or dates where the `rows` have them, and a word over none of those columns.
 fn looks_like_data(first: &Line, rows: &[Line]) -> bool {
+    if rows.is_empty() {
+        // With nothing below it, a number with a fraction is sign enough.
+        return first
+            .cells
+            .iter()
+            .any(|cell| cell.contains(['.', ',']) && look(cell) == Some(Look::Amount));
+    }
     let mut is_alike = false;
     for (column, cell) in first.cells.iter().enumerate() {
         let below: Vec<Look> = rows

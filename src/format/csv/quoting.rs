@@ -17,7 +17,7 @@ pub fn unclosed(offset: usize) -> Malformed {
 }
 
 /// Programs that write tabs or bars often quote nothing.
-fn may_be_bare(delimiter: u8) -> bool {
+pub fn may_be_bare(delimiter: u8) -> bool {
     delimiter == b'\t' || delimiter == b'|'
 }
 
@@ -46,7 +46,7 @@ pub struct Findings {
     /// The first row with a stray quote, and the first of those in which a backslash stands before a quote.
     stray: Option<usize>,
     escaped_stray: Option<usize>,
-    /// The first row whose lines look like rows of their own.
+    /// The first row whose quotes swallow what look like other rows or cells.
     swallowing: Option<usize>,
     has_quoted_cell: bool,
     has_doubled_quote: bool,
@@ -77,6 +77,15 @@ impl Grid<'_> {
             && !is_prose()
     }
 
+    /// Whether `row` has all its separators, and yet only so many `cells`, as a row with two ditto marks does.
+    #[inline]
+    pub fn swallows_cells(self, row: &[u8], cells: usize) -> bool {
+        let delimiter = self.syntax.delimiter;
+        cells < self.width
+            && may_be_bare(delimiter)
+            && memchr::memchr_iter(delimiter, row).count() + 1 == self.width
+    }
+
     /// Whether a quote inside an unquoted cell of `rows` may speak against doubled quotes.
     pub fn minds_strays(self, rows: &[u8]) -> bool {
         may_be_bare(self.syntax.delimiter) || has(rows, b"\\\"")
@@ -94,7 +103,7 @@ impl Grid<'_> {
                 continue;
             }
             let is_swallowing = self.swallows_rows(row);
-            if is_swallowing {
+            if is_swallowing || self.swallows_cells(row, walker.cells.len()) {
                 found.swallowing.get_or_insert(at);
             }
             found.has_long_row |= walker.cells.len() > self.width;

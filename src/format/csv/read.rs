@@ -1,6 +1,6 @@
 //! Scanned text to rows. A cell is looked at now only if it is typed or has escapes.
 
-use super::quoting::unclosed;
+use super::quoting::{may_be_bare, unclosed};
 use super::scan::{Structure, scan};
 use super::table::{QuotingBasis, TableDialect, Untyped};
 use crate::format::malformed::Malformed;
@@ -61,11 +61,13 @@ pub fn read_rows<'a>(
 fn may_be_quoted_otherwise(dialect: &TableDialect, structure: &Structure, rows: &[Row]) -> bool {
     let grid = dialect.grid();
     let text = rows.first().map_or("", |row| row.table.text);
+    let swallows_rows = |row: &Row| grid.swallows_rows(row.line().as_bytes());
+    let swallows_cells = |row: &Row| grid.swallows_cells(row.line().as_bytes(), row.ends.len());
     (structure.has_stray_quotes && grid.minds_strays(text.as_bytes()))
-        || (structure.has_quoted_breaks
-            && rows
-                .iter()
-                .any(|row| grid.swallows_rows(row.line().as_bytes())))
+        || (structure.has_quoted_breaks && rows.iter().any(swallows_rows))
+        || (structure.has_quotes
+            && may_be_bare(dialect.delimiter)
+            && rows.iter().any(swallows_cells))
 }
 
 /// The `rows` that are not skipped, with their escaped, typed and marked cells decoded.
@@ -150,7 +152,7 @@ fn decode_escapes<'a>(
     arena: &'a Arena,
 ) -> Result<Decoded<'a>, Malformed> {
     let (text, trailing_text) = dialect.syntax.read(row.spelling(column));
-    let has_trailing_text = !trailing_text.trim_matches([' ', '\t']).is_empty();
+    let has_trailing_text = !trailing_text.trim_matches(' ').is_empty();
     if has_trailing_text && dialect.quoting_basis == QuotingBasis::Assumed {
         dialect
             .grid()
@@ -237,8 +239,8 @@ fn not_of_type(
     let hint = match why {
         Untyped::AmbiguousMark => "it can be read in two ways; say which is the decimal mark with `source.decimal: \",\"` or `\".\"`".to_owned(),
         Untyped::OtherMark => format!("`source.decimal`, or else the first numbers, have the other decimal mark; {AS_TEXT}"),
-        // What has a digit in it has a value, which `missing` would lose.
-        Untyped::Unreadable if text.contains(|character: char| character.is_ascii_digit()) => format!("{AS_TEXT}; {NO_ROW}"),
+        // What has a digit in it has a value, which `missing` would lose. `#DIV/0!` has none.
+        Untyped::Unreadable if text.contains(char::is_numeric) && !text.starts_with('#') => format!("{AS_TEXT}; {NO_ROW}"),
         Untyped::Unreadable => format!("if it stands for no value, list it under `source.missing`; {NO_ROW}; or else {AS_TEXT}"),
     };
     let message = format!(

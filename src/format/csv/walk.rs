@@ -88,7 +88,7 @@ impl<'t> Walker<'t> {
         while let Some(&byte) = bytes.get(at).filter(|&&byte| !syntax.is_separator(byte)) {
             if cell.is_quoted {
                 cell.has_escapes = true;
-                if byte != b' ' && byte != b'\t' {
+                if byte != b' ' {
                     cell.flaw = Some(Flaw::TextAfterQuote);
                 }
             } else if self.is_escape(at) {
