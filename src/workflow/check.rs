@@ -103,12 +103,9 @@ fn check_laws(sources: &Sources, views: Option<&Views>, mut report: Report) -> R
         None => checker.examine(&documents, &|_| true)?,
     };
     report.warnings.extend(sources.warnings());
-    report.warnings.extend(sources.skipped_records(&documents));
-    report.warnings.extend(if streamed.is_some() {
-        Vec::new()
-    } else {
-        lens.warn_of(&lens.unseen_fields(&documents))
-    });
+    report
+        .warnings
+        .extend(sources.member_warnings(&documents, streamed)?);
     checker.report_examination(&examination, &mut report);
     let inquiry = Inquiry::new(&checker);
     match views {

@@ -3,8 +3,9 @@
 use super::load::Sources;
 use super::opened::Opened;
 use super::pieces::{Stretch, for_each_stretch};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Result, Warning};
 use crate::format::Document;
+use crate::lens::Unseen;
 
 #[derive(Clone, Copy)]
 pub struct Streamed<'s> {
@@ -51,5 +52,42 @@ impl<'s> Streamed<'s> {
             .max(2 * self.length_of_others())
             .min(LARGEST);
         for_each_stretch(self.file(), size, self.sources.options, work, take)
+    }
+}
+
+impl Sources<'_> {
+    /// The warnings about members that some or all records lack. They take in all the rows of the source that is
+    /// `streamed`, though `documents` has only its beginning.
+    pub fn member_warnings(
+        &self,
+        documents: &[Document],
+        streamed: Option<usize>,
+    ) -> Result<Vec<Warning>> {
+        let lens = self.lens;
+        let mut lacks = lens.lacks(documents, &|source| Some(source) != streamed);
+        let mut unseen = lens.unseen_fields(documents);
+        // Every row of a table has every column.
+        if let Some(position) =
+            streamed.filter(|&position| documents[position].dialect.table().is_none())
+        {
+            let streamed = Streamed {
+                sources: self,
+                position,
+                documents,
+            };
+            let sought = unseen.clone();
+            let work = |stretch: Stretch| {
+                let documents = streamed.documents_with(stretch.document);
+                let mut unseen = sought.clone();
+                Unseen::look_in(&mut unseen, &documents);
+                Ok((lens.lacks(&documents, &|source| source == position), unseen))
+            };
+            streamed.for_each_stretch(work, |(more_lacks, still_unseen)| {
+                lacks.add(&more_lacks);
+                Unseen::keep_common(&mut unseen, &still_unseen);
+                Ok(())
+            })?;
+        }
+        Ok([lens.warn_of_lacks(&lacks), lens.warn_of(&unseen)].concat())
     }
 }

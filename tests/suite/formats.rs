@@ -134,6 +134,23 @@ fn check_warns_alike_at_any_size() {
 }
 
 #[test]
+fn check_counts_skipped_records_at_any_size() {
+    let lens = Lens::parse("view(rs) -> [{id} for {id, ..} in rs]").unwrap();
+    for count in [3, MANY] {
+        let source = Input::bytes("s.jsonl", file("", "{\"id\":\"#~\"}\n", count, "{}\n"));
+        let report = lens.check(&[source], &Options::new().cases(1)).unwrap();
+        let words = format!("1 of {} records", count + 1);
+        let is_counted =
+            |warning: &putback::Warning| warning.message.replace(',', "").contains(&words);
+        assert!(
+            report.warnings.iter().any(is_counted),
+            "{:?}",
+            report.warnings
+        );
+    }
+}
+
+#[test]
 fn any_number_of_comment_lines_may_stand_above_the_header() {
     for count in [2, 40, 3000] {
         let source = Input::bytes(

@@ -1,7 +1,5 @@
 //! Why a view has fewer rows than one may expect: records that lack a member, or none that is shown at all.
 
-use indexmap::IndexMap;
-
 use crate::diagnostic::Warning;
 use crate::format::Document;
 use crate::lens::Compiled;
@@ -11,14 +9,58 @@ use crate::syntax::is_identifier;
 use crate::term::{Field, RecordTerm, Term};
 use crate::value::{Set, Value};
 
+/// For each pattern that filters records, how many it would show, and how many of those lack each of its members.
+pub struct Lacks(Vec<PatternLacks>);
+
+struct PatternLacks {
+    total: usize,
+    by_field: Vec<usize>,
+}
+
+impl Lacks {
+    /// Adds the counts of other records.
+    pub fn add(&mut self, other: &Lacks) {
+        for (own, other) in self.0.iter_mut().zip(&other.0) {
+            own.total += other.total;
+            for (count, more) in own.by_field.iter_mut().zip(&other.by_field) {
+                *count += more;
+            }
+        }
+    }
+}
+
 impl Compiled {
     /// A warning for each member that some records lack, and that they would be shown with.
     pub fn skipped_records(&self, sources: &[Document]) -> Vec<Warning> {
-        let is_filter = |uses: &&PatternUse| !uses.has_fallback && uses.built.is_none();
-        let patterns = self.analysis.patterns.values().filter(is_filter);
-        patterns
-            .flat_map(|uses| self.skipped_by(uses, sources))
-            .collect()
+        self.warn_of_lacks(&self.lacks(sources, &|_| true))
+    }
+
+    /// What the records lack, in those `sources` whose position `is_counted`.
+    pub fn lacks(&self, sources: &[Document], is_counted: &dyn Fn(usize) -> bool) -> Lacks {
+        Lacks(
+            self.filters()
+                .map(|uses| self.lacks_of(uses, sources, is_counted))
+                .collect(),
+        )
+    }
+
+    /// The warnings of [`Self::skipped_records`], from the counts.
+    pub fn warn_of_lacks(&self, lacks: &Lacks) -> Vec<Warning> {
+        let mut warnings = Vec::new();
+        for (uses, PatternLacks { total, by_field }) in self.filters().zip(&lacks.0) {
+            for (field, &count) in uses.pattern.fields.iter().zip(by_field) {
+                // That no record at all has a field is said elsewhere, with a guess at its spelling.
+                if 0 < count && count < *total {
+                    warnings.push(self.lack_warning(field, count, *total));
+                }
+            }
+        }
+        warnings
+    }
+
+    fn filters(&self) -> impl Iterator<Item = &PatternUse> {
+        let patterns = self.analysis.patterns.values();
+        patterns.filter(|uses| !uses.has_fallback && uses.built.is_none())
     }
 
     /// The warning for an empty view, if the sources have rows that it could have shown.
@@ -42,7 +84,12 @@ impl Compiled {
         })
     }
 
-    fn skipped_by(&self, uses: &PatternUse, sources: &[Document]) -> Vec<Warning> {
+    fn lacks_of(
+        &self,
+        uses: &PatternUse,
+        sources: &[Document],
+        is_counted: &dyn Fn(usize) -> bool,
+    ) -> PatternLacks {
         let in_json = |path: &Path| {
             sources
                 .get(path.source)
@@ -52,9 +99,9 @@ impl Compiled {
             .copies
             .iter()
             .map(|copy| copy.path.generalized())
-            .filter(in_json)
+            .filter(|path| in_json(path) && is_counted(path.source))
             .collect();
-        let mut lacking: IndexMap<usize, usize> = IndexMap::new();
+        let mut by_field = vec![0; uses.pattern.fields.len()];
         let mut total = 0;
         for place in &places {
             let records = place.values(sources[place.source].value);
@@ -64,17 +111,12 @@ impl Compiled {
                 total += 1;
                 for (position, field) in uses.pattern.fields.iter().enumerate() {
                     if record.field(&field.name).is_none() {
-                        *lacking.entry(position).or_default() += 1;
+                        by_field[position] += 1;
                     }
                 }
             }
         }
-        lacking.sort_keys();
-        // That no record at all has a field is said elsewhere, with a guess at its spelling.
-        lacking.retain(|_, count| *count < total);
-        let warning =
-            |(position, count)| self.lack_warning(&uses.pattern.fields[position], count, total);
-        lacking.into_iter().map(warning).collect()
+        PatternLacks { total, by_field }
     }
 
     /// Whether `record` has what the pattern and the rule's `==` tests ask for, missing members apart.
