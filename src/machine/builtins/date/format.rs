@@ -115,7 +115,7 @@ impl DateFormat {
         let mut parts = Parts::default();
         for piece in &self.pieces {
             let length = match piece {
-                Piece::Literal(letter) if text.chars().next() == Some(*letter) => letter.len_utf8(),
+                Piece::Literal(letter) if text.starts_with(*letter) => letter.len_utf8(),
                 Piece::Literal(_) => return None,
                 Piece::Space(_) => text.len() - text.trim_ascii_start().len(),
                 Piece::Gap => usize::from(text.starts_with(' ')),
