@@ -93,6 +93,7 @@ fn a_cell_is_read_as_a_person_sees_it() {
         ),
         (TEXT, "1901-01-01", -363.0, "yyyy-mm-dd", "1899-01-01"),
         (TEXT, "1901-01-01", 32.0, "yyyy-mm-dd", "1900-02-01"),
+        (TEXT, "01/02/2030", DAY + 87.0, "d mmm yy", "2031-10-01"),
         (TEXT, "soon", DAY, "d mmm yyyy", "6 Jul 2031"),
         (DATES, "20300102", DAY, "dd.mm.yy", "20310706"),
         (NUMBERS, "2", 1234.567, "[$$-409]0.00", "1234.567"),

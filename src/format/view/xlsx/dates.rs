@@ -150,17 +150,20 @@ impl DateForm {
 
     /// `moment` as the column would write it. If that is in doubt, what the cell has `shown` may settle it.
     pub fn write(&self, moment: CellMoment, shown: Option<&str>) -> Option<String> {
-        let texts = self.formats.iter();
-        let texts: Vec<String> = texts
-            .filter_map(|format| moment.in_format(format))
-            .collect();
-        let first = texts.first()?;
-        let differs_in_zeros = |text: &String| text.replace('0', "") == first.replace('0', "");
-        if texts.iter().all(differs_in_zeros) {
+        let written = |format: &'_ String| Some((order_of(format), moment.in_format(format)?));
+        let texts: Vec<(String, String)> = self.formats.iter().filter_map(written).collect();
+        let (first_order, first) = texts.first()?;
+        if texts.iter().all(|(order, _)| order == first_order) {
             return Some(first.clone());
         }
-        texts.into_iter().find(|text| Some(text.as_str()) == shown)
+        let mut texts = texts.into_iter().map(|(_, text)| text);
+        texts.find(|text| Some(text.as_str()) == shown)
     }
+}
+
+/// The order in which a format has the day, the month and the year.
+fn order_of(format: &str) -> String {
+    format.matches(['d', 'm', 'y', 'Y']).collect()
 }
 
 fn usual_formats() -> Vec<String> {
