@@ -21,6 +21,7 @@
 //! # Ok::<(), putback::Error>(())
 //! ```
 //!
+//! A [`Store`] hands a view out to a person, takes it back later, and can revert that.
 //! [`Lens::check`] tests the round-trip laws on data, [`Lens::get_value`] and [`Lens::put_value`] work on
 //! any `serde` type, and [`System`] reaches the rewriting and the transformations themselves.
 //!
@@ -45,7 +46,7 @@ mod verify;
 mod workflow;
 
 pub use diagnostic::{Error, ErrorKind, Location, Refusal, RefusalKind, Warning};
-pub use format::Format;
+pub use format::{Bound, ColumnRules, Format};
 pub use laws::{Counterexample, Law, Mend, Proof, Question, Report, Tally, TestOutcome, Verdict};
 pub use lens::{
     Absent, Access, Align, Change, ChangeKind, Conflict, Explanation, FieldExplanation, KeyChange,
@@ -54,8 +55,8 @@ pub use lens::{
 pub use syntax::Notation;
 pub use transform::Traces;
 pub use workflow::{
-    Evaluation, Input, Options, Stage, Starter, System, Update, View, discard_unfinished_files,
-    starter_lens,
+    Evaluation, Input, LogEntry, LogEvent, Note, Options, Receipt, Refused, Returned, Sent, Stage,
+    Starter, Store, System, Update, View, discard_unfinished_files, starter_lens,
 };
 
 /// Runs the examples of the book's chapter on the library.

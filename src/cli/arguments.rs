@@ -1,7 +1,7 @@
 //! The arguments that several commands share.
 
 use clap::Args;
-use putback::{Align, ChangeKind, Format, KeyChange, Options, Order, Respelled};
+use putback::{Absent, Align, ChangeKind, Format, KeyChange, Options, Order, Respelled};
 
 pub use crate::subject::{Subject, input, is_standard};
 
@@ -41,6 +41,9 @@ pub struct Policies {
     /// What it means when a cell was respelled, as from 007 to 7
     #[arg(long, value_name = "MEANING")]
     respelled: Option<Respelled>,
+    /// What it means when a row is missing from the view
+    #[arg(long, value_name = "MEANING")]
+    absent: Option<Absent>,
     /// As in the paper, pair rows by position and keep the trace as it is
     #[arg(long)]
     constant_complement: bool,
@@ -59,6 +62,7 @@ impl Policies {
             .align(self.align)
             .key_change(self.key_change)
             .respelled(self.respelled)
+            .absent(self.absent)
             .constant_complement(self.constant_complement);
         self.allow.iter().cloned().fold(options, Options::allow)
     }

@@ -1,5 +1,6 @@
 //! The `putback` command. It uses only the library's public API.
 
+mod account;
 mod arguments;
 mod check;
 mod compile;
@@ -7,11 +8,18 @@ mod edit;
 mod eval;
 mod explain;
 mod get;
+mod grid;
 mod init;
 mod kept_view;
+mod log;
 mod output;
 mod progress;
+mod prompt;
 mod put;
+mod receive;
+mod revert;
+mod review;
+mod send;
 mod signals;
 mod subject;
 mod undo;
@@ -27,7 +35,7 @@ use self::output::{Failure, Outcome};
 #[derive(Parser)]
 #[command(
     version,
-    after_help = "Example:\n  putback init shop.csv > lens.yaml\n  putback get lens.yaml shop.csv -o view.csv\n  putback put lens.yaml shop.csv --view view.csv --in-place"
+    after_help = "Example:\n  putback init shop.csv > lens.yaml\n  putback send lens.yaml shop.csv -o view.xlsx\n  putback receive view.xlsx"
 )]
 struct Cli {
     #[command(subcommand)]
@@ -36,6 +44,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Send(send::Send),
+    Receive(receive::Receive),
+    Revert(revert::Revert),
+    Log(log::Log),
     Get(get::Get),
     Put(put::Put),
     Edit(edit::Edit),
@@ -57,6 +69,10 @@ enum Command {
 
 fn run(command: Command) -> Outcome {
     match command {
+        Command::Send(send) => send.run(),
+        Command::Receive(receive) => receive.run(),
+        Command::Revert(revert) => revert.run(),
+        Command::Log(log) => log.run(),
         Command::Get(get) => get.run(),
         Command::Put(put) => put.run(),
         Command::Edit(edit) => edit.run(),

@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 
-use putback::{
-    Change, Error, ErrorKind, Input, Lens, Location, Options, Refusal, Summary, Update, Warning,
-};
+use putback::{Error, ErrorKind, Input, Lens, Options, Update};
 
+use crate::account::{Account, print_failure};
 use crate::arguments::{Policies, Subject, ViewForm, input, is_standard};
 use crate::output::{Failure, Outcome, print, print_json, say, warn};
-use crate::{progress, signals};
+use crate::{progress, prompt, signals};
 
 /// Carry an edited view back into the sources
 #[derive(clap::Args)]
@@ -33,6 +32,9 @@ pub struct Put {
     /// The view as it was handed out: only the changes from it are applied
     #[arg(long, value_name = "FILE")]
     base: Option<PathBuf>,
+    /// Pass over these columns, which someone added to the view
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    ignore_columns: Vec<String>,
     /// Print the changes or the refusals as JSON, in place of the new source
     #[arg(long)]
     json: bool,
@@ -42,45 +44,11 @@ pub struct Put {
     policies: Policies,
 }
 
-/// What `--json` prints.
-#[derive(Default, serde::Serialize)]
-struct Account<'a> {
-    ok: bool,
-    written: bool,
-    #[serde(flatten)]
-    summary: Summary,
-    changes: &'a [Change],
-    refusals: &'a [Refusal],
-    warnings: &'a [Warning],
-    #[serde(skip_serializing_if = "Option::is_none")]
-    diff: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    error: Option<Problem<'a>>,
-}
-
-#[derive(serde::Serialize)]
-struct Problem<'a> {
-    kind: ErrorKind,
-    message: &'a str,
-    hint: Option<&'a str>,
-    location: Option<&'a Location>,
-}
-
 impl Put {
     pub fn run(self) -> Outcome {
         let outcome = self.put();
-        if let (Err(Failure::Library(error)), true) = (&outcome, self.json) {
-            let problem = Problem {
-                kind: error.kind(),
-                message: error.message(),
-                hint: error.hint(),
-                location: error.location(),
-            };
-            print_json(&Account {
-                refusals: error.refusals(),
-                error: Some(problem),
-                ..Account::default()
-            })?;
+        if self.json {
+            print_failure(&outcome)?;
         }
         outcome
     }
@@ -106,13 +74,14 @@ impl Put {
             .policies
             .apply(self.form.apply(self.subject.options()))
             .base(base)
+            .ignore_columns(&self.ignore_columns)
             .list_changes(self.json);
         signals::clean_up_on_interrupt();
         let update = if self.in_place {
-            put_in_place(&lens, &sources, &view, &options, self.base.is_some())
+            self.replace_sources(&lens, &sources, &view, &options)?
         } else {
-            lens.put(&sources, &view, &options)
-        }?;
+            lens.put(&sources, &view, &options)?
+        };
         output.into_iter().try_for_each(|path| update.save(path))?;
         let diff = self.dry_run.then(|| update.diff()).transpose()?;
         if self.json {
@@ -135,6 +104,29 @@ impl Put {
         warn(update.warnings());
         say(update.summary());
         Ok(())
+    }
+
+    /// Somebody at a terminal is asked before most rows are deleted. A script is only warned.
+    fn replace_sources(
+        &self,
+        lens: &Lens,
+        sources: &[Input],
+        view: &Input,
+        options: &Options,
+    ) -> Outcome<Update> {
+        let has_base = self.base.is_some();
+        if prompt::can_ask() {
+            let update = lens.put(sources, view, options)?;
+            if update.deletes_most_rows() {
+                warn(update.warnings());
+                prompt::confirm(&format!("{}. Write this?", update.summary()))?;
+            }
+            match update.commit() {
+                Err(error) if has_base && error.kind() == ErrorKind::SourceChanged => {}
+                committed => return Ok(committed.map(|()| update)?),
+            }
+        }
+        Ok(put_in_place(lens, sources, view, options, has_base)?)
     }
 }
 

@@ -13,6 +13,7 @@ mod ending;
 mod examples;
 mod get;
 mod gzip;
+mod handout;
 mod input;
 mod load;
 mod opened;
@@ -29,6 +30,7 @@ mod values;
 
 pub use atomic::discard_unfinished_files;
 pub use get::View;
+pub use handout::{LogEntry, LogEvent, Note, Receipt, Refused, Returned, Sent, Store};
 pub use input::Input;
 pub use options::Options;
 pub use starter::{Starter, starter_lens};

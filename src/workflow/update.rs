@@ -114,6 +114,11 @@ impl Update {
         })
     }
 
+    /// If the base had marks: for each edited row its mark in the new view, unless it is not there.
+    pub(super) fn marks(&self) -> &[Option<crate::lens::RowMark>] {
+        &self.result.marks
+    }
+
     /// Fails if a source is no longer the file that was read.
     pub(super) fn check_unchanged(&self) -> Result<()> {
         let mut stamps = self.sources.iter().flat_map(|source| &source.stamp);

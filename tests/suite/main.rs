@@ -6,6 +6,9 @@ mod cases;
 mod command;
 mod dates;
 mod formats;
+mod handout_model;
+#[cfg(all(unix, feature = "cli"))]
+mod handouts;
 mod laws;
 mod layers;
 mod limits;
@@ -34,6 +37,8 @@ fn the_public_types_can_cross_threads() {
         putback::Options,
         putback::View,
         putback::Update,
+        putback::Store,
+        putback::Receipt,
     )>();
     can::<(
         putback::Error,

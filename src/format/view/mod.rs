@@ -25,7 +25,6 @@ pub use formats::{ViewFile, view_format};
 pub use header::ROW_COLUMN;
 pub use reader::RowReader;
 pub use reading::{RowEncoder, ViewReading};
-pub use respell::Respelled;
 pub use rules::{Bound, ColumnRules};
 pub use writer::{Formulas, Remark, ViewWriter};
 pub use xlsx::read_sheet;

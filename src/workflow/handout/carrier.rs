@@ -1,0 +1,289 @@
+//! Carries a plan back through `put`: the hand-out is the base, and the plan's rows are the edited view.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::history::Handout;
+use super::matching::Match;
+use super::plan::Plan;
+use super::records::{Progress, StoredCell};
+use super::returned::Refused;
+use super::table::{named_columns, row_value, with_row_column};
+use crate::diagnostic::{ErrorKind, Refusal, RefusalKind, Result, line_at};
+use crate::format::{Columns, Format, ROW_COLUMN, ViewWriter};
+use crate::lens::{Change, Lens, Lineup, Order, Respelled};
+use crate::report::key_of;
+use crate::value::{Arena, Map, Set, Value};
+use crate::workflow::{Input, Options, Update};
+
+/// A row of the view that is put back.
+struct ViewRow {
+    /// The position of the base's row that it continues.
+    base: Option<usize>,
+    /// The position of the plan's row that it is; none if it is the base's row, kept as it was.
+    planned: Option<usize>,
+}
+
+/// What `put` has accepted.
+pub struct Carried {
+    pub update: Update,
+    /// With the lines of the returned file.
+    pub changes: Vec<Change>,
+    pub progress: Progress,
+}
+
+/// Puts the rows of one returned file back.
+pub struct Carrier<'c> {
+    pub lens: &'c Lens,
+    pub sources: &'c [Input],
+    pub options: &'c Options,
+    pub handout: &'c Handout,
+    /// The name of the returned file.
+    pub file: &'c str,
+    pub plan: &'c mut Plan,
+    /// The positions of the base's rows that are to be deleted.
+    pub deleted: BTreeSet<usize>,
+    /// The refusals that are of no row of the file.
+    pub other_refusals: Vec<Refusal>,
+}
+
+impl Carrier<'_> {
+    /// Puts back the rows that are not refused. If `refused` says to stop, one that is gives nothing.
+    pub fn carry(&mut self, refused: Refused) -> Result<Option<Carried>> {
+        loop {
+            let had_refusals = !self.refusals().is_empty();
+            let rows = self.view_rows();
+            let (view, lines) = self.table(self.file, rows.iter().map(|row| self.cells(row)))?;
+            let refusals = match self.put(&view, &rows) {
+                Ok(_) if had_refusals && refused == Refused::Stop => return Ok(None),
+                Ok(update) => return Ok(Some(self.carried(update, &rows, &lines))),
+                Err(error) if error.kind() == ErrorKind::Refused => error.refusals().to_vec(),
+                Err(error) => return Err(error),
+            };
+            let mut has_set_aside = false;
+            for refusal in refusals {
+                // Refused rows were left unchanged for this run, so rows that share a value with them now disagree.
+                if !(had_refusals
+                    && refused == Refused::Stop
+                    && refusal.kind == RefusalKind::ShownTwice)
+                {
+                    let row = refusal.row.and_then(|row| rows.get(row));
+                    has_set_aside |= self.set_aside(refusal, row);
+                }
+            }
+            if refused == Refused::Stop || !has_set_aside {
+                return Ok(None);
+            }
+        }
+    }
+
+    /// All refusals so far, in the order of the file's lines.
+    pub fn refusals(&self) -> Vec<Refusal> {
+        let of_rows = self.plan.rows.iter().flat_map(|row| &row.refusals);
+        of_rows.chain(&self.other_refusals).cloned().collect()
+    }
+
+    /// Notes a refusal of `row`, or of a deletion. Says whether that changes what is put back.
+    fn set_aside(&mut self, refusal: Refusal, row: Option<&ViewRow>) -> bool {
+        if let Some(planned) = row.and_then(|row| row.planned) {
+            let planned = &mut self.plan.rows[planned];
+            let line = Some(planned.line);
+            planned.refusals.push(Refusal { line, ..refusal });
+            return true;
+        }
+        let deleted = refusal
+            .base_row
+            .filter(|position| self.deleted.contains(position));
+        let refusal = Refusal {
+            line: None,
+            ..refusal
+        };
+        if !self.other_refusals.contains(&refusal) {
+            self.other_refusals.push(refusal);
+        }
+        match deleted {
+            Some(position) => self.deleted.remove(&position),
+            // It may be any of the deletions that is refused.
+            None => row.is_none() && !std::mem::take(&mut self.deleted).is_empty(),
+        }
+    }
+
+    /// What messages call the base's row at `position`.
+    pub fn name_of(&self, position: usize) -> String {
+        let arena = Arena::new();
+        let row = row_value(
+            &arena,
+            &self.handout.sent.columns,
+            "",
+            &self.handout.base[position].cells,
+        );
+        key_of(row, &self.lens.0.file.keys).unwrap_or_else(|| format!("row {}", position + 1))
+    }
+
+    /// The file's rows, in its order. Each row that it lacks and that is kept follows the one that it followed.
+    fn view_rows(&self) -> Vec<ViewRow> {
+        let mut present = Set::default();
+        let mut rows = Vec::new();
+        for (position, row) in self.plan.rows.iter().enumerate() {
+            let planned = row.refusals.is_empty().then_some(position);
+            match row.kind {
+                Match::New if planned.is_some() => rows.push(ViewRow {
+                    base: None,
+                    planned,
+                }),
+                Match::Continues(base) | Match::UnclearCopy(base) if present.insert(base) => {
+                    rows.push(ViewRow {
+                        base: Some(base),
+                        planned,
+                    });
+                }
+                _ => {}
+            }
+        }
+        let mut kept_after = Map::<Option<usize>, Vec<ViewRow>>::default();
+        let mut last_present = None;
+        for position in 0..self.handout.base.len() {
+            if present.contains(&position) {
+                last_present = Some(position);
+            } else if !self.deleted.contains(&position) {
+                let kept = ViewRow {
+                    base: Some(position),
+                    planned: None,
+                };
+                kept_after.entry(last_present).or_default().push(kept);
+            }
+        }
+        let mut all = kept_after.remove(&None).unwrap_or_default();
+        for row in rows {
+            let kept = row.base.and_then(|base| kept_after.remove(&Some(base)));
+            all.push(row);
+            all.extend(kept.into_iter().flatten());
+        }
+        all
+    }
+
+    fn cells(&self, row: &ViewRow) -> &[StoredCell] {
+        match (row.planned, row.base) {
+            (Some(planned), _) => &self.plan.rows[planned].cells,
+            (None, Some(base)) => &self.handout.base[base].cells,
+            (None, None) => &[],
+        }
+    }
+
+    /// A CSV view of `rows`, and the line on which each starts. Its `_row` only keeps a row from being empty.
+    fn table<'r>(
+        &self,
+        name: &str,
+        rows: impl Iterator<Item = &'r [StoredCell]>,
+    ) -> Result<(Input, Vec<usize>)> {
+        let names = &self.handout.sent.columns;
+        let columns = named_columns(&Columns::default(), with_row_column(names));
+        let writer = ViewWriter::new(Format::Csv, &columns);
+        let mut bytes = Vec::new();
+        writer.opening(&mut bytes);
+        let mut lines = Vec::new();
+        let mut line = line_at(&bytes);
+        let mut arena = Arena::new();
+        for cells in rows {
+            arena.reset();
+            let start = bytes.len();
+            writer.rows(
+                Value::List(&[row_value(&arena, names, "row", cells)]),
+                &mut bytes,
+            )?;
+            lines.push(line);
+            line += line_at(&bytes[start..]) - 1;
+        }
+        Ok((Input::bytes(name, bytes), lines))
+    }
+
+    fn put(&self, view: &Input, rows: &[ViewRow]) -> Result<Update> {
+        let base = &self.handout.base;
+        let (base_view, _) = self.table("the hand-out", base.iter().map(|row| &row.cells[..]))?;
+        let mut options = self
+            .options
+            .clone()
+            .base(base_view)
+            .view_format(Format::Csv)
+            .spreadsheet(false)
+            .ignore_columns([ROW_COLUMN])
+            .list_changes(true)
+            // What a spreadsheet respelled was settled when the plan was made.
+            .respelled(Respelled::Take);
+        options.lineup = Some(Arc::new(Lineup {
+            continues: rows.iter().map(|row| row.base).collect(),
+            base_marks: Some(base.iter().map(|row| row.mark).collect()),
+        }));
+        self.lens.put(self.sources, view, &options)
+    }
+
+    fn carried(&self, update: Update, rows: &[ViewRow], lines: &[usize]) -> Carried {
+        let mut changes = update.changes().to_vec();
+        for change in &mut changes {
+            let planned = change
+                .line
+                .and_then(|line| row_on(line, rows, lines)?.planned);
+            change.line = planned.map(|planned| self.plan.rows[planned].line);
+        }
+        Carried {
+            progress: self.progress(&update, rows),
+            update,
+            changes,
+        }
+    }
+
+    /// What the next `receive` has to know of this one.
+    fn progress(&self, update: &Update, rows: &[ViewRow]) -> Progress {
+        let base = &self.handout.base;
+        let in_file: Set<usize> = self
+            .plan
+            .rows
+            .iter()
+            .filter_map(|row| row.kind.named())
+            .collect();
+        let mut progress = Progress::default();
+        let mut order = Vec::new();
+        for (row, &mark) in rows.iter().zip(update.marks()) {
+            let cells = self.cells(row);
+            let Some(position) = row.base else {
+                let number = self.handout.next_number + progress.added.len();
+                progress
+                    .added
+                    .extend(mark.map(|mark| (number, (cells.to_vec(), mark))));
+                order.push(number);
+                continue;
+            };
+            let old = &base[position];
+            order.push(old.number);
+            if old.cells != cells {
+                progress.edited.insert(old.number, cells.to_vec());
+            }
+            progress.marks.extend(
+                mark.filter(|mark| *mark != old.mark)
+                    .map(|mark| (old.number, mark)),
+            );
+            // A deletion that was refused is still to be made.
+            if !in_file.contains(&position) && (old.is_left_out || self.other_refusals.is_empty()) {
+                progress.left_out.push(old.number);
+            }
+        }
+        progress.deleted = self
+            .deleted
+            .iter()
+            .map(|&position| base[position].number)
+            .collect();
+        progress.deleted.sort_unstable();
+        progress.left_out.sort_unstable();
+        progress.order = (self.options.order == Some(Order::Follow)).then_some(order);
+        progress
+    }
+}
+
+/// The one of `rows` that has this `line` in it. `lines` are those on which they start.
+fn row_on<'r>(line: usize, rows: &'r [ViewRow], lines: &[usize]) -> Option<&'r ViewRow> {
+    rows.get(
+        lines
+            .partition_point(|&start| start <= line)
+            .checked_sub(1)?,
+    )
+}

@@ -1,0 +1,304 @@
+//! The folder `.putback/`: private, versioned, locked, and written one whole file at a time.
+//!
+//! ```text
+//! version                          the format's number
+//! lock
+//! sent-ID.json                     a hand-out
+//! write-NUMBER-ID-HANDOUT.STATE    a write to the sources, and its way back
+//! ```
+//!
+//! A write changes its state by being renamed, which is atomic.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::id::Id;
+use crate::diagnostic::{Error, Result};
+
+/// What the folder is called.
+pub const NAME: &str = ".putback";
+/// The newest format that this release reads, and the one that it writes.
+const VERSION: u64 = 1;
+const UNFINISHED: &str = "unfinished-";
+
+/// How far a write has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum WriteState {
+    /// Its way back is on disk, and the sources may or may not have been replaced.
+    Started,
+    Done,
+    /// The sources may or may not have been restored.
+    Reverting,
+    Reverted,
+}
+
+impl WriteState {
+    const ALL: [Self; 4] = [Self::Started, Self::Done, Self::Reverting, Self::Reverted];
+
+    fn extension(self) -> &'static str {
+        match self {
+            Self::Started => "started",
+            Self::Done => "done",
+            Self::Reverting => "reverting",
+            Self::Reverted => "reverted",
+        }
+    }
+}
+
+/// What the name of a write's file says.
+#[derive(Clone, Debug, PartialEq)]
+pub struct WriteName {
+    /// Later writes have higher numbers.
+    pub number: u64,
+    pub id: Id,
+    /// The hand-out that was received, if one was.
+    pub handout: Option<Id>,
+    pub state: WriteState,
+}
+
+impl WriteName {
+    /// The name of its file.
+    pub fn file(&self) -> String {
+        let handout = self.handout.as_ref().map_or("none", Id::as_str);
+        let state = self.state.extension();
+        format!("write-{:06}-{}-{handout}.{state}", self.number, self.id)
+    }
+
+    fn parse(file: &str) -> Option<Self> {
+        let (stem, extension) = file.strip_prefix("write-")?.split_once('.')?;
+        let [number, id, handout] = stem.split('-').collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        let mut states = WriteState::ALL.into_iter();
+        Some(Self {
+            number: number.parse().ok()?,
+            id: Id::parse(id)?,
+            handout: Id::parse(handout),
+            state: states.find(|state| state.extension() == extension)?,
+        })
+    }
+}
+
+/// The name of a hand-out's file.
+pub fn sent_file(id: &Id) -> String {
+    format!("sent-{id}.json")
+}
+
+/// A record as it is stored.
+#[derive(Serialize, Deserialize)]
+struct Envelope<'r> {
+    version: u64,
+    checksum: u64,
+    #[serde(borrow)]
+    record: &'r RawValue,
+}
+
+/// The folder, while nobody else can use it.
+pub struct LockedFolder {
+    path: PathBuf,
+    _lock: File,
+}
+
+impl LockedFolder {
+    /// Waits until the folder at `path` is free. It is made if it does not exist.
+    pub fn open(path: &Path) -> Result<Self> {
+        let failed = |error| Error::io(format_args!("use {}", path.display()), &error);
+        make_private(path).map_err(failed)?;
+        let lock = private_file().open(path.join("lock")).map_err(failed)?;
+        match lock.lock() {
+            // Without locks, the sources' own check for changes is what keeps two writes apart.
+            Err(error) if error.kind() == io::ErrorKind::Unsupported => {}
+            locked => locked.map_err(failed)?,
+        }
+        let folder = Self {
+            path: path.to_owned(),
+            _lock: lock,
+        };
+        folder.check_version()?;
+        for file in folder.files()? {
+            if file.starts_with(UNFINISHED) {
+                folder.remove(&file)?;
+            }
+        }
+        Ok(folder)
+    }
+
+    /// The folder that this one lies in, from which the sources' paths start.
+    pub fn root(&self) -> &Path {
+        self.path.parent().unwrap_or(&self.path)
+    }
+
+    fn check_version(&self) -> Result<()> {
+        match fs::read(self.path.join("version")) {
+            Ok(bytes) => {
+                let version = String::from_utf8_lossy(&bytes).trim().parse();
+                self.require_known("version", version.map_err(|_| self.damaged("version"))?)
+            }
+            // Each record has its version too, so nothing is misread if this file was lost.
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                self.write_bytes(".gitignore", b"*\n")?;
+                self.write_bytes("version", format!("{VERSION}\n").as_bytes())
+            }
+            Err(error) => Err(self.failed("read", "version", &error)),
+        }
+    }
+
+    fn require_known(&self, file: &str, version: u64) -> Result<()> {
+        if version <= VERSION {
+            return Ok(());
+        }
+        Err(Error::data(format!(
+            "{} has format version {version}, and this putback reads up to version {VERSION}",
+            self.path.join(file).display()
+        ))
+        .with_hint("install a newer putback"))
+    }
+
+    fn damaged(&self, file: &str) -> Error {
+        Error::data(format!("{} is damaged, so nothing was written", self.path.join(file).display()))
+            .with_hint("restore it from a backup; `putback log --forget ID` drops a record, and `putback put --base` works without one")
+    }
+
+    fn failed(&self, verb: &str, file: &str, error: &io::Error) -> Error {
+        Error::io(
+            format_args!("{verb} {}", self.path.join(file).display()),
+            error,
+        )
+    }
+
+    fn files(&self) -> Result<Vec<String>> {
+        let name =
+            |entry: io::Result<fs::DirEntry>| Ok(entry?.file_name().to_string_lossy().into_owned());
+        fs::read_dir(&self.path)
+            .and_then(|entries| entries.map(name).collect())
+            .map_err(|error| self.failed("read", "", &error))
+    }
+
+    /// The hand-outs that it has.
+    pub fn handouts(&self) -> Result<Vec<Id>> {
+        let id = |file: &String| Id::parse(file.strip_prefix("sent-")?.strip_suffix(".json")?);
+        Ok(self.files()?.iter().filter_map(id).collect())
+    }
+
+    /// The writes that it has, the oldest first.
+    pub fn writes(&self) -> Result<Vec<WriteName>> {
+        let files = self.files()?;
+        let mut writes: Vec<WriteName> = files
+            .iter()
+            .filter_map(|file| WriteName::parse(file))
+            .collect();
+        writes.sort_by_key(|write| write.number);
+        Ok(writes)
+    }
+
+    /// An id that no record here has.
+    pub fn new_id(&self) -> Result<Id> {
+        let files = self.files()?;
+        loop {
+            let id = Id::random()?;
+            if !files.iter().any(|file| file.contains(id.as_str())) {
+                return Ok(id);
+            }
+        }
+    }
+
+    /// The record in a file.
+    pub fn read<T: DeserializeOwned>(&self, file: &str) -> Result<T> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: u64,
+        }
+        let bytes =
+            fs::read(self.path.join(file)).map_err(|error| self.failed("read", file, &error))?;
+        let damaged = |_| self.damaged(file);
+        // A newer format may differ in all else.
+        let versioned: Versioned = serde_json::from_slice(&bytes).map_err(damaged)?;
+        self.require_known(file, versioned.version)?;
+        let envelope: Envelope = serde_json::from_slice(&bytes).map_err(damaged)?;
+        if envelope.checksum != xxh3_64(envelope.record.get().as_bytes()) {
+            return Err(self.damaged(file));
+        }
+        serde_json::from_str(envelope.record.get()).map_err(damaged)
+    }
+
+    /// Stores a record. It is on the disk when this returns.
+    pub fn write(&self, file: &str, record: &impl Serialize) -> Result<()> {
+        let failed = |error: serde_json::Error| self.failed("write", file, &error.into());
+        let record = serde_json::value::to_raw_value(record).map_err(failed)?;
+        let envelope = Envelope {
+            version: VERSION,
+            checksum: xxh3_64(record.get().as_bytes()),
+            record: &record,
+        };
+        self.write_bytes(file, &serde_json::to_vec(&envelope).map_err(failed)?)
+    }
+
+    fn write_bytes(&self, file: &str, bytes: &[u8]) -> Result<()> {
+        let write = || {
+            let mut draft = tempfile::Builder::new()
+                .prefix(UNFINISHED)
+                .tempfile_in(&self.path)?;
+            draft.write_all(bytes)?;
+            draft.as_file().sync_all()?;
+            draft.persist(self.path.join(file))?;
+            Ok(())
+        };
+        write().map_err(|error| self.failed("write", file, &error))?;
+        self.sync();
+        Ok(())
+    }
+
+    /// Moves a write to another state.
+    pub fn set_state(&self, write: &mut WriteName, state: WriteState) -> Result<()> {
+        let old = write.file();
+        write.state = state;
+        fs::rename(self.path.join(&old), self.path.join(write.file()))
+            .map_err(|error| self.failed("rename", &old, &error))?;
+        self.sync();
+        Ok(())
+    }
+
+    /// Deletes a file.
+    pub fn remove(&self, file: &str) -> Result<()> {
+        fs::remove_file(self.path.join(file)).map_err(|error| self.failed("remove", file, &error))
+    }
+
+    /// Not every file system can sync a folder, and each file is whole either way.
+    fn sync(&self) {
+        let _ = File::open(&self.path).and_then(|folder| folder.sync_all());
+    }
+}
+
+#[cfg(unix)]
+fn make_private(path: &Path) -> io::Result<()> {
+    use std::os::unix::fs::{DirBuilderExt, PermissionsExt};
+    const OWNER_ONLY: u32 = 0o700;
+    fs::DirBuilder::new()
+        .recursive(true)
+        .mode(OWNER_ONLY)
+        .create(path)?;
+    if fs::metadata(path)?.permissions().mode() & 0o077 == 0 {
+        return Ok(());
+    }
+    // This fails on a folder that someone else has laid out to be found, which is not to be trusted.
+    fs::set_permissions(path, fs::Permissions::from_mode(OWNER_ONLY))
+}
+
+#[cfg(not(unix))]
+fn make_private(path: &Path) -> io::Result<()> {
+    fs::create_dir_all(path)
+}
+
+fn private_file() -> fs::OpenOptions {
+    let mut options = File::options();
+    options.create(true).truncate(false).write(true);
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options
+}

@@ -1,0 +1,291 @@
+//! Which row of a returned file continues which row of its hand-out.
+//!
+//! `_row` says so for most. What is left are copies, which share one, and the rows that an
+//! earlier `receive` added, which have none.
+
+use super::history::{BaseRow, Handout};
+use super::records::StoredCell;
+use crate::format::respell::{is_respelled, write_outline};
+use crate::value::{Map, Set, number};
+
+/// A row of the file, as far as matching needs it.
+pub struct ReturnedRow<'a> {
+    /// The position among the base's rows of the one that its `_row` names.
+    pub named: Option<usize>,
+    /// Its cells in the view's columns.
+    pub cells: Vec<&'a str>,
+}
+
+/// What a row of the file is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Match {
+    /// It continues the base's row at this position.
+    Continues(usize),
+    New,
+    /// It is one of several with one `_row`, and there is no telling which is the old row.
+    UnclearCopy(usize),
+}
+
+/// Matches the rows of one file.
+pub struct Matcher<'m> {
+    pub handout: &'m Handout,
+    /// The positions of the key's columns.
+    pub keys: &'m [usize],
+    pub rows: &'m [ReturnedRow<'m>],
+}
+
+/// Whether `text` is the `old` cell, perhaps as a spreadsheet writes it.
+fn is_same(old: &StoredCell, text: &str) -> bool {
+    match old {
+        _ if old.text() == text => true,
+        StoredCell::Number { number } => {
+            let text = text.trim().replace(',', ".");
+            number::is_number(&text) && number::compare(number, &text).is_eq()
+                || is_respelled(number, &text)
+        }
+        StoredCell::Bool(_) => old.text().eq_ignore_ascii_case(text.trim()),
+        _ => is_respelled(old.text(), text),
+    }
+}
+
+/// Bytes that a cell almost always shares with what a spreadsheet makes of it, for each of `cells`.
+fn outline<'t>(cells: impl Iterator<Item = &'t str>) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for cell in cells {
+        write_outline(cell, &mut bytes);
+        bytes.push(0);
+    }
+    bytes
+}
+
+impl Matcher<'_> {
+    /// What each row is.
+    pub fn matches(&self) -> Vec<Match> {
+        let mut copies = Map::<usize, Vec<usize>>::default();
+        for (position, row) in self.rows.iter().enumerate() {
+            if let Some(named) = row.named {
+                copies.entry(named).or_default().push(position);
+            }
+        }
+        let mut matches = vec![Match::New; self.rows.len()];
+        for (&named, copies) in &copies {
+            match self.original(&self.handout.base[named], copies) {
+                Some(original) => matches[original] = Match::Continues(named),
+                None => copies
+                    .iter()
+                    .for_each(|&copy| matches[copy] = Match::UnclearCopy(named)),
+            }
+        }
+        let mut unmatched: Vec<usize> = (0..self.handout.base.len()).collect();
+        unmatched.retain(|position| !copies.contains_key(position));
+        // A row whose `_row` was cleared still has its key, and must not lose its hidden fields.
+        self.match_alike(self.keys, &mut unmatched, &mut matches);
+        unmatched.retain(|&position| self.handout.is_added(&self.handout.base[position]));
+        self.match_added(unmatched, &mut matches);
+        matches
+    }
+
+    /// Matches the rows that are still new with the `added` rows of the base.
+    pub fn match_added(&self, mut added: Vec<usize>, matches: &mut [Match]) {
+        self.match_alike(&self.all_columns(), &mut added, matches);
+        // Where the person gives the keys, a row with another key is another row.
+        added.retain(|&position| !self.has_key(&self.handout.base[position]));
+        self.match_edited(&added, matches);
+    }
+
+    fn all_columns(&self) -> Vec<usize> {
+        (0..self.handout.sent.columns.len()).collect()
+    }
+
+    fn has_key(&self, row: &BaseRow) -> bool {
+        self.keys
+            .iter()
+            .any(|&column| !row.cells[column].text().is_empty())
+    }
+
+    fn agrees(&self, old: &BaseRow, row: usize, columns: &[usize]) -> bool {
+        let cells = &self.rows[row].cells;
+        columns
+            .iter()
+            .all(|&column| is_same(&old.cells[column], cells[column]))
+    }
+
+    /// The one of the `copies` of `old` that still has its key, or else is unchanged.
+    fn original(&self, old: &BaseRow, copies: &[usize]) -> Option<usize> {
+        if let &[only] = copies {
+            return Some(only);
+        }
+        let mut candidates = copies.to_vec();
+        candidates.retain(|&copy| self.agrees(old, copy, self.keys));
+        if let &[only] = &candidates[..] {
+            return Some(only);
+        }
+        let is_exact = |&copy: &usize| {
+            old.cells
+                .iter()
+                .map(StoredCell::text)
+                .eq(self.rows[copy].cells.iter().copied())
+        };
+        let all = self.all_columns();
+        let exact = candidates.iter().copied().find(is_exact);
+        exact.or_else(|| {
+            candidates
+                .into_iter()
+                .find(|&copy| self.agrees(old, copy, &all))
+        })
+    }
+
+    /// Matches new rows with `unmatched` ones that have the same cells in `columns`, not all of them empty.
+    fn match_alike(&self, columns: &[usize], unmatched: &mut Vec<usize>, matches: &mut [Match]) {
+        let mut alike = Map::<Vec<u8>, Vec<usize>>::default();
+        for &position in unmatched.iter() {
+            let cells = columns
+                .iter()
+                .map(|&column| self.handout.base[position].cells[column].text());
+            if cells.clone().any(|text| !text.is_empty()) {
+                alike.entry(outline(cells)).or_default().push(position);
+            }
+        }
+        if alike.is_empty() {
+            return;
+        }
+        // `007` and `7` may both be there, so the exact matches go first.
+        for is_exact in [true, false] {
+            for (row, own) in matches
+                .iter_mut()
+                .enumerate()
+                .filter(|(_, own)| **own == Match::New)
+            {
+                let cells = &self.rows[row].cells;
+                let Some(candidates) =
+                    alike.get_mut(&outline(columns.iter().map(|&column| cells[column])))
+                else {
+                    continue;
+                };
+                let fits = |&position: &usize| {
+                    let old = &self.handout.base[position];
+                    let is_equal = |&column: &usize| old.cells[column].text() == cells[column];
+                    columns.iter().all(is_equal) || (!is_exact && self.agrees(old, row, columns))
+                };
+                if let Some(found) = candidates.iter().position(fits) {
+                    *own = Match::Continues(candidates.remove(found));
+                }
+            }
+        }
+        let matched: Set<usize> = matches.iter().filter_map(|own| own.continued()).collect();
+        unmatched.retain(|position| !matched.contains(position));
+    }
+
+    /// Matches a new row with an `added` one if each has more cells in common with the other
+    /// than with any third, and that is at least half of them.
+    fn match_edited(&self, added: &[usize], matches: &mut [Match]) {
+        const MOST_PAIRS: usize = 250_000;
+        let new: Vec<usize> = (0..matches.len())
+            .filter(|&row| matches[row] == Match::New)
+            .collect();
+        if added.len().saturating_mul(new.len()) > MOST_PAIRS {
+            return;
+        }
+        let in_common = |position: usize, row: usize| {
+            let cells = self.handout.base[position]
+                .cells
+                .iter()
+                .zip(&self.rows[row].cells);
+            cells
+                .filter(|(old, text)| !text.is_empty() && is_same(old, text))
+                .count()
+        };
+        for &position in added {
+            let Some((row, count)) = sole_best(&new, |row| in_common(position, row)) else {
+                continue;
+            };
+            let cells = self.handout.base[position].cells.iter();
+            let filled = cells.filter(|cell| !cell.text().is_empty()).count();
+            let is_mutual = sole_best(added, |other| in_common(other, row))
+                .is_some_and(|(best, _)| best == position);
+            if is_mutual && count > 0 && 2 * count >= filled {
+                matches[row] = Match::Continues(position);
+            }
+        }
+    }
+
+    /// The rows that now have just what other rows had, if that shows a sort that left `_row` behind.
+    /// Each comes with the position of that other row.
+    pub fn displaced(&self, matches: &[Match]) -> Vec<(usize, usize)> {
+        let all = self.all_columns();
+        let base = &self.handout.base;
+        let mut holders = Map::<Vec<u8>, Vec<usize>>::default();
+        for (position, row) in base.iter().enumerate() {
+            holders
+                .entry(outline(row.cells.iter().map(StoredCell::text)))
+                .or_default()
+                .push(position);
+        }
+        let others: Vec<usize> = all
+            .iter()
+            .copied()
+            .filter(|column| !self.keys.contains(column))
+            .collect();
+        let mut displaced = Vec::new();
+        let mut changes_more_than_keys = false;
+        for (row, own) in matches.iter().enumerate() {
+            let Some(own) = own
+                .continued()
+                .filter(|&own| !self.agrees(&base[own], row, &all))
+            else {
+                continue;
+            };
+            let alike = holders
+                .get(&outline(self.rows[row].cells.iter().copied()))
+                .into_iter()
+                .flatten();
+            let mut alike = alike.filter(|&&other| self.agrees(&base[other], row, &all));
+            // What several rows have in common proves nothing.
+            if let (Some(&other), None) = (alike.next(), alike.next()) {
+                displaced.push((row, other));
+                changes_more_than_keys |= !self.agrees(&base[own], row, &others);
+            }
+        }
+        let owners: Set<usize> = displaced
+            .iter()
+            .filter_map(|&(row, _)| matches[row].continued())
+            .collect();
+        // Renumbering 1, 2, 3 as 2, 3, 4 also gives rows the keys of others, but not in a circle.
+        let is_circle = displaced.iter().all(|(_, other)| owners.contains(other));
+        let is_telling = if self.keys.is_empty() {
+            displaced.len() > 1
+        } else {
+            changes_more_than_keys || is_circle
+        };
+        if is_telling { displaced } else { Vec::new() }
+    }
+}
+
+impl Match {
+    /// The position of the base's row that it continues, or is an unclear copy of.
+    pub fn named(self) -> Option<usize> {
+        match self {
+            Match::Continues(position) | Match::UnclearCopy(position) => Some(position),
+            Match::New => None,
+        }
+    }
+
+    /// The position of the base's row that it continues.
+    pub fn continued(self) -> Option<usize> {
+        match self {
+            Match::Continues(position) => Some(position),
+            _ => None,
+        }
+    }
+}
+
+/// The one of `candidates` with the highest score, unless another has that too.
+fn sole_best(candidates: &[usize], score: impl Fn(usize) -> usize) -> Option<(usize, usize)> {
+    let scores: Vec<(usize, usize)> = candidates
+        .iter()
+        .map(|&candidate| (candidate, score(candidate)))
+        .collect();
+    let best = *scores.iter().max_by_key(|(_, score)| score)?;
+    let ties = scores.iter().filter(|(_, score)| *score == best.1).count();
+    (ties == 1).then_some(best)
+}

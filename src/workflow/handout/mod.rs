@@ -1,0 +1,33 @@
+//! Tables that a person takes away and brings back, and writes that can be undone.
+//!
+//! ```text
+//! send:     view -> `_row` for each row -> file, and a record in .putback/
+//! receive:  file -> its hand-out -> which row is which -> typed cells -> put with a base -> way back -> write
+//! ```
+
+mod carrier;
+mod folder;
+mod history;
+mod id;
+mod log;
+mod matching;
+mod opening;
+mod origin;
+mod plan;
+mod receipt;
+mod receive;
+mod records;
+mod reply;
+mod returned;
+mod send;
+mod store;
+mod table;
+mod unmarked;
+mod way_back;
+mod writes;
+
+pub use log::{LogEntry, LogEvent};
+pub use receipt::Receipt;
+pub use returned::{Note, Refused, Returned};
+pub use send::Sent;
+pub use store::Store;

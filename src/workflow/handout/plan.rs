@@ -1,0 +1,373 @@
+//! Reads a returned table against its hand-out: what each row is, what its cells mean, and what is a note.
+
+use super::history::{BaseRow, Handout};
+use super::id::Id;
+use super::matching::{Match, Matcher, ReturnedRow};
+use super::opening::unknown_row;
+use super::records::StoredCell;
+use super::returned::Note;
+use super::table::row_value;
+use super::unmarked::{Unpaired, pair_unmarked};
+use crate::diagnostic::{Error, Refusal, RefusalKind, Result};
+use crate::format::{Columns, Document, Format, ROW_COLUMN, RowReader, ViewFile, text_of};
+use crate::lens::{Compiled, Policy};
+use crate::report::{Sentence, key_of, word_alone};
+use crate::value::{Arena, Map, Objection, Value};
+use crate::workflow::ending::EndedTable;
+
+/// A row of the returned file.
+pub struct PlannedRow {
+    pub line: usize,
+    /// What it continues, or is a copy of.
+    pub kind: Match,
+    /// Its cells in the view's columns, with their types.
+    pub cells: Vec<StoredCell>,
+    /// Why it cannot be taken. While there are any, the row counts as unchanged, or as not there if it is new.
+    pub refusals: Vec<Refusal>,
+}
+
+/// What a returned file asks for.
+pub struct Plan {
+    pub rows: Vec<PlannedRow>,
+    pub notes: Vec<Note>,
+}
+
+/// Makes the [`Plan`] of one file.
+pub struct Planner<'a, 'p> {
+    pub arena: &'a Arena,
+    pub handout: &'a Handout,
+    pub document: &'p Document<'a>,
+    pub format: Format,
+    /// The names in the file's header.
+    pub names: &'p [String],
+    /// The view's columns as they were sent.
+    pub columns: &'p Columns,
+    pub lens: &'p Compiled,
+    pub policy: &'p Policy,
+}
+
+impl<'a> Planner<'a, '_> {
+    /// The plan, unless the file is refused as a whole.
+    pub fn plan(&self) -> Result<Plan> {
+        let reader = self.reader()?;
+        let rows: Vec<Value<'a>> = self
+            .document
+            .value
+            .elements()
+            .filter(|&row| self.is_row(row))
+            .collect();
+        let total = self.check_ending(&rows)?;
+        let matches = self.matches(&rows, total.as_ref())?;
+        let mut planned = Vec::new();
+        for (&row, kind) in rows.iter().zip(matches) {
+            planned.push(self.planned_row(&*reader, row, kind));
+        }
+        if let (Some(total), Some(last)) = (total, planned.last_mut()) {
+            last.refusals = vec![total];
+        }
+        Ok(Plan {
+            rows: planned,
+            notes: self.notes(),
+        })
+    }
+
+    fn note_columns(&self) -> Vec<String> {
+        let mut names = self.names.to_vec();
+        names.retain(|name| name != ROW_COLUMN && !self.handout.sent.columns.contains(name));
+        names
+    }
+
+    fn reader(&self) -> Result<Box<dyn RowReader<'a> + 'a>> {
+        let mut ignored = self.note_columns();
+        ignored.push(ROW_COLUMN.to_owned());
+        let file = ViewFile {
+            format: self.format,
+            columns: Some(self.columns),
+            ignored_columns: &ignored,
+        };
+        let refusal = |objection: Objection| self.worded(&objection);
+        file.reader(self.arena, self.keys(), self.document, None)
+            .map_err(|objections| Error::refused(objections.into_iter().map(refusal).collect()))
+    }
+
+    fn cells(&self, row: Value<'a>) -> Vec<&'a str> {
+        self.handout
+            .sent
+            .columns
+            .iter()
+            .map(|name| text_of(row, name))
+            .collect()
+    }
+
+    /// A line with nothing but a note on it is no row.
+    fn is_row(&self, row: Value<'a>) -> bool {
+        !text_of(row, ROW_COLUMN).trim().is_empty()
+            || self.cells(row).iter().any(|text| !text.is_empty())
+            || matches!(row, Value::Row(row) if row.has_extra_cells())
+    }
+
+    fn line(&self, row: Value) -> usize {
+        self.document.locate(row).map_or(0, |at| at.line)
+    }
+
+    fn base_value(&self, row: &'a BaseRow) -> Value<'a> {
+        let id = self.handout.id.row(row.number);
+        let id = if self.handout.is_added(row) { "" } else { &id };
+        row_value(self.arena, &self.handout.sent.columns, id, &row.cells)
+    }
+
+    fn has_ids(&self, rows: &[Value]) -> bool {
+        rows.iter()
+            .any(|&row| !text_of(row, ROW_COLUMN).trim().is_empty())
+    }
+
+    /// Refuses a file that was cut off. Gives the refusal of its last row, if that is a total.
+    fn check_ending(&self, rows: &[Value<'a>]) -> Result<Option<Refusal>> {
+        let Some(&last) = rows.last() else {
+            return Ok(None);
+        };
+        let has_id = Id::parse_row(text_of(last, ROW_COLUMN)).is_some();
+        let is_short = matches!(last, Value::Row(row) if row.ends.len() < self.names.len())
+            && self.format != Format::Xlsx;
+        let mut ignored = self.note_columns();
+        let mut keys = self.keys().to_vec();
+        if has_id {
+            keys = vec![ROW_COLUMN.to_owned()];
+        } else if text_of(last, ROW_COLUMN).is_empty() {
+            ignored.push(ROW_COLUMN.to_owned());
+        }
+        let table = EndedTable {
+            document: &Document {
+                value: Value::list(self.arena, rows),
+                ..*self.document
+            },
+            format: self.format,
+            keys: &keys,
+            ignored_columns: &ignored,
+        };
+        let old_rows = || {
+            Ok(self
+                .handout
+                .base
+                .iter()
+                .map(|row| self.base_value(row))
+                .collect())
+        };
+        match table.refusal(old_rows)? {
+            Some(refusal) if has_id || is_short => Err(Error::refused(vec![refusal])),
+            total => Ok(total),
+        }
+    }
+
+    fn matches(&self, rows: &[Value<'a>], total: Option<&Refusal>) -> Result<Vec<Match>> {
+        let real_rows = &rows[..rows.len() - usize::from(total.is_some())];
+        let returned = self.named_rows(real_rows)?;
+        let position = |key: &String| {
+            self.handout
+                .sent
+                .columns
+                .iter()
+                .position(|name| name == key)
+        };
+        let matcher = Matcher {
+            handout: self.handout,
+            keys: &self.keys().iter().filter_map(position).collect::<Vec<_>>(),
+            rows: &returned,
+        };
+        let mut matches = if self.has_ids(real_rows) {
+            let matches = matcher.matches();
+            self.check_sorted_whole(real_rows, &matcher.displaced(&matches))?;
+            matches
+        } else {
+            self.paired_as_by_put(real_rows)?
+        };
+        matches.resize(rows.len(), Match::New);
+        Ok(matches)
+    }
+
+    /// The rows, each with the row of the base that its `_row` names.
+    fn named_rows(&self, rows: &[Value<'a>]) -> Result<Vec<ReturnedRow<'a>>> {
+        let handout = self.handout;
+        let numbers = handout.base.iter().map(|row| row.number);
+        let positions: Map<usize, usize> = numbers.zip(0..).collect();
+        let mut refusals = Vec::new();
+        let mut returned = Vec::new();
+        for &row in rows {
+            let text = text_of(row, ROW_COLUMN)
+                .trim_start_matches('\u{feff}')
+                .trim();
+            let was_sent = |(id, number): &(Id, usize)| {
+                *id == handout.id && (1..=handout.sent.rows.len()).contains(number)
+            };
+            let number = Id::parse_row(text)
+                .filter(was_sent)
+                .map(|(_, number)| number);
+            let named = number.and_then(|number| positions.get(&number).copied());
+            // A second header is refused as such, when its cells are read.
+            if number.is_none() && !text.is_empty() && text != ROW_COLUMN {
+                refusals.push(unknown_row(
+                    self.document.name,
+                    Some(self.line(row)),
+                    text,
+                    &handout.id,
+                ));
+            } else if number.is_some() && named.is_none() {
+                let reason = "this row was deleted when the hand-out was received before, and its hidden fields went with it";
+                let hint = "`putback revert` brings it back whole; to add it as a new row, clear its `_row`";
+                refusals.push(self.at(row, self.refusal(RefusalKind::Conflict, reason, hint)));
+            }
+            returned.push(ReturnedRow {
+                named,
+                cells: self.cells(row),
+            });
+        }
+        if refusals.is_empty() {
+            Ok(returned)
+        } else {
+            Err(Error::refused(refusals))
+        }
+    }
+
+    fn check_sorted_whole(&self, rows: &[Value], displaced: &[(usize, usize)]) -> Result<()> {
+        let refusal = |&(row, other): &(usize, usize)| {
+            let other = self.handout.id.row(self.handout.base[other].number);
+            let reason = format!(
+                "this row now has just what the row `{other}` had, as if the table was sorted without its `_row` column"
+            );
+            let hint = format!(
+                "undo the sort; or delete the column `_row` and receive the file with `--sent {}`",
+                self.handout.id
+            );
+            self.at(
+                rows[row],
+                self.refusal(RefusalKind::UnclearRows, reason, hint),
+            )
+        };
+        if displaced.is_empty() {
+            return Ok(());
+        }
+        Err(Error::refused(displaced.iter().map(refusal).collect()))
+    }
+
+    /// Without ids, rows are paired by their keys or their cells.
+    fn paired_as_by_put(&self, rows: &[Value<'a>]) -> Result<Vec<Match>> {
+        let base: Vec<Value> = self
+            .handout
+            .base
+            .iter()
+            .map(|row| self.base_value(row))
+            .collect();
+        let refusal = |unpaired: Unpaired| {
+            let refusal = self.refusal(unpaired.kind, unpaired.reason, unpaired.hint);
+            unpaired
+                .row
+                .into_iter()
+                .fold(refusal, |refusal, row| self.at(rows[row], refusal))
+        };
+        pair_unmarked(self.lens, self.columns, &base, rows, self.policy)
+            .map_err(|unpaired| Error::refused(unpaired.into_iter().map(refusal).collect()))
+    }
+
+    fn planned_row(&self, reader: &dyn RowReader<'a>, row: Value<'a>, kind: Match) -> PlannedRow {
+        let old = match kind {
+            Match::Continues(position) => Some(self.base_value(&self.handout.base[position])),
+            Match::New | Match::UnclearCopy(_) => None,
+        };
+        let typed = reader.row(old, row, self.policy.respelled);
+        let mut refusals = Vec::new();
+        for fault in typed.faults {
+            let was = fault.field.and_then(|name| old?.field(name));
+            refusals.push(Refusal {
+                field: fault.field.map(String::from),
+                old: was.map(|value| format!("{value:.200}")),
+                new: fault.typed.map(|value| format!("{value:.200}")),
+                ..self.at(row, self.worded(&fault.objection))
+            });
+        }
+        refusals.extend(
+            self.fault_of_row(row, old, kind)
+                .map(|refusal| self.at(row, refusal)),
+        );
+        let columns = self.handout.sent.columns.iter();
+        PlannedRow {
+            line: self.line(row),
+            kind,
+            cells: columns
+                .map(|name| StoredCell::of(typed.value.field(name)))
+                .collect(),
+            refusals,
+        }
+    }
+
+    fn fault_of_row(&self, row: Value, old: Option<Value>, kind: Match) -> Option<Refusal> {
+        if let Match::UnclearCopy(_) = kind {
+            return Some(self.refusal(
+                RefusalKind::UnclearRows,
+                "this row was copied with its `_row`, and all the copies were changed, so there is no telling which is the old one",
+                "clear `_row` in the rows that are new",
+            ));
+        }
+        let is_keyless = |row: Value| {
+            self.keys()
+                .iter()
+                .all(|key| text_of(row, key).trim().is_empty())
+        };
+        if is_keyless(row) && old.is_some_and(|old| !is_keyless(old)) {
+            return Some(self.refusal(
+                RefusalKind::UnclearRows,
+                format!(
+                    "the key `{}` of this row is now empty",
+                    self.keys().join("`, `")
+                ),
+                "restore the key; to delete a row, delete all of it, with its `_row`",
+            ));
+        }
+        None
+    }
+
+    fn refusal(
+        &self,
+        kind: RefusalKind,
+        reason: impl Into<String>,
+        hint: impl Into<String>,
+    ) -> Refusal {
+        Refusal::new(kind, self.document.name, reason.into(), hint.into())
+    }
+
+    fn worded(&self, objection: &Objection) -> Refusal {
+        let Sentence { reason, hint } = word_alone(&objection.reason);
+        self.refusal(objection.kind(), reason, hint)
+    }
+
+    /// `refusal`, as one of `row`.
+    fn at(&self, row: Value, refusal: Refusal) -> Refusal {
+        Refusal {
+            line: Some(self.line(row)),
+            key: key_of(row, self.keys()),
+            ..refusal
+        }
+    }
+
+    fn keys(&self) -> &[String] {
+        &self.lens.file.keys
+    }
+
+    fn notes(&self) -> Vec<Note> {
+        let columns = self.note_columns();
+        let mut notes = Vec::new();
+        for row in self.document.value.elements() {
+            for column in columns
+                .iter()
+                .filter(|column| !text_of(row, column).trim().is_empty())
+            {
+                notes.push(Note {
+                    line: self.line(row),
+                    key: key_of(row, self.keys()).filter(|_| self.is_row(row)),
+                    column: column.clone(),
+                    text: text_of(row, column).to_owned(),
+                });
+            }
+        }
+        notes
+    }
+}

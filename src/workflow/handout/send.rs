@@ -1,0 +1,188 @@
+//! Hands a view out: writes it with a `_row` for each row, and records where it came from.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::folder::sent_file;
+use super::id::Id;
+use super::origin::Origin;
+use super::records::{SentRecord, SentRow, StoredCell, now};
+use super::store::Store;
+use super::table::{named_columns, row_value, with_row_column};
+use crate::diagnostic::{Error, Result, Warning};
+use crate::format::{ColumnRules, Columns, Format, ROW_COLUMN, ViewWriter};
+use crate::lens::{Lens, Session};
+use crate::value::{Arena, Value};
+use crate::workflow::atomic::Draft;
+use crate::workflow::load::Sources;
+use crate::workflow::{Input, Options};
+
+/// A table that [`Store::send`] has handed out.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Sent {
+    /// What each `_row` starts with.
+    pub id: String,
+    /// How many rows it has.
+    pub rows: usize,
+    /// What looked like a mistake on the way.
+    pub warnings: Vec<Warning>,
+}
+
+/// Today's view, as a table.
+struct FlatView {
+    columns: Columns,
+    rules: Vec<ColumnRules>,
+    rows: Vec<SentRow>,
+    warnings: Vec<Warning>,
+}
+
+impl Store {
+    /// Writes the view of `sources`, which are files, to `path` for a person to edit, and records that.
+    ///
+    /// The extension of `path` is `.xlsx`, `.csv` or `.tsv`. [`Store::receive`] takes the file back.
+    pub fn send(
+        &self,
+        lens: &Lens,
+        sources: &[Input],
+        path: impl AsRef<Path>,
+        options: &Options,
+    ) -> Result<Sent> {
+        let path = path.as_ref();
+        let format = table_format(path)?;
+        lens.protect(sources, path)?;
+        let paths = sources.iter().map(file_path).collect::<Result<Vec<_>>>()?;
+        let view = Sources::with(&lens.0, sources, options, flat_view)?;
+        let mut draft = Draft::new(path)?;
+        let folder = self.lock()?;
+        let id = folder.new_id()?;
+        let record = SentRecord {
+            time: now(),
+            file: path.display().to_string(),
+            origin: Origin::new(lens, &paths, options, folder.root())?,
+            source_names: sources
+                .iter()
+                .map(|source| source.name().to_owned())
+                .collect(),
+            is_guarded: format != Format::Xlsx,
+            columns: view.columns.names().into_iter().map(String::from).collect(),
+            rows: view.rows,
+        };
+        let bytes = table_bytes(&id, &record, format, &view.columns, view.rules)?;
+        draft
+            .write_all(&bytes)
+            .map_err(|error| draft.unwritable(error))?;
+        // The record comes first, so that no file exists that cannot be received.
+        folder.write(&sent_file(&id), &record)?;
+        if let Err(error) = draft.publish() {
+            folder.remove(&sent_file(&id))?;
+            return Err(error);
+        }
+        Ok(Sent {
+            id: id.to_string(),
+            rows: record.rows.len(),
+            warnings: view.warnings,
+        })
+    }
+}
+
+fn table_format(path: &Path) -> Result<Format> {
+    let extension = path.extension().unwrap_or_default();
+    let formats = [Format::Xlsx, Format::Csv, Format::Tsv];
+    let format = formats
+        .into_iter()
+        .find(|format| extension.eq_ignore_ascii_case(format.extension()));
+    format.ok_or_else(|| {
+        Error::usage(format!(
+            "{} is not the name of an .xlsx, .csv or .tsv file",
+            path.display()
+        ))
+        .with_hint("`send` writes a table for a person; `get` writes the other formats")
+    })
+}
+
+fn file_path(source: &Input) -> Result<PathBuf> {
+    // A file that does not exist is reported when it is opened.
+    let path = source
+        .as_path()
+        .filter(|path| path.is_file() || !path.exists());
+    path.map(Path::to_owned).ok_or_else(|| {
+        Error::usage(format!(
+            "{} is not a file, so nothing could be received into it",
+            source.name()
+        ))
+    })
+}
+
+fn flat_view(sources: &Sources) -> Result<FlatView> {
+    let lens = sources.lens;
+    let texts = sources.texts(None)?;
+    let arena = Arena::new();
+    let documents = sources.documents(&texts, &arena)?;
+    let session = Session::new(lens, &documents, &arena)?;
+    let view = session.view();
+    let marks = session.marks();
+    let columns = lens.columns(view, &documents).map_err(|error| {
+        error.with_hint(
+            "only a table can be handed out: flatten it in the lens, or use `get` and `put`",
+        )
+    })?;
+    if columns.by_name.contains_key(ROW_COLUMN) {
+        return Err(Error::usage(
+            "the view has a column `_row`, and a hand-out needs that name for itself",
+        )
+        .with_hint("give the column another name in the lens"));
+    }
+    let names = columns.names();
+    let sent_row = |(row, mark): (Value, _)| {
+        let cell = |name: &&str| {
+            StoredCell::of(if columns.are_scalars {
+                Some(row)
+            } else {
+                row.field(name)
+            })
+        };
+        SentRow {
+            cells: names.iter().map(cell).collect(),
+            mark,
+        }
+    };
+    let mut warnings = sources.warnings();
+    warnings.extend(lens.warn_of(&lens.unseen_fields(&documents)));
+    if marks.is_empty() {
+        warnings.push(Warning {
+            message: "the view has no rows, so nothing in the file names its hand-out".to_owned(),
+            hint: Some("receive it with `--sent ID`, which `putback log` lists".to_owned()),
+            location: None,
+        });
+    }
+    Ok(FlatView {
+        rules: lens.column_rules(&columns, view, &documents),
+        rows: view.elements().zip(marks).map(sent_row).collect(),
+        columns,
+        warnings,
+    })
+}
+
+fn table_bytes(
+    id: &Id,
+    record: &SentRecord,
+    format: Format,
+    columns: &Columns,
+    mut rules: Vec<ColumnRules>,
+) -> Result<Vec<u8>> {
+    let arena = Arena::new();
+    let numbered = record.rows.iter().zip(1..);
+    let rows: Vec<Value> = numbered
+        .map(|(row, number)| row_value(&arena, &record.columns, &id.row(number), &row.cells))
+        .collect();
+    let columns = named_columns(columns, with_row_column(&record.columns));
+    rules.push(ColumnRules::of_row_ids());
+    let writer = ViewWriter {
+        rules: &rules,
+        for_spreadsheet: record.is_guarded,
+        ..ViewWriter::new(format, &columns)
+    };
+    let (bytes, _) = writer.file(Value::List(&rows))?;
+    Ok(bytes)
+}
