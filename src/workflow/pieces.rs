@@ -4,6 +4,7 @@
 //! block before it, which is what keeps a quoted line break from being taken for one.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
@@ -34,6 +35,73 @@ struct Cut {
     searched: usize,
 }
 
+/// Deals the rows of a file out to threads, a block of `size` bytes at a time.
+struct Blocks<'f> {
+    file: &'f Opened,
+    rows: Range<usize>,
+    size: usize,
+    cut: Turns<Cut>,
+}
+
+impl<'f> Blocks<'f> {
+    fn count(&self) -> usize {
+        self.rows.len().div_ceil(self.size).max(1)
+    }
+
+    fn end_of(&self, block: usize) -> usize {
+        self.rows.end.min(self.rows.start + (block + 1) * self.size)
+    }
+
+    /// The rows that end in this block, if any do, with their offset.
+    fn rows_of<'b>(
+        &self,
+        block: usize,
+        [buffer, spare]: &'b mut [Vec<u8>; 2],
+    ) -> Result<Option<(usize, &'b [u8])>>
+    where
+        'f: 'b,
+    {
+        let file = self.file;
+        let (end, is_last) = (self.end_of(block), block + 1 == self.count());
+        let mut from = (self.rows.start + block * self.size)
+            .saturating_sub(MARGIN)
+            .max(self.rows.start);
+        let mut bytes = file.text.read(from..end, buffer);
+        let mut turn = self.cut.wait_until(|cut| cut.block == block);
+        let start = turn.start;
+        turn.block += 1;
+        // A row of many blocks is searched again only when twice as much of it has come.
+        let is_worth_searching = is_last || end - start >= 2 * turn.searched;
+        if start < from && is_worth_searching && end - start <= 2 * RECORD + self.size {
+            (bytes, from) = (file.text.read(start..end, spare), start);
+        }
+        let mut rows = None;
+        if let Ok(bytes) = bytes
+            && is_worth_searching
+            && from <= start
+        {
+            let bytes = &bytes[start - from..];
+            let length = if is_last {
+                Some(bytes.len())
+            } else {
+                file.dialect.last_cut(bytes)
+            };
+            match length {
+                Some(length) => (turn.start, turn.searched) = (start + length, 0),
+                None => turn.searched = end - start,
+            }
+            rows = length.map(|length| (start, &bytes[..length]));
+        }
+        let is_too_long = rows.is_none() && (is_last || turn.searched > RECORD);
+        self.cut.release(turn);
+        bytes.map_err(|error| file.unreadable(error))?;
+        if is_too_long {
+            return Err(too_long(&file.name, file.line_at(start)));
+        }
+        Ok(rows)
+    }
+}
+
 /// Calls `work` on each stretch of about `size` bytes, and `take` on the results, in the file's order.
 pub fn for_each_stretch<T: Send>(
     file: &Opened,
@@ -42,79 +110,53 @@ pub fn for_each_stretch<T: Send>(
     work: impl Fn(Stretch) -> Result<T> + Sync,
     mut take: impl FnMut(T) -> Result<()> + Send,
 ) -> Result<()> {
-    let (first, length) = (file.dialect.rows_start().unwrap_or(0), file.rows_end());
-    let blocks = (length - first).div_ceil(size).max(1);
+    let rows = file.dialect.rows_start().unwrap_or(0)..file.rows_end();
     let cut = Turns::new(Cut {
         block: 0,
-        start: first,
+        start: rows.start,
         searched: 0,
     });
-    let each = |block: usize, (buffer, arena): &mut (Vec<u8>, Arena)| {
-        let (end, is_last) = (length.min(first + (block + 1) * size), block + 1 == blocks);
-        let mut from = (first + block * size).saturating_sub(MARGIN).max(first);
-        let mut spare = Vec::new();
-        let mut bytes = file.text.read(from..end, buffer);
-        let mut turn = cut.wait_until(|cut| cut.block == block);
-        let start = turn.start;
-        turn.block += 1;
-        // A row of many blocks is searched again only when twice as much of it has come.
-        let is_worth_searching = is_last || end - start >= 2 * turn.searched;
-        if start < from && is_worth_searching && end - start <= 2 * RECORD + size {
-            (bytes, from) = (file.text.read(start..end, &mut spare), start);
-        }
-        let bytes = bytes.map(|bytes| {
-            bytes
-                .get(start.wrapping_sub(from)..)
-                .filter(|_| is_worth_searching)
-        });
-        let taken = bytes.as_ref().ok().copied().flatten().map(|bytes| {
-            if is_last {
-                Some(bytes.len())
-            } else {
-                file.dialect.last_cut(bytes)
-            }
-        });
-        match taken {
-            Some(Some(taken)) => (turn.start, turn.searched) = (start + taken, 0),
-            Some(None) => turn.searched = end - start,
-            None => {}
-        }
-        let is_too_long = turn.searched > RECORD || (is_last && taken.is_none());
-        cut.release(turn);
-        let (Some(bytes), Some(Some(taken))) =
-            (bytes.map_err(|error| file.unreadable(error))?, taken)
-        else {
-            return if is_too_long {
-                Err(too_long(&file.name, file.line_at(start)))
-            } else {
-                Ok((end, None))
-            };
+    let blocks = Blocks {
+        file,
+        rows,
+        size,
+        cut,
+    };
+    let each = |block: usize, (buffers, arena): &mut ([Vec<u8>; 2], Arena)| {
+        let Some((start, bytes)) = blocks.rows_of(block, buffers)? else {
+            return Ok((block, None));
         };
         arena.reset();
-        let (text, lines) = (file.as_text(&bytes[..taken], start)?, |offset| {
-            file.line_at(start + offset)
-        });
+        let text = file.as_text(bytes, start)?;
+        let lines = |offset| file.line_at(start + offset);
         let piece = file
             .dialect
-            .read_piece(text, 0, is_last, arena)
+            .read_piece(text, 0, block + 1 == blocks.count(), arena)
             .map_err(|malformed| malformed.in_file(&file.name, lines))?;
         let document = Document {
             value: Value::List(piece.rows),
             lines: Some(&lines),
             ..Document::new(&file.name, text, &file.dialect, file.encoding)
         };
-        work(Stretch {
-            start,
-            document,
-            piece,
-            arena,
-        })
-        .map(|result| (end, Some(result)))
+        Ok((
+            block,
+            Some(work(Stretch {
+                start,
+                document,
+                piece,
+                arena,
+            })?),
+        ))
     };
-    in_order(blocks, options.thread_count(), each, |(end, result)| {
-        options.report_progress(end, length);
-        result.map_or(Ok(()), &mut take)
-    })
+    in_order(
+        blocks.count(),
+        options.thread_count(),
+        each,
+        |(block, result)| {
+            options.report_progress(blocks.end_of(block), blocks.rows.end);
+            result.map_or(Ok(()), &mut take)
+        },
+    )
 }
 
 /// Results that wait for earlier ones.

@@ -25,7 +25,11 @@ pub fn detect(probe: &Probe) -> Result<Option<TableDialect>, Malformed> {
     let Probe {
         settings, expected, ..
     } = *probe;
-    let footer = last_lines(&**probe.text, settings.footer_lines.unwrap_or(0))?;
+    let footer = last_lines(
+        &**probe.text,
+        settings.footer_lines.unwrap_or(0),
+        settings.header == Some(false),
+    )?;
     let rows_end = probe.text.length() - footer.len();
     let mut beginning = Beginning {
         text: probe.head.get(..rows_end).unwrap_or(probe.head),
@@ -232,7 +236,6 @@ fn dialect(
 fn first_misgiving(beginning: Beginning, layout: &Layout, columns: usize) -> Option<Misgiving> {
     let of_lines = misgiving(
         layout.table(),
-        &layout.syntax,
         beginning.settings,
         &beginning.expected.names,
     );

@@ -3,7 +3,7 @@
 use super::table::{TableDialect, Untyped};
 use super::walk::Walker;
 use crate::format::malformed::Malformed;
-use crate::format::text::{HEAD, Text};
+use crate::format::text::{HEAD, Text, bom_length};
 use crate::limits::RECORD;
 use crate::value::{Arena, CellType, Value};
 
@@ -16,19 +16,24 @@ fn line_start(bytes: &[u8], end: usize) -> Option<usize> {
 }
 
 /// The last `count` lines of `text`. Blank lines at its very end come along, and do not count.
-pub fn last_lines(text: &dyn Text, count: usize) -> Result<String, Malformed> {
-    let mut buffer = Vec::new();
-    let mut length = HEAD;
-    while count > 0 {
+/// They may be all of it only if it `lacks_header`.
+pub fn last_lines(text: &dyn Text, count: usize, lacks_header: bool) -> Result<String, Malformed> {
+    if count == 0 {
+        return Ok(String::new());
+    }
+    let (mut length, mut buffer) = (HEAD, Vec::new());
+    loop {
         let from = text.length().saturating_sub(length);
         let tail = text
             .bytes(from..text.length(), &mut buffer)
             .ok_or_else(|| Malformed::new(from, "this line cannot be read"))?;
-        if let Some(start) =
-            (0..count).try_fold(tail.trim_ascii_end().len(), |end, _| line_start(tail, end))
-        {
-            return String::from_utf8(tail[start..].to_vec())
-                .map_err(|_| Malformed::new(from + start, "the last lines are not valid UTF-8"));
+        let first_line = (from == 0 && lacks_header).then_some(0);
+        let previous = |end: usize, _| line_start(tail, end).or(first_line.filter(|_| end > 0));
+        if let Some(start) = (0..count).try_fold(tail.trim_ascii_end().len(), previous) {
+            let lines = str::from_utf8(&tail[start..])
+                .map_err(|_| Malformed::new(from + start, "the last lines are not valid UTF-8"))?;
+            let bom = if start == 0 { bom_length(lines) } else { 0 };
+            return Ok(lines[bom..].to_owned());
         } else if from == 0 || length > RECORD {
             return Err(Malformed::new(
                 0,
@@ -37,7 +42,6 @@ pub fn last_lines(text: &dyn Text, count: usize) -> Result<String, Malformed> {
         }
         length *= 4;
     }
-    Ok(String::new())
 }
 
 /// The last lines of `text`, if they are closing words such as `(20 rows)`.

@@ -80,7 +80,13 @@ impl Layout {
         let layout = Self::with_syntax(beginning, start, syntax)?;
         let may_be_padded = delimiter != b' '
             && !(expected.is_view && expected.names.iter().any(|name| name.starts_with(' ')));
-        if may_be_padded && is_padded(layout.table()) {
+        // A source goes by its first line alone, so that no edit changes how its quotes are read.
+        let telling = if expected.is_view {
+            layout.table()
+        } else {
+            layout.table().get(..1).unwrap_or(&[])
+        };
+        if may_be_padded && is_padded(telling) {
             return Self::with_syntax(
                 beginning,
                 start,

@@ -1,18 +1,12 @@
 //! Signs in a table's first lines that it is not read as it was meant.
 
 use super::amount::Amount;
-use super::header::{Line, hits};
-use super::syntax::Syntax;
+use super::header::{Line, hits, is_padded};
 use crate::format::malformed::Misgiving;
 use crate::format::settings::Settings;
 
 /// The gravest of those signs. `lines` begin with the header, if the table has one.
-pub fn misgiving(
-    lines: &[Line],
-    syntax: &Syntax,
-    settings: &Settings,
-    expected: &[String],
-) -> Option<Misgiving> {
+pub fn misgiving(lines: &[Line], settings: &Settings, expected: &[String]) -> Option<Misgiving> {
     let (first, rows) = lines.split_first()?;
     let width = first.cells.len();
     let is_long = |row: &Line| {
@@ -46,7 +40,7 @@ pub fn misgiving(
             "has more cells in every row than in its header, so the names may stand over the wrong columns",
             "add the missing name to the header: R, for one, leaves out the first",
         )
-    } else if syntax.is_padded && !rows.is_empty() {
+    } else if is_padded(lines) && !rows.is_empty() {
         (
             "has a space after each separator, and in a column of text that is a part of the value",
             "remove the spaces, or use `trim(...)` in the lens",

@@ -1,6 +1,7 @@
 //! Tables: CSV and its relatives, as people save them.
 
 mod amount;
+mod cell;
 mod comments;
 mod decimal;
 mod detect;

@@ -2,18 +2,14 @@
 
 use std::ops::Range;
 
-use super::amount::AmountStyle;
-use super::syntax::needs_quotes;
+use super::cell::CellWriter;
 use super::table::TableDialect;
 use crate::diagnostic::RefusalKind;
 use crate::diagnostic::wording::did_you_mean;
 use crate::format::lines::{self, RowWriter};
-use crate::format::patch::{Patches, cannot_store, check_storable, entries};
-use crate::format::settings::Quoting;
+use crate::format::patch::{Patches, cannot_store, entries};
 use crate::format::source::Parsed;
-use crate::value::{
-    Ambiguity, Arena, CellType, Edit, Item, Map, Member, Objection, Row, Value, number,
-};
+use crate::value::{Ambiguity, Arena, CellType, Edit, Item, Map, Member, Objection, Row, Value};
 
 /// The changes that make the rows of `document` the edited ones.
 pub fn patch<'a>(
@@ -54,7 +50,11 @@ pub fn patch<'a>(
         dialect,
         rows,
         columns,
-        arena,
+        cell: CellWriter {
+            dialect,
+            encoding: document.encoding,
+            arena,
+        },
         objections: Vec::new(),
     };
     let patches = lines::patch(
@@ -76,7 +76,7 @@ struct Writer<'a> {
     dialect: &'a TableDialect,
     rows: Vec<&'a Row<'a>>,
     columns: Map<&'a str, usize>,
-    arena: &'a Arena,
+    cell: CellWriter<'a>,
     objections: Vec<Objection<'a>>,
 }
 
@@ -104,7 +104,7 @@ impl<'a> RowWriter<'a> for Writer<'a> {
                     .repeat(column + 1 - written);
                 out.insert(
                     row.range().end,
-                    &(delimiters + &self.quoted(column, &text, false, "")),
+                    &(delimiters + &self.cell.quoted(column, &text, false, "")),
                 );
                 written = column + 1;
                 continue;
@@ -116,7 +116,7 @@ impl<'a> RowWriter<'a> for Writer<'a> {
                 .opening_quote(row.spelling(column).as_bytes());
             let range = range.start + opening.unwrap_or(0)..range.end;
             let old = &self.document.text[range.clone()];
-            let new = self.quoted(column, &text, opening.is_some(), old);
+            let new = self.cell.quoted(column, &text, opening.is_some(), old);
             // Spaces around a typed value are layout, not a part of it.
             let is_padded = self.dialect.types[column] != CellType::Text
                 && !new.starts_with('"')
@@ -155,8 +155,8 @@ impl<'a> RowWriter<'a> for Writer<'a> {
                     char::from(self.dialect.delimiter).encode_utf8(&mut [0; 4]),
                 );
             }
-            let is_quoted = self.quotes_like(&neighbours, column, &text);
-            let cell = self.quoted(column, &text, is_quoted, "");
+            let is_quoted = self.cell.quotes_like(&neighbours, column, &text);
+            let cell = self.cell.quoted(column, &text, is_quoted, "");
             // Spaces before a typed value are layout.
             let model = neighbours
                 .first()
@@ -217,8 +217,8 @@ impl<'a> Writer<'a> {
             };
             if !old.is_some_and(|old| edit.repeats(old.cell(column))) {
                 let text =
-                    self.cell_text(edit, column, model.map_or("", |row| row.spelling(column)))?;
-                self.check_needs_no_quotes(edit, column, &text)?;
+                    self.cell
+                        .text(edit, column, model.map_or("", |row| row.spelling(column)))?;
                 cells.push(Cell { column, text });
             }
         }
@@ -262,150 +262,5 @@ impl<'a> Writer<'a> {
             .at(edit.own_site())),
             None => Ok(members),
         }
-    }
-
-    fn cell_text(
-        &self,
-        edit: Edit<'a>,
-        column: usize,
-        model: &str,
-    ) -> Result<String, Objection<'a>> {
-        let (kind, name) = (self.dialect.types[column], &self.dialect.names[column]);
-        let value = edit.whole().unwrap_or(Value::List(&[]));
-        check_storable(edit, value, self.document.encoding)?;
-        let wrong_type = |wanted: &str| {
-            Objection::new(
-                RefusalKind::WrongType,
-                format!("the source's column `{name}` holds {wanted}"),
-                format!("type {wanted}, or leave it empty"),
-            )
-            .at(edit.site())
-        };
-        Ok(match (value, kind) {
-            (Value::Null, CellType::Text) => String::new(),
-            (Value::Null, _) => self.dialect.missing.first().cloned().unwrap_or_default(),
-            (Value::Number(spelling), CellType::Number) => {
-                self.number_text(edit, spelling, column, model)?
-            }
-            (Value::Bool(truth), CellType::Bool) => match model.trim_matches(['"', ' ']) {
-                "TRUE" | "FALSE" => truth.to_string().to_uppercase(),
-                "True" | "False" => (if truth { "True" } else { "False" }).to_owned(),
-                _ => truth.to_string(),
-            },
-            (Value::Text(text), _)
-                if kind == CellType::Text
-                    || self.dialect.typed_value(kind, text, self.arena).is_ok() =>
-            {
-                text.to_owned()
-            }
-            (_, CellType::Number) => return Err(wrong_type("a number")),
-            (_, CellType::Bool) => return Err(wrong_type("true or false")),
-            (_, CellType::Text) => value
-                .cell()
-                .ok_or_else(|| wrong_type("text, never a list or a record"))?
-                .to_owned(),
-        })
-    }
-
-    /// A number in the style of the `model` cell, and in that of its column where that cell shows none.
-    fn number_text(
-        &self,
-        edit: Edit<'a>,
-        plain: &str,
-        column: usize,
-        model: &str,
-    ) -> Result<String, Objection<'a>> {
-        let dialect = self.dialect;
-        let is_missing = |text: &str| {
-            dialect
-                .missing
-                .iter()
-                .any(|spelling| spelling == text.trim())
-        };
-        let model = dialect.syntax.read(model).0;
-        let mark = dialect.mark_for([plain, &model].into_iter());
-        let own_style = AmountStyle::of(
-            [&*model].into_iter().filter(|model| !is_missing(model)),
-            mark,
-        );
-        let text = own_style.or(&dialect.styles[column]).write(plain, mark);
-        if is_missing(&text) {
-            return Err(cannot_store(
-                edit,
-                format!("in the source, {plain} stands for no value"),
-                "leave the cell empty, or type another number",
-            ));
-        }
-        Ok(text)
-    }
-
-    /// Whether a cell would make its line a blank one or a comment, unless it is quoted.
-    fn would_hide_row(&self, column: usize, text: &str) -> bool {
-        column == 0
-            && ((self.dialect.names.len() == 1 && text.is_empty())
-                || self.dialect.syntax.is_comment(text.as_bytes()))
-    }
-
-    /// Refuses what only quotes could hold, if the table has none.
-    fn check_needs_no_quotes(
-        &self,
-        edit: Edit<'a>,
-        column: usize,
-        text: &str,
-    ) -> Result<(), Objection<'a>> {
-        let syntax = &self.dialect.syntax;
-        if syntax.quoting != Quoting::None {
-            return Ok(());
-        }
-        let problem = match text.bytes().find(|&byte| syntax.is_separator(byte)) {
-            Some(b'\t') => "a tab in a cell".to_owned(),
-            Some(b'\n' | b'\r') => "a line break in a cell".to_owned(),
-            Some(delimiter) => format!("a `{}` in a cell", char::from(delimiter)),
-            None if self.would_hide_row(column, text) => {
-                "a row that looks like a comment or a blank line".to_owned()
-            }
-            None => return Ok(()),
-        };
-        Err(cannot_store(
-            edit,
-            format!("the source has no quoting, so it cannot hold {problem}"),
-            "write it another way",
-        ))
-    }
-
-    /// A cell as it is written in place of the `old` one.
-    fn quoted(&self, column: usize, text: &str, is_quoted: bool, old: &str) -> String {
-        self.dialect
-            .syntax
-            .write(text, is_quoted || self.would_hide_row(column, text), old)
-    }
-
-    /// Whether the neighbours would quote this cell though it needs no quotes.
-    fn quotes_like(&self, neighbours: &[&Row], column: usize, text: &str) -> bool {
-        let look = |text: &str| (text.is_empty(), number::is_number(text));
-        // A cell that needs its quotes says nothing of the style.
-        let style = |row: &&Row, column: usize, fits: &dyn Fn(&str) -> bool| {
-            let spelling = row.cell_range(column).map(|_| row.spelling(column))?;
-            let inside = spelling
-                .strip_prefix('"')
-                .and_then(|rest| rest.strip_suffix('"'));
-            Some(inside.unwrap_or(spelling))
-                .filter(|text| !needs_quotes(text, self.dialect.delimiter) && fits(text))
-                .map(|_| inside.is_some())
-        };
-        let in_column = |fits: &dyn Fn(&str) -> bool| {
-            neighbours.iter().find_map(|row| style(row, column, fits))
-        };
-        let anywhere = || {
-            neighbours.iter().find_map(|row| {
-                (0..row.ends.len().min(64))
-                    .find_map(|column| style(row, column, &|other| look(other) == look(text)))
-            })
-        };
-        in_column(&|other| look(other) == look(text))
-            .or_else(|| text.is_empty().then(anywhere).flatten())
-            .or_else(|| in_column(&|other| !other.is_empty()))
-            .or_else(anywhere)
-            .unwrap_or(self.dialect.quotes_needlessly)
     }
 }

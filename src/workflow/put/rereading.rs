@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Views;
 use crate::diagnostic::{Error, Refusal, RefusalKind, Result};
-use crate::format::{Dialect, HEAD, Patches, Replacement, TableDialect, search_rows};
+use crate::format::{Dialect, HEAD, Patches, Replacement, Settings, TableDialect, search_rows};
 use crate::value::{Arena, Value};
 use crate::workflow::blob::{BLOCK, Blob, Spool};
 use crate::workflow::decoding::would_be_guessed_again;
@@ -48,6 +48,23 @@ fn name_it(setting: &str) -> String {
     format!("say in the lens how the file is written, with `source.{setting}`")
 }
 
+/// How to keep the patched file from being refused with `error`. It never asks for a setting that is there.
+fn remedy(error: &Error, settings: &Settings) -> String {
+    if error
+        .hint()
+        .is_some_and(|hint| hint.contains("source.quoting"))
+        && settings.quoting.is_none()
+    {
+        name_it("quoting")
+    } else if settings.delimiter.is_none() {
+        name_it("delimiter")
+    } else if settings.header_line.is_none() {
+        name_it("header_line")
+    } else {
+        format!("change the edit, after which {}", error.message())
+    }
+}
+
 /// If the patched file would be misread, how to prevent that.
 fn misreading(file: &Opened, reading: Reading, patches: &Patches) -> io::Result<Option<String>> {
     if file.is_encoding_guessed
@@ -69,14 +86,7 @@ fn misreading(file: &Opened, reading: Reading, patches: &Patches) -> io::Result<
                 .filter(|_| !read_alike(&text, &file.dialect, &new))
                 .map(name_it)
         }
-        Err(error)
-            if error
-                .hint()
-                .is_some_and(|hint| hint.contains("source.quoting")) =>
-        {
-            Some(name_it("quoting"))
-        }
-        Err(_) => Some(name_it("delimiter")),
+        Err(error) => Some(remedy(&error, reading.settings)),
     })
 }
 
