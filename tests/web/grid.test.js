@@ -76,6 +76,12 @@ test("a read-only cell takes no typing, and a code table is a list", async (t) =
   assert.equal(command.read("plants.csv"), expected);
 });
 
+test("a cell that is opened and left, or given up, stays as it was", async (t) => {
+  const { user } = await open(t);
+  await user.press("Alt+d", "Enter", "F2", "Tab", "x", "Escape");
+  assert.equal(await user.status(), "No edits");
+});
+
 test("a pasted block runs on into new rows, and is one step to undo", async (t) => {
   const { command, user } = await open(t);
   await user.press("Control+ArrowDown");
@@ -213,9 +219,10 @@ test("a data file needs no lens, and keeps its encoding", async (t) => {
 
 test("text that looks like markup stays text", async (t) => {
   const markup = "<img src=x onerror=alert(1)><b>bold</b>";
-  const files = { "tags.csv": `id,<i>tag</i>\n1,${markup}\n` };
+  const files = { "tags.csv": `id,<i>tag</i>\n1,${markup}\n2,=A1\n` };
   const { user } = await open(t, files, ["tags.csv"]);
-  assert.deepEqual(await user.column(1), [markup]);
+  assert.deepEqual(await user.column(1), [markup, "=A1"]);
+  assert.equal(await user.text("#problems"), "");
   await user.type(0, 1, "<u>new</u>");
   await user.sees("#diff", "<u>new</u>");
   await user.page.getByRole("tab", { name: "Lens" }).click();

@@ -172,6 +172,6 @@ class User {
 
   async save() {
     await this.press("Control+s");
-    await this.sees("#status", "Saved");
+    await this.sees("#status", /^Saved$/);
   }
 }

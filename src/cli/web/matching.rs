@@ -4,8 +4,9 @@
 
 use std::collections::{HashMap, VecDeque};
 
+use putback::ColumnRules;
+
 use super::draft::DraftRow;
-use super::sheet::Column;
 use super::table::Cells;
 
 /// For each of `rows`, the row of `later` that it has become, if that can be told.
@@ -15,9 +16,9 @@ use super::table::Cells;
 pub fn find_again<'l>(
     rows: &[DraftRow],
     later: &'l [Cells],
-    columns: &[Column],
+    columns: &[ColumnRules],
 ) -> Vec<Option<&'l Cells>> {
-    let positions = |is_wanted: fn(&Column) -> bool| -> Vec<usize> {
+    let positions = |is_wanted: fn(&ColumnRules) -> bool| -> Vec<usize> {
         (0..columns.len())
             .filter(|&at| is_wanted(&columns[at]))
             .collect()

@@ -20,6 +20,7 @@ mod table;
 mod work;
 
 use std::net::{Ipv4Addr, TcpListener};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use putback::Respelled;
@@ -27,9 +28,10 @@ use putback::Respelled;
 use self::guard::Guard;
 use self::session::Session;
 use self::sheet::Setup;
-use crate::arguments::{Policies, Subject};
+use crate::arguments::Policies;
 use crate::output::{Failure, Outcome, print, say};
 use crate::signals;
+use crate::subject::Subject;
 
 /// The flags of `edit` that concern the page.
 #[derive(clap::Args)]
@@ -49,6 +51,14 @@ pub struct Web {
 impl Web {
     /// Serves the page until it asks to quit, or the command is interrupted.
     pub fn run(&self, subject: &Subject, policies: Policies) -> Outcome {
+        let is_stream = |path: &&PathBuf| path.exists() && !path.is_file();
+        if let Some(path) = subject.sources.iter().find(is_stream) {
+            let message = format!(
+                "{} is not a file, so it cannot be edited in place",
+                path.display()
+            );
+            return Err(Failure::Usage(message));
+        }
         // No spreadsheet stands between the user and the grid: who types 7 over 007 means it.
         let options = policies
             .or_respelled(Respelled::Take)

@@ -42,7 +42,6 @@ struct PlacedRefusal {
     reason: String,
     hint: String,
     key: Option<String>,
-    rule: Option<String>,
     row: Option<RowId>,
     column: Option<usize>,
     /// For a conflict: the row as it is in the source today, if it is still there.
@@ -174,23 +173,9 @@ fn place(
     edited: &[DraftRow],
     theirs: Option<&TheirRows>,
 ) -> Vec<PlacedRefusal> {
-    let height = |cells: &[String]| {
-        let breaks = |cell: &String| cell.replace("\r\n", "\n").matches(['\r', '\n']).count();
-        1 + cells.iter().map(breaks).sum::<usize>()
-    };
-    let mut first_lines = Vec::new();
-    let mut line = 1 + height(&sheet.table.header);
-    for row in edited {
-        first_lines.push(line);
-        line += height(&row.cells);
-    }
     let place_one = |refusal: &Refusal| {
-        let position = refusal.line.and_then(|line| {
-            first_lines
-                .partition_point(|&first| first <= line)
-                .checked_sub(1)
-        });
-        let row = position.map(|position| edited[position].id);
+        let edited_row = refusal.row.and_then(|position| edited.get(position));
+        let row = edited_row.map(|row| row.id).or(refusal.base_row);
         let conflicting_row = row.filter(|_| refusal.kind == RefusalKind::Conflict);
         let mut names = sheet.table.header.iter();
         PlacedRefusal {
@@ -198,7 +183,6 @@ fn place(
             reason: refusal.reason.clone(),
             hint: refusal.hint.clone(),
             key: refusal.key.clone(),
-            rule: refusal.rule.clone(),
             row,
             column: names.position(|name| Some(name) == refusal.field.as_ref()),
             theirs: conflicting_row

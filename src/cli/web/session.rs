@@ -25,7 +25,7 @@ pub struct Session {
 impl Session {
     /// Fails if the sources have no view at all. One that is no table can be mended in the page.
     pub fn open(setup: Setup, subject: &Subject) -> Outcome<Self> {
-        let destination = LensDestination::of(subject, &setup.lens);
+        let destination = LensDestination::of(subject, &setup.lens)?;
         let work = Work::new(setup, destination);
         if let Err(problem) = &work.sheet {
             work.setup.json_view()?;

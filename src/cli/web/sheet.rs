@@ -1,8 +1,6 @@
 //! The view as the grid shows it: a table, and what each of its columns takes.
 
-use putback::{
-    Access, Error, ErrorKind, Explanation, Format, Input, Lens, Options, Update, Warning,
-};
+use putback::{ColumnRules, Error, ErrorKind, Format, Input, Lens, Options, Update, Warning};
 use serde::Serialize;
 
 use super::draft::DraftRow;
@@ -29,7 +27,7 @@ pub struct Sheet {
     /// Its cells.
     pub table: Table,
     /// One for each column of the table.
-    pub columns: Vec<Column>,
+    pub columns: Vec<ColumnRules>,
     /// What `get` found odd.
     pub warnings: Vec<Warning>,
     can_insert: bool,
@@ -37,19 +35,6 @@ pub struct Sheet {
     /// The view as `get` wrote it, for telling quickly whether it has changed since.
     #[serde(skip)]
     pub csv: Vec<u8>,
-}
-
-/// What one column takes.
-#[derive(Default, Serialize)]
-pub struct Column {
-    /// Whether it is a part of the key.
-    pub is_key: bool,
-    /// Whether it takes no edits.
-    pub is_read_only: bool,
-    /// If it takes only certain values, those.
-    choices: Vec<String>,
-    /// The tests that a value has to pass, as they are written.
-    tests: Vec<String>,
 }
 
 impl Setup {
@@ -108,13 +93,15 @@ impl Setup {
             return Err(Problem::impossible(message).with_hint("show fewer rows or columns"));
         }
         let table = Table::read(&csv)?;
+        let rules = self.lens.columns(&self.sources, &self.options)?;
+        let rules_of = |name: &String| match rules.iter().find(|column| column.name == *name) {
+            Some(column) => column.clone(),
+            // Nothing is known of the one column of a view without rows, or of one that just vanished.
+            None => ColumnRules::default(),
+        };
         let explanation = self.lens.explain(&self.sources, &self.options)?;
         Ok(Sheet {
-            columns: table
-                .header
-                .iter()
-                .map(|name| column(name, &explanation))
-                .collect(),
+            columns: table.header.iter().map(rules_of).collect(),
             table,
             warnings,
             can_insert: explanation.can_insert,
@@ -145,22 +132,16 @@ impl Setup {
             let csv = write_csv(header, rows.iter().map(|row| &*row.cells))?;
             Ok::<_, Problem>(Input::bytes(name, csv))
         };
-        let options = self.options.clone().base(input("the view", base)?);
+        let continued = edited
+            .iter()
+            .map(|row| (row.id < base.len()).then_some(row.id));
+        let options = self
+            .options
+            .clone()
+            .base(input("the view", base)?)
+            .continuing(continued);
         Ok(self
             .lens
             .put(&self.sources, &input("the grid", edited)?, &options))
-    }
-}
-
-fn column(name: &str, explanation: &Explanation) -> Column {
-    let Some(field) = explanation.fields.iter().find(|field| field.name == name) else {
-        return Column::default();
-    };
-    let text = |json: &String| serde_json::from_str(json).unwrap_or_else(|_| json.clone());
-    Column {
-        is_key: field.is_key,
-        is_read_only: field.access == Access::ReadOnly,
-        choices: field.values.iter().map(text).collect(),
-        tests: field.tests.clone(),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use putback::{ErrorKind, Summary, Warning};
+use putback::{ErrorKind, Store, Summary, Warning};
 use serde::{Deserialize, Serialize};
 
 use super::draft::Draft;
@@ -61,6 +61,8 @@ pub enum SaveOutcome {
     Saved {
         summary: Summary,
         warnings: Vec<Warning>,
+        /// What `putback revert` knows the write by. There is none if no byte changed.
+        id: Option<String>,
     },
     /// Nothing was written, and a preview says why.
     Refused,
@@ -118,12 +120,13 @@ impl Work {
         let sheet = self.sheet.clone()?;
         let base = self.draft.base(&sheet.table);
         let edited = self.draft.edited(&sheet.table);
+        let store = Store::nearest(".")?;
         let mut attempts = 0;
-        let update = loop {
+        let (update, id) = loop {
             attempts += 1;
             let update = self.setup.put(&sheet.table.header, &base, &edited)?;
-            match update.and_then(|update| update.commit().map(|()| update)) {
-                Ok(update) => break update,
+            match update.and_then(|update| store.commit(&update).map(|id| (update, id))) {
+                Ok(written) => break written,
                 Err(error) => match error.kind() {
                     ErrorKind::Refused => return Ok(SaveOutcome::Refused),
                     ErrorKind::SourceChanged if attempts < SAVE_ATTEMPTS => {}
@@ -136,6 +139,7 @@ impl Work {
         Ok(SaveOutcome::Saved {
             summary: update.summary(),
             warnings: update.warnings().to_vec(),
+            id,
         })
     }
 

@@ -7,6 +7,7 @@
  * @typedef {{header: string[], rows: string[][]}} Table
  * @typedef {{edited: number, inserted: number, deleted: number, moved: number}} Summary
  * @typedef {Record<string, Record<string, string>>} SparseCells texts by row, then by column
+ * @typedef {{value: number, is_inclusive: boolean}} Bound
  * @typedef {{id: number, before: number}} AddedRow
  */
 
@@ -15,7 +16,9 @@
  * @property {boolean} is_key
  * @property {boolean} is_read_only
  * @property {string[]} choices
- * @property {string[]} tests
+ * @property {boolean} is_number
+ * @property {Bound | null} least
+ * @property {Bound | null} most
  */
 
 /**

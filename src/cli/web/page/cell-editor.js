@@ -24,6 +24,8 @@ export class CellEditor {
   cell = null;
   /** As in a spreadsheet, arrows leave a cell that was typed over, and move within one that was opened. */
   isTypedOver = false;
+  /** A key such as Alt+D opens the box and types nothing, which must not clear the cell. */
+  isTouched = false;
   /** @type {string[]} */
   offered = [];
   /** The position of the choice that Enter takes, or -1. */
@@ -43,7 +45,7 @@ export class CellEditor {
     this.list.role = "listbox";
     this.node.append(this.input, this.list);
     grid.body.append(this.node);
-    this.input.addEventListener("input", () => this.update(this.input.value));
+    this.input.addEventListener("input", () => this.takeInput());
     this.input.addEventListener("blur", () => {
       // Looking at another window is not leaving the cell.
       if (document.hasFocus()) this.commit();
@@ -71,6 +73,7 @@ export class CellEditor {
     this.cell = cell;
     this.grid.select(selection.cursor);
     this.isTypedOver = isTypedOver;
+    this.isTouched = false;
     this.input.value = isTypedOver ? "" : sheet.text(cell.row, cell.column);
     this.input.ariaLabel = sheet.header[cell.column];
     this.node.hidden = false;
@@ -143,6 +146,11 @@ export class CellEditor {
 
   breakLine() {
     this.input.setRangeText("\n", this.input.selectionStart, this.input.selectionEnd, "end");
+    this.takeInput();
+  }
+
+  takeInput() {
+    this.isTouched = true;
     this.update(this.input.value);
   }
 
@@ -150,8 +158,8 @@ export class CellEditor {
   commit() {
     const { cell } = this;
     if (!cell) return;
-    const text = this.offered[this.marked] ?? this.input.value;
     const old = this.grid.sheet.text(cell.row, cell.column);
+    const text = this.offered[this.marked] ?? (this.isTouched ? this.input.value : old);
     this.cancel();
     if (withLineFeeds(text) === withLineFeeds(old)) return;
     this.enter(cell, old.includes("\r\n") ? text.replace(/\r?\n/g, "\r\n") : text);

@@ -172,6 +172,19 @@ export class Commands {
     });
   }
 
+  /** Edits alike all the cells that are refused for showing the old state of an edited value. */
+  followEdits() {
+    const { sheet } = this.grid;
+    const refusals = [...sheet.refusalsByRow.values()].flat();
+    const texts = refusals.map((refusal) => sheet.textToFollow(refusal));
+    this.step(() => {
+      refusals.forEach(({ row, column }, index) => {
+        const text = texts[index];
+        if (row !== null && column !== null && text !== undefined) sheet.type(row, column, text);
+      });
+    });
+  }
+
   /**
    * Settles a conflict in favour of the edit.
    * @param {Refusal} refusal

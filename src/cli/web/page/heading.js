@@ -23,7 +23,7 @@ export function measure(sheet, column) {
   for (let row = sheet.rows.length - 1; row >= 0; row -= stride) {
     if (sheet.rows[row][column] !== "") texts.push(sheet.rows[row][column]);
   }
-  const { choices, is_key, is_read_only } = sheet.columns[column];
+  const { choices, is_key, is_number, is_read_only } = sheet.columns[column];
   const longest = Math.max(
     0,
     ...texts.concat(choices.slice(0, SAMPLED_ROWS)).map((text) => text.length),
@@ -33,7 +33,7 @@ export function measure(sheet, column) {
     sheet.header[column].length * CHARACTER_WIDTH + (is_key || is_read_only ? 76 : 44);
   return {
     width: Math.min(360, Math.max(96, forCells, forName)),
-    holdsNumbers: texts.length > 0 && texts.every(isNumber) && !is_key,
+    holdsNumbers: !is_key && (is_number || (texts.length > 0 && texts.every(isNumber))),
   };
 }
 

@@ -23,7 +23,7 @@ export const KEY_HELP = [
   ["Ctrl+Z, Ctrl+Y", "Undo and redo"],
   ["Ctrl+Enter", "Add a row below"],
   ["Ctrl+Delete", "Delete the selected rows, or restore them"],
-  ["Alt+S", "Sort by this column"],
+  ["Alt+Up", "Sort by this column"],
   ["Ctrl+Shift+L, Ctrl+F", "Filter by column, or search all columns"],
   ["F8", "Go to the next refusal"],
   ["Ctrl+S", "Save"],
@@ -116,7 +116,7 @@ function chordsOverCells(grid, editor, commands) {
     "Ctrl+Enter": () => commands.addRow(),
     "Ctrl+Delete": () => commands.deleteRows(),
     "Ctrl+Backspace": () => commands.deleteRows(),
-    "Alt+s": () => {
+    "Alt+ArrowUp": () => {
       grid.listing.cycleSort(selection.cursor.column);
       grid.rearrange();
     },

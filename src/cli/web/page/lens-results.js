@@ -61,7 +61,9 @@ export function showLaws({ proof, counterexamples }) {
     sentence(VERDICTS[verdict].text),
     ...open.map(({ rule, reason }) => ruleCard("warning", reason, rule)),
     ...counterexamples.map(drawCounterexample),
-    ...mends.map(({ rule, test }) => ruleCard("info", `to mend it, add \`${test}\` to this rule`, rule)),
+    ...mends.map(({ rule, test }) =>
+      ruleCard("info", `to mend it, add \`${test}\` to this rule`, rule),
+    ),
   );
 }
 

@@ -23,7 +23,11 @@ const sync = new Sync({
     if (table) table.takeFailure(problemOf(error));
     else showNoTable(problemOf(error));
   },
-  overtaken: () => notify("the table was changed in another tab", "repeat what you last did here"),
+  overtaken: () =>
+    notify(
+      "the table has just changed, in another tab or on disk",
+      "repeat what you last did here",
+    ),
 });
 
 const lensTab = new LensTab(async (request, text) => {

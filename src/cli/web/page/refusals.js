@@ -63,8 +63,12 @@ export class RefusalNote {
   take(refusals) {
     /** @param {Refusal} refusal */
     const identity = ({ row, column, reason }) => JSON.stringify([row, column, reason]);
-    this.latest = refusals.find((refusal) => !this.knownPlaces.has(identity(refusal)));
-    this.knownPlaces = new Set(refusals.map(identity));
+    // A new row lacks things for as long as it is being filled in, which needs no note.
+    const { sheet, cursorCell } = this.grid;
+    const unfinished = cursorCell && sheet.isNew(cursorCell.row) ? cursorCell.row : undefined;
+    const finished = refusals.filter((refusal) => refusal.row !== unfinished);
+    this.latest = finished.find((refusal) => !this.knownPlaces.has(identity(refusal)));
+    this.knownPlaces = new Set(finished.map(identity));
   }
 
   dismiss() {
@@ -87,7 +91,7 @@ export class RefusalNote {
   fill(refusal) {
     const { sheet } = this.grid;
     const buttons = element("div", "buttons");
-    /** @type {(label: string, command: "keepMine" | "takeBack") => void} */
+    /** @type {(label: string, command: "keepMine" | "takeBack" | "followEdits") => void} */
     const offer = (label, command) => {
       const choose = () => {
         this.commands[command](refusal);
@@ -102,11 +106,13 @@ export class RefusalNote {
     } else if (refusal.theirs && refusal.column !== null) {
       offer("Keep mine", "keepMine");
       offer("Take theirs", "takeBack");
-    } else {
+    } else if (sheet.textToFollow(refusal) !== undefined) {
+      offer("Change it wherever it is shown", "followEdits");
+    } else if (sheet.draft.cells.rows.has(refusal.row ?? -1)) {
       offer("Take back my edit", "takeBack");
     }
     const content = refusalCard(refusal);
-    content.append(buttons);
+    if (buttons.hasChildNodes()) content.append(buttons);
     this.node.replaceChildren(content);
     this.shown = refusal;
   }
@@ -123,7 +129,7 @@ export class RefusalNote {
     let left = cell.right + GAP;
     let top = Math.max(Math.min(cell.top, lowest), cell.bottom - height, 0);
     if (left > rightmost) {
-      left = Math.max(scrollLeft, Math.min(cell.left - NOTE_WIDTH - GAP, rightmost));
+      left = Math.max(scrollLeft, Math.min(cell.left - NOTE_WIDTH + 3 * GAP, rightmost));
       top =
         cell.bottom <= lowest ? cell.bottom + GAP / 2 : Math.max(0, cell.top - height - GAP / 2);
     }

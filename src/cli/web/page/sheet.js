@@ -102,6 +102,22 @@ export class Sheet {
   }
 
   /**
+   * One value of the source may be shown in several rows, which have to be edited alike. For a
+   * cell that is refused for being left behind, this finds what was typed over its like.
+   * @param {Refusal} refusal
+   */
+  textToFollow({ kind, row, column }) {
+    if (kind !== "shown_twice" || row === null || column === null) return undefined;
+    if (this.draft.cells.get(row, column) !== undefined) return undefined;
+    const texts = new Set();
+    for (const [other, cells] of this.draft.cells.rows) {
+      const isAlike = this.original(other, column) === this.original(row, column);
+      if (isAlike && cells[column] !== undefined) texts.add(cells[column]);
+    }
+    return texts.size === 1 ? String([...texts][0]) : undefined;
+  }
+
+  /**
    * Starts a step that can be undone. The methods below change the draft that it begins.
    * @param {Cell | null} cell
    */

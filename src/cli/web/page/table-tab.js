@@ -49,7 +49,11 @@ export class TableTab {
   /** @param {Sheet} sheet */
   canShow(sheet) {
     /** @param {Sheet} each */
-    const layout = (each) => JSON.stringify([each.header, each.columns]);
+    const layout = (each) =>
+      JSON.stringify([
+        each.header,
+        each.columns.map((column) => [column.is_key, column.is_read_only]),
+      ]);
     return layout(sheet) === layout(this.grid.sheet);
   }
 
@@ -217,11 +221,16 @@ function setText(id, text) {
  * @param {number} position
  */
 function describeColumn(sheet, position) {
-  const { is_key, is_read_only, choices, tests } = sheet.columns[position];
+  const { is_key, is_read_only, is_number, choices, least, most } = sheet.columns[position];
   const facts = [];
   if (is_key) facts.push("tells rows apart");
   if (is_read_only) facts.push("is read-only");
   else if (choices.length > 0) facts.push(`takes one of ${count(choices.length, "value")}`);
-  if (tests.length > 0) facts.push(`must keep ${tests.join(" and ")}`);
+  else if (is_number) {
+    const bounds = [];
+    if (least) bounds.push(` ${least.is_inclusive ? "from" : "above"} ${least.value}`);
+    if (most) bounds.push(` ${most.is_inclusive ? "up to" : "below"} ${most.value}`);
+    facts.push(`takes numbers${bounds.join(" and")}`);
+  }
   return facts.length > 0 ? `${sheet.header[position]} ${facts.join(", and ")}` : "";
 }
