@@ -1,8 +1,9 @@
 //! The view of some documents, and its columns if it is to be a table.
 
+use super::shape::Clearing;
 use super::{Compiled, Shape};
 use crate::diagnostic::{Error, Result};
-use crate::format::{Column, Columns, Document};
+use crate::format::{Column, Columns, Document, EmptyCell};
 use crate::limits::{Budget, NESTING};
 use crate::machine::{Fault, Machine};
 use crate::report::key_of;
@@ -175,16 +176,21 @@ impl Compiled {
             names.extend(all.into_iter().filter(|name| !copy.without.contains(*name)));
         }
         let column = |shape: &Shape| Column {
-            kinds: Kinds::default(),
             expected: expected_kinds(shape, sources),
             is_read_only: shape.is_read_only && !shape.is_editable_elsewhere,
+            empty_cell: Some(empty_cell(shape, sources)),
+            ..Column::default()
         };
         let mut columns = Columns {
             by_name: names
                 .into_iter()
                 .map(|name| (name.to_owned(), column(&row.field(name))))
                 .collect(),
-            are_scalars: false,
+            empty_cell: row
+                .any_field
+                .as_deref()
+                .map_or(EmptyCell::Blank, |field| empty_cell(field, sources)),
+            ..Columns::default()
         };
         if columns.by_name.is_empty()
             && !column(&row).expected.is_unknown()
@@ -193,6 +199,7 @@ impl Compiled {
             columns = Columns {
                 by_name: [(Columns::OF_SCALARS.to_owned(), column(&row))].into(),
                 are_scalars: true,
+                ..Columns::default()
             };
         }
         columns.learn(view)?;
@@ -204,6 +211,19 @@ impl Compiled {
             learnt.expected = expected_kinds(&row.field(name), sources);
         }
         Ok(columns)
+    }
+}
+
+/// A table has each of its columns in each row, so there an empty cell is just that.
+fn empty_cell(shape: &Shape, sources: &[Document]) -> EmptyCell {
+    let mut copied = shape.copies.iter().map(|copy| &sources[copy.path.source]);
+    match shape.clearing {
+        _ if !shape.copies.is_empty() && copied.all(|source| source.dialect.table().is_some()) => {
+            EmptyCell::Blank
+        }
+        Clearing::Stores => EmptyCell::Blank,
+        Clearing::GivesNull => EmptyCell::Null,
+        Clearing::Omits => EmptyCell::Absent,
     }
 }
 

@@ -21,7 +21,7 @@ use std::sync::{Arc, OnceLock};
 pub use crate::delta::{Absent, Align, Conflict, KeyChange, Order, Policy, Respelled, RowMark};
 pub use crate::value::ChangeKind;
 pub use explain::{Access, Explanation, FieldExplanation, NewField};
-pub use file::{Example, LensFile};
+pub use file::{Example, LensFile, NewKey};
 pub use put::{
     BrokenLaw, Change, Edited, Lineup, Outcome, Session, SomeRows, Summary, Thoroughness,
 };

@@ -11,7 +11,7 @@ pub fn of_view(analysis: &Analysis, file: &LensFile) -> ViewSchema {
     ViewSchema {
         root: of_shape(&analysis.view),
         keys: file.keys.clone(),
-        generates_keys: false,
+        generates_keys: file.new_key.is_some(),
         read_only_at_depth: analysis
             .read_only_at_depth
             .iter()
@@ -32,7 +32,7 @@ fn of_shape(shape: &Shape) -> Schema {
     Schema {
         is_read_only: shape.is_read_only,
         is_partly_read_only: shape.is_partly_read_only,
-        is_positional: false,
+        is_positional: shape.is_positional,
         is_unordered: shape.is_unordered,
         is_group: shape.is_group,
         is_group_key: shape.is_group_key,

@@ -2,11 +2,13 @@
 
 mod conflicts;
 mod deviations;
+mod misfits;
 mod names;
 mod rows;
 mod sentence;
 mod words;
 
+pub use misfits::namesake;
 pub use names::key_of;
 pub use sentence::{Sentence, Vocabulary};
 pub use words::word_alone;

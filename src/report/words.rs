@@ -1,7 +1,7 @@
 //! The words for each reason.
 
 use super::sentence::{Sentence, Vocabulary};
-use super::{conflicts, deviations, rows};
+use super::{conflicts, deviations, misfits, rows};
 use crate::diagnostic::SourceText;
 use crate::diagnostic::wording::{list, names};
 use crate::value::{ChangeKind, Reason};
@@ -23,6 +23,7 @@ impl Vocabulary<'_> {
             Reason::Unclear(unclear) => rows::unclear(*unclear, self),
             Reason::Owners(breach) => rows::breach(*breach, self),
             Reason::NotAllowed(kind) => not_allowed(*kind),
+            Reason::Misfit(misfit) => misfits::misfit(misfit),
             Reason::Conflict(clash) => conflicts::clash(*clash),
             Reason::InBase(file, reason) => {
                 let Sentence { reason, hint } = self.word(reason);

@@ -35,6 +35,9 @@ impl LeafStep<'_> {
 }
 
 impl<'a> LeafPath<'a> {
+    /// The hint for a text that is no path.
+    pub const FORMS: &'static str = r#"write it like menu.open or tags[0]; a name with a dot or a bracket in it is written ["a.b"]"#;
+
     /// `None` if `text` is no path. Any name may stand in brackets, also one that does not need them.
     pub fn parse(text: &'a str, arena: &'a Arena) -> Option<Self> {
         let (mut steps, mut rest) = (Vec::new(), text);

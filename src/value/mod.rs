@@ -8,6 +8,7 @@ mod equal;
 mod leaves;
 
 mod list;
+mod misfit;
 pub mod number;
 mod objection;
 mod origin;
@@ -25,6 +26,7 @@ pub use edit::{Approximate, Edit, Extent, Item, ListEdit, Member, ReadRow, Recor
 pub use equal::{Identity, same_text};
 pub use leaves::{LeafPath, LeafStep};
 pub use list::{Slot, SlotIndex};
+pub use misfit::Misfit;
 pub use objection::{Ambiguity, Objection};
 pub use origin::{Derivations, ListId, ListPlace, Origins, RecordId};
 pub use reason::{Breach, Cause, Clash, Deviation, Reason, Unclear};

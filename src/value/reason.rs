@@ -2,6 +2,7 @@
 
 use super::Value;
 use super::change::ChangeKind;
+use super::misfit::Misfit;
 use super::site::Site;
 use crate::diagnostic::{Error, RefusalKind, Span};
 
@@ -48,6 +49,8 @@ pub enum Reason<'a> {
     Deviates(Deviation<'a>, Cause<'a>),
     /// The view is right, but hidden data would change hands.
     Owners(Breach<'a>),
+    /// The edit does not fit a built-in.
+    Misfit(Misfit<'a>),
     /// A reason that is in words already.
     Worded {
         /// Its kind.
@@ -187,6 +190,7 @@ impl Reason<'_> {
             | Reason::NoView(_) => RefusalKind::NoSource,
             Reason::Undetermined | Reason::NeedsDefault(_) => RefusalKind::NeedsDefault,
             Reason::Deviates(_, cause) => cause.kind(),
+            Reason::Misfit(misfit) => misfit.kind(),
             Reason::Worded { kind, .. } => *kind,
         }
     }

@@ -33,6 +33,8 @@ pub struct Owners<'a, 'o> {
     pub partners: &'o Map<Identity, Vec<Option<usize>>>,
     /// The rows whose parent or looked-up record has to be an old one.
     pub joining: &'o Set<SiteId>,
+    /// Where a new row takes back a record that kept it out of the view. That record is the site's old value.
+    pub revoked: &'o [&'a Site<'a>],
 }
 
 /// The check of Owners at work.
@@ -77,7 +79,7 @@ impl<'a, 'o> OwnersCheck<'a, 'o> {
     pub fn run(facts: Owners<'a, 'o>, wanted: Edit<'a>, got: Value<'a>) -> Vec<Objection<'a>> {
         let mut check = Self {
             facts,
-            given_up: Vec::new(),
+            given_up: facts.revoked.iter().filter_map(|site| site.old).collect(),
             has_deleted_blindly: false,
             edited: Vec::new(),
             continued: Vec::new(),

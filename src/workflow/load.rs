@@ -104,9 +104,8 @@ impl<'s> Sources<'s> {
         let lens = for_these_files.as_ref().unwrap_or(lens);
         lens.check_source_count(inputs.len())?;
         let snapshots = Input::snapshots(inputs)?;
-        // The rules ask the same of each of many files.
-        let last = lens.entry.arity - lens.file.file_names.len().max(1);
-        let expected: Vec<Expected> = (0..=last).map(|source| lens.expected(source)).collect();
+        let expected = lens.expected_by_argument();
+        let last = expected.len() - 1;
         let open = |is_thorough| {
             let file = |(position, snapshot): (usize, &Snapshot)| {
                 let (settings, expected) = (lens.settings(position), &expected[position.min(last)]);

@@ -20,6 +20,7 @@ mod released;
 mod rows;
 #[cfg(all(target_os = "linux", feature = "cli"))]
 mod several_files;
+mod shapes;
 #[cfg(all(unix, feature = "cli"))]
 mod spreadsheet;
 mod theorems;

@@ -1,6 +1,6 @@
 //! A table has no types, so its cells are read against the view that `get` would give.
 
-use super::columns::{Column, Columns};
+use super::columns::{Column, Columns, EmptyCell};
 use super::header::EditedHeader;
 use super::reader::{RowFault, RowReader, TypedRow, without_surplus_rows};
 use super::respell::{Respelled, Respelling, lost_digits};
@@ -169,7 +169,15 @@ impl<'a> RowReader<'a> for TableReader<'a> {
         for (&name, column) in self.names.iter().zip(self.columns.by_name.values()) {
             let text = text_of(row, name);
             let mut value = self.old_cell(old, name);
-            if old.is_none() || value.and_then(Value::cell).unwrap_or_default() != text {
+            let is_typed = old.is_none() || value.and_then(Value::cell).unwrap_or_default() != text;
+            let empty_cell = self.columns.empty_cell(column, old.is_none());
+            if is_typed && text.is_empty() && empty_cell != EmptyCell::Blank {
+                is_edited = true;
+                if empty_cell == EmptyCell::Absent && !self.columns.are_scalars {
+                    continue;
+                }
+                value = Some(Value::Null);
+            } else if is_typed {
                 let cell = Cell {
                     name,
                     column,

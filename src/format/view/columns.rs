@@ -14,6 +14,24 @@ pub struct Column {
     /// What the rules say that they hold, for a column with nothing in it.
     pub expected: Kinds,
     pub is_read_only: bool,
+    /// What the rules say that an empty cell means, if they name this column.
+    pub empty_cell: Option<EmptyCell>,
+    /// How many rows have been seen to have this field.
+    pub rows: usize,
+    /// Whether one of those has a null or an empty text.
+    pub has_blank: bool,
+}
+
+/// What a cell means that was cleared, or left empty in a new row.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum EmptyCell {
+    /// An empty text or a null, by the column's type.
+    #[default]
+    Blank,
+    /// Null, even among texts.
+    Null,
+    /// That the row has no such field.
+    Absent,
 }
 
 impl Column {
@@ -31,6 +49,10 @@ pub struct Columns {
     pub by_name: IndexMap<String, Column>,
     /// The rows are single values, shown in the one column `value`.
     pub are_scalars: bool,
+    /// What an empty cell means in a column that the rules do not name.
+    pub empty_cell: EmptyCell,
+    /// How many rows have been seen.
+    pub rows: usize,
 }
 
 impl Columns {
@@ -42,6 +64,15 @@ impl Columns {
             vec![Self::OF_SCALARS]
         } else {
             self.by_name.keys().map(String::as_str).collect()
+        }
+    }
+
+    /// What an empty cell of `column` means. Where rows have no blanks but may lack the field, a new row lacks it too.
+    pub fn empty_cell(&self, column: &Column, is_new_row: bool) -> EmptyCell {
+        let is_sparse = !column.has_blank && column.rows < self.rows;
+        match column.empty_cell.unwrap_or(self.empty_cell) {
+            EmptyCell::Blank if is_new_row && is_sparse => EmptyCell::Absent,
+            meaning => meaning,
         }
     }
 
@@ -68,16 +99,23 @@ impl Columns {
                 .chain((!first.is_record()).then_some(first))
                 .map(|cell| Kinds::of(cell.kind()))
                 .collect();
+            let mut blanks: Vec<bool> = first.parts().map(Value::is_blank).collect();
+            let mut count = 1;
             while let Some(row) = rows.next_if(|row| {
                 row.layout()
                     .zip(first.layout())
                     .is_some_and(|(own, last)| std::ptr::eq(own, last))
             }) {
+                count += 1;
                 match row {
-                    Value::Record(record) => kinds
-                        .iter_mut()
-                        .zip(record.values)
-                        .for_each(|(kinds, cell)| _ = kinds.add(Kinds::of(cell.kind()))),
+                    Value::Record(record) => {
+                        for ((kinds, is_blank), cell) in
+                            kinds.iter_mut().zip(&mut blanks).zip(record.values)
+                        {
+                            kinds.add(Kinds::of(cell.kind()));
+                            *is_blank |= cell.is_blank();
+                        }
+                    }
                     Value::Row(row) => row
                         .decoded
                         .iter()
@@ -86,11 +124,14 @@ impl Columns {
                     _ => {}
                 }
             }
-            for (position, kinds) in positions.into_iter().zip(kinds) {
+            self.rows += count;
+            for (field, (position, kinds)) in positions.into_iter().zip(kinds).enumerate() {
                 let Some((name, column)) = self.by_name.get_index_mut(position) else {
                     continue;
                 };
                 column.kinds.add(kinds);
+                column.rows += count;
+                column.has_blank |= blanks.get(field) == Some(&true);
                 if let Some(kind) = [Kind::List, Kind::Record]
                     .into_iter()
                     .find(|&kind| kinds.has(kind))
@@ -120,6 +161,7 @@ impl Columns {
             *self = Self {
                 by_name: IndexMap::new(),
                 are_scalars: !row.is_record(),
+                ..*self
             };
         }
         let names = row
@@ -156,20 +198,20 @@ impl Columns {
             *self = Self {
                 by_name: IndexMap::new(),
                 are_scalars: later.are_scalars,
+                ..*self
             };
         }
+        self.rows += later.rows;
         let later = later
             .by_name
             .iter()
             .filter(|(_, column)| column.kinds != Kinds::default());
-        later.for_each(|(name, column)| {
-            _ = self
-                .by_name
-                .entry(name.clone())
-                .or_default()
-                .kinds
-                .add(column.kinds)
-        });
+        for (name, later) in later {
+            let column = self.by_name.entry(name.clone()).or_default();
+            column.kinds.add(later.kinds);
+            column.rows += later.rows;
+            column.has_blank |= later.has_blank;
+        }
         if self.by_name.len() > COLUMNS {
             Err(too_wide())
         } else {

@@ -30,6 +30,7 @@ impl EditedHeader<'_> {
                 .into_iter()
                 .map(|name| (name.clone(), Column::default()))
                 .collect(),
+            ..*columns
         }
     }
 

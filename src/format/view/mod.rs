@@ -19,7 +19,7 @@ mod writer;
 mod xlsx;
 
 pub use cells::text_of;
-pub use columns::{Column, Columns};
+pub use columns::{Column, Columns, EmptyCell};
 pub use ending::{Ending, is_suspect_line};
 pub use formats::{ViewFile, view_format};
 pub use header::ROW_COLUMN;

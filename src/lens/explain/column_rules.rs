@@ -195,12 +195,27 @@ fn bound(rules: &mut ColumnRules, shape: &Shape, limits: &[Limit]) {
 }
 
 /// The cells of the only values that a column can show, if it is limited to some.
-fn choices(shape: &Shape, column: &Column, _sources: &[Document]) -> Vec<String> {
+fn choices(shape: &Shape, column: &Column, sources: &[Document]) -> Vec<String> {
     if column.is_read_only {
         return Vec::new();
     }
     if column.kinds().is_only(Kind::Bool) {
         return vec!["true".to_owned(), "false".to_owned()];
+    }
+    if !shape.choices.is_empty() {
+        let names = shape
+            .choices
+            .iter()
+            .filter_map(|path| Some(path.values(sources.get(path.source)?.value)));
+        let names = names
+            .flatten()
+            .filter_map(|name| name.cell())
+            .filter(|name| !name.is_empty());
+        return names
+            .collect::<indexmap::IndexSet<_>>()
+            .into_iter()
+            .map(String::from)
+            .collect();
     }
     let is_code_table = shape.copies.is_empty() && shape.targets.is_empty() && !shape.is_unknown;
     if !is_code_table {

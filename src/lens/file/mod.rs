@@ -23,7 +23,7 @@ use crate::value::{Arena, Value, number};
 
 /// The newest version of the lens format that this release reads.
 const VERSION: usize = 1;
-const POLICIES: [&str; 7] = [
+const POLICIES: [&str; 8] = [
     "allow",
     "absent",
     "order",
@@ -31,6 +31,7 @@ const POLICIES: [&str; 7] = [
     "key_change",
     "respelled",
     "soft_delete",
+    "new_key",
 ];
 const AS_BLOCK: &str =
     "write the rules as a block: `rules: |` and then each rule on a line of its own, indented";
@@ -58,7 +59,18 @@ pub struct LensFile {
     /// A record of the fields that deleting a row sets.
     pub soft_delete: Option<Term>,
     soft_delete_spellings: Spellings,
+    /// How a new row without a key gets one.
+    pub new_key: Option<NewKey>,
     pub examples: Vec<Example>,
+}
+
+/// The values of `put.new_key`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum NewKey {
+    /// The source's highest number, plus one.
+    Next,
+    /// A random UUID.
+    Uuid,
 }
 
 /// One of the lens's `tests`.
@@ -96,6 +108,7 @@ impl LensFile {
             soft_delete: None,
             default_spellings: Spellings::default(),
             soft_delete_spellings: Spellings::default(),
+            new_key: None,
             examples: Vec::new(),
         };
         if is_rule_text(&text) {
@@ -125,6 +138,10 @@ impl LensFile {
         entries.iter().try_for_each(|entry| lens.read(entry))?;
         if entries.iter().all(|entry| entry.key != "rules") {
             return Err(root.error("the lens has no `rules`").with_hint(AS_BLOCK));
+        }
+        if lens.new_key.is_some() && lens.keys.is_empty() {
+            let error = root.error("`put.new_key` makes keys, and the lens has no `key`");
+            return Err(error.with_hint("name the field that is to get them: `key: id`"));
         }
         Ok(lens)
     }
@@ -230,6 +247,10 @@ impl LensFile {
             "absent" => {
                 policy.absent =
                     Some(entry.choice(&[("delete", Absent::Delete), ("keep", Absent::Keep)])?)
+            }
+            "new_key" => {
+                self.new_key =
+                    Some(entry.choice(&[("next", NewKey::Next), ("uuid", NewKey::Uuid)])?)
             }
             "soft_delete" => {
                 self.soft_delete = record(entry)?;

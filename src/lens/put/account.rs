@@ -147,6 +147,25 @@ impl<'a> Session<'a> {
                 location: edited.document.locate(new),
             });
         }
+        let mut named = crate::value::Set::default();
+        for site in outcome
+            .namesakes
+            .iter()
+            .take(crate::limits::LISTED_REFUSALS)
+        {
+            let (Step::Field(field), Some(name)) = (site.step, site.new) else {
+                continue;
+            };
+            if named.insert((field, name.cell())) {
+                let Sentence { reason, hint } = crate::report::namesake(field, name);
+                let location = edited.document.locate(name);
+                warnings.push(Warning {
+                    message: reason,
+                    hint: Some(hint),
+                    location,
+                });
+            }
+        }
         warnings
     }
 

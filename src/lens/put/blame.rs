@@ -46,10 +46,12 @@ impl<'a, 'b> Blame<'a, 'b> {
             by_value: Map::default(),
             inserted: Map::default(),
         };
-        for &assumption in assumptions
-            .iter()
-            .filter(|one| one.assumed != Assumed::Placement)
-        {
+        for &assumption in assumptions.iter().filter(|one| {
+            !matches!(
+                one.assumed,
+                Assumed::Placement | Assumed::Revoked | Assumed::Namesake
+            )
+        }) {
             blame
                 .by_kind
                 .entry(assumption.assumed)
@@ -125,6 +127,7 @@ impl<'a, 'b> Blame<'a, 'b> {
                     assumption.rule,
                 );
             }
+            Assumed::Revoked | Assumed::Namesake | Assumed::Deferred(_) => Cause::Unexplained,
             Assumed::JoinsParent => Cause::JoinsParent,
             Assumed::Shared | Assumed::Overlap => Cause::SharedWith(assumption.site),
         };

@@ -9,6 +9,7 @@ mod account;
 mod blame;
 mod edited;
 mod fill;
+mod keys;
 mod outcome;
 mod proposal;
 mod request;

@@ -2,7 +2,7 @@
 
 use crate::delta::{Diff, Resemblance, RowMark};
 use crate::format::{Document, Patches};
-use crate::value::{Cause, ChangeKind, Difference, Objection, Reason, Step, Value};
+use crate::value::{Cause, ChangeKind, Difference, Objection, Reason, Site, Step, Value};
 
 /// The result of one `put`.
 #[derive(Default)]
@@ -19,6 +19,8 @@ pub struct Outcome<'a> {
     pub marks: Vec<Option<RowMark>>,
     pub(super) differences: Vec<Difference<'a>>,
     pub(super) resemblances: Vec<Resemblance<'a>>,
+    /// The cells that gave a looked-up record the name of another.
+    pub(super) namesakes: Vec<&'a Site<'a>>,
 }
 
 /// A law that the sources which `upd` found do not obey.

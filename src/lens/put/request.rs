@@ -70,6 +70,7 @@ impl<'a> Session<'a> {
             diff.objections
                 .push(Reason::NotAllowed(difference.kind).at(difference.site));
         }
+        diff.edit = self.with_new_keys(diff.edit, &mut diff.objections);
         let marked = edited.lineup.filter(|lineup| lineup.base_marks.is_some());
         let request = Request {
             edit: diff.edit,

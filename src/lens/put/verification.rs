@@ -23,6 +23,7 @@ pub(super) struct Verified<'a> {
     sources: Vec<Document<'a>>,
     view: Option<Value<'a>>,
     marks: Vec<Option<RowMark>>,
+    namesakes: Vec<&'a Site<'a>>,
     pub objections: Vec<Objection<'a>>,
 }
 
@@ -50,6 +51,7 @@ impl<'a> Verified<'a> {
             sources: self.sources,
             view: self.view,
             marks: self.marks,
+            namesakes: self.namesakes,
             ..outcome
         }
     }
@@ -73,7 +75,7 @@ impl<'a> Session<'a> {
             sources: self.sources.clone(),
             view: Some(self.view()),
             marks,
-            objections: Vec::new(),
+            ..Verified::default()
         }
     }
 
@@ -136,6 +138,7 @@ impl<'a> Session<'a> {
                 succession: &succession,
                 partners: &partners,
                 joining: &request.joining,
+                revoked: &sites_of(&proposal.assumptions, Assumed::Revoked),
             };
             objections = OwnersCheck::run(facts, wanted, view);
         }
@@ -146,6 +149,7 @@ impl<'a> Session<'a> {
             patches: proposal.patches,
             view: Some(view),
             marks: marks.unwrap_or_default(),
+            namesakes: sites_of(&proposal.assumptions, Assumed::Namesake),
             sources,
             objections,
         }
@@ -255,11 +259,16 @@ impl<'a> Session<'a> {
 
 /// The rows that went to a list of their own, wherever in the view they were typed.
 fn floating_rows<'a>(assumptions: &[Assumption<'a>]) -> Set<SiteId> {
-    let placed = assumptions
-        .iter()
-        .filter(|assumption| assumption.assumed == Assumed::Placement);
+    let placed = sites_of(assumptions, Assumed::Placement).into_iter();
     placed
-        .filter_map(|assumption| assumption.site?.rows().next())
+        .filter_map(|site| site.rows().next())
         .map(Site::id)
         .collect()
+}
+
+fn sites_of<'a>(assumptions: &[Assumption<'a>], kind: Assumed) -> Vec<&'a Site<'a>> {
+    let of_kind = assumptions
+        .iter()
+        .filter(|assumption| assumption.assumed == kind);
+    of_kind.filter_map(|assumption| assumption.site).collect()
 }

@@ -155,13 +155,7 @@ impl Analyzer<'_> {
             Flow::Lookup => {
                 let key = self.field_of_rows(first, &field, call.span);
                 self.compare(&key, &arguments[2], call.span);
-                self.found.tables.extend(
-                    first
-                        .element()
-                        .dependencies()
-                        .into_iter()
-                        .map(|path| super::Path::root(path.source)),
-                );
+                self.note_table(first);
                 let mut found = first.element();
                 found.literals.push(Literal::Null);
                 found.references.extend(
@@ -174,6 +168,29 @@ impl Analyzer<'_> {
                     .flatten(),
                 );
                 found
+            }
+            Flow::Numbered => {
+                let position = Shape {
+                    is_read_only: true,
+                    is_positional: true,
+                    functions: [name].into(),
+                    ..number
+                };
+                Shape {
+                    is_unordered: first.is_unordered,
+                    ..Shape::list(pair(["n", "item"], [position, first.element()]), true)
+                }
+            }
+            Flow::Label => self.label(call, arguments),
+            Flow::Except => {
+                let field = text_literal(&arguments[2]).unwrap_or_default();
+                let listed = self.field_of_rows(&arguments[1], &field, call.span);
+                self.compare(&first.element().field(&field), &listed, call.span);
+                self.note_table(&arguments[1]);
+                Shape {
+                    is_unordered: first.is_unordered,
+                    ..Shape::list(first.element(), true)
+                }
             }
             Flow::Leaves => {
                 self.note_flattened(first);
@@ -222,6 +239,40 @@ impl Analyzer<'_> {
                 }
             }
         }
+    }
+
+    /// The name is read from the table, and an edit of it goes to the code.
+    fn label(&mut self, call: &Application, arguments: &[Shape]) -> Shape {
+        let (table, code) = (&arguments[0], &arguments[2]);
+        let [code_field, name_field] =
+            [1, 3].map(|position| text_literal(&arguments[position]).unwrap_or_default());
+        let names = table.element().field(&name_field);
+        let codes = self.field_of_rows(table, &code_field, call.span);
+        self.compare(&codes, code, call.span);
+        self.note_table(table);
+        Shape {
+            targets: code.origins(),
+            inputs: code
+                .dependencies()
+                .into_iter()
+                .chain(names.dependencies())
+                .collect(),
+            choices: names.copies.iter().map(|copy| copy.path.clone()).collect(),
+            references: code.references.clone(),
+            functions: code.functions.iter().copied().chain(["label"]).collect(),
+            computed: names.computed,
+            is_read_only: code.is_read_only,
+            is_outer: code.is_outer,
+            clearing: Clearing::GivesNull,
+            ..Shape::default()
+        }
+    }
+
+    fn note_table(&mut self, table: &Shape) {
+        let paths = table.element().dependencies().into_iter();
+        self.found
+            .tables
+            .extend(paths.map(|path| super::Path::root(path.source)));
     }
 
     fn note_flattened(&mut self, whole: &Shape) {

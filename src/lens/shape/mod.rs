@@ -40,6 +40,10 @@ pub struct Shape {
     pub is_editable_elsewhere: bool,
     /// It takes edits, but has a read-only value in it, and so may change though it is left alone.
     pub is_partly_read_only: bool,
+    /// It says only where its row stands.
+    pub is_positional: bool,
+    /// Parts of the sources that have the only values which it can be given.
+    pub choices: BTreeSet<Path>,
     /// What an empty cell means here.
     pub clearing: Clearing,
 
@@ -115,6 +119,8 @@ impl Shape {
             || (other.is_read_only && takes_edits(self));
         self.is_outer |= other.is_outer;
         self.clearing = self.clearing.max(other.clearing);
+        self.is_positional |= other.is_positional;
+        self.choices.extend(other.choices.iter().cloned());
 
         self.copies.extend(other.copies.iter().cloned());
         self.targets.extend(other.targets.iter().cloned());
@@ -203,15 +209,7 @@ impl Shape {
         self.part(self.element.as_deref(), |_| Some(Turn::Element))
     }
 
-    /// The field as far as rules built it, which is all that can be read-only or unordered.
-    pub fn built_field(&self, name: &str) -> &Shape {
-        self.fields
-            .as_ref()
-            .and_then(|fields| fields.get(name))
-            .or(self.any_field.as_deref())
-            .unwrap_or(Self::nothing())
-    }
-
+    /// The element as far as rules built it.
     pub fn built_element(&self) -> &Shape {
         self.element.as_deref().unwrap_or(Self::nothing())
     }

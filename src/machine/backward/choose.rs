@@ -5,7 +5,7 @@ use super::rule::Past;
 use super::{Backward, Call, InverseRule, Objections, Pattern, Undone};
 use crate::diagnostic::RefusalKind;
 use crate::diagnostic::wording::{list, shorten};
-use crate::machine::builtins::Assumption;
+use crate::machine::builtins::{Assumption, Chooser, agrees};
 use crate::value::{Edit, Extent, Objection};
 
 struct Candidate<'a> {
@@ -114,7 +114,7 @@ impl<'a> Backward<'a, '_> {
     ) -> Option<Undone<'a>> {
         self.mismatch(&rule.result, call.result).is_none().then(|| {
             let before = self.machine.tools.assumptions.len();
-            let undone = self.undo(rule, call, past);
+            let undone = self.undo_through_ties(rule, call, past);
             let assumptions = &mut self.machine.tools.assumptions;
             if undone.is_err() {
                 assumptions.truncate(before);
@@ -166,6 +166,20 @@ impl<'a> Backward<'a, '_> {
                 .zip(&b.arguments)
                 .all(|(a, b)| a.sketch(arena) == b.sketch(arena))
         });
+        let is_default = |candidate: &Candidate<'a>| self.has_defaults(call, &candidate.arguments);
+        if candidates.len() > 1 && candidates.iter().any(is_default) {
+            candidates.retain(is_default);
+        }
+        if candidates.len() > 1 {
+            let ties = &mut self.machine.tools.ties;
+            if let Some(choice) = ties.choice(
+                call.result.site(),
+                Chooser::Rules(call.function),
+                candidates.len(),
+            ) {
+                candidates = vec![candidates.swap_remove(choice)];
+            }
+        }
         if candidates.len() > 1 {
             let text = self.settings.text;
             let describe = |candidate: &Candidate| {
@@ -193,6 +207,20 @@ impl<'a> Backward<'a, '_> {
         } = candidates.swap_remove(0);
         self.machine.tools.assumptions.extend(assumptions);
         Ok(arguments)
+    }
+
+    /// Whether some of the values that a rule would store have `defaults`, and all those are the defaults.
+    fn has_defaults(&self, call: &Call<'a, '_>, arguments: &[Edit<'a>]) -> bool {
+        let mut pairs = Vec::new();
+        for (known, &edit) in call.arguments.iter().zip(arguments) {
+            pairs.extend(known.default.map(|default| (default, edit)));
+            let members = edit.members().into_iter();
+            pairs.extend(members.filter_map(|member| {
+                Some((self.settings.defaults.field(member.name)?, member.edit))
+            }));
+        }
+        pairs.retain(|(_, edit)| matches!(edit, Edit::Typed(..)));
+        !pairs.is_empty() && pairs.iter().all(|&(default, edit)| agrees(edit, default))
     }
 
     /// Says what the rules can give at the place where the edit departs from them.

@@ -68,6 +68,7 @@ impl<'a> Backward<'a, '_> {
                 default: own.default.or(known.default),
                 is_fixed: own.is_fixed || known.is_fixed,
                 producer: own.producer.or(known.producer),
+                share: own.share.or(known.share),
             };
             return;
         } else if known.old.is_none() && known.new.is_hole() {

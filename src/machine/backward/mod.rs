@@ -6,13 +6,16 @@
 
 mod checks;
 mod choose;
+mod deferred;
 mod frame;
 mod matching;
 mod merge;
 mod recursion;
 mod rule;
+mod settle;
 mod traversal;
 
+use self::deferred::Deferred;
 use self::recursion::Probe;
 use super::builtins::{Assumption, Builtin, Known};
 use super::code::{FunctionId, Register};
@@ -139,6 +142,14 @@ impl Pattern {
         first.iter().chain(second)
     }
 
+    /// Adds the variables of this pattern to `found`.
+    fn gather_variables(&self, found: &mut Vec<Register>) {
+        match self {
+            Pattern::Variable(slot) => found.push(*slot),
+            _ => deep(|| self.parts().for_each(|part| part.gather_variables(found))),
+        }
+    }
+
     fn has_variable(&self, wanted: &impl Fn(Register) -> bool) -> bool {
         match self {
             Pattern::Variable(slot) => wanted(*slot),
@@ -189,6 +200,10 @@ pub struct Backward<'a, 'm> {
     depth: usize,
     /// The calls in progress that revise no forward call. Nothing but the budget says how deep those go.
     searches: Vec<(FunctionId, Edit<'a>)>,
+    /// The calls that rows have left to their traversals. Those that still count have an assumption.
+    deferred: Vec<Deferred<'a>>,
+    /// The steps of calls on shared values that new rows would have made.
+    shared_steps: Vec<(Span, Step<'a>)>,
 
     steps: u64,
 }
@@ -205,6 +220,8 @@ impl<'a, 'm> Backward<'a, 'm> {
             probe: None,
             depth: 0,
             searches: Vec::new(),
+            deferred: Vec::new(),
+            shared_steps: Vec::new(),
             steps: 0,
         }
     }

@@ -1,5 +1,6 @@
 //! One inverse rule: match the result and the trace, undo the calls, fill what is left, run the tests.
 
+use super::deferred::sharing_traversal;
 use super::frame::{Frame, Variable};
 use super::{Backward, Call, Callee, InverseCall, InverseRule, Objections, Pattern, Undone};
 
@@ -182,11 +183,12 @@ impl<'a> Backward<'a, '_> {
         inner: &'a InverseCall,
         outer: &Call<'a, '_>,
     ) -> Option<Step<'a>> {
-        let arguments: Vec<Value> = inner
+        let known: Vec<Known> = inner
             .arguments
             .iter()
-            .map(|argument| self.known(frame, argument, None).old)
-            .collect::<Option<_>>()?;
+            .map(|argument| self.known(frame, argument, None))
+            .collect();
+        let arguments: Vec<Value> = known.iter().map(|known| known.old).collect::<Option<_>>()?;
         // The recorded rule may have made this very call, and then an edit refers to that one's rows.
         let made = self
             .recorded_rule(outer)
@@ -206,7 +208,30 @@ impl<'a> Backward<'a, '_> {
         }) {
             return Some(step);
         }
-        self.replay_callee(inner.callee, &arguments)
+        if sharing_traversal(&known).is_none() {
+            return self.replay_callee(inner.callee, &arguments);
+        }
+        // Every new row would make this very call.
+        let is_same = |step: &Step| {
+            step.frame()
+                .iter()
+                .zip(&arguments)
+                .all(|(old, argument)| old.is(*argument))
+        };
+        let latest = self
+            .shared_steps
+            .iter()
+            .position(|(span, _)| *span == inner.span);
+        if let Some(step) = latest
+            .map(|latest| self.shared_steps.swap_remove(latest).1)
+            .filter(is_same)
+        {
+            self.shared_steps.push((inner.span, step));
+            return Some(step);
+        }
+        let step = self.replay_callee(inner.callee, &arguments)?;
+        self.shared_steps.push((inner.span, step));
+        Some(step)
     }
 
     fn replay_callee(&mut self, callee: Callee, arguments: &[Value<'a>]) -> Option<Step<'a>> {
@@ -251,6 +276,11 @@ impl<'a> Backward<'a, '_> {
             } = self
                 .prepare(frame, inner, step, trace.is_some())
                 .map_err(|objection| vec![objection])?;
+            if let Some(unchanged) = self.defer(inner, result, step, &arguments) {
+                self.bind_arguments(frame, inner, &unchanged, &mut told)
+                    .map_err(|objection| vec![objection])?;
+                continue;
+            }
             let edits = match inner.callee {
                 Callee::Function(function) => self.invert(Call {
                     function,
@@ -405,24 +435,16 @@ impl<'a> Backward<'a, '_> {
         edits: &[Edit<'a>],
         told: &mut Vec<(u32, Edit<'a>)>,
     ) -> Result<(), Objection<'a>> {
-        let unbound = |frame: &Frame, slot: u32| {
-            frame.variable(slot).found.is_hole() && !told.iter().any(|&(other, _)| other == slot)
-        };
-        let mentioned = |slot: &u32| {
+        let mut first_use = Vec::new();
+        if frame.rule.calls.len() > 1 {
             inner
                 .arguments
                 .iter()
-                .any(|pattern| pattern.has_variable(&|other| other == *slot))
-        };
-        let has_rivals = frame.rule.calls.len() > 1;
-        let first_use: Vec<u32> = (0..if has_rivals {
-            frame.variables.len() as u32
-        } else {
-            0
-        })
-            .filter(|&slot| unbound(frame, slot))
-            .filter(mentioned)
-            .collect();
+                .for_each(|pattern| pattern.gather_variables(&mut first_use));
+            let is_told: crate::value::Set<u32> = told.iter().map(|&(slot, _)| slot).collect();
+            first_use
+                .retain(|slot| frame.variable(*slot).found.is_hole() && !is_told.contains(slot));
+        }
         // A function that shows only a part of a value has kept what was made of the other parts.
         if let (
             Callee::Builtin(Builtin {

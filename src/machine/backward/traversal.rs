@@ -2,7 +2,7 @@
 
 use super::{Backward, Call, Objections, Undone};
 use crate::diagnostic::RefusalKind;
-use crate::machine::builtins::Known;
+use crate::machine::builtins::{Known, Share};
 use crate::machine::code::Loop;
 use crate::machine::history::{Run, Step};
 use crate::value::{
@@ -77,6 +77,7 @@ impl<'a> Backward<'a, '_> {
         if !ambiguities.is_empty() && self.hides_anything(&pass) {
             return Err(ambiguities.iter().map(Ambiguity::objection).collect());
         }
+        let first_assumption = self.machine.tools.assumptions.len();
         let (mut shown, mut objections) = (Vec::with_capacity(items.len()), Objections::new());
         for (item, origin) in items.iter().zip(origins) {
             let slot = origin.map(|origin| origin.element);
@@ -90,8 +91,13 @@ impl<'a> Backward<'a, '_> {
                 Err(more) => objections.extend(more),
             }
         }
+        // A tie in a row is for that row's own rules to settle.
+        self.machine.tools.ties.open = None;
         if !objections.is_empty() {
             return Err(objections);
+        }
+        for (position, edit) in self.undo_deferred(self.depth, first_assumption)? {
+            pass.shared[position].push(edit);
         }
         let list = self.rebuild(
             &pass,
@@ -222,6 +228,13 @@ impl<'a> Backward<'a, '_> {
             return Ok(Edit::Kept(old));
         }
         let mut arguments = pass.call.arguments.to_vec();
+        for (position, known) in arguments.iter_mut().enumerate() {
+            let share = Share {
+                traversal: self.depth,
+                position,
+            };
+            known.share = known.share.or(known.old.map(|_| share));
+        }
         arguments[list] = Known {
             old,
             ..Known::default()

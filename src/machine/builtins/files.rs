@@ -4,8 +4,7 @@
 
 use super::reshape::{pair, unpair};
 use super::{Builtin, Flow, Problem, Request, Tools};
-use crate::diagnostic::RefusalKind;
-use crate::value::{Edit, Item, Objection, SlotIndex, Value};
+use crate::value::{Edit, Item, Misfit, Objection, Reason, SlotIndex, Value};
 
 pub static ALL: [Builtin; 1] = [Builtin::invertible(
     "files",
@@ -40,17 +39,11 @@ fn documents<'a>(
     for item in request.list()?.iter() {
         let [name, data] = unpair(item.edit, &FILE)?;
         let Some(position) = item.slot.and_then(|slot| old_files.position(slot)) else {
-            let reason = format!(
-                "{} is not one of the files that were given",
-                name.sketch(tools.arena)
-            );
-            let hint = "name one of those files; or make this one first, and give it too";
-            return Err(Objection::new(RefusalKind::NoSource, reason, hint)
-                .at(name.site().or(item.edit.site())));
+            let unknown = Misfit::UnknownFile(name.sketch(tools.arena));
+            return Err(Reason::Misfit(unknown).at(name.site().or(item.edit.site())));
         };
         if !name.is_hole() && !name.repeats(old_files.value(position).member_at(0)) {
-            let reason = "the name of a file is read-only";
-            return Err(Objection::new(RefusalKind::ReadOnly, reason, "restore it").at(name.site()));
+            return Err(Reason::Misfit(Misfit::RenamedFile).at(name.site()));
         }
         edits[position] = Some(data);
     }
@@ -58,14 +51,8 @@ fn documents<'a>(
     let old_documents = request.known(1).old.into_iter().flat_map(Value::slots);
     for ((position, edit), slot) in edits.into_iter().enumerate().zip(old_documents) {
         let Some(edit) = edit else {
-            let reason = format!(
-                "this would delete the file {}",
-                old_files.value(position).member_at(0)
-            );
-            let hint = "keep its row; to be rid of the file, remove it yourself";
-            return Err(
-                Objection::new(RefusalKind::NotAllowed, reason, hint).at(request.result.own_site())
-            );
+            let deleted = Misfit::DeletedFile(old_files.value(position).member_at(0));
+            return Err(Reason::Misfit(deleted).at(request.result.own_site()));
         };
         items.push(Item {
             slot: Some(slot),

@@ -2,7 +2,7 @@
 
 use super::guarantee::Guarantee;
 use super::tools::{text_of, wrong_result};
-use super::{Builtin, Flow, Known, Problem, Request, Tools};
+use super::{Builtin, Chooser, Flow, Known, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
 use crate::value::{Edit, Item, Kind, Objection, Value};
 
@@ -61,7 +61,16 @@ fn unjoin<'a>(
             },
         }
     };
-    let items: Vec<Item> = best_split(text, separator, parts)?
+    let tied = |changes| {
+        let mut splits = equal_splits(text, separator, parts, changes)?;
+        let choice = tools.ties.choice(
+            request.result.site(),
+            Chooser::Join(text.len()),
+            splits.len(),
+        )?;
+        Some(splits.swap_remove(choice))
+    };
+    let items: Vec<Item> = best_split(text, separator, parts, tied)?
         .into_iter()
         .zip(parts)
         .map(item)
@@ -112,10 +121,12 @@ fn better(a: Option<Reading>, b: Option<Reading>) -> Option<Reading> {
 }
 
 /// The one split into as many texts as there are `parts` that changes the fewest of them.
+/// If several do, `settle_tie` is told how many parts they change.
 fn best_split<'a>(
     text: &'a str,
     separator: &str,
     parts: &[Known<'a>],
+    settle_tie: impl FnOnce(usize) -> Option<Vec<&'a str>>,
 ) -> Result<Vec<&'a str>, Objection<'a>> {
     // Cut 0 stands before the text and the last one after it; the others are its separators.
     let separators = (0..=text.len()).filter(|&at| {
@@ -174,11 +185,15 @@ fn best_split<'a>(
             format!("this is made of {form}, and the new text cannot be split so"),
             "write every part, with the separators between them",
         )),
-        Some(reading) if reading.is_tied => Err(Objection::new(
-            RefusalKind::Ambiguous,
-            format!("this is made of {form}, and the new text can be split in more than one way"),
-            "change one part at a time, or have the lens show the parts as separate columns",
-        )),
+        Some(reading) if reading.is_tied => settle_tie(reading.changes).ok_or_else(|| {
+            Objection::new(
+                RefusalKind::Ambiguous,
+                format!(
+                    "this is made of {form}, and the new text can be split in more than one way"
+                ),
+                "change one part at a time, or have the lens show the parts as separate columns",
+            )
+        }),
         Some(_) => {
             let mut end = last;
             let texts = (1..=parts.len()).rev().map(|index| {
@@ -188,6 +203,46 @@ fn best_split<'a>(
             Ok(texts.collect::<Vec<_>>().into_iter().rev().collect())
         }
     }
+}
+
+/// All the splits that change just so many parts, unless they are too many to try.
+fn equal_splits<'a>(
+    text: &'a str,
+    separator: &str,
+    parts: &[Known<'a>],
+    changes: usize,
+) -> Option<Vec<Vec<&'a str>>> {
+    const MOST_SPLITS: usize = 64;
+    const MOST_STEPS: usize = 10_000;
+    let (mut splits, mut steps) = (Vec::new(), 0);
+    let mut pending = vec![(Vec::new(), text, changes)];
+    while let Some((texts, rest, changes)) = pending.pop() {
+        let (part, is_last) = (parts[texts.len()], texts.len() + 1 == parts.len());
+        let is_cut = |&at: &usize| match rest.get(at..) {
+            Some(after) if is_last => after.is_empty(),
+            after => after.is_some_and(|after| after.starts_with(separator)),
+        };
+        for at in (0..=rest.len()).filter(is_cut) {
+            steps += 1;
+            let is_changed = part.settled().whole().and_then(Value::cell) != Some(&rest[..at]);
+            let Some(changes) = changes
+                .checked_sub(usize::from(is_changed))
+                .filter(|_| !(is_changed && part.is_fixed))
+            else {
+                continue;
+            };
+            let texts = [&texts[..], &[&rest[..at]]].concat();
+            if is_last {
+                splits.push(texts);
+            } else {
+                pending.push((texts, &rest[at + separator.len()..], changes));
+            }
+        }
+        if splits.len() > MOST_SPLITS || steps > MOST_STEPS {
+            return None;
+        }
+    }
+    Some(splits)
 }
 
 fn split<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {

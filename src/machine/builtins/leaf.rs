@@ -1,9 +1,9 @@
 //! `leaf(x, path)`: the value at one path of `x`, or null.
 
-use super::paths::{Changes, PATH_FORMS};
+use super::paths::Changes;
 use super::tools::text_of;
 use super::{Builtin, Flow, Problem, Request, Tools};
-use crate::value::{Edit, LeafPath, LeafStep, Objection, Value};
+use crate::value::{Edit, LeafPath, LeafStep, Map, Misfit, Objection, Reason, Value};
 
 pub static ALL: [Builtin; 1] =
     [Builtin::invertible("leaf", 2, Flow::Leaf, leaf, set_leaf).tried_on(Value::Null)];
@@ -14,7 +14,7 @@ const FEW_MEMBERS: usize = 32;
 fn parse<'a>(tools: &Tools<'a>, path: Value<'a>) -> Result<LeafPath<'a>, Problem<'a>> {
     LeafPath::parse(text_of("leaf", path)?, tools.arena).ok_or_else(|| {
         Problem::new(format!("{path} is not a path"))
-            .hint(PATH_FORMS)
+            .hint(LeafPath::FORMS)
             .about(path)
     })
 }
@@ -43,12 +43,35 @@ fn set_leaf<'a>(
     tools: &mut Tools<'a>,
     request: &Request<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
-    let path = parse(tools, request.given(1)?)?;
-    let (new, site) = (request.result, request.result.site());
-    let mut changes = Changes::default();
-    changes.remove(&path, site);
-    if new.whole() != Some(Value::Null) {
-        changes.set(&path, new, site);
+    let edit = set_leaves(
+        tools,
+        request.known(0).old,
+        &[(request.given(1)?, request.result)],
+    )?;
+    Ok(request.changing(0, edit))
+}
+
+/// The edit of `old` that gives each path its new value. Null removes what is there.
+pub fn set_leaves<'a>(
+    tools: &Tools<'a>,
+    old: Option<Value<'a>>,
+    leaves: &[(Value<'a>, Edit<'a>)],
+) -> Result<Edit<'a>, Objection<'a>> {
+    let (mut changes, mut given) = (Changes::default(), Map::default());
+    for &(text, new) in leaves {
+        let site = new.site();
+        let path = parse(tools, text).map_err(|problem| problem.objection().at(site))?;
+        let value = new.sketch(tools.arena);
+        if given
+            .insert(path.0.clone(), value)
+            .is_some_and(|earlier| earlier != value)
+        {
+            return Err(Reason::Misfit(Misfit::LeafTwice(text_of("leaf", text)?)).at(site));
+        }
+        changes.remove(&path, site);
+        if new.whole() != Some(Value::Null) {
+            changes.set(&path, new, site);
+        }
     }
-    Ok(request.changing(0, changes.apply(tools.arena, request.known(0).old)?))
+    changes.apply(tools.arena, old)
 }

@@ -4,8 +4,7 @@ use super::paths::{Changes, shown_path};
 use super::reshape::{pair, unpair};
 use super::tools::wrong_result;
 use super::{Builtin, Flow, Problem, Request, Tools};
-use crate::diagnostic::RefusalKind;
-use crate::value::{Edit, Map, Objection, Site, Value};
+use crate::value::{Edit, Map, Misfit, Objection, Reason, Site, Value};
 
 pub static ALL: [Builtin; 1] = [Builtin::invertible("leaves", 1, Flow::Leaves, leaves, grow)];
 
@@ -54,13 +53,7 @@ pub fn with_leaves<'a>(
     let mut changes = Changes::default();
     for &EditedLeaf { path, value, site } in new {
         if let Some(earlier) = sites.insert(path, site) {
-            let reason = format!("two rows have the path {}", Value::Text(path));
-            let objection = Objection::new(
-                RefusalKind::DuplicateKey,
-                reason,
-                "rename or remove one of them",
-            );
-            return Err(objection.at(site.or(earlier)));
+            return Err(Reason::Misfit(Misfit::PathTwice(path)).at(site.or(earlier)));
         }
         if value.is_record() || value.is_list() {
             return Err(wrong_result(

@@ -5,21 +5,30 @@ mod aggregates;
 mod arithmetic;
 mod compare;
 mod date;
+mod except;
 mod files;
 mod flatten;
 mod guarantee;
+mod index;
 mod join;
+mod label;
 mod leaf;
 mod leaves;
 mod lookup;
+mod numbered;
 mod paths;
 mod reshape;
 mod text;
+mod ties;
 mod tools;
 mod unnest;
 
 pub use guarantee::{Case, Guarantee, Operator, Relation, Search};
+pub(super) use index::agrees;
+pub(super) use leaf::set_leaves;
+pub(super) use ties::Chooser;
 pub(super) use tools::Producer;
+pub(super) use tools::Share;
 pub use tools::{Argument, Assumed, Assumption, Known, Problem, Request, Tools};
 
 use super::run::Machine;
@@ -77,13 +86,23 @@ pub enum Flow {
     Flatten,
     Leaf,
     Files,
+    Numbered,
+    Label,
+    Except,
 }
 
 impl Flow {
     pub fn makes_lists(self) -> bool {
         matches!(
             self,
-            Flow::Entries | Flow::Split | Flow::Sort | Flow::Group | Flow::Unnest | Flow::Leaves
+            Flow::Entries
+                | Flow::Split
+                | Flow::Sort
+                | Flow::Group
+                | Flow::Unnest
+                | Flow::Leaves
+                | Flow::Numbered
+                | Flow::Except
         )
     }
 
@@ -191,7 +210,7 @@ impl Builtin {
 }
 
 fn all() -> impl Iterator<Item = &'static Builtin> {
-    let lists: [&[Builtin]; 13] = [
+    let lists: [&[Builtin]; 16] = [
         &arithmetic::ALL,
         &compare::ALL,
         &text::ALL,
@@ -205,6 +224,9 @@ fn all() -> impl Iterator<Item = &'static Builtin> {
         &flatten::ALL,
         &leaf::ALL,
         &files::ALL,
+        &numbered::ALL,
+        &label::ALL,
+        &except::ALL,
     ];
     lists.into_iter().flatten()
 }

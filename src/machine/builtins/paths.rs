@@ -2,10 +2,10 @@
 
 use indexmap::IndexMap;
 
-use crate::diagnostic::RefusalKind;
 use crate::limits::deep;
 use crate::value::{
-    Arena, Edit, Fields, Item, LeafPath, LeafStep, Member, Objection, RecordEdit, Site, Value,
+    Arena, Edit, Fields, Item, LeafPath, LeafStep, Member, Misfit, Objection, Reason, RecordEdit,
+    Site, Value,
 };
 
 /// What is to change at one path, and under it.
@@ -35,24 +35,16 @@ type Applied<'a> = Result<Outcome<'a>, Objection<'a>>;
 
 /// The path that `text` spells, in the one way that a view can show it.
 pub fn shown_path<'a>(text: &'a str, arena: &'a Arena) -> Result<LeafPath<'a>, Objection<'a>> {
-    let spelt = Value::Text(text);
-    match LeafPath::parse(text, arena) {
-        Some(path) if path.to_string() == text => Ok(path),
-        Some(path) => Err(Objection::new(
-            RefusalKind::NoSource,
-            format!("the view spells the path {spelt} in another way"),
-            format!("write it as {path}"),
-        )),
-        None => Err(Objection::new(
-            RefusalKind::NoSource,
-            format!("{spelt} is not a path"),
-            PATH_FORMS,
-        )),
-    }
+    let misfit = match LeafPath::parse(text, arena) {
+        Some(path) if path.to_string() == text => return Ok(path),
+        Some(path) => Misfit::PathSpelling {
+            typed: text,
+            shown: path.to_string(),
+        },
+        None => Misfit::NoPath(text),
+    };
+    Err(Reason::Misfit(misfit).into())
 }
-
-/// How a path is written.
-pub const PATH_FORMS: &str = r#"write it like menu.open or tags[0]; a name with a dot or a bracket in it is written ["a.b"]"#;
 
 impl<'a> Changes<'a> {
     /// `new` is to stand at `path`. A record or list that is there must have had its leaves removed.
@@ -258,25 +250,16 @@ impl<'a> Applier<'a> {
 
     fn gap(&self, position: usize, site: Option<&'a Site<'a>>) -> Objection<'a> {
         let missing = self.path.then(LeafStep::Element(position));
-        Objection::new(
-            RefusalKind::NoSource,
-            format!("there would be no `{missing}`, though the list goes on after it"),
-            "a list has no gaps: fill that one in, or move the later values up",
-        )
-        .at(site)
+        Reason::Misfit(Misfit::Gap(missing.to_string())).at(site)
     }
 
-    fn two_kinds(&self, changes: &Changes<'a>, one: &str, other: &str) -> Objection<'a> {
-        let place = if self.path.0.is_empty() {
-            "the whole".to_owned()
-        } else {
-            format!("`{}`", self.path)
-        };
-        Objection::new(
-            RefusalKind::NoSource,
-            format!("{place} cannot be both {one} and {other}"),
-            "choose another path, or remove what is there",
-        )
-        .at(changes.site)
+    fn two_kinds(
+        &self,
+        changes: &Changes<'a>,
+        one: &'static str,
+        other: &'static str,
+    ) -> Objection<'a> {
+        let (path, kinds) = (self.path.to_string(), [one, other]);
+        Reason::Misfit(Misfit::TwoKinds { path, kinds }).at(changes.site)
     }
 }

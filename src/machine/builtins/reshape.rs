@@ -11,8 +11,8 @@ use super::{Assumed, Builtin, Flow, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
 use crate::machine::history::Run;
 use crate::value::{
-    Arena, Edit, Item, ListEdit, Map, Member, Objection, Record, RecordEdit, Set, Slot, SlotIndex,
-    Value, canonical,
+    Arena, Edit, Extent, Item, ListEdit, Map, Member, Objection, Reason, Record, RecordEdit, Set,
+    Slot, SlotIndex, Value, canonical,
 };
 
 pub static ALL: [Builtin; 4] = [
@@ -75,7 +75,7 @@ static ENTRY: [&str; 2] = ["key", "value"];
 static GROUP: [&str; 2] = ["key", "rows"];
 
 fn entries<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
-    if !values[0].is_record() {
+    if !values[0].is_record() && values[0] != Value::Null {
         return Err(Problem::wrong_kind("entries", "a record", values[0]));
     }
     let entries: Vec<Value> = values[0]
@@ -86,12 +86,46 @@ fn entries<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>,
     Ok(Value::list(tools.arena, &entries))
 }
 
+/// Whether this is an entry with nothing in it, such as an empty cell of a wide table.
+pub fn is_blank_entry(entry: Value) -> bool {
+    entry
+        .layout()
+        .is_some_and(|names| std::ptr::eq(names, &ENTRY[..]))
+        && entry.member_at(1).is_blank()
+}
+
+/// An edited entry takes the place of a blank one with its name, which the view has skipped.
+fn without_filled_blanks<'a>(items: &[Item<'a>]) -> Vec<Item<'a>> {
+    let name = |item: &Item<'a>| item.edit.field(ENTRY[0])?.whole()?.cell();
+    let edited: Set<&str> = items
+        .iter()
+        .filter(|item| !item.is_untouched())
+        .filter_map(name)
+        .collect();
+    let is_replaced = |item: &Item<'a>| {
+        let is_blank = item.is_untouched() && item.slot.is_some_and(|slot| is_blank_entry(*slot.0));
+        is_blank && name(item).is_some_and(|name| edited.contains(name))
+    };
+    items
+        .iter()
+        .filter(|item| !is_replaced(item))
+        .copied()
+        .collect()
+}
+
 fn unentries<'a>(
     tools: &mut Tools<'a>,
     request: &Request<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let (mut members, mut names) = (Vec::new(), Map::default());
-    let mut items = request.list()?.into_owned();
+    let base = request.known(0).old.filter(|old| old.is_record());
+    // Entries that are a row's own fields are what the row is there for.
+    if request.result.extent() == Extent::Emptied
+        && matches!(base, Some(Value::Rest(_) | Value::Row(_)))
+    {
+        return Err(Reason::ListLength { is_emptied: true }.into());
+    }
+    let mut items = without_filled_blanks(&request.list()?);
     if request.result.is_unordered() {
         items.sort_by_key(|item| item.slot.is_none());
     }
@@ -123,7 +157,7 @@ fn unentries<'a>(
     Ok(vec![Edit::Record(tools.arena.alloc(RecordEdit {
         members,
         rest: None,
-        base: request.known(0).old,
+        base,
         ordered: true,
         site: request.result.own_site(),
     }))])

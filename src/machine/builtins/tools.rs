@@ -2,7 +2,8 @@
 
 use super::Flow;
 use super::date::format::Conversions;
-use super::lookup::Index;
+use super::index::Index;
+use super::ties::Ties;
 use crate::delta::InnerPairing;
 use crate::diagnostic::{RefusalKind, Span};
 use crate::limits::{Budget, RECORD};
@@ -19,6 +20,7 @@ pub struct Tools<'a> {
     pub(in crate::machine) history: History<'a>,
     /// What the backward run has taken for granted so far.
     pub assumptions: Vec<Assumption<'a>>,
+    pub(in crate::machine) ties: Ties,
     /// How a list that is made of an edited value is paired with the old one; none outside `put`.
     pub pairing: Option<InnerPairing>,
     pub(in crate::machine) notes_derivations: bool,
@@ -30,7 +32,7 @@ pub struct Tools<'a> {
     pub looked_up: Option<[Option<Value<'a>>; 4]>,
     pub(super) regexes: Map<&'a str, regex::Regex>,
     pub(super) dates: Conversions<'a>,
-    pub(super) indexes: Map<(Identity, &'a str), Index>,
+    pub(super) indexes: Map<(Identity, &'a str), Index<'a>>,
     /// For the names of a wide record, by where they are stored, the position of each.
     pub(super) member_indexes: Map<std::ops::Range<*const &'a str>, Map<&'a str, usize>>,
     pub(super) scratch: Vec<u8>,
@@ -44,6 +46,7 @@ impl<'a> Tools<'a> {
             memory: Budget::for_input(0).memory,
             history: History::default(),
             assumptions: Vec::new(),
+            ties: Ties::default(),
             pairing: None,
             notes_derivations: false,
             derivations: Derivations::default(),
@@ -106,15 +109,15 @@ impl<'a> Tools<'a> {
         result: Value<'a>,
         arguments: &[Value<'a>],
     ) {
-        if matches!(
-            flow,
-            Flow::Arithmetic | Flow::Convert(_) | Flow::Join | Flow::Split
-        ) {
-            let arguments = &*self.arena.alloc_slice_copy(arguments);
-            self.derivations.note(result, arguments);
-            for part in result.elements() {
-                self.derivations.note(part, arguments);
-            }
+        let made_of = match flow {
+            Flow::Arithmetic | Flow::Convert(_) | Flow::Join | Flow::Split => arguments,
+            Flow::Label => &arguments[2..3],
+            _ => return,
+        };
+        let made_of = &*self.arena.alloc_slice_copy(made_of);
+        self.derivations.note(result, made_of);
+        for part in result.elements() {
+            self.derivations.note(part, made_of);
         }
     }
 
@@ -159,6 +162,12 @@ pub enum Assumed {
     Grouping,
     /// This row goes to a list of its own, wherever in the view it was typed.
     Placement,
+    /// A new row takes back the record that left it out, which is the old value at this site.
+    Revoked,
+    /// A looked-up record is really meant to get the name of another.
+    Namesake,
+    /// A traversal will undo the call of this number, once it has seen all its rows.
+    Deferred(usize),
 }
 
 /// Why a built-in has no result.
@@ -237,6 +246,16 @@ pub struct Known<'a> {
     pub is_fixed: bool,
     /// The call that made it, if it is a list and a recursion may have to ask what that list can hold.
     pub(in crate::machine) producer: Option<&'a Producer<'a>>,
+    /// Set if it is an argument that a traversal hands to each of its rows.
+    pub(in crate::machine) share: Option<Share>,
+}
+
+/// An argument of a traversal that is being undone, other than its list.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::machine) struct Share {
+    /// The traversal, by how many calls are in progress around it.
+    pub traversal: usize,
+    pub position: usize,
 }
 
 /// A call of the forward run that gave a list.
@@ -318,6 +337,17 @@ impl<'a> Request<'a, '_> {
                 RefusalKind::NeedsDefault,
                 reason,
                 "show that field in the view, or give it a value under `defaults`",
+            )
+        })
+    }
+
+    /// The table that is the argument at `position`, as it was.
+    pub fn table(&self, position: usize) -> Result<Value<'a>, Objection<'a>> {
+        self.known(position).old.ok_or_else(|| {
+            Objection::new(
+                RefusalKind::NeedsDefault,
+                "a new row has no table of its own to look this up in",
+                "add the row to the source itself",
             )
         })
     }

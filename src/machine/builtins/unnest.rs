@@ -4,7 +4,7 @@
 //! the outer fields that it shows.
 
 use super::guarantee::Guarantee;
-use super::reshape::{edit_pair, pair, unpair};
+use super::reshape::{edit_pair, is_blank_entry, pair, unpair};
 use super::{Assumed, Builtin, Flow, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
 use crate::machine::history::Run;
@@ -35,6 +35,9 @@ fn unnest<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, 
                 family,
             ));
         };
+        if children == Value::Null {
+            continue;
+        }
         let children = tools.list("for", children)?;
         if (rows.len() + children.len()).saturating_mul(ROW_BYTES) > tools.memory {
             return Err(Problem::new(format!(
@@ -99,9 +102,12 @@ impl<'a> Family<'a> {
                 Item::kept(slot)
             }
             slot => {
+                let is_blank = |item: &Item| item.slot.is_some_and(|slot| is_blank_entry(*slot.0));
                 let extent = match slot {
                     None => Extent::Partial,
-                    Some(_) if children.is_empty() => Extent::Emptied,
+                    Some(_) if self.children.is_empty() && self.hidden.iter().all(is_blank) => {
+                        Extent::Emptied
+                    }
                     Some(_) => Extent::Whole,
                 };
                 let children =

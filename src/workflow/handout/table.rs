@@ -20,8 +20,8 @@ pub fn row_value<'a>(
 pub fn named_columns<'n>(columns: &Columns, names: impl IntoIterator<Item = &'n str>) -> Columns {
     let row_ids = Column {
         kinds: Kinds::of(Kind::Text),
-        expected: Kinds::default(),
         is_read_only: true,
+        ..Column::default()
     };
     let column = |name: &str| match name {
         ROW_COLUMN => row_ids,
@@ -33,6 +33,7 @@ pub fn named_columns<'n>(columns: &Columns, names: impl IntoIterator<Item = &'n 
             .map(|name| (name.to_owned(), column(name)))
             .collect(),
         are_scalars: false,
+        ..*columns
     }
 }
 

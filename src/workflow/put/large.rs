@@ -8,7 +8,7 @@ use super::{Views, accept};
 use crate::delta::pair;
 use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::format::{Columns, Expected, Patches, Replacement, ViewFile};
-use crate::lens::{Edited, Order, RowWise, Session, SomeRows};
+use crate::lens::{Edited, NewKey, Order, RowWise, Session, SomeRows};
 use crate::value::Arena;
 use crate::workflow::load::Sources;
 use crate::workflow::opened::Opened;
@@ -29,7 +29,8 @@ pub fn put(sources: &Sources, views: &Views) -> Result<Option<Accepted>> {
     else {
         return Ok(None);
     };
-    if sources.options.lineup.is_some() {
+    // The next key depends on every row of the source.
+    if sources.options.lineup.is_some() || lens.file.new_key == Some(NewKey::Next) {
         return Ok(None);
     }
     let (texts, arena) = (sources.texts(Some(position))?, Arena::new());

@@ -15,6 +15,7 @@ use crate::workflow::opened::{Opened, Reading, detect_dialect};
 
 /// Refuses patches after which a source would be read as other rows than those that were checked.
 pub fn check(sources: &Sources, patches: &[Patches], views: &Views) -> Result<()> {
+    let expected = sources.lens.expected_by_argument();
     for (position, (file, patches)) in sources.files.iter().zip(patches).enumerate() {
         if patches.is_empty() {
             continue;
@@ -22,7 +23,7 @@ pub fn check(sources: &Sources, patches: &[Patches], views: &Views) -> Result<()
         let reading = Reading {
             format: file.format,
             settings: &sources.lens.settings(position),
-            expected: &sources.lens.expected(position),
+            expected: &expected[position.min(expected.len() - 1)],
             related: "",
             is_thorough: true,
         };
