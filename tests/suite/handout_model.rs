@@ -213,11 +213,10 @@ fn run(seed: u64) {
         let receipt = store.receive(&returned, &Options::new().absent(Absent::Delete));
         let written = receipt.and_then(|receipt| receipt.commit());
         written.unwrap_or_else(|error| panic!("seed {seed}: {error}"));
-        assert_eq!(
-            fs::read_to_string(&path).unwrap(),
-            layout.text(&expected),
-            "seed {seed}"
-        );
+        let text = fs::read_to_string(&path).unwrap();
+        // New rows go at the end, in no particular order.
+        expected.sort_by_key(|record| record.secret.is_empty().then(|| text.find(&record.id)));
+        assert_eq!(text, layout.text(&expected), "seed {seed}");
     }
     if expected == source {
         return;

@@ -338,6 +338,72 @@ fn a_write_that_was_cut_short_is_settled_by_the_next_command() {
 }
 
 #[test]
+fn a_receive_that_is_killed_at_any_time_can_be_repeated_and_reverted() {
+    let folder = sent(&LENS.replace("key: room", ""));
+    folder.run("echo ,50,Max,3 >> out.csv", 0);
+    let new = ROOMS.to_owned() + "50,east,Max,3,\n";
+    for milliseconds in (0..40).step_by(2) {
+        let mut script = folder.script("exec putback receive out.csv 2>/dev/null");
+        let mut child = script.spawn().unwrap();
+        std::thread::sleep(std::time::Duration::from_millis(milliseconds));
+        child.kill().and_then(|()| child.wait()).unwrap();
+        assert!([ROOMS, &new].contains(&&*folder.read("rooms.csv")));
+        folder.run("putback receive out.csv", 0);
+        assert_eq!(folder.read("rooms.csv"), new);
+        folder.run("putback revert", 0);
+        assert_eq!(folder.read("rooms.csv"), ROOMS);
+    }
+}
+
+/// The records were written in the first format, and are never to be written again.
+#[test]
+fn records_of_the_first_format_still_work() {
+    let folder = Folder::new();
+    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/handout-1");
+    folder.run(&format!("cp -R '{stored}'/* . && mv records .putback"), 0);
+    let before = folder.read("before.json");
+    folder.run(
+        "sed -i s/Yara/Yasmin/ crews.json; sed -i s/,5$/,6/ back.csv; putback receive back.csv",
+        0,
+    );
+    assert_eq!(
+        folder.read("crews.json").matches("\"shifts\": 6").count(),
+        1
+    );
+    folder.run("putback revert && putback revert", 0);
+    assert_eq!(folder.read("crews.json"), before.replace("Yara", "Yasmin"));
+}
+
+#[test]
+fn revert_finds_its_rows_among_twins_and_changed_neighbours() {
+    let lens = "rules: 'view(os) -> [{order, sku, n} for {order, items, ..} in os for {sku, n, ..} in items]'";
+    let order = |number: u32, items: &str| format!(r#"{{"order":{number},"items":[{items}]}}"#);
+    let [one, two, other] = [
+        r#"{"sku":"a","n":1}"#,
+        r#"{"sku":"a","n":2}"#,
+        r#"{"sku":"b","n":1}"#,
+    ];
+    let all = format!("{one},{other},{}", other.replace('b', "c"));
+    let source = format!("[{},{},{}]", order(1, two), order(2, one), order(3, &all));
+    let folder = Folder::new();
+    folder.write("lens.yaml", lens);
+    folder.write("s.json", &source);
+    folder.run("putback send lens.yaml s.json -o out.csv; sed -i '3s/1$/2/; /,b,/d' out.csv; putback receive out.csv --absent delete", 0);
+    let later = |text: &str| {
+        let edited = text
+            .replace(r#""n":1},{"sku""#, r#""n":7},{"sku""#)
+            .replace(r#""c""#, r#""d""#);
+        format!("[{},{}", order(0, two), &edited[1..])
+    };
+    folder.write("s.json", &later(&folder.read("s.json")));
+    folder.run("putback revert", 0);
+    assert_eq!(
+        folder.read("s.json"),
+        later(&source).replace(r#""b","n":7"#, r#""b","n":1"#)
+    );
+}
+
+#[test]
 fn receives_at_once_lose_nothing_and_insert_nothing_twice() {
     let folder = sent(&LENS.replace("key: room", ""));
     let script = "putback send lens.yaml rooms.csv -p ward=west -o west.csv; sed -i s/Joy/Jo/ west.csv; echo ,50,Max,3 >> out.csv

@@ -66,3 +66,33 @@ fn each_cell_that_libreoffice_damages_in_a_csv_view_is_named() {
         SOURCE
     );
 }
+
+#[test]
+#[ignore = "needs LibreOffice"]
+fn no_cell_of_a_handout_is_changed_by_libreoffice() {
+    const CSV: &str = "'csv:Text - txt - csv (StarCalc):44,34,76'";
+    let folder = folder();
+    let special =
+        "1/2,$12345.678912,(6.97),12.3456%,38:30,,r\n@kim,1:02.5,03/04/1850,true,'=x,0.10,s\n";
+    let source = SOURCE.to_owned() + special;
+    folder.write("s.csv", &source);
+    folder.run(
+        "putback send lens.yaml s.csv -o a.xlsx && putback send lens.yaml s.csv -o b.csv",
+        0,
+    );
+    let receive = |file: &str, flags: &str, status: i32| {
+        folder.run(&format!("putback receive saved/{file} {flags}"), status);
+        assert_eq!(folder.read("s.csv"), source, "{file}");
+    };
+    for (filter, extension) in [("xlsx", "xlsx"), (CSV, "csv")] {
+        let save = format!("--convert-to {filter} --outdir saved");
+        folder.run(&format!("{OFFICE} {save} a.xlsx"), 0);
+        receive(&format!("a.{extension}"), "", 0);
+        for detects_special_numbers in [true, false] {
+            let open = format!("--infilter=CSV:44,34,76,1,,1033,false,{detects_special_numbers}");
+            folder.run(&format!("{OFFICE} {open} {save} b.csv"), 0);
+            receive(&format!("b.{extension}"), "", 1);
+            receive(&format!("b.{extension}"), "--respelled keep", 0);
+        }
+    }
+}

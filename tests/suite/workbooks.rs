@@ -244,3 +244,40 @@ rules: |
         "a test that only picks a word is no bound"
     );
 }
+
+#[test]
+fn any_number_format_gives_a_cell() {
+    let pieces = r#"0 # ? . , % E+ e- / ; " \ _ * @ [ ] [h] [ss] [Red] [$€-407] [>9] y yyyy m mmmmm d dddd h s .000 AM/PM A/P B2 é 99999999999 General"#;
+    let pieces: Vec<&str> = pieces.split(' ').collect();
+    let numbers = [
+        0.0,
+        -1.5,
+        1e-300,
+        0.999_999_999,
+        60.0,
+        DAY,
+        3e6,
+        1e19,
+        -1e308,
+    ];
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut sheet = sheet("view", "x");
+    let mut source = "id,v\na,x\n".to_owned();
+    for row in 2..4000 {
+        let code: String = (0..rng.usize(1..8))
+            .map(|_| pieces[rng.usize(..pieces.len())])
+            .collect();
+        let format = rust_xlsxwriter::Format::new().set_num_format(code);
+        sheet.write(row, 0, format!("r{row}")).unwrap();
+        sheet
+            .write_number_with_format(row, 1, numbers[rng.usize(..numbers.len())], &format)
+            .unwrap();
+        source += &format!("r{row},old\n");
+    }
+    let result = put(TEXT, &source, vec![sheet]);
+    assert_eq!(
+        (result.lines().count(), result.contains(",old")),
+        (4000, false),
+        "{result:.300}"
+    );
+}
