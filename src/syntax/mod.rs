@@ -1,40 +1,22 @@
 //! Text to rules and rules to text, in each notation.
 
+mod bare_name;
 mod names;
+mod notation;
 mod problem;
 mod rules;
+mod show;
 
 pub use names::Names;
-pub use problem::{Problem, read_ari, read_trs};
+pub use notation::Notation;
+pub use problem::{ProblemFile, read_ari, read_trs};
 pub use rules::{Environment, KEYWORDS, is_identifier, read_rules};
+pub use show::show;
 
+use self::show::show_prefix;
 use crate::diagnostic::{Error, Result};
 use crate::limits::TERM_SIZE;
 use crate::term::{RuleSet, Term, Variables};
-
-/// A way of writing rules.
-///
-/// ```
-/// use putback::{Notation, Stage, System, Traces};
-///
-/// let system = System::parse("(VAR x) (RULES p(s(x)) -> x)", Notation::Trs)?;
-/// let text = system.compile(Stage::Flat, Traces::Paper, Some(Notation::Rules))?;
-/// assert_eq!(text, "p(S(x)) -> x\n");
-/// # Ok::<(), putback::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[non_exhaustive]
-pub enum Notation {
-    /// The rule language of lenses
-    Rules,
-    /// The WST format; COPS is read too
-    Trs,
-    /// The ARI format
-    Ari,
-    /// The COPS format, with `CONDITIONTYPE` and `==`
-    Cops,
-}
 
 /// Prints `derived`, which was made from `input`, so that it can be read again.
 pub fn print_system(derived: &RuleSet, input: &RuleSet, notation: Notation) -> Result<String> {
@@ -90,14 +72,4 @@ impl TermSyntax<'_> {
             TermSyntax::Prefix(..) => show_prefix(term),
         })
     }
-}
-
-/// A term in the rule language, for a message.
-pub fn show(term: &Term) -> String {
-    rules::print_term(term, &Names::as_they_are(Notation::Rules))
-}
-
-/// A term as `f(a,b)`, for a message.
-pub fn show_prefix(term: &Term) -> String {
-    problem::print_term(term, &Names::as_they_are(Notation::Trs))
 }

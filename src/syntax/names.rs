@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Notation;
+use super::bare_name::is_bare_name;
+use super::notation::Notation;
 use super::rules::{KEYWORDS, is_identifier};
 use crate::term::{Form, Head, Name, Rule, RuleSet, Symbol, Term};
 
@@ -29,7 +30,7 @@ fn heads(system: &RuleSet) -> impl Iterator<Item = Head> {
 
 /// COPS has `==` as a token, and keeps quotes and backslashes out of names.
 fn is_cops_name(name: &str) -> bool {
-    super::problem::is_bare_name(name) && !name.contains("==") && !name.contains(['"', '\\'])
+    is_bare_name(name) && !name.contains("==") && !name.contains(['"', '\\'])
 }
 
 fn claim(mut name: String, taken: &mut BTreeSet<String>) -> String {
@@ -106,7 +107,7 @@ impl Names {
             Notation::Rules => {
                 initial.impose(escape(&|letter| letter.is_alphanumeric() || letter == '_'))
             }
-            Notation::Trs if super::problem::is_bare_name(name) => name.to_owned(),
+            Notation::Trs if is_bare_name(name) => name.to_owned(),
             Notation::Cops if is_cops_name(name) => name.to_owned(),
             Notation::Trs | Notation::Cops => Some(escape(&char::is_alphanumeric))
                 .filter(|name| !name.is_empty())

@@ -10,13 +10,12 @@ use std::sync::Arc;
 
 pub use rule::{Condition, Fresh, Role, Rule, RuleSet};
 pub use substitution::Substitution;
-pub use symbol::{Class, Form, Head, Signature, Symbol};
+pub use symbol::{Class, Form, Head, Name, Signature, Symbol};
 
 use crate::diagnostic::Span;
 use crate::limits::deep;
 use crate::value::Value;
 
-pub type Name = Arc<str>;
 /// In lexicographic order, which is the order in which a trace stores them.
 pub type Variables = BTreeSet<Name>;
 

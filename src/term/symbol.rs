@@ -1,6 +1,9 @@
 //! Function symbols and constructors.
 
-use super::Name;
+use std::sync::Arc;
+
+/// The name of a variable, a function, a constructor or a field.
+pub type Name = Arc<str>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Symbol {

@@ -9,7 +9,9 @@ use crate::lens::LensFile;
 use crate::limits::{Budget, REWRITING_MEMORY};
 use crate::machine::{Machine, Program, apply_builtin, normal_form, signatures};
 use crate::rewrite::{Position, Relation, Trace, print_trace, read_trace};
-use crate::syntax::{Environment, Notation, Problem, TermSyntax, print_system, read_ari, read_trs};
+use crate::syntax::{
+    Environment, Notation, ProblemFile, TermSyntax, print_system, read_ari, read_trs,
+};
 use crate::term::{Rule, RuleSet, Symbol, Term, Variables};
 use crate::transform::{self, Traces};
 use crate::value::Arena;
@@ -111,7 +113,7 @@ impl System {
             Notation::Rules => {
                 let file = LensFile::parse(name, text)?;
                 (
-                    file.read_rules().map(|rules| Problem {
+                    file.read_rules().map(|rules| ProblemFile {
                         rules,
                         variables: Variables::new(),
                         remarks: Vec::new(),
@@ -121,7 +123,7 @@ impl System {
                 )
             }
         };
-        let Problem {
+        let ProblemFile {
             rules,
             variables,
             remarks,

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::rows::{Counterparts, RowSets, entries_of};
+use super::row_sets::{Counterparts, RowSets, entries_of};
 use super::values::{Merger, Versions};
 use crate::delta::diff::{Entry, list_of};
 use crate::delta::schema::Schema;

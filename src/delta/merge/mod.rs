@@ -2,6 +2,7 @@
 
 mod groups;
 mod parents;
+mod row_sets;
 mod rows;
 mod values;
 

@@ -1,6 +1,6 @@
 //! A row names its parent by the outer fields that it shows, and others may have changed those.
 
-use super::rows::{Counterparts, RowSets};
+use super::row_sets::{Counterparts, RowSets};
 use super::values::Versions;
 use crate::delta::equivalence::Equivalence;
 use crate::value::{Arena, Clash, Map, Set, Value};

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
 
-use super::{
-    Cursor, Problem, Remark, Unresolved, assemble, remark_on_strategy, several_systems, unsupported,
+use super::cursor::Cursor;
+use super::system::{
+    ProblemFile, Remark, Unresolved, assemble, remark_on_strategy, several_systems, unsupported,
 };
 use crate::diagnostic::wording::{count, did_you_mean};
 use crate::diagnostic::{Error, Result, Span};
@@ -32,7 +33,7 @@ struct Reader<'t> {
     arities: BTreeMap<&'t str, usize>,
 }
 
-pub fn read_ari(text: &str) -> Result<Problem> {
+pub fn read_ari(text: &str) -> Result<ProblemFile> {
     let mut reader = Reader {
         cursor: Cursor {
             text,
@@ -66,7 +67,7 @@ pub fn read_ari(text: &str) -> Result<Problem> {
     if !has_format && rules.is_empty() {
         return Err(Error::rules("there is no `(format ...)` and no rule").at(Span::default()));
     }
-    Ok(Problem {
+    Ok(ProblemFile {
         rules: assemble(rules)?,
         variables: Variables::new(),
         remarks: reader.remarks,

@@ -1,7 +1,7 @@
 //! A lens's literals and records as plain constructors, which are all that the problem formats have.
 
 use crate::diagnostic::{Error, Result};
-use crate::syntax::show;
+use crate::syntax::show::show;
 use crate::term::{Literal, RuleSet, Symbol, Term};
 
 pub fn first_order(system: &RuleSet) -> Result<RuleSet> {

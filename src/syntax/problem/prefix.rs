@@ -2,28 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::{Cursor, resolve};
+use super::cursor::Cursor;
+use super::resolve::resolve;
 use crate::diagnostic::wording::count;
 use crate::diagnostic::{Error, Result};
 use crate::limits::deep;
 use crate::syntax::Names;
+use crate::syntax::bare_name::{ends_name, is_bare_name};
 use crate::term::{Head, Rule, RuleSet, Symbol, Term, Variables};
-
-/// Whether a name stops before `ahead`, when it is `length` bytes long so far.
-pub fn ends_name(ahead: &str, length: usize) -> bool {
-    let inner_equals =
-        length > 0 && ahead.starts_with("==") && !ahead.trim_start_matches('=').starts_with('(');
-    ahead.starts_with(|next: char| next.is_whitespace() || "(),|".contains(next))
-        || ahead.starts_with("->")
-        || inner_equals
-}
-
-pub fn is_bare_name(name: &str) -> bool {
-    !name.is_empty()
-        && !name
-            .char_indices()
-            .any(|(at, _)| ends_name(&name[at..], at))
-}
 
 impl<'t> Cursor<'t> {
     /// Reads a term in which every name is a constructor. `trim` may give back the end of a name.

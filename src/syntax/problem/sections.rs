@@ -1,8 +1,8 @@
 //! The bracketed sections that a `.trs` file is made of.
 
-use super::Cursor;
-use super::prefix::ends_name;
+use super::cursor::Cursor;
 use crate::diagnostic::{Error, Result, Span};
+use crate::syntax::bare_name::ends_name;
 
 /// The sections that bear on what the rules mean. The format allows any other, as free text.
 const KEYWORDS: [&str; 10] = [

@@ -2,21 +2,23 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::prefix::{ends_name, print_term};
+use super::cursor::Cursor;
+use super::prefix::print_term;
 use super::sections::{Section, sections};
-use super::{
-    Cursor, Problem, Remark, Unresolved, assemble, remark_on_strategy, several_systems, unsupported,
+use super::system::{
+    ProblemFile, Remark, Unresolved, assemble, remark_on_strategy, several_systems, unsupported,
 };
 use crate::diagnostic::wording::count;
 use crate::diagnostic::{Error, Result, Span};
 use crate::syntax::Names;
+use crate::syntax::bare_name::ends_name;
 use crate::term::{Condition, Role, Rule, RuleSet, Term, Variables};
 
 /// The number of arguments of each symbol that a many-sorted `SIG` declares.
 type Arities<'t> = BTreeMap<&'t str, usize>;
 
 /// Reads the text of a `.trs` file.
-pub fn read_trs(text: &str) -> Result<Problem> {
+pub fn read_trs(text: &str) -> Result<ProblemFile> {
     let sections = sections(text)?;
     let (mut variables, mut arities, mut remarks) = (Variables::new(), Arities::new(), Vec::new());
     // Variables may be declared after the rules that use them.
@@ -49,7 +51,7 @@ pub fn read_trs(text: &str) -> Result<Problem> {
         variables.extend(undeclared_names(&written, &arities)?);
         written = rules(&rule_sections, &variables)?;
     }
-    Ok(Problem {
+    Ok(ProblemFile {
         rules: assemble(written)?,
         variables,
         remarks,

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Environment;
 use super::ast::{Expression, Syntax, WrittenCondition, WrittenField, WrittenRule};
+use super::environment::Environment;
 use super::scope::{Mark, Scope};
 use crate::diagnostic::wording::{count, did_you_mean};
 use crate::diagnostic::{Error, Result, Span};

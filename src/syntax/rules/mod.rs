@@ -3,6 +3,7 @@
 mod ast;
 mod comprehension;
 mod desugar;
+mod environment;
 mod lexer;
 mod lists;
 mod optional;
@@ -10,20 +11,12 @@ mod parser;
 mod print;
 mod scope;
 
-use std::collections::BTreeMap;
-
+pub use environment::Environment;
 pub use lexer::{KEYWORDS, is_identifier};
 pub use print::{print_system, print_term};
 
 use crate::diagnostic::{Error, Result};
-use crate::term::{RuleSet, Signature, Term};
-
-/// What rule text may refer to besides its own functions.
-#[derive(Clone, Debug, Default)]
-pub struct Environment {
-    pub builtins: Vec<&'static Signature>,
-    pub parameters: BTreeMap<String, Term>,
-}
+use crate::term::{RuleSet, Term};
 
 pub fn read_rules(text: &str, environment: &Environment) -> Result<RuleSet> {
     desugar::system(&parser::rules(text)?, environment)
