@@ -94,6 +94,7 @@ impl EndedTable<'_, '_> {
             let Sentence { reason, hint } = word_alone(&objection.reason);
             Refusal {
                 line: document.locate(last).map(|at| at.line),
+                row: Some(above.len()),
                 ..Refusal::new(objection.kind(), document.name, reason, hint)
             }
         }))

@@ -78,7 +78,8 @@ test("a read-only cell takes no typing, and a code table is a list", async (t) =
 
 test("a cell that is opened and left, or given up, stays as it was", async (t) => {
   const { user } = await open(t);
-  await user.press("Alt+d", "Enter", "F2", "Tab", "x", "Escape");
+  await user.page.getByRole("grid").dispatchEvent("keydown", { key: "Dead" });
+  await user.press("Enter", "F2", "Tab", "x", "Escape");
   assert.equal(await user.status(), "No edits");
 });
 
@@ -205,6 +206,33 @@ rules: |
   await user.save();
   assert.equal(command.read("loans.csv"), "loan,by,days\n1,m1,21\n2,m1,14\n");
   assert.equal(command.read("members.json"), '[ {"id": "m1", "town": "Rye", "fines": 2} ]');
+});
+
+test("computed cells find their rows when the lens sorts them anew", async (t) => {
+  const { user } = await open(t, {
+    "laps.csv": "who,time\nAnn,61\nBea,58\nCy,64\n",
+    "lens.yaml": `source: {columns: {time: number}}
+rules: |
+  view(laps) -> [{n, who, time} for {n, item: {who, time}} in numbered(sort_by(laps, "time"))]`,
+  });
+  await user.type(2, 2, "50");
+  assert.deepEqual(await user.column(1), ["Bea", "Ann", "Cy"]);
+  assert.deepEqual(await user.column(0), ["2", "3", "1"]);
+});
+
+test("a row is deleted even if the lens keeps rows that a returned file lacks", async (t) => {
+  const lens = `put: {absent: keep}\n${PLANTS["lens.yaml"]}`;
+  const { command, user } = await open(t, { ...PLANTS, "lens.yaml": lens });
+  await user.press("Control+Delete");
+  await user.save();
+  assert.equal(command.read("plants.csv"), SOURCE.replace(/007.*\r\n/, ""));
+});
+
+test("a pasted total is refused at its row", async (t) => {
+  const { user } = await open(t, { "sums.csv": "item,n\na,4\nb,5\n" }, ["sums.csv"]);
+  await user.paste("a\t4\nb\t5\nTotal\t9\n");
+  assert.equal(await user.status(), "1 refusal");
+  assert.deepEqual(await user.texts("[aria-invalid]"), ["Total"]);
 });
 
 test("a data file needs no lens, and keeps its encoding", async (t) => {

@@ -23,7 +23,7 @@ use std::net::{Ipv4Addr, TcpListener};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use putback::Respelled;
+use putback::{Absent, Respelled};
 
 use self::guard::Guard;
 use self::session::Session;
@@ -63,6 +63,8 @@ impl Web {
         let options = policies
             .or_respelled(Respelled::Take)
             .apply(subject.options());
+        // A row is missing from the grid's view only if it was deleted on purpose.
+        let options = options.absent(Absent::Delete);
         let setup = Setup::new(subject.lens()?, subject.inputs(&[])?, options);
         let session = Arc::new(Session::open(setup, subject)?);
 

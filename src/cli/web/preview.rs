@@ -53,6 +53,9 @@ type TheirRows = Vec<Option<Cells>>;
 
 /// Runs `draft` through `put`, and writes nothing.
 pub fn preview(setup: &Setup, sheet: &Sheet, draft: &Draft) -> Answer<Preview> {
+    if draft.is_empty() {
+        return Ok(Preview::default());
+    }
     let base = draft.base(&sheet.table);
     let theirs = changed_meanwhile(setup, sheet, &base)?;
     let mut preview = Preview {

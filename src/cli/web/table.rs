@@ -6,7 +6,7 @@ use super::problem::{Answer, Problem};
 pub type Cells = Vec<String>;
 
 /// A header, and rows that are each as long as it.
-#[derive(Debug, PartialEq, serde::Serialize)]
+#[derive(serde::Serialize)]
 pub struct Table {
     /// The columns' names.
     pub header: Cells,

@@ -110,7 +110,7 @@
  * @typedef {object} Proof
  * @property {"proved" | "broken" | "open"} verdict
  * @property {{rule: string, reason: string}[]} open what could not be decided
- * @property {{rule: string, test: string}[]} [mends] tests that would mend a broken lens
+ * @property {{rule: string, test: string}[]} mends tests that would mend a broken lens
  */
 
 /**

@@ -24,7 +24,7 @@ export class CellEditor {
   cell = null;
   /** As in a spreadsheet, arrows leave a cell that was typed over, and move within one that was opened. */
   isTypedOver = false;
-  /** A key such as Alt+D opens the box and types nothing, which must not clear the cell. */
+  /** A key for an accent may open the box and type nothing, which must not clear the cell. */
   isTouched = false;
   /** @type {string[]} */
   offered = [];

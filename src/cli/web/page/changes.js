@@ -41,7 +41,7 @@ export function showChanges(sheet, preview, saved, goTo) {
   const unlisted = preview.refusal_count - cards.length;
   if (unlisted > 0) cards.push(element("div", "more", `and ${count(unlisted, "more refusal")}`));
   if (saved) cards.push(savedCard(saved));
-  if (preview.is_changed_meanwhile && !sheet.draft.isEmpty()) {
+  if (preview.is_changed_meanwhile) {
     const message = "someone else has changed the source meanwhile";
     cards.push(card("info", { message, hint: "saving keeps their changes beside yours" }));
   }

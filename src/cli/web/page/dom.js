@@ -58,7 +58,7 @@ export function count(number, noun) {
  * @param {string} className
  */
 export function sentence(message, className = "") {
-  const capitalised = message.replace(/^[a-z](?=[a-z]*[ ,])/, (letter) => letter.toUpperCase());
+  const capitalised = message.replace(/^[a-z](?=[a-z]*[ ,:])/, (letter) => letter.toUpperCase());
   const ended = /[.?!]$/.test(message) ? capitalised : `${capitalised}.`;
   const parts = ended.split(/`([^`]*)`/);
   const nodes = parts.map((part, index) => (index % 2 ? element("code", "", part) : part));
@@ -89,7 +89,12 @@ export function notify(message, hint) {
   notice.replaceChildren(card("info", { message, hint }));
   notice.hidden = false;
   clearTimeout(noticeTimer);
-  noticeTimer = setTimeout(() => (notice.hidden = true), NOTICE_MILLISECONDS);
+  noticeTimer = setTimeout(withdrawNotice, NOTICE_MILLISECONDS);
+}
+
+/** Ends a notice early, once it is no longer true. */
+export function withdrawNotice() {
+  byId("notice").hidden = true;
 }
 
 /**

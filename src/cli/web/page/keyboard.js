@@ -144,7 +144,7 @@ function pressInEditor(event, grid, editor) {
     tab(grid, event.shiftKey ? -1 : 1);
   } else if (editor.offered.length > 0 && (chord === "ArrowDown" || chord === "ArrowUp")) {
     editor.markNext(chord === "ArrowDown" ? 1 : -1);
-  } else if (editor.isTypedOver && movement && chord.startsWith("Arrow")) {
+  } else if (editor.isTypedOver && movement && /^(Arrow|Page)/.test(chord)) {
     editor.commit();
     move(grid, movement);
   } else {
@@ -159,7 +159,8 @@ function pressInEditor(event, grid, editor) {
  */
 function isTyping({ key, ctrlKey, metaKey, altKey }) {
   const isCharacter = [...key].length === 1 || key === "Dead" || key === "Process";
-  return isCharacter && !metaKey && (!ctrlKey || altKey);
+  const isBrowserKey = altKey && !ctrlKey && /^[a-z\d]$/i.test(key);
+  return isCharacter && !isBrowserKey && !metaKey && (!ctrlKey || altKey);
 }
 
 /**

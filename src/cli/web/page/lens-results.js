@@ -55,7 +55,7 @@ export function showVerdict(label, tone = "") {
 
 /** @param {LawCheck} check */
 export function showLaws({ proof, counterexamples }) {
-  const { verdict, open, mends = [] } = proof;
+  const { verdict, open, mends } = proof;
   showVerdict(verdict, VERDICTS[verdict].tone);
   byId("laws").replaceChildren(
     sentence(VERDICTS[verdict].text),

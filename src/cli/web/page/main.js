@@ -1,7 +1,18 @@
 // Starts the page, and does what concerns both tabs: loading, saving and quitting.
 
 import { post, problemOf } from "./api.js";
-import { ask, button, buttonById, byId, card, element, find, notify, sentence } from "./dom.js";
+import {
+  ask,
+  button,
+  buttonById,
+  byId,
+  card,
+  element,
+  find,
+  notify,
+  sentence,
+  withdrawNotice,
+} from "./dom.js";
 import { Draft } from "./draft.js";
 import { KEY_HELP, chordOf } from "./keyboard.js";
 import { LensTab } from "./lens-tab.js";
@@ -92,9 +103,8 @@ function selectTab(selected) {
 async function save() {
   table?.editor.commit();
   if (!table || isSaving || table.grid.sheet.draft.isEmpty()) return;
-  // An edit made now would be neither saved nor kept.
-  isSaving = true;
-  byId("table").inert = true;
+  setSaving(true);
+  withdrawNotice();
   try {
     const result = await sync.save();
     if (result.outcome === "saved") {
@@ -109,9 +119,16 @@ async function save() {
   } catch (error) {
     sync.fail(error);
   }
-  isSaving = false;
-  byId("table").inert = false;
+  setSaving(false);
   table?.grid.node.focus({ preventScroll: true });
+}
+
+/** @param {boolean} hasBegun */
+function setSaving(hasBegun) {
+  isSaving = hasBegun;
+  // An edit made meanwhile would be neither saved nor kept.
+  byId("table").inert = hasBegun;
+  byId("save").textContent = hasBegun ? "Saving…" : "Save";
 }
 
 function hasUnsavedWork() {

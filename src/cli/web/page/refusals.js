@@ -54,8 +54,9 @@ export class RefusalNote {
     grid.body.append(this.node);
     grid.addEventListener("draw", () => this.draw());
     grid.rowGroup.addEventListener("mousedown", () => this.dismiss());
+    // It may lie over the cell that is typed in next.
     grid.node.addEventListener("keydown", (event) => {
-      if (event.key === "Escape") this.dismiss();
+      if (!(event.target instanceof HTMLButtonElement)) this.dismiss();
     });
   }
 
