@@ -11,6 +11,11 @@ pub fn last_cut(bytes: &[u8]) -> Option<usize> {
     memchr::memrchr2(b'\n', b'\r', bytes.strip_suffix(b"\r").unwrap_or(bytes)).map(|at| at + 1)
 }
 
+/// Whether there is a line end in `bytes`.
+pub fn has_line_end(bytes: impl AsRef<[u8]>) -> bool {
+    memchr::memchr2(b'\n', b'\r', bytes.as_ref()).is_some()
+}
+
 /// The line end that starts at `at`, if one does.
 pub fn line_end_at(text: &str, at: usize) -> &'static str {
     ["\r\n", "\n", "\r"]

@@ -5,6 +5,7 @@ use std::ops::{ControlFlow, Range};
 use super::scan::last_cut;
 use super::syntax::Syntax;
 use super::walk::{Flaw, Walker};
+use crate::format::lines::has_line_end;
 use crate::format::malformed::Malformed;
 use crate::format::settings::Quoting;
 use crate::format::text::{Text, search_rows};
@@ -71,7 +72,7 @@ impl Grid<'_> {
         // A comma before a space is more likely prose, such as an address of two lines.
         let is_prose = || !may_be_bare(delimiter) && has(row, &[delimiter, b' ']);
         self.width > 1
-            && memchr::memchr2(b'\n', b'\r', row).is_some()
+            && has_line_end(row)
             && lines(row).all(is_complete)
             && lines(row).nth(1).is_some()
             && !is_prose()
@@ -123,7 +124,10 @@ impl Grid<'_> {
                             .broken
                             .get_or_insert((offset + cell.range.start, flaw))
                     }
-                    None if is_swallowing => {}
+                    // The cell that swallows lines proves nothing, unless a blank one among them suggests paragraphs.
+                    None if is_swallowing && has_line_end(&rows[cell.range.clone()]) => {
+                        found.has_needed_quotes |= has(row, b"\n\n") || has(row, b"\n\r\n");
+                    }
                     None => {
                         let has_separator = || {
                             rows[cell.range.clone()]

@@ -3,7 +3,8 @@
 //! A comment is never removed, unless it is inside a value that is. It moves with the child that it is about.
 
 use super::gap::Gap;
-use super::spans::{Child, has_line_end};
+use super::spans::Child;
+use crate::format::lines::has_line_end;
 use crate::format::patch::Patches;
 
 /// A list or record with at least one child.

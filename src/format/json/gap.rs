@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::spans::{comment_end, has_line_end};
+use super::spans::comment_end;
+use crate::format::lines::has_line_end;
 
 /// White space, comments and at most one comma.
 pub struct Gap {

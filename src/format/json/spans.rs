@@ -68,11 +68,6 @@ pub fn skip_space_in_line(bytes: &[u8], at: usize) -> usize {
     skip(bytes, at, |byte| matches!(byte, b' ' | b'\t'))
 }
 
-/// Whether there is a line end in `bytes`.
-pub fn has_line_end(bytes: impl AsRef<[u8]>) -> bool {
-    memchr::memchr2(b'\n', b'\r', bytes.as_ref()).is_some()
-}
-
 /// Just after the string that opens at `at`, or the end if it is not closed.
 pub fn skip_string(bytes: &[u8], mut at: usize) -> usize {
     at += 1;

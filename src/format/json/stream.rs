@@ -6,11 +6,9 @@ use super::habits::Habits;
 use super::parse::Parser;
 use super::patch::Patcher;
 use super::print::{Printer, Setting};
-use super::spans::{
-    comment_end, has_line_end, skip_space, skip_space_in_line, skip_string, skip_value,
-};
+use super::spans::{comment_end, skip_space, skip_space_in_line, skip_string, skip_value};
 use super::style::{Model, indent_at};
-use crate::format::lines::{self, RowWriter};
+use crate::format::lines::{self, RowWriter, has_line_end};
 use crate::format::malformed::{Malformed, Misgiving};
 use crate::format::patch::{Patches, cannot_store, entries};
 use crate::format::source::{Parsed, Piece, Probe, SourceFormat};

@@ -1,7 +1,8 @@
 //! How a document lays out its lists and records, so that a new one can look the same.
 
 use super::gap::Gap;
-use super::spans::{Child, children, has_line_end, skip_space, skip_string, top_level_starts};
+use super::spans::{Child, children, skip_space, skip_string, top_level_starts};
+use crate::format::lines::has_line_end;
 use crate::format::text::{HEAD, bom_length};
 use crate::limits::deep;
 use crate::value::Map;
