@@ -169,7 +169,7 @@ impl<'c> Inquiry<'c> {
                 format!("it counts on the default for `{name}`, where the source may get another value")
             }
             Reason::OuterList => {
-                "each row shows a list from outside, of which a new row may leave some out".into()
+                "a new row or another rule may show less of this list than the source has".into()
             }
             Reason::SoftDelete => "a row that is deleted softly may still be shown".into(),
             Reason::NoFiles => "a source is many files, and the proof needs their names".into(),

@@ -128,21 +128,26 @@ impl Checker<'_> {
 
     /// Whether somebody wrote `rule`, in one of the `used` functions.
     ///
-    /// A traversal runs as its steps, and nobody wrote the step that skips what a comprehension does not match.
+    /// The rules that one piece of sugar stands for share its span. Of a comprehension, which runs as its steps,
+    /// the step that keeps a row counts as written.
     fn is_written(&self, rule: &Rule, used: &BTreeSet<Head>) -> bool {
         let (head, traversals) = (rule.head(), &self.lens.traversals);
-        let Some(traversal) = traversals.iter().find(|traversal| traversal.step == head) else {
-            let is_traversal = traversals
-                .iter()
-                .any(|traversal| traversal.function == head);
-            return used.contains(&head) && !is_traversal;
+        let is_twin = |other: &Rule| {
+            other.span == rule.span && other.head() == head && other.number != rule.number
         };
-        let is_earlier_twin = |other: &Rule| {
-            other.span == rule.span && other.head() == head && other.number < rule.number
-        };
-        let is_added_skip =
-            rule.result.is(&Symbol::Nil) && self.lens.flat.rules.iter().any(is_earlier_twin);
-        used.contains(&traversal.function) && !is_added_skip
+        let is_sugar = self.lens.flat.rules.iter().any(is_twin);
+        match traversals.iter().find(|traversal| traversal.step == head) {
+            Some(traversal) => {
+                let is_added_skip = is_sugar && rule.result.is(&Symbol::Nil);
+                used.contains(&traversal.function) && !is_added_skip
+            }
+            None => {
+                let is_traversal = traversals
+                    .iter()
+                    .any(|traversal| traversal.function == head);
+                used.contains(&head) && !is_traversal && !is_sugar
+            }
+        }
     }
 }
 

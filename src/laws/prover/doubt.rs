@@ -36,7 +36,7 @@ pub enum Reason {
     HiddenRepeat(Name),
     /// The rule may count on the default of this field where the source gets another value.
     ForeignDefault(Name),
-    /// Each row goes through a list from outside, of which a new row may show less than there is.
+    /// A new row or another rule is given a list that is there already, and may show less of it than there is.
     OuterList,
     /// A row that is deleted softly may still be shown.
     SoftDelete,

@@ -194,7 +194,12 @@ fn used_elsewhere(rule: &Rule, position: usize) -> Variables {
             used.extend(condition.left.variables());
         }
     }
-    used
+    // What this call and the later ones give is written only by way of their arguments.
+    let mut known = rule.left().variables();
+    for condition in &rule.conditions[..position] {
+        known.extend(condition.right.variables());
+    }
+    &used & &known
 }
 
 /// The conditions that are run forward again on the way back.

@@ -194,7 +194,9 @@ impl<'r> Walk<'r> {
         site.shared.extend(&common);
         site.outer.extend(common);
         let span = self.span_of(&traversal.step);
-        if is_outer && site.manner.may_lack_trace() {
+        // After a switch, the rows that the list shows cannot be worked out if another argument is not known.
+        let is_unknown = site.manner.may_switch && !arguments.is_empty();
+        if is_unknown || (is_outer && site.manner.may_lack_trace()) {
             self.doubt(span, Reason::OuterList, &site, Formula::TRUE);
         }
         // `allow` guards only the rows that the view shows as rows of its own.
