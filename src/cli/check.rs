@@ -7,7 +7,7 @@ use putback::Format;
 use crate::arguments::{Policies, Subject, input};
 use crate::output::{Failure, Outcome, REFUSED, print, print_json, warn};
 
-/// Validate a lens, run its tests, and check the laws on the sources
+/// Validate a lens, run its tests, prove PutGet, and check the laws on the sources
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  putback check book-prices.yaml shop.csv --seed 7")]
 pub struct Check {

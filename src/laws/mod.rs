@@ -1,4 +1,4 @@
-//! Checks GetPut, PutGet and PutPut on data, and proves PutGet for all data where it can.
+//! Checks GetPut, PutGet, Owners and PutPut on data, and proves PutGet for all data where it can.
 //!
 //! `put` hides a lens's faults by refusing the edits that show them. Here `upd` runs without its
 //! shortcut for unchanged rows, and a new view that differs counts against the lens.

@@ -24,6 +24,11 @@ pub struct Report {
     pub putget: Tally,
     /// Whether PutGet holds for all sources and edits.
     pub proof: Proof,
+    /// Hidden data stays with its row. `put` refuses the edits that break this, and they do not fail the check.
+    /// An edit that breaks PutGet counts as refused here, and the other way round.
+    pub owners: Tally,
+    /// One edit for which hidden data would have changed hands.
+    pub owners_example: Option<String>,
     /// Two puts in a row give what the second gives alone. Few lenses that delete rows obey it.
     pub putput: Tally,
     /// Where the sources differed in one case in which PutPut does not hold.
@@ -220,6 +225,24 @@ impl Report {
         Ok(())
     }
 
+    fn write_owners(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        if self.owners.checked == 0 {
+            return writeln!(out, "Owners  was not checked");
+        }
+        let verdict = if self.owners.violations > 0 {
+            "makes put refuse some edits"
+        } else if self.owners.checked == self.owners.refused {
+            "is not known, as no edit was accepted"
+        } else {
+            "holds"
+        };
+        writeln!(out, "Owners  {verdict}: {}", self.owners.in_words())?;
+        if let Some(example) = &self.owners_example {
+            writeln!(out, "        for example, {example}")?;
+        }
+        Ok(())
+    }
+
     fn write_put_put(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let verdict = if self.putput.violations > 0 {
             "does not hold, which is no fault"
@@ -261,6 +284,7 @@ impl fmt::Display for Report {
             writeln!(out, "GetPut  is broken")?;
         }
         self.write_put_get(out)?;
+        self.write_owners(out)?;
         self.write_put_put(out)?;
         for rule in &self.unreached {
             writeln!(out, "Never reached: {rule}")?;

@@ -151,7 +151,7 @@ impl Checker<'_> {
         else {
             return;
         };
-        trial.count_in(&mut report.putget);
+        self.count(&trial, report);
         match trial {
             Trial::Violated(found) => {
                 let has_room = report.counterexamples.len() < COUNTEREXAMPLES
@@ -176,7 +176,7 @@ impl Checker<'_> {
                     self.put_put(&subject.sources, [&earlier, &result], report);
                 }
             }
-            Trial::Refused => {}
+            Trial::Refused | Trial::Misowned(_) => {}
         }
     }
 }

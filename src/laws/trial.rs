@@ -4,7 +4,7 @@ use super::checker::Checker;
 use super::report::{Counterexample, Law, Report, Tally};
 use super::sample::Sample;
 use crate::diagnostic::wording::shorten;
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Error, Refusal, Result};
 use crate::format::{
     Columns, Dialect, Document, Encoding, Expected, Format, Settings, ViewFile, ViewWriter,
     read_sheet,
@@ -22,19 +22,10 @@ pub enum Trial {
     Refused,
     /// With the new sources.
     Held(Sample),
+    /// They have another view than the edited one.
     Violated(Box<Counterexample>),
-}
-
-impl Trial {
-    /// Adds this to `tally`.
-    pub fn count_in(&self, tally: &mut Tally) {
-        tally.checked += 1;
-        match self {
-            Trial::Refused => tally.refused += 1,
-            Trial::Violated(_) => tally.violations += 1,
-            Trial::Held(_) => {}
-        }
-    }
+    /// They have the edited view, but hidden data has changed hands. With where that is.
+    Misowned(String),
 }
 
 /// A view's file, as text.
@@ -141,16 +132,43 @@ impl Checker<'_> {
         edited: Edited<'a, '_>,
     ) -> Trial {
         if outcome.objections.is_empty() {
-            Trial::Held(Sample::of(&outcome.sources))
-        } else if outcome.broken_law() == Some(BrokenLaw::PutGet) {
-            Trial::Violated(Box::new(self.counterexample(
-                Law::PutGet,
-                session,
-                outcome,
-                edited,
-            )))
-        } else {
-            Trial::Refused
+            return Trial::Held(Sample::of(&outcome.sources));
+        }
+        match outcome.broken_law() {
+            Some(BrokenLaw::PutGet) => {
+                let found = self.counterexample(Law::PutGet, session, outcome, edited);
+                Trial::Violated(Box::new(found))
+            }
+            Some(BrokenLaw::Owners) => {
+                Trial::Misowned(in_one_line(&session.refusals(outcome, edited)))
+            }
+            None => Trial::Refused,
+        }
+    }
+
+    /// Adds `trial` to what `report` says of PutGet and Owners.
+    pub(super) fn count(&self, trial: &Trial, report: &mut Report) {
+        report.putget.checked += 1;
+        report.owners.checked += 1;
+        match trial {
+            Trial::Held(_) => {}
+            Trial::Refused => {
+                report.putget.refused += 1;
+                report.owners.refused += 1;
+            }
+            Trial::Violated(_) => {
+                report.putget.violations += 1;
+                report.owners.refused += 1;
+            }
+            Trial::Misowned(example) => {
+                report.putget.refused += 1;
+                report.owners.violations += 1;
+                report.owners_example.get_or_insert_with(|| example.clone());
+            }
+        }
+        // Rows then pair by position, and `put` does not ask whose they are.
+        if self.policy.constant_complement {
+            report.owners = Tally::default();
         }
     }
 
@@ -181,10 +199,12 @@ impl Checker<'_> {
         session.thoroughness = Thoroughness::Everything;
         let outcome = session.put(edited, &self.policy);
         let trial = self.trial(session, &outcome, edited);
-        trial.count_in(&mut report.putget);
+        self.count(&trial, report);
         match trial {
             Trial::Violated(counterexample) => report.counterexamples.push(*counterexample),
-            Trial::Refused => report.refusals = session.refusals(&outcome, edited),
+            Trial::Refused | Trial::Misowned(_) => {
+                report.refusals = session.refusals(&outcome, edited)
+            }
             Trial::Held(_) => {}
         }
     }
@@ -204,31 +224,7 @@ impl Checker<'_> {
         outcome: &Outcome<'a>,
         edited: Edited<'a, '_>,
     ) -> Counterexample {
-        let refusals = session.refusals(outcome, edited);
-        let of_edit = refusals
-            .iter()
-            .find(|refusal| refusal.old.is_some() && refusal.new.is_some());
-        let difference = of_edit.or(refusals.first()).map_or(
-            "the unchanged view changes the source".to_owned(),
-            |refusal| {
-                let change = refusal.new.as_ref().map(|new| {
-                    refusal
-                        .old
-                        .as_ref()
-                        .map_or_else(|| new.clone(), |old| format!("{old} changed to {new}"))
-                });
-                [
-                    refusal.key.clone(),
-                    refusal.field.clone(),
-                    change,
-                    Some(refusal.reason.clone()),
-                ]
-                .into_iter()
-                .flatten()
-                .collect::<Vec<_>>()
-                .join(": ")
-            },
-        );
+        let difference = in_one_line(&session.refusals(outcome, edited));
         let view = outcome
             .view
             .and_then(|view| self.write(view, view, &outcome.sources).ok())
@@ -268,6 +264,21 @@ impl Checker<'_> {
             rules,
         }
     }
+}
+
+/// Where an edit goes wrong: the first refusal that is about a changed cell, or else the first of all.
+fn in_one_line(refusals: &[Refusal]) -> String {
+    let is_of_cell = |refusal: &&Refusal| refusal.old.is_some() && refusal.new.is_some();
+    let Some(refusal) = refusals.iter().find(is_of_cell).or(refusals.first()) else {
+        return "the unchanged view changes the source".to_owned();
+    };
+    let change = match (&refusal.old, &refusal.new) {
+        (Some(old), Some(new)) => Some(format!("{old} changed to {new}")),
+        (_, new) => new.clone(),
+    };
+    let reason = Some(refusal.reason.clone());
+    let parts = [refusal.key.clone(), refusal.field.clone(), change, reason];
+    Vec::from_iter(parts.into_iter().flatten()).join(": ")
 }
 
 fn files(sources: &[Document]) -> String {

@@ -80,6 +80,7 @@ fn unless_null(space: &mut Space, number: Sym, operands: &[Sym]) -> Evaluated {
     let are_numbers = all_are(NUMBER);
     let is_defined = all_are(NUMBER.or_null());
     space.wishes.extend([is_defined, are_numbers]);
+    space.misfits += usize::from(is_defined == Formula::FALSE);
     let null = space.make(Node::Null);
     Evaluated {
         value: space.choice([(are_numbers, number), (!are_numbers, null)]),

@@ -44,7 +44,7 @@ pub fn apply(space: &mut Space, symbol: &Symbol, arguments: &[Sym]) -> Evaluated
         (guarantee @ (Guarantee::And | Guarantee::Or | Guarantee::Not), _) => call.logic(guarantee),
         (Guarantee::Searches(search), &[whole, wanted]) => call.search(search, whole, wanted),
         (Guarantee::Cased(case), &[text]) => call.in_case(case, text),
-        (Guarantee::Converts(kind), _) => call.opaque(sorts_of(kind).or_null()),
+        (Guarantee::Converts(kind), &[first, ..]) => call.convert(kind, first),
         (Guarantee::Entries | Guarantee::Unnests, _) => call.list(None),
         (Guarantee::Reorders | Guarantee::Groups, _) => call.list(Some(Mark::Unordered)),
         _ => call.opaque(Sorts::ANY),
@@ -71,6 +71,14 @@ impl Call<'_> {
             .concrete()
             .unwrap_or_else(|| self.space.unknown(origin, sorts));
         Evaluated::surely(value)
+    }
+
+    fn convert(&mut self, kind: Kind, first: Sym) -> Evaluated {
+        if kind == Kind::Text && self.space.is(first, Sort::Null) == Formula::FALSE {
+            self.opaque(TEXT)
+        } else {
+            self.opaque(sorts_of(kind).or_null())
+        }
     }
 
     fn concrete(&mut self) -> Option<Sym> {
@@ -101,6 +109,7 @@ impl Call<'_> {
 
     fn truth(&mut self, holds: Formula, is_defined: Formula) -> Evaluated {
         self.space.wishes.insert(is_defined);
+        self.space.misfits += usize::from(is_defined == Formula::FALSE);
         let value = self.space.make(Node::Truth(holds));
         Evaluated { value, is_defined }
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use num_traits::{One, Signed};
 
 use super::space::Space;
-use super::symbolic::{Node, Origin, Part, Place, Sym};
+use super::symbolic::{Node, Origin, Part, Sym};
 use crate::laws::solver::{Atom, Formula, Sort, Sorts, Sum, TextPattern, TextTest, Var};
 use crate::limits::deep;
 use crate::machine::Case;
@@ -39,11 +39,7 @@ pub fn equal(space: &mut Space, left: Sym, right: Sym) -> Formula {
         }
         let (left, right) = (left.min(right), left.max(right));
         let common = space.sorts(left).within(space.sorts(right));
-        if common.is_empty()
-            && [left, right]
-                .map(|case| space.place(case))
-                .contains(&Place::Cell)
-        {
+        if common.is_empty() && (space.is_stored_in_cell(left) || space.is_stored_in_cell(right)) {
             space.misfits += 1;
         }
         let mut options = Vec::new();

@@ -26,7 +26,7 @@ pub struct Attempt<'r> {
     pub succeeds: Formula,
     pub result: Sym,
     pub stages: Vec<Stage<'r>>,
-    /// It can never succeed, and asks of a cell what that cannot be.
+    /// It can never succeed, and asks a value to be of a sort that it cannot have.
     pub is_misfit: bool,
 }
 

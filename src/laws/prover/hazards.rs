@@ -46,7 +46,7 @@ impl Inspection<'_> {
             self.unordered_tail(),
             self.rounded_check(),
             self.table_outside_traversal(),
-            self.attempt.is_misfit.then_some(Reason::Misfit),
+            self.misfit(),
         ];
         for condition in &self.attempt.rule.conditions {
             reasons.push(self.builtin_call(condition));
@@ -72,11 +72,10 @@ impl Inspection<'_> {
         marks.first().copied().map(reason_for)
     }
 
-    /// A pattern looks into a value that is computed or ordered afresh.
-    fn marked_match(&mut self) -> Option<Reason> {
+    /// Matches the patterns that the way back builds its values from, for what the space notes meanwhile.
+    fn match_again(&mut self) {
         let rule = self.attempt.rule;
         let mut bindings = Bindings::new();
-        self.space.mark_seen = None;
         all_match(self.space, &rule.patterns, self.arguments, &mut bindings);
         for stage in self
             .attempt
@@ -91,7 +90,20 @@ impl Inspection<'_> {
                 &mut bindings,
             );
         }
+    }
+
+    /// A pattern looks into a value that is computed or ordered afresh.
+    fn marked_match(&mut self) -> Option<Reason> {
+        self.space.mark_seen = None;
+        self.match_again();
         self.space.mark_seen.map(reason_for)
+    }
+
+    /// The rule may write a constant to a cell that stores it as something else, as a text cell does with null.
+    fn misfit(&mut self) -> Option<Reason> {
+        let before = self.space.misfits;
+        self.match_again();
+        (self.space.misfits > before || self.attempt.is_misfit).then_some(Reason::Misfit)
     }
 
     /// A test is run again on such a value. The rule's own read-only values are computed again for it.

@@ -18,6 +18,7 @@ mod example;
 mod hazards;
 mod hidden;
 mod leads;
+mod optional;
 mod overlap;
 mod patterns;
 mod site;

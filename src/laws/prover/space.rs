@@ -20,7 +20,7 @@ pub struct Space {
     pub work: Work,
     /// What an example had better satisfy, such as that no built-in fails. No proof relies on these.
     pub wishes: IndexSet<Formula>,
-    /// How often a cell was asked to be what its column cannot hold.
+    /// How often a value was asked to be of a sort that it cannot have, such as a cell of text to be null.
     pub misfits: usize,
     /// The mark of the last marked value that was looked into.
     pub mark_seen: Option<Mark>,
@@ -43,7 +43,7 @@ impl Space {
 
     /// The value with this top.
     pub fn make(&mut self, node: Node) -> Sym {
-        self.work.spend(2);
+        self.work.spend(8);
         Sym(self.nodes.insert_full(node).0)
     }
 
@@ -192,9 +192,6 @@ impl Space {
         let wanted = wanted.into();
         self.in_some_case(value, |space, case| {
             let decided = space.sorts(case).decide(wanted);
-            if decided == Some(false) && space.place(case) == Place::Cell {
-                space.misfits += 1;
-            }
             match (decided, space.node(case)) {
                 (Some(truth), _) => Formula::constant(truth),
                 (_, &Node::Truth(truth)) if wanted.has(Sort::True) => truth,
@@ -211,6 +208,24 @@ impl Space {
             Node::Unknown(var) => self.unknowns.place(*var),
             _ => Place::Elsewhere,
         }
+    }
+
+    /// Whether one case is a table's cell, or a text that is handed on to one as it is.
+    pub fn is_stored_in_cell(&mut self, case: Sym) -> bool {
+        let is_converted_text = match self.node(case) {
+            Node::Cased(..) => true,
+            Node::Unknown(_) => self.sorts(case) == Sort::Text.into(),
+            _ => false,
+        };
+        let roots = if is_converted_text {
+            self.roots([case])
+        } else {
+            BTreeSet::new()
+        };
+        self.place(case) == Place::Cell
+            || roots
+                .iter()
+                .any(|&var| self.unknowns.place(var) == Place::Cell)
     }
 
     /// The first element and the others, if `value` is a list that has elements.

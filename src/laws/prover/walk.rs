@@ -7,6 +7,7 @@ use super::evaluate::{Attempt, Element, Evaluator};
 use super::hazards::{Inspection, reason_for};
 use super::hidden::{as_stored, takes_every_edit};
 use super::leads::Scout;
+use super::optional::lacking_member;
 use super::overlap::{Asker, Rivals};
 use super::patterns::instance;
 use super::site::{Manner, Setting, Site};
@@ -16,12 +17,12 @@ use super::unknowns::SourceKind;
 use crate::diagnostic::Span;
 use crate::laws::solver::{Formula, Solver, Sort, Sorts, Work};
 use crate::limits::deep;
-use crate::term::{Condition, Head, Name, Rule, RuleSet, Symbol, Term};
+use crate::term::{Head, Rule, RuleSet, Symbol};
 use crate::transform::Traversal;
 use crate::value::Set;
 
 /// The steps that a whole proof may take.
-const STEPS: usize = 20_000_000;
+const STEPS: usize = 10_000_000;
 /// The walk ends at so many doubts.
 const DOUBTS: usize = 24;
 /// So many of them get leads.
@@ -47,7 +48,17 @@ pub fn doubts(
     entry: &Head,
     setting: &Setting,
 ) -> Vec<Doubt> {
-    let mut space = Space::new(setting.sources.clone(), Work::new(STEPS));
+    doubts_within(Work::new(STEPS), rules, traversals, entry, setting)
+}
+
+fn doubts_within(
+    work: Work,
+    rules: &RuleSet,
+    traversals: &[Traversal],
+    entry: &Head,
+    setting: &Setting,
+) -> Vec<Doubt> {
+    let mut space = Space::new(setting.sources.clone(), work);
     let sources: Vec<Sym> = (0..entry.arity)
         .map(|source| space.unknown(Origin::Source(source), Sorts::DATA))
         .collect();
@@ -321,42 +332,41 @@ impl<'r> Walk<'r> {
                 .map(|term| instance(space, term, &mut bindings))
                 .collect();
             let mut inner = site.within(space, attempt, position);
-            inner.lacks = self.lacking_member(attempt.rule, position);
+            inner.lacks = lacking_member(&self.evaluator, self.setting, attempt.rule, position);
             self.visit(&call.head(), arguments, inner);
         }
     }
+}
 
-    /// The member that the call at `position` takes out of a record, if it stands for `member?`.
-    fn optional_member(&self, condition: &Condition) -> Option<Name> {
-        let first = *self
-            .evaluator
-            .rules_of(&condition.left.as_call()?.head())
-            .first()?;
-        match first.patterns.first()? {
-            Term::Record(record) if record.is_optional => Some(record.fields.first()?.name.clone()),
-            _ => None,
-        }
-    }
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Lens;
 
-    /// That member, if neither an edit nor a default can put it among the record's other fields.
-    fn lacking_member(&self, rule: &Rule, position: usize) -> Option<Name> {
-        let member = self.optional_member(&rule.conditions[position])?;
-        let mut others = rule.conditions[position]
-            .right
-            .arguments()
-            .get(1)?
-            .variables();
-        for later in &rule.conditions[position + 1..] {
-            if later.left.variables().is_disjoint(&others) {
-                continue;
-            }
-            if self.optional_member(later)? == member {
-                return None;
-            }
-            others.extend(later.right.arguments().get(1)?.variables());
-        }
-        let is_hidden = others.is_disjoint(&rule.result.variables());
-        let has_default = self.setting.defaults_for(&member).next().is_some();
-        (is_hidden && !has_default).then_some(member)
+    #[test]
+    fn a_broken_lens_is_not_proved_wherever_the_work_runs_out() {
+        let lens =
+            Lens::parse("view(rs) -> [f(n) for {n, ..} in rs]\nf(n) -> 0 if n > 9\nf(n) -> n")
+                .unwrap()
+                .0;
+        let setting = Setting {
+            sources: vec![SourceKind::Json],
+            allows_inserts: true,
+            defaults: Vec::new(),
+            soft_delete: None,
+        };
+        let last_reason = |steps| {
+            let doubts = doubts_within(
+                Work::new(steps),
+                &lens.flat,
+                &lens.traversals,
+                &lens.entry,
+                &setting,
+            );
+            doubts.last().expect("it is proved").reason.clone()
+        };
+        let reasons: Vec<Reason> = (0..5000).step_by(23).map(last_reason).collect();
+        assert_eq!(reasons[0], Reason::TooMuchWork);
+        assert!(matches!(reasons.last(), Some(Reason::Captured { .. })));
     }
 }
