@@ -147,6 +147,7 @@ impl<'c> Inquiry<'c> {
                 let line = self.checker.lens.file.rules.locate(*by).line;
                 format!("an edit of its result may be taken by the earlier rule on line {line}")
             }
+            Reason::Contested(name) => format!("`{name}` is shared, and one of its uses may count on it while another changes it"),
             Reason::Unstated(name) => format!("`{name}` gives no guarantee for the way back"),
             Reason::UsesReadOnly => "it works with a read-only value, which an edit may change".into(),
             Reason::UsesOrder => {

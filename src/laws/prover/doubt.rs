@@ -18,6 +18,8 @@ pub struct Doubt {
 pub enum Reason {
     /// This earlier rule may take what an edit gives, and show something else.
     Captured { by: Span },
+    /// This variable is used several times, and one use may count on it while another changes it.
+    Contested(Name),
     /// This built-in states no guarantee.
     Unstated(&'static str),
     /// The rule works with a read-only value, which the edit may change afterwards.

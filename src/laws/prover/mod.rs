@@ -3,7 +3,8 @@
 //! The way back picks a rule for each call, and finds arguments that its patterns and conditions hold of.
 //! By induction over the calls, the new source then has the edited view, unless
 //!
-//! - an earlier rule takes those arguments and gives another result ([`overlap`]), or
+//! - an earlier rule takes those arguments and gives another result ([`overlap`]),
+//! - one call counts on a value that another changes ([`sharing`]), or
 //! - the way back was told something of a value that is not so ([`hazards`]).
 //!
 //! [`walk`] asks both at every call that an edit can reach, with one symbolic row for each list.
@@ -21,6 +22,7 @@ mod leads;
 mod optional;
 mod overlap;
 mod patterns;
+mod sharing;
 mod site;
 mod space;
 mod symbolic;

@@ -51,6 +51,8 @@ pub struct Manner {
     pub is_in_row: bool,
     /// The view shows all of its result, as it is.
     pub is_shown: bool,
+    /// The callers count on nothing of its old result, and only write it.
+    pub is_only_written: bool,
     /// If it has no result, a caller goes on to its next rule.
     pub is_in_guard: bool,
     /// Its result may be rounded.
@@ -89,6 +91,7 @@ impl Site {
                 may_switch: false,
                 is_in_row: false,
                 is_shown: true,
+is_only_written: true,
                 is_in_guard: false,
                 is_rounded: false,
             },

@@ -10,6 +10,7 @@ use super::leads::Scout;
 use super::optional::lacking_member;
 use super::overlap::{Asker, Rivals};
 use super::patterns::instance;
+use super::sharing::{Context, Tracer};
 use super::site::{Manner, Setting, Site};
 use super::space::Space;
 use super::symbolic::{Origin, Place, Sym};
@@ -317,7 +318,12 @@ impl<'r> Walk<'r> {
         }
     }
 
-    fn visit_calls(&mut self, attempt: &Attempt, site: &Site) {
+    fn visit_calls(&mut self, attempt: &Attempt<'r>, site: &Site) {
+        let (rule, is_only_written) = (attempt.rule, site.manner.is_only_written);
+        if let Some(name) = Tracer::new(&mut self.evaluator).contested(attempt, is_only_written) {
+            self.doubt(rule.span, Reason::Contested(name), site, attempt.succeeds);
+        }
+        let context = Context { rule, is_only_written };
         for (position, condition) in attempt.rule.conditions.iter().enumerate() {
             let Some(call) = condition.left.as_call() else {
                 continue;
@@ -333,6 +339,7 @@ impl<'r> Walk<'r> {
                 .collect();
             let mut inner = site.within(space, attempt, position);
             inner.lacks = lacking_member(&self.evaluator, self.setting, attempt.rule, position);
+            inner.manner.is_only_written = Tracer::new(&mut self.evaluator).is_only_written(context, condition);
             self.visit(&call.head(), arguments, inner);
         }
     }
