@@ -43,7 +43,8 @@ pub struct Tracer<'t, 'r> {
 }
 
 fn only_write(uses: &Uses) -> bool {
-    uses.iter().all(|own| matches!(own, Use::Shown | Use::Written))
+    uses.iter()
+        .all(|own| matches!(own, Use::Shown | Use::Written))
 }
 
 fn count(term: &Term, variable: &Name) -> usize {
@@ -59,7 +60,9 @@ fn common_variables(rule: &Rule) -> Variables {
     let mut common = Variables::new();
     for pattern in &rule.patterns {
         if let Term::Record(record) = pattern
-            && let Some(parent) = record.field("parent").filter(|parent| parent.is(&Symbol::Tuple))
+            && let Some(parent) = record
+                .field("parent")
+                .filter(|parent| parent.is(&Symbol::Tuple))
         {
             common.extend(parent.variables());
         }
@@ -77,13 +80,19 @@ impl<'t, 'r> Tracer<'t, 'r> {
     /// One for the rules of `evaluator`, whose work it spends.
     pub fn new(evaluator: &'t mut Evaluator<'r>) -> Self {
         let following = Vec::new();
-        Self { evaluator, following }
+        Self {
+            evaluator,
+            following,
+        }
     }
 
     /// A variable of the attempt's rule that one way may count on while another changes it.
     pub fn contested(&mut self, attempt: &Attempt<'r>, is_only_written: bool) -> Option<Name> {
         let rule = attempt.rule;
-        let context = Context { rule, is_only_written };
+        let context = Context {
+            rule,
+            is_only_written,
+        };
         let mut common = common_variables(rule);
         for call in rule.conditions.iter().filter_map(|own| own.left.as_call()) {
             if let Some(traversal) = self.evaluator.traversal(&call.head()) {
@@ -113,13 +122,14 @@ impl<'t, 'r> Tracer<'t, 'r> {
     /// Whether the rule does nothing with the result of the call in `condition` but write it.
     pub fn is_only_written(&mut self, context: Context<'r>, condition: &Condition) -> bool {
         let is_counted_on = |name: &Name| {
-            checked_variables(context.rule).contains(name) || repeated_variables(context.rule).contains(name)
+            checked_variables(context.rule).contains(name)
+                || repeated_variables(context.rule).contains(name)
         };
         let variables = condition.right.variables();
         !has_constant(&condition.right)
-            && variables.iter().all(|name| {
-                !is_counted_on(name) && self.ways(context, name).iter().all(only_write)
-            })
+            && variables
+                .iter()
+                .all(|name| !is_counted_on(name) && self.ways(context, name).iter().all(only_write))
     }
 
     /// The uses of each occurrence of `variable` that has any.
@@ -127,20 +137,32 @@ impl<'t, 'r> Tracer<'t, 'r> {
         let rule = context.rule;
         let key = (rule.number, variable.clone(), context.is_only_written);
         // A recursion comes back to where it began, and adds nothing to what is found from there.
-        if self.following.contains(&key) || !self.evaluator.space.work.spend(10 + self.following.len()) {
+        if self.following.contains(&key)
+            || !self.evaluator.space.work.spend(10 + self.following.len())
+        {
             return Vec::new();
         }
         self.following.push(key);
-        let shown = if context.is_only_written { Use::Shown } else { Use::Mixed };
+        let shown = if context.is_only_written {
+            Use::Shown
+        } else {
+            Use::Mixed
+        };
         let mut ways = vec![Uses::from([shown]); count(&rule.result, variable)];
         for condition in rule.conditions.iter().filter(|own| own.is_inverted()) {
-            let Some(call) = condition.left.as_call().filter(|_| count(&condition.left, variable) > 0) else {
+            let Some(call) = condition
+                .left
+                .as_call()
+                .filter(|_| count(&condition.left, variable) > 0)
+            else {
                 continue;
             };
             let is_only_written = deep(|| self.is_only_written(context, condition));
             for (position, argument) in call.arguments.iter().enumerate() {
                 for _ in 0..count(argument, variable) {
-                    ways.push(deep(|| self.in_call(call, position, variable, is_only_written)));
+                    ways.push(deep(|| {
+                        self.in_call(call, position, variable, is_only_written)
+                    }));
                 }
             }
         }
@@ -149,7 +171,13 @@ impl<'t, 'r> Tracer<'t, 'r> {
         ways
     }
 
-    fn in_call(&mut self, call: &Application, position: usize, variable: &Name, is_only_written: bool) -> Uses {
+    fn in_call(
+        &mut self,
+        call: &Application,
+        position: usize,
+        variable: &Name,
+        is_only_written: bool,
+    ) -> Uses {
         if call.symbol.builtin().is_some() {
             return Uses::from([in_builtin(call, position, is_only_written)]);
         }
@@ -161,10 +189,17 @@ impl<'t, 'r> Tracer<'t, 'r> {
         let is_filter = traversal.is_some() && rules.len() == 1;
         let is_list = traversal.is_some_and(|own| own.list == position);
         let whole = Term::Variable(variable.clone());
-        let argument = if is_list { &whole } else { &call.arguments[position] };
+        let argument = if is_list {
+            &whole
+        } else {
+            &call.arguments[position]
+        };
         let mut uses = Uses::new();
         for &rule in &rules {
-            let context = Context { rule, is_only_written };
+            let context = Context {
+                rule,
+                is_only_written,
+            };
             let (pattern, is_whole) = receiver(argument, &rule.patterns[position], variable);
             let is_whole = is_whole && !is_list;
             let names = pattern.variables();
@@ -174,7 +209,11 @@ impl<'t, 'r> Tracer<'t, 'r> {
             if is_asked_of && !is_filter {
                 // With nothing else to change, an edited result changes this very value.
                 let is_alone = matches!(rule.patterns[..], [Term::Literal(_) | Term::Variable(_)]);
-                uses.insert(if is_alone && is_only_written && is_whole { Use::Written } else { Use::Mixed });
+                uses.insert(if is_alone && is_only_written && is_whole {
+                    Use::Written
+                } else {
+                    Use::Mixed
+                });
             }
             for name in &names {
                 for own in self.ways(context, name).into_iter().flatten() {
@@ -191,7 +230,10 @@ impl<'t, 'r> Tracer<'t, 'r> {
 }
 
 fn in_builtin(call: &Application, position: usize, is_only_written: bool) -> Use {
-    let target = call.arguments.iter().position(|argument| !argument.is_ground());
+    let target = call
+        .arguments
+        .iter()
+        .position(|argument| !argument.is_ground());
     let has_several_parts = call.arguments[position].occurrences().nth(1).is_some();
     match guarantee_of(&call.symbol) {
         // A row whose reference has changed is refused unless it shows the new record.
@@ -205,8 +247,12 @@ fn in_builtin(call: &Application, position: usize, is_only_written: bool) -> Use
 
 /// The part of `pattern` that takes `variable` from `argument`, and whether it takes just that, in one piece.
 fn receiver<'p>(argument: &Term, pattern: &'p Term, variable: &Name) -> (&'p Term, bool) {
-    if let (Term::Record(given), Term::Record(taken), 1) = (argument, pattern, count(argument, variable))
-        && let Some(field) = given.fields.iter().find(|field| count(&field.term, variable) == 1)
+    if let (Term::Record(given), Term::Record(taken), 1) =
+        (argument, pattern, count(argument, variable))
+        && let Some(field) = given
+            .fields
+            .iter()
+            .find(|field| count(&field.term, variable) == 1)
         && let Some(inner) = taken.field(&field.name)
     {
         return deep(|| receiver(&field.term, inner, variable));

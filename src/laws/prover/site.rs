@@ -91,7 +91,7 @@ impl Site {
                 may_switch: false,
                 is_in_row: false,
                 is_shown: true,
-is_only_written: true,
+                is_only_written: true,
                 is_in_guard: false,
                 is_rounded: false,
             },

@@ -323,7 +323,10 @@ impl<'r> Walk<'r> {
         if let Some(name) = Tracer::new(&mut self.evaluator).contested(attempt, is_only_written) {
             self.doubt(rule.span, Reason::Contested(name), site, attempt.succeeds);
         }
-        let context = Context { rule, is_only_written };
+        let context = Context {
+            rule,
+            is_only_written,
+        };
         for (position, condition) in attempt.rule.conditions.iter().enumerate() {
             let Some(call) = condition.left.as_call() else {
                 continue;
@@ -339,7 +342,8 @@ impl<'r> Walk<'r> {
                 .collect();
             let mut inner = site.within(space, attempt, position);
             inner.lacks = lacking_member(&self.evaluator, self.setting, attempt.rule, position);
-            inner.manner.is_only_written = Tracer::new(&mut self.evaluator).is_only_written(context, condition);
+            inner.manner.is_only_written =
+                Tracer::new(&mut self.evaluator).is_only_written(context, condition);
             self.visit(&call.head(), arguments, inner);
         }
     }
