@@ -46,7 +46,17 @@ pub fn apply(space: &mut Space, symbol: &Symbol, arguments: &[Sym]) -> Evaluated
         (Guarantee::Cased(case), &[text]) => call.in_case(case, text),
         (Guarantee::Converts(kind), &[first, ..]) => call.convert(kind, first),
         (Guarantee::Entries | Guarantee::Unnests, _) => call.list(None),
-        (Guarantee::Reorders | Guarantee::Groups, _) => call.list(Some(Mark::Unordered)),
+        (Guarantee::Reorders | Guarantee::Groups | Guarantee::Files, _) => {
+            call.list(Some(Mark::Unordered))
+        }
+        (Guarantee::Numbers, &[list]) => {
+            let is_unordered = call.space.marks([list]).contains(&Mark::Unordered);
+            call.list(Some(if is_unordered {
+                Mark::Unordered
+            } else {
+                Mark::Holder
+            }))
+        }
         _ => call.opaque(Sorts::ANY),
     }
 }

@@ -86,6 +86,8 @@ impl Evaluator<'_> {
             Guarantee::Reorders => return Some(self.element(first)),
             Guarantee::Entries => return self.entry(first),
             Guarantee::Groups => return Some(self.group(first, self.field_name(&arguments)?)),
+            Guarantee::Numbers => return Some(self.numbered(first)),
+            Guarantee::Files => return Some(self.file(first, *arguments.get(1)?)),
             Guarantee::Unnests => return Some(self.child_with_parent(first)),
             _ => {}
         }
@@ -119,6 +121,23 @@ impl Evaluator<'_> {
             value: self.pair([("key", key), ("value", member)]),
             exists: self.is_present(record, serial, Sort::Record),
         })
+    }
+
+    fn numbered(&mut self, list: Sym) -> Element {
+        let item = self.element(list);
+        let number = self.space.fresh();
+        let number = self.space.make(Node::Marked(Mark::ReadOnly, number));
+        let value = self.pair([("n", number), ("item", item.value)]);
+        Element { value, ..item }
+    }
+
+    /// Any of the names with any of the documents, which covers each file.
+    fn file(&mut self, names: Sym, documents: Sym) -> Element {
+        let (name, data) = (self.element(names), self.element(documents));
+        Element {
+            value: self.pair([("file", name.value), ("data", data.value)]),
+            exists: self.space.formulas.all([name.exists, data.exists]),
+        }
     }
 
     fn group(&mut self, list: Sym, field: Name) -> Element {

@@ -261,7 +261,7 @@ impl<'r> Evaluator<'r> {
             Some(call) if call.symbol.is_read_only() => !condition.left.is_ground(),
             Some(call) => matches!(
                 guarantee_of(&call.symbol),
-                Guarantee::Reorders | Guarantee::Groups
+                Guarantee::Reorders | Guarantee::Groups | Guarantee::Numbers | Guarantee::Files
             ),
             None => false,
         };

@@ -139,7 +139,9 @@ impl Inspection<'_> {
         match guarantee_of(&call.symbol) {
             Guarantee::Unstated => return Some(Reason::Unstated(name)),
             // These hand the rows on, whatever is in them.
-            Guarantee::Reorders => marks.retain(|&mark| mark == Mark::ReadOnly),
+            Guarantee::Reorders | Guarantee::Numbers => {
+                marks.retain(|&mark| mark == Mark::ReadOnly)
+            }
             Guarantee::Unnests => marks.retain(|&mark| mark != Mark::Holder),
             _ => {}
         }

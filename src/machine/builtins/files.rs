@@ -3,16 +3,12 @@
 //! An edit goes to the document that its row came from. No file is made, renamed or removed.
 
 use super::reshape::{pair, unpair};
-use super::{Builtin, Flow, Problem, Request, Tools};
+use super::{Builtin, Flow, Guarantee, Problem, Request, Tools};
 use crate::value::{Edit, Item, Misfit, Objection, Reason, SlotIndex, Value};
 
-pub static ALL: [Builtin; 1] = [Builtin::invertible(
-    "files",
-    2,
-    Flow::Files,
-    files,
-    documents,
-)];
+pub static ALL: [Builtin; 1] = [
+    Builtin::invertible("files", 2, Flow::Files, files, documents).guaranteeing(Guarantee::Files),
+];
 
 static FILE: [&str; 2] = ["file", "data"];
 

@@ -42,6 +42,10 @@ pub enum Guarantee {
     Groups,
     /// The record of a list whose field has a value, or null.
     LooksUp,
+    /// An `{n, item}` for each element of a list. `n` is counted anew after an edit.
+    Numbers,
+    /// A `{file, data}` for each name and document. The inverse is exact only up to their order.
+    Files,
     /// A `{parent, child}` for each child of each `{parent, children}`.
     Unnests,
 }

@@ -308,7 +308,7 @@ fn seeds() -> std::ops::Range<u64> {
 #[test]
 fn no_proved_lens_has_a_violation() {
     let (mut proved, mut broken, mut seen_broken, mut open) = (0, 0, 0, 0);
-    let mut unsound = String::new();
+    let mut unsound = Vec::new();
     for seed in seeds() {
         let words = if seed % 2 == 0 { &NUMBERS } else { &TEXTS };
         let format = if seed % 4 < 2 {
@@ -337,7 +337,10 @@ fn no_proved_lens_has_a_violation() {
         match report.proof.verdict {
             Verdict::Proved => match search() {
                 Ok(accepted) => proved += u64::from(accepted > 0),
-                Err(violation) => unsound += &format!("seed {seed}:\n{text}{violation}\n\n"),
+                Err(violation) => {
+                    println!("seed {seed}:\n{text}{violation}\n");
+                    unsound.push(seed);
+                }
             },
             Verdict::Broken => {
                 broken += 1;
@@ -349,7 +352,7 @@ fn no_proved_lens_has_a_violation() {
     println!(
         "{proved} proved with accepted edits, {broken} broken ({seen_broken} in the small domain), {open} open"
     );
-    assert_eq!(unsound, "");
+    assert_eq!(unsound, [0_u64; 0]);
     // The search is worth something only if it finds the faults that are known to be there.
     let count = seeds().count() as u64;
     assert!(proved > count / 5 && seen_broken > count / 20);

@@ -113,7 +113,10 @@ fn code_table(rules: usize, last: &str) -> String {
 
 #[test]
 fn a_long_table_of_codes_is_decided() {
-    let verdict = |last| check(&code_table(1000, last), &[]).proof.verdict;
+    let verdict = |last| {
+        let lens = Lens::parse(&code_table(1000, last)).unwrap();
+        lens.prove(&[], &Options::new()).unwrap().proof.verdict
+    };
     assert_eq!(verdict("word(n) -> n if n >= 1000"), Verdict::Proved);
     assert_eq!(verdict("word(n) -> n if n >= 999"), Verdict::Broken);
 }
