@@ -1,6 +1,6 @@
 //! The view of some documents, and its columns if it is to be a table.
 
-use super::shape::Clearing;
+use super::shape::{Clearing, Copied};
 use super::{Compiled, Shape};
 use crate::diagnostic::{Error, Result};
 use crate::format::{Column, Columns, Document, EmptyCell};
@@ -216,11 +216,16 @@ impl Compiled {
 
 /// A table has each of its columns in each row, so there an empty cell is just that.
 fn empty_cell(shape: &Shape, sources: &[Document]) -> EmptyCell {
-    let mut copied = shape.copies.iter().map(|copy| &sources[copy.path.source]);
+    let is_column = |copy: &Copied| {
+        let table = sources[copy.path.source].dialect.table();
+        table.is_some_and(|table| {
+            copy.path
+                .column()
+                .is_none_or(|name| table.type_of(name).is_some())
+        })
+    };
     match shape.clearing {
-        _ if !shape.copies.is_empty() && copied.all(|source| source.dialect.table().is_some()) => {
-            EmptyCell::Blank
-        }
+        _ if !shape.copies.is_empty() && shape.copies.iter().all(is_column) => EmptyCell::Blank,
         Clearing::Stores => EmptyCell::Blank,
         Clearing::GivesNull => EmptyCell::Null,
         Clearing::Omits => EmptyCell::Absent,

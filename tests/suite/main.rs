@@ -23,8 +23,10 @@ mod several_files;
 mod shapes;
 #[cfg(all(unix, feature = "cli"))]
 mod spreadsheet;
+mod starter;
 mod theorems;
 mod twin;
+mod warnings;
 mod workbooks;
 #[cfg(all(unix, feature = "cli"))]
 mod writes;

@@ -310,7 +310,7 @@ rules: |
 "#;
     assert_follows(lens, BOTH, |random| {
         let (mut old, kinds) = (rows(random, 0), rows(random, 50));
-        let mut classify = |random: &mut Rng, rows: &mut [Value]| {
+        let classify = |random: &mut Rng, rows: &mut [Value]| {
             rows.iter_mut()
                 .for_each(|row| row["kind"] = kinds[random.usize(..kinds.len())]["id"].clone());
         };
@@ -398,4 +398,19 @@ rules: |
             new,
         }
     });
+}
+
+#[test]
+fn each_new_row_gets_a_uuid_of_its_own() {
+    let lens = Lens::parse("key: id\nput: {new_key: uuid}\nrules: 'view(rows) -> rows'").unwrap();
+    let edited = vec![json!({"id": null}); 50];
+    let result = put(&lens, &[json!([])], &edited);
+    let ids: std::collections::BTreeSet<&str> = (0..50)
+        .map(|row| result[0][row]["id"].as_str().unwrap())
+        .collect();
+    let form =
+        regex::Regex::new("^[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}$")
+            .unwrap();
+    assert_eq!(ids.len(), 50);
+    assert!(ids.iter().all(|id| form.is_match(id)), "{ids:?}");
 }

@@ -167,6 +167,7 @@ impl Analyzer<'_> {
             let element = self.call(&step, arguments).built_element().clone();
             return Shape {
                 is_unordered: list.is_unordered,
+                is_files: list.is_files,
                 is_group: list.is_group,
                 is_read_only: list.is_read_only,
                 ..Shape::list(element, true)

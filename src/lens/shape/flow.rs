@@ -222,6 +222,7 @@ impl Analyzer<'_> {
                 };
                 Shape {
                     is_unordered: true,
+                    is_files: true,
                     ..Shape::list(
                         pair(["file", "data"], [names, arguments[1].element()]),
                         false,
@@ -234,7 +235,7 @@ impl Analyzer<'_> {
                 parent.mark_outer();
                 let row = pair(["parent", "child"], [parent, children.element()]);
                 Shape {
-                    is_unordered: first.is_unordered || children.is_unordered,
+                    is_unordered: (first.is_unordered && !first.is_files) || children.is_unordered,
                     ..Shape::list(row, true)
                 }
             }

@@ -58,6 +58,8 @@ pub struct Shape {
     pub can_grow: bool,
     /// A list whose order the source does not keep.
     pub is_unordered: bool,
+    /// A list with a row for each of many files. Their order says nothing, but that of the rows in each does.
+    pub is_files: bool,
     /// It is the list of a group's rows.
     pub is_group: bool,
     /// It is what the rows of a group have in common.
@@ -140,6 +142,7 @@ impl Shape {
         self.is_partly_read_only |= other.is_partly_read_only;
         self.can_grow |= other.can_grow;
         self.is_unordered |= other.is_unordered;
+        self.is_files |= other.is_files;
         self.is_unknown |= other.is_unknown;
         self.is_group |= other.is_group;
         self.is_group_key |= other.is_group_key;

@@ -104,10 +104,11 @@ fn move_between<'a>(
             .map(|shown| positions[shown] as usize);
         match position {
             Some(position) => is_placed[position] = true,
+            None if item.slot.is_some() => {}
             None if changes.bring_back(tools, item.edit, &mut left_out)? => continue,
             None => {}
         }
-        let slot = position.map(|position| rows.slot(position));
+        let slot = item.slot.map(|slot| tools.input_of(slot));
         placed.push(Placed {
             position,
             item: Item {
@@ -190,7 +191,7 @@ impl<'a> TableChanges<'a> {
             return Err(Reason::Misfit(Misfit::NothingToExcept(name)).at(site));
         };
         // Other rows may have this value too, and would go with it.
-        tools.assume(Assumed::Shared, site);
+        tools.assume(Assumed::Shared, None);
         if self.added_values.insert(canonical(value)) {
             let members = tools.arena.alloc([Member {
                 name,

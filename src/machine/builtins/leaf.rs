@@ -69,7 +69,7 @@ pub fn set_leaves<'a>(
             return Err(Reason::Misfit(Misfit::LeafTwice(text_of("leaf", text)?)).at(site));
         }
         changes.remove(&path, site);
-        if new.whole() != Some(Value::Null) {
+        if new.whole() != Some(Value::Null) || path.0.is_empty() {
             changes.set(&path, new, site);
         }
     }

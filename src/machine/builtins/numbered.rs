@@ -3,7 +3,7 @@
 use super::reshape::{pair, unpair};
 use super::{Assumed, Builtin, Flow, Problem, Request, Tools};
 use crate::machine::history::Run;
-use crate::value::{Edit, Item, Objection, SlotIndex, Value};
+use crate::value::{Edit, Item, Objection, Value};
 
 pub static ALL: [Builtin; 1] = [Builtin::invertible(
     "numbered",
@@ -21,16 +21,14 @@ fn numbered<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>
         let number = Value::Number(arena.alloc_str(&(position + 1).to_string()));
         pair(arena, &ROW, [number, items[position]])
     });
-    if tools.history.is_complete {
-        let positions = arena.alloc_slice_fill_with(items.len(), |position| position as u32);
-        tools.history.add(Run {
-            function: None,
-            input: values[0],
-            output,
-            positions,
-            steps: &[],
-        });
-    }
+    let positions = arena.alloc_slice_fill_with(items.len(), |position| position as u32);
+    tools.history.add(Run {
+        function: None,
+        input: values[0],
+        output,
+        positions,
+        steps: &[],
+    });
     Ok(Value::List(output))
 }
 
@@ -38,19 +36,14 @@ fn unnumber<'a>(
     tools: &mut Tools<'a>,
     request: &Request<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
-    let old_rows = SlotIndex::new(request.old_result.unwrap_or(Value::Null));
-    let old_items = SlotIndex::new(request.known(0).old.unwrap_or(Value::Null));
     let mut items = Vec::new();
     for row in request.list()?.iter() {
         let [number, edit] = unpair(row.edit, &ROW)?;
         if number.site().is_some() {
             tools.assume(Assumed::ReadOnly, number.site());
         }
-        let position = row.slot.and_then(|slot| old_rows.position(slot));
-        items.push(Item {
-            slot: position.map(|position| old_items.slot(position)),
-            edit,
-        });
+        let slot = row.slot.map(|slot| tools.input_of(slot));
+        items.push(Item { slot, edit });
     }
     let mut list = Edit::list(tools.arena, &items, request.result);
     if let Edit::List(rows) = request.result {

@@ -86,8 +86,7 @@ impl<'a> Changes<'a> {
                 }))
             }
             (Outcome::Stays(edit) | Outcome::Emptied(edit), _) => edit,
-            (Outcome::Gone, None) => Edit::record(arena, &[], None, self.site),
-            (Outcome::Gone, Some(_)) => Edit::typed(Value::Null, self.site),
+            (Outcome::Gone, _) => Edit::record(arena, &[], None, self.site),
         })
     }
 

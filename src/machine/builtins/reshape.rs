@@ -86,6 +86,13 @@ fn entries<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>,
     Ok(Value::list(tools.arena, &entries))
 }
 
+fn is_table_row(record: Value) -> bool {
+    match record {
+        Value::Rest(rest) => matches!(rest.base(), Value::Row(_)),
+        _ => matches!(record, Value::Row(_)),
+    }
+}
+
 /// Whether this is an entry with nothing in it, such as an empty cell of a wide table.
 pub fn is_blank_entry(entry: Value) -> bool {
     entry
@@ -148,6 +155,12 @@ fn unentries<'a>(
             .at(key.site().or(earlier.site())));
         }
         members.push(Member { name, edit });
+    }
+    // A row of a table has every column, so a deleted entry leaves an empty cell.
+    if let Some(row) = base.filter(|&base| is_table_row(base)) {
+        let cleared = row.members().filter(|(name, _)| !names.contains_key(name));
+        let edit = Edit::typed(Value::Null, request.result.own_site());
+        members.extend(cleared.map(|(name, _)| Member { name, edit }));
     }
     // Only an object of its own, and no table's row or remainder of one, keeps an order of fields.
     if !matches!(request.known(0).old, Some(Value::Record(_))) {

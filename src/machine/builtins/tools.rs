@@ -9,7 +9,7 @@ use crate::diagnostic::{RefusalKind, Span};
 use crate::limits::{Budget, RECORD};
 use crate::machine::code::FunctionId;
 use crate::machine::history::{self, History};
-use crate::value::{Arena, Derivations, Edit, Identity, Map, Objection, Site, Step, Value};
+use crate::value::{Arena, Derivations, Edit, Identity, Map, Objection, Site, Slot, Step, Value};
 
 pub struct Tools<'a> {
     pub arena: &'a Arena,
@@ -119,6 +119,13 @@ impl<'a> Tools<'a> {
         for part in result.elements() {
             self.derivations.note(part, made_of);
         }
+    }
+
+    /// The element that a built-in made the one at `slot` of, in whatever list.
+    pub(super) fn input_of(&mut self, slot: Slot<'a>) -> Slot<'a> {
+        self.history
+            .provenance(slot)
+            .map_or(slot, |from| from.input)
     }
 
     /// Whether this edit was typed into a key field.
