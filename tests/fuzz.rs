@@ -42,7 +42,7 @@ fn fuzz(
     let seconds = std::env::var("PUTBACK_FUZZ_SECONDS")
         .ok()
         .map(|seconds| Duration::from_secs(seconds.parse().unwrap()));
-    let (seed, start) = (seconds.map_or(1, |_| fastrand::u64(..)), Instant::now());
+    let seed = seconds.map_or(1, |_| fastrand::u64(..));
     let (mut random, mut corpus) = (
         Rng::with_seed(seed),
         seeds
@@ -60,6 +60,7 @@ fn fuzz(
     findings.iter().for_each(|finding| {
         (0..50).for_each(|seed| _ = try_input(finding, &mut Rng::with_seed(seed)))
     });
+    let start = Instant::now();
     while seconds.map_or(rounds < QUICK_ROUNDS, |seconds| start.elapsed() < seconds)
         && failures.len() < 20
     {

@@ -49,6 +49,8 @@ pub struct Findings {
     escaped_stray: Option<usize>,
     /// The first row whose quotes swallow what look like other rows or cells.
     swallowing: Option<usize>,
+    /// A backslash stands before some quote.
+    has_escaped_quote: bool,
     has_quoted_cell: bool,
     has_doubled_quote: bool,
     /// Some cell has quotes for a reason: a separator, a line break or a quote in it.
@@ -107,6 +109,8 @@ impl Grid<'_> {
             if is_swallowing || self.swallows_cells(row, walker.cells.len()) {
                 found.swallowing.get_or_insert(at);
             }
+            let has_escaped_quote = has(row, b"\\\"");
+            found.has_escaped_quote |= has_escaped_quote;
             found.has_long_row |= walker.cells.len() > self.width;
             found.has_short_row |= walker.cells.len() < self.width && row.contains(&b'"');
             for cell in &walker.cells {
@@ -115,7 +119,7 @@ impl Grid<'_> {
                 match cell.flaw {
                     Some(Flaw::Stray) => {
                         found.stray.get_or_insert(at);
-                        if has(row, b"\\\"") {
+                        if has_escaped_quote {
                             found.escaped_stray.get_or_insert(at);
                         }
                     }
@@ -162,11 +166,8 @@ impl Grid<'_> {
 
     /// The first thing that was `found` to speak against doubled quotes. Between commas, `5" nail` is not.
     fn objection(self, found: &Findings) -> Option<Malformed> {
-        let stray = if may_be_bare(self.syntax.delimiter) {
-            found.stray
-        } else {
-            found.escaped_stray
-        };
+        let minds_strays = may_be_bare(self.syntax.delimiter) || found.has_escaped_quote;
+        let stray = found.stray.filter(|_| minds_strays);
         let (offset, message) = match (found.broken, found.swallowing) {
             (Some((offset, Flaw::Unclosed)), _) => return Some(unclosed(offset)),
             (Some((offset, _)), _) => (
