@@ -163,6 +163,19 @@ fn a_later_version_changes_only_what_is_new_in_it() {
 }
 
 #[test]
+fn an_added_row_whose_key_changes_later_does_not_lose_its_hidden_fields() {
+    let folder = sent(LENS);
+    receive(&folder, "$a,50,Max,3", "", 0);
+    folder.run("sed -i s/Max,3,/Max,3,c50/ rooms.csv", 0);
+    assert_stops(&folder, "$a,51,Max,3", "--absent delete", 1, "--key-change");
+    receive(&folder, "$a,51,Max,3", "--key-change rename", 0);
+    assert_eq!(
+        folder.read("rooms.csv"),
+        ROOMS.to_owned() + "51,east,Max,3,c50\n"
+    );
+}
+
+#[test]
 fn an_older_copy_is_warned_of_and_brings_back_no_row_without_its_hidden_fields() {
     let folder = sent(LENS);
     receive(&folder, "s/Kai/Kim/", "", 0);

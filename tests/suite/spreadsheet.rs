@@ -87,7 +87,13 @@ fn no_cell_of_a_handout_is_changed_by_libreoffice() {
     for (filter, extension) in [("xlsx", "xlsx"), (CSV, "csv")] {
         let save = format!("--convert-to {filter} --outdir saved");
         folder.run(&format!("{OFFICE} {save} a.xlsx"), 0);
-        receive(&format!("a.{extension}"), "", 0);
+        // In CSV there is no telling that a line break was not edited.
+        let flags = if extension == "csv" {
+            "--respelled keep"
+        } else {
+            ""
+        };
+        receive(&format!("a.{extension}"), flags, 0);
         for detects_special_numbers in [true, false] {
             let open = format!("--infilter=CSV:44,34,76,1,,1033,false,{detects_special_numbers}");
             folder.run(&format!("{OFFICE} {open} {save} b.csv"), 0);

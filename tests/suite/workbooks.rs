@@ -247,7 +247,7 @@ rules: |
 
 #[test]
 fn any_number_format_gives_a_cell() {
-    let pieces = r#"0 # ? . , % E+ e- / ; " \ _ * @ [ ] [h] [ss] [Red] [$€-407] [>9] y yyyy m mmmmm d dddd h s .000 AM/PM A/P B2 é 99999999999 General"#;
+    let pieces = r#"0 # ? . , % E+ e- / ; " \ _ * @ [ ] [h] [ss] [Red] [$€-407] [>9] y yyyy m mmmmm d dddd h s .000 .0000000000000000000000 AM/PM A/P B2 é 99999999999 General"#;
     let pieces: Vec<&str> = pieces.split(' ').collect();
     let numbers = [
         0.0,

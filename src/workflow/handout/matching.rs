@@ -86,11 +86,33 @@ impl Matcher<'_> {
     }
 
     /// Matches the rows that are still new with the `added` rows of the base.
-    pub fn match_added(&self, mut added: Vec<usize>, matches: &mut [Match]) {
+    fn match_added(&self, mut added: Vec<usize>, matches: &mut [Match]) {
         self.match_alike(&self.all_columns(), &mut added, matches);
         // Where the person gives the keys, a row with another key is another row.
         added.retain(|&position| !self.has_key(&self.handout.base[position]));
         self.match_edited(&added, matches);
+    }
+
+    /// New rows that may each be a row that was added before, with another key. Each comes with the position of that.
+    pub fn renamed(&self, matches: &[Match]) -> Vec<(usize, usize)> {
+        let base = &self.handout.base;
+        let matched: Set<usize> = matches.iter().filter_map(|own| own.named()).collect();
+        let mut missing: Vec<usize> = (0..base.len()).collect();
+        missing.retain(|position| {
+            !matched.contains(position) && self.handout.is_added(&base[*position])
+        });
+        let mut with_renamed = matches.to_vec();
+        self.match_alike(&self.other_columns(), &mut missing, &mut with_renamed);
+        let rows = (0..matches.len()).filter(|&row| matches[row] == Match::New);
+        rows.filter_map(|row| Some((row, with_renamed[row].continued()?)))
+            .collect()
+    }
+
+    /// The columns that are not the key's.
+    fn other_columns(&self) -> Vec<usize> {
+        let mut columns = self.all_columns();
+        columns.retain(|column| !self.keys.contains(column));
+        columns
     }
 
     fn all_columns(&self) -> Vec<usize> {
@@ -221,11 +243,7 @@ impl Matcher<'_> {
                 .or_default()
                 .push(position);
         }
-        let others: Vec<usize> = all
-            .iter()
-            .copied()
-            .filter(|column| !self.keys.contains(column))
-            .collect();
+        let others = self.other_columns();
         let mut displaced = Vec::new();
         let mut changes_more_than_keys = false;
         for (row, own) in matches.iter().enumerate() {

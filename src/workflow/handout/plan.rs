@@ -10,7 +10,7 @@ use super::table::row_value;
 use super::unmarked::{Unpaired, pair_unmarked};
 use crate::diagnostic::{Error, Refusal, RefusalKind, Result};
 use crate::format::{Columns, Document, Format, ROW_COLUMN, RowReader, ViewFile, text_of};
-use crate::lens::{Compiled, Policy};
+use crate::lens::{Absent, Compiled, KeyChange, Policy};
 use crate::report::{Sentence, key_of, word_alone};
 use crate::value::{Arena, Map, Objection, Value};
 use crate::workflow::ending::EndedTable;
@@ -175,7 +175,8 @@ impl<'a> Planner<'a, '_> {
             rows: &returned,
         };
         let mut matches = if self.has_ids(real_rows) {
-            let matches = matcher.matches();
+            let mut matches = matcher.matches();
+            self.settle_renames(real_rows, &matcher.renamed(&matches), &mut matches)?;
             self.check_sorted_whole(real_rows, &matcher.displaced(&matches))?;
             matches
         } else {
@@ -228,6 +229,29 @@ impl<'a> Planner<'a, '_> {
         }
     }
 
+    /// A row that the person added has no `_row`, so a change of its key is as unclear as it is for `put`.
+    fn settle_renames(
+        &self,
+        rows: &[Value],
+        renamed: &[(usize, usize)],
+        matches: &mut [Match],
+    ) -> Result<()> {
+        let is_harmless = renamed.is_empty() || self.policy.absent == Some(Absent::Keep);
+        match self.policy.key_change {
+            KeyChange::Rename => {
+                for &(row, old) in renamed {
+                    matches[row] = Match::Continues(old);
+                }
+                Ok(())
+            }
+            KeyChange::Refuse if !is_harmless => {
+                let unpaired = renamed.iter().map(|&(row, _)| Unpaired::key_change(row));
+                Err(self.unpaired(rows, unpaired.collect()))
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn check_sorted_whole(&self, rows: &[Value], displaced: &[(usize, usize)]) -> Result<()> {
         let refusal = |&(row, other): &(usize, usize)| {
             let other = self.handout.id.row(self.handout.base[other].number);
@@ -257,15 +281,19 @@ impl<'a> Planner<'a, '_> {
             .iter()
             .map(|row| self.base_value(row))
             .collect();
+        pair_unmarked(self.lens, self.columns, &base, rows, self.policy)
+            .map_err(|unpaired| self.unpaired(rows, unpaired))
+    }
+
+    fn unpaired(&self, rows: &[Value], unpaired: Vec<Unpaired>) -> Error {
         let refusal = |unpaired: Unpaired| {
             let refusal = self.refusal(unpaired.kind, unpaired.reason, unpaired.hint);
-            unpaired
-                .row
-                .into_iter()
-                .fold(refusal, |refusal, row| self.at(rows[row], refusal))
+            match unpaired.row {
+                Some(row) => self.at(rows[row], refusal),
+                None => refusal,
+            }
         };
-        pair_unmarked(self.lens, self.columns, &base, rows, self.policy)
-            .map_err(|unpaired| Error::refused(unpaired.into_iter().map(refusal).collect()))
+        Error::refused(unpaired.into_iter().map(refusal).collect())
     }
 
     fn planned_row(&self, reader: &dyn RowReader<'a>, row: Value<'a>, kind: Match) -> PlannedRow {

@@ -174,6 +174,13 @@ impl Recalled {
             // These were missing the last time too, and were kept.
             absent.retain(|&position| !base[position].is_left_out);
         }
+        let reason = |position: usize| {
+            if self.handout.is_added(&base[position]) {
+                "an earlier version of the file added this row, and this one lacks it or has changed most of its cells"
+            } else {
+                "this row was sent and is missing from the file, so it was either deleted or left out"
+            }
+        };
         let refusal = |position: usize| {
             Refusal {
             key: Some(carrier.name_of(position)),
@@ -181,7 +188,7 @@ impl Recalled {
             ..Refusal::new(
                 RefusalKind::AbsentRow,
                 carrier.file,
-                "this row was sent and is missing from the file, so it was either deleted or left out".to_owned(),
+                reason(position).to_owned(),
                 "`--absent keep` leaves missing rows as they are, and `--absent delete` deletes them".to_owned(),
             )
         }

@@ -16,6 +16,18 @@ pub struct Unpaired {
     pub hint: &'static str,
 }
 
+impl Unpaired {
+    /// The file's `row` may be an old one with another key.
+    pub fn key_change(row: usize) -> Self {
+        Self {
+            row: Some(row),
+            kind: RefusalKind::KeyChange,
+            reason: "a row is gone, and this one is like it but has another key",
+            hint: "`--key-change rename` keeps its hidden fields, and `--key-change replace` takes it for a new row",
+        }
+    }
+}
+
 /// What each of the file's `rows` is, given the `base` rows of the hand-out.
 pub fn pair_unmarked(
     lens: &Compiled,
@@ -44,14 +56,7 @@ pub fn pair_unmarked(
 fn unpaired(issue: PairingIssue) -> Option<Unpaired> {
     let row = match issue {
         PairingIssue::DuplicateKey { .. } | PairingIssue::Resemblance { .. } => return None,
-        PairingIssue::KeyChange { new, .. } => {
-            return Some(Unpaired {
-                row: Some(new as usize),
-                kind: RefusalKind::KeyChange,
-                reason: "a row is gone, and this one is like it but has another key",
-                hint: "`--key-change rename` keeps its hidden fields, and `--key-change replace` takes it for a new row",
-            });
-        }
+        PairingIssue::KeyChange { new, .. } => return Some(Unpaired::key_change(new as usize)),
         PairingIssue::LooksMoved { new, .. } | PairingIssue::RespelledAlike { new, .. } => {
             Some(new)
         }
