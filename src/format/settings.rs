@@ -49,13 +49,15 @@ pub enum DecimalMark {
     Comma,
 }
 
-/// What the reader of a table is looking for.
+/// What the reader of a file is looking for.
 #[derive(Clone, Debug, Default)]
 pub struct Expected {
     /// Columns that ought to be there, perhaps in another letter case or with spaces around them.
     pub names: Vec<String>,
     /// Fields that will be asked for by their number in this list.
     pub fields: Vec<String>,
+    /// In JSON, the members that lead to the list of rows.
+    pub rows_path: Vec<String>,
     pub is_view: bool,
     /// An all-empty row may be a row that shows nothing, so it is read and not skipped.
     pub keeps_empty_rows: bool,

@@ -53,6 +53,11 @@ pub trait SourceFormat: Any + Debug + Send + Sync {
         arena: &'a Arena,
     ) -> Result<Piece<'a>, Malformed>;
 
+    /// The value that the file would have if its list of rows were this one.
+    fn value_with<'a>(&'a self, rows: Value<'a>, _: &'a Arena) -> Result<Value<'a>, Malformed> {
+        Ok(rows)
+    }
+
     /// Reads a whole document. A list of rows is a stream of one piece.
     fn read<'a>(&'a self, text: &'a str, arena: &'a Arena) -> Result<Value<'a>, Malformed> {
         let text = self.without_footer(text);

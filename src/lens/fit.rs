@@ -92,6 +92,7 @@ impl Compiled {
         Expected {
             names: names.into_iter().collect(),
             fields: self.forward.fields().map(String::from).collect(),
+            rows_path: self.rows_path(source),
             ..Expected::default()
         }
     }

@@ -21,7 +21,7 @@ const MARGIN: usize = 4 << 10;
 /// Some whole rows of a file.
 pub struct Stretch<'a> {
     pub start: usize,
-    /// Its value is the list of the rows.
+    /// Its value is what the file's would be with just these rows.
     pub document: Document<'a>,
     pub piece: Piece<'a>,
     pub arena: &'a Arena,
@@ -116,6 +116,8 @@ pub fn for_each_stretch<T: Send>(
         start: rows.start,
         searched: 0,
     });
+    // What stands around the rows may be read again with each piece.
+    let size = size.max(file.text.len() - rows.len());
     let blocks = Blocks {
         file,
         rows,
@@ -133,8 +135,12 @@ pub fn for_each_stretch<T: Send>(
             .dialect
             .read_piece(text, 0, block + 1 == blocks.count(), arena)
             .map_err(|malformed| malformed.in_file(&file.name, lines))?;
+        let value = file
+            .dialect
+            .value_with(Value::List(piece.rows), arena)
+            .map_err(|malformed| malformed.in_file(&file.name, lines))?;
         let document = Document {
-            value: Value::List(piece.rows),
+            value,
             lines: Some(&lines),
             ..Document::new(&file.name, text, &file.dialect, file.encoding)
         };

@@ -41,6 +41,54 @@ fn source(format: Format, random: &mut Rng) -> String {
     }
 }
 
+/// The same lens for rows that lie two records deep.
+fn wrapped_lens(text: &str) -> String {
+    text.replace("view(rs", "view({data: {kind: \"list\", rs, ..}, ..}")
+}
+
+fn wrapped_source(list: &str, random: &mut Rng) -> String {
+    let before = [
+        "",
+        r#""other": {"rs": [1]}, "#,
+        "\"data\": 0, // \"rs\": [\n",
+    ];
+    let after = [r#""z": "]""#, r#""more": [{"id": 1}, {}] /* ] */"#];
+    let (before, after) = (
+        random.choice(before).unwrap(),
+        random.choice(after).unwrap(),
+    );
+    format!(r#"{{{before}"data": {{"rs": {list}, "kind": "list"}}, {after}}}"#)
+}
+
+#[test]
+fn a_list_in_a_record_is_streamed_if_nothing_else_is_shown() {
+    let list = format!("[{}]", ["{\"id\": 1}"; 8000].join(", "));
+    let plain = format!(r#"{{"n": 1, "a": {{"rs": {list}}}}}"#);
+    let overridden = format!(r#"{{"a": {{"rs": {list}, "rs": []}}}}"#);
+    let cases = [
+        ("view({a: {rs}, ..}) -> [{id} for {id} in rs]", &plain, true),
+        ("view({a: {rs}, n: 1}) -> rs", &plain, true),
+        ("view({a, ..}) -> rows(a)\nrows({rs}) -> rs", &plain, true),
+        (
+            "view({a: {rs}, n}) -> [{id, n} for {id} in rs]",
+            &plain,
+            false,
+        ),
+        ("view({a: {rs}, ..}) -> {rs}", &plain, false),
+        ("view({a: {rs}, ..}) -> rs", &overridden, false),
+    ];
+    let mut options = Options::new();
+    options.piece = Some(16);
+    for (rules, text, expected) in cases {
+        let lens = Lens::parse(&format!("rules: {:?}", rules.lines().collect::<Vec<_>>())).unwrap();
+        let source = [Input::bytes("s.json", text.clone())];
+        let is_streamed = super::load::Sources::with(&lens.0, &source, &options, |sources| {
+            Ok(sources.row_wise().is_some())
+        });
+        assert_eq!(is_streamed.unwrap(), expected, "{rules}");
+    }
+}
+
 fn edit(rows: &mut Vec<serde_json::Value>, random: &mut Rng) {
     for number in 0..random.usize(..6) {
         let (at, other) = (
@@ -76,18 +124,31 @@ fn edit(rows: &mut Vec<serde_json::Value>, random: &mut Rng) {
 
 #[test]
 fn pieces_and_threads_change_nothing() {
+    compare_with_whole(1600, false);
+}
+
+#[test]
+fn nor_do_they_for_a_list_in_a_record() {
+    compare_with_whole(450, true);
+}
+
+fn compare_with_whole(rounds: usize, is_wrapped: bool) {
     let (mut random, mut accepted) = (Rng::with_seed(1), 0);
-    let (identity, lenses) = (
-        Lens::parse("view(rs) -> rs").unwrap(),
-        LENSES.map(|text| Lens::parse(text).unwrap()),
-    );
-    for round in 0..1600 {
+    let identity = Lens::parse("view(rs) -> rs").unwrap();
+    let lenses = LENSES.map(|text| match is_wrapped {
+        true => Lens::parse(&wrapped_lens(text)).unwrap(),
+        false => Lens::parse(text).unwrap(),
+    });
+    for round in 0..rounds {
         let formats = [Format::Csv, Format::Json, Format::Jsonl];
-        let (lens, format) = (
-            &lenses[round % LENSES.len()],
-            random.choice(formats).unwrap(),
-        );
-        let text = source(format, &mut random);
+        let lens = &lenses[round % LENSES.len()];
+        let (format, text) = if is_wrapped {
+            let list = source(Format::Json, &mut random);
+            (Format::Json, wrapped_source(&list, &mut random))
+        } else {
+            let format = random.choice(formats).unwrap();
+            (format, source(format, &mut random))
+        };
         let mut sources = vec![Input::bytes(
             &format!("s.{}", format.extension()),
             text.clone(),
@@ -145,5 +206,5 @@ fn pieces_and_threads_change_nothing() {
         );
         accepted += usize::from(put(&whole).is_ok());
     }
-    assert!(accepted > 800, "only {accepted} edits were accepted");
+    assert!(accepted > rounds / 2, "only {accepted} edits were accepted");
 }

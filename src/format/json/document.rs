@@ -1,11 +1,13 @@
-//! A file that is one JSON value. If that is a list, its elements are the file's rows.
+//! A file that is one JSON value. Its rows are the elements of that value, or of the list in it that the lens goes through.
 
 use super::gap::Gap;
 use super::habits::Habits;
+use super::outline::Outline;
 use super::parse::Parser;
 use super::patch::Patcher;
 use super::print::Printer;
 use super::spans::{skip_space, skip_value};
+use super::wrapper::Wrapper;
 use crate::format::lines::has_line_end;
 use crate::format::malformed::Malformed;
 use crate::format::patch::Patches;
@@ -16,14 +18,11 @@ use crate::value::{Arena, Edit, Objection, Value};
 /// How a JSON file is written.
 #[derive(Debug, Default)]
 pub struct JsonDialect {
-    /// Set if it is a list. The opening takes in the first row's indentation, so that any row can follow it.
+    /// Set if it has rows. The opening takes in the first row's indentation, so that any row can follow it.
     rows_start: Option<usize>,
+    /// Set if the list of rows is a member of a record.
+    wrapper: Option<Wrapper>,
     habits: Habits,
-}
-
-/// Whether `bytes` have a token at `at`, and not just the beginning of a comment that they cut off.
-fn has_token(bytes: &[u8], at: usize) -> bool {
-    bytes.get(at).is_some_and(|&byte| byte != b'/')
 }
 
 impl SourceFormat for JsonDialect {
@@ -39,10 +38,33 @@ impl SourceFormat for JsonDialect {
         let rows_start = inside
             .filter(|gap| gap.comma.is_none())
             .map(|gap| gap.lead.start);
+        let path = &probe.expected.rows_path;
+        let wrapper = if bytes.get(start) == Some(&b'{') && !path.is_empty() {
+            Wrapper::find(&**probe.text, path)
+        } else {
+            None
+        };
         Ok(Some(Self {
-            rows_start,
+            rows_start: rows_start.or(wrapper.as_ref().map(|wrapper| wrapper.rows_start)),
+            wrapper,
             habits: Habits::of(probe.text),
         }))
+    }
+
+    fn footer(&self) -> &str {
+        self.wrapper.as_ref().map_or("", Wrapper::footer)
+    }
+
+    /// The footer closes brackets, so a document cannot be read or patched without it.
+    fn without_footer<'t>(&self, text: &'t str) -> &'t str {
+        text
+    }
+
+    fn value_with<'a>(&'a self, rows: Value<'a>, arena: &'a Arena) -> Result<Value<'a>, Malformed> {
+        match &self.wrapper {
+            Some(wrapper) => wrapper.around(rows, arena),
+            None => Ok(rows),
+        }
     }
 
     fn rows_start(&self) -> Option<usize> {
@@ -51,28 +73,29 @@ impl SourceFormat for JsonDialect {
 
     /// A row starts at the comments above it.
     fn last_cut(&self, bytes: &[u8]) -> Option<usize> {
-        let (mut at, mut cut) = (skip_space(bytes, 0), None);
-        loop {
-            let gap = Gap::at(bytes, skip_value(bytes, at));
-            at = gap.range.end;
-            if gap.comma.is_none() || !has_token(bytes, at) || bytes[at] == b']' {
-                return cut;
-            }
-            cut = Some(gap.lead.start);
-        }
+        let outline = Outline::of(bytes);
+        let commas = [outline.last_comma, outline.earlier_comma];
+        let mut gaps = commas
+            .into_iter()
+            .flatten()
+            .map(|comma| Gap::at(bytes, comma));
+        let gap = gaps.find(|gap| gap.is_complete(bytes) && bytes[gap.range.end] != b']')?;
+        Some(gap.lead.start)
     }
 
     fn close(&self, text: &mut String) {
         let content = text.trim_ascii_end();
         let last_line = content.rsplit(['\n', '\r']).next().unwrap_or(content);
         let may_end_in_comment = has_line_end(&text[content.len()..]) && last_line.contains("//");
-        if !may_end_in_comment {
+        // Only the last row of a wrapped list has no comma, and the space after it is the file's own.
+        let is_last_row = self.wrapper.is_some() && !content.ends_with(',');
+        if !may_end_in_comment && !is_last_row {
             text.truncate(content.strip_suffix(',').unwrap_or(content).len());
         }
-        text.push(']');
+        text.push_str(self.wrapper.as_ref().map_or("]", Wrapper::footer));
     }
 
-    /// Each element is followed by its comma, and in the last piece by `]`.
+    /// Each element is followed by its comma, and in the last piece by `]` unless that is in the footer.
     fn read_piece<'a>(
         &'a self,
         text: &'a str,
@@ -80,20 +103,26 @@ impl SourceFormat for JsonDialect {
         is_last: bool,
         arena: &'a Arena,
     ) -> Result<Piece<'a>, Malformed> {
-        let mut parser = Parser::new(text, start, 1, arena);
+        let depth = 1 + self.wrapper.as_ref().map_or(0, Wrapper::depth);
+        let ends_at_footer = is_last && self.wrapper.is_some();
+        let has_bracket = is_last && !ends_at_footer;
+        let mut parser = Parser::new(text, start, depth, arena);
         let (mut rows, mut starts) = (Vec::new(), Vec::new());
         let (mut row_start, mut is_closed) = (start, false);
-        while !is_closed && (is_last || parser.next_token().is_some()) {
+        while !is_closed && (has_bracket || parser.next_token().is_some()) {
             is_closed = parser.takes_token(b']');
             if !is_closed {
                 starts.push(row_start as u32);
                 rows.push(parser.value().map_err(|problem| *problem)?);
                 row_start = Gap::at(text.as_bytes(), parser.at).lead.start;
+                if ends_at_footer && parser.next_token().is_none() {
+                    break;
+                }
                 is_closed = !parser.more(b']').map_err(|problem| *problem)?;
             }
         }
         parser.end()?;
-        if is_closed && !is_last {
+        if is_closed && !has_bracket {
             return Err(parser.expected("the end of the file"));
         }
         Ok(Piece {
@@ -104,12 +133,7 @@ impl SourceFormat for JsonDialect {
 
     /// A patch may change the opening, and even make the list something else.
     fn read<'a>(&'a self, text: &'a str, arena: &'a Arena) -> Result<Value<'a>, Malformed> {
-        let mut parser = Parser::new(text, bom_length(text), 0, arena);
-        if parser.next_token().is_none() {
-            return Err(Malformed::new(0, "the file is empty: JSON needs a value"));
-        }
-        let value = parser.value().map_err(|problem| *problem)?;
-        parser.end().map(|()| value)
+        Parser::document(text, arena)
     }
 
     fn patch<'a>(

@@ -68,6 +68,11 @@ impl Gap {
         }
     }
 
+    /// Whether a token follows it in `bytes`, which may break off in the gap or in a comment.
+    pub fn is_complete(&self, bytes: &[u8]) -> bool {
+        !matches!(bytes[self.range.end..], [] | [b'/'] | [b'/', b'*', ..])
+    }
+
     /// Just after its last comment or its comma. Only white space follows.
     pub fn content_end(&self) -> usize {
         self.comments.last().map_or(self.trail.start, |comment| {

@@ -51,10 +51,10 @@ impl Habits {
 
 fn first_rows(text: &dyn Text, format: &dyn SourceFormat) -> Option<String> {
     let (start, mut buffer) = (format.rows_start()?, Vec::new());
-    let bytes = text.bytes(0..start + SAMPLE, &mut buffer)?;
-    if bytes.len() == text.length() {
-        return String::from_utf8(bytes.to_vec()).ok();
+    if start + SAMPLE + format.footer().len() >= text.length() {
+        return String::from_utf8(text.bytes(0..text.length(), &mut buffer)?.to_vec()).ok();
     }
+    let bytes = text.bytes(0..start + SAMPLE, &mut buffer)?;
     let mut rows =
         String::from_utf8(bytes[..start + format.last_cut(&bytes[start..])?].to_vec()).ok()?;
     format.close(&mut rows);

@@ -6,6 +6,7 @@ mod escapes;
 mod gap;
 mod habits;
 mod layout;
+mod outline;
 mod parse;
 #[cfg(test)]
 mod parse_tests;
@@ -16,6 +17,7 @@ mod spans;
 mod stream;
 mod strings;
 mod style;
+mod wrapper;
 
 pub use document::JsonDialect;
 pub use stream::JsonLinesDialect;

@@ -5,6 +5,7 @@ use super::spans::{comment_end, skip_space};
 use super::strings::{decode, plain_length};
 use crate::diagnostic::wording::shorten;
 use crate::format::malformed::Malformed;
+use crate::format::text::bom_length;
 use crate::limits::{NESTING, deep};
 use crate::value::{Arena, Record, Value};
 
@@ -39,6 +40,16 @@ impl<'a> Parser<'a> {
             names: Vec::new(),
             layouts: Vec::new(),
         }
+    }
+
+    /// The one value that `text` holds.
+    pub fn document(text: &'a str, arena: &'a Arena) -> Result<Value<'a>, Malformed> {
+        let mut parser = Self::new(text, bom_length(text), 0, arena);
+        if parser.next_token().is_none() {
+            return Err(Malformed::new(0, "the file is empty: JSON needs a value"));
+        }
+        let value = parser.value().map_err(|problem| *problem)?;
+        parser.end().map(|()| value)
     }
 
     /// The next byte that is not white space.
