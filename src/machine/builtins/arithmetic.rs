@@ -11,7 +11,7 @@ use super::guarantee::{Guarantee, Operator};
 use super::tools::wrong_result;
 use super::{Builtin, Flow, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
-use crate::value::number::{self, Exact};
+use crate::value::number::{self, Decimal, Exact};
 use crate::value::{Approximate, Arena, Edit, Kind, Objection, Value};
 
 pub static ALL: [Builtin; 5] = [
@@ -64,6 +64,8 @@ type Calculation = fn(&Exact, &Exact) -> Option<Exact>;
 struct Operation {
     sign: &'static str,
     result: Calculation,
+    /// The same for short decimals, if the result is one.
+    short_result: fn(Decimal, Decimal) -> Option<Decimal>,
     /// The left operand, from the result and the right one.
     left: Calculation,
     /// The right operand, from the result and the left one.
@@ -73,30 +75,46 @@ struct Operation {
 const PLUS: Operation = Operation {
     sign: "+",
     result: Exact::checked_add,
+    short_result: Decimal::plus,
     left: Exact::checked_sub,
     right: Exact::checked_sub,
 };
 const MINUS: Operation = Operation {
     sign: "-",
     result: Exact::checked_sub,
+    short_result: Decimal::minus,
     left: Exact::checked_add,
     right: |result, left| left.checked_sub(result),
 };
 const TIMES: Operation = Operation {
     sign: "*",
     result: Exact::checked_mul,
+    short_result: Decimal::times,
     left: Exact::checked_div,
     right: Exact::checked_div,
 };
 const OVER: Operation = Operation {
     sign: "/",
     result: Exact::checked_div,
+    short_result: Decimal::over,
     left: Exact::checked_mul,
     right: |result, left| left.checked_div(result),
 };
 
 impl Operation {
+    #[inline(always)]
     fn forward<'a>(
+        &self,
+        tools: &mut Tools<'a>,
+        values: &[Value<'a>],
+    ) -> Result<Value<'a>, Problem<'a>> {
+        match short_operands(values).and_then(|(left, right)| (self.short_result)(left, right)) {
+            Some(result) => Ok(Value::Number(result.trimmed().spell(tools.arena))),
+            None => self.with_fractions(tools, values),
+        }
+    }
+
+    fn with_fractions<'a>(
         &self,
         tools: &mut Tools<'a>,
         values: &[Value<'a>],
@@ -189,7 +207,26 @@ impl Operation {
     }
 }
 
+/// Both arguments, if they are short decimals.
+#[inline(always)]
+fn short_operands(values: &[Value]) -> Option<(Decimal, Decimal)> {
+    let [Value::Number(left), Value::Number(right)] = values else {
+        return None;
+    };
+    Some((Decimal::parse(left)?, Decimal::parse(right)?))
+}
+
 fn round<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+    match short_operands(values).and_then(|(number, places)| number.rounded(places.as_count()?)) {
+        Some(rounded) => Ok(Value::Number(rounded.spell(tools.arena))),
+        None => round_fraction(tools, values),
+    }
+}
+
+fn round_fraction<'a>(
+    tools: &mut Tools<'a>,
+    values: &[Value<'a>],
+) -> Result<Value<'a>, Problem<'a>> {
     let places = places(values[1])?;
     let Some(exact) = operand("round", values[0])? else {
         return Ok(Value::Null);
@@ -345,4 +382,53 @@ pub fn value_of(arena: &Arena, exact: Exact) -> Option<Value<'_>> {
 pub fn overflow(culprit: Value<'_>) -> Problem<'_> {
     Problem::new(format!("overflow: this calculation needs more than {DIGITS} digits, and a number is never rounded silently"))
         .about(culprit)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use pretty_assertions::assert_eq;
+
+    fn spelling(random: &mut fastrand::Rng) -> String {
+        let sign = random.choice(["", "-"]).unwrap();
+        let [whole, fraction] = [1, 0].map(|least| -> String {
+            let most = random.choice([1, 3, 10, 19]).unwrap();
+            let digits = random
+                .choice(["0123456789", "025", "9"])
+                .unwrap()
+                .as_bytes();
+            (0..random.usize(least..=most))
+                .map(|_| char::from(*random.choice(digits).unwrap()))
+                .collect()
+        });
+        let point = if fraction.is_empty() { "" } else { "." };
+        format!("{sign}{whole}{point}{fraction}")
+    }
+
+    #[test]
+    fn short_decimals_give_just_what_fractions_give() {
+        let (mut random, arena) = (fastrand::Rng::with_seed(5), Arena::new());
+        let tools = &mut Tools::new(&arena);
+        let shown = |outcome: Result<Value, Problem>| {
+            format!("{:?}", outcome.map_err(|problem| problem.message))
+        };
+        for _ in 0..20_000 {
+            let places = random.u8(..22).to_string();
+            let [left, right, places] = [spelling(&mut random), spelling(&mut random), places]
+                .map(|text| Value::Number(arena.alloc_str(&text)));
+            for operation in [PLUS, MINUS, TIMES, OVER] {
+                assert_eq!(
+                    shown(operation.forward(tools, &[left, right])),
+                    shown(operation.with_fractions(tools, &[left, right])),
+                    "{left} {} {right}",
+                    operation.sign
+                );
+            }
+            assert_eq!(
+                shown(round(tools, &[left, places])),
+                shown(round_fraction(tools, &[left, places])),
+                "round({left}, {places})"
+            );
+        }
+    }
 }

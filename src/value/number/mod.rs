@@ -1,8 +1,12 @@
 //! Numbers are kept as spelt. They are compared digit by digit, at any size, and calculated with as exact fractions.
 
+mod decimal;
+
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::io::Write;
+
+pub use decimal::Decimal;
 
 pub type Exact = num_rational::Ratio<i128>;
 

@@ -1,0 +1,150 @@
+//! Short decimals in machine integers. Most numbers are such, and calculating with them needs no fractions.
+//!
+//! Every operation gives `None` where its result does not fit, and the caller then takes exact fractions.
+
+/// The most digits that always fit, and so the most places.
+const DIGITS: usize = 18;
+
+const POWERS_OF_TEN: [i64; DIGITS + 1] = {
+    let mut powers = [1; DIGITS + 1];
+    let mut exponent = 1;
+    while exponent <= DIGITS {
+        powers[exponent] = 10 * powers[exponent - 1];
+        exponent += 1;
+    }
+    powers
+};
+
+/// `12.50` is 1250 units and 2 places.
+#[derive(Clone, Copy, Debug)]
+pub struct Decimal {
+    units: i64,
+    places: usize,
+}
+
+impl Decimal {
+    /// A number that is spelt with just a minus, digits and a point.
+    #[inline]
+    pub fn parse(spelling: &str) -> Option<Self> {
+        let (sign, digits) = match spelling.as_bytes() {
+            [b'-', digits @ ..] => (-1, digits),
+            digits => (1, digits),
+        };
+        if digits.is_empty() || digits.len() > DIGITS {
+            return None;
+        }
+        let (mut units, mut places) = (0, None);
+        for (position, &byte) in digits.iter().enumerate() {
+            match byte {
+                b'0'..=b'9' => units = 10 * units + i64::from(byte - b'0'),
+                b'.' if places.is_none() => places = Some(digits.len() - position - 1),
+                _ => return None,
+            }
+        }
+        Some(Self {
+            units: sign * units,
+            places: places.unwrap_or(0),
+        })
+    }
+
+    /// Its value, if it is written as a whole number and is not negative.
+    #[inline]
+    pub fn as_count(self) -> Option<usize> {
+        usize::try_from(self.units)
+            .ok()
+            .filter(|_| self.places == 0)
+    }
+
+    /// `self + other`
+    #[inline]
+    pub fn plus(self, other: Self) -> Option<Self> {
+        let places = self.places.max(other.places);
+        let units = self
+            .units_at(places)?
+            .checked_add(other.units_at(places)?)?;
+        Some(Self { units, places })
+    }
+
+    /// `self - other`
+    #[inline]
+    pub fn minus(self, other: Self) -> Option<Self> {
+        let units = other.units.checked_neg()?;
+        self.plus(Self { units, ..other })
+    }
+
+    /// `self * other`
+    #[inline]
+    pub fn times(self, other: Self) -> Option<Self> {
+        let units = self.units.checked_mul(other.units)?;
+        let places = self.places + other.places;
+        (places <= DIGITS).then_some(Self { units, places })
+    }
+
+    /// `self / other`, if the division comes to an end.
+    #[inline]
+    pub fn over(self, other: Self) -> Option<Self> {
+        // Each further place cancels a factor 2 and a factor 5 of the divisor, and no other factor.
+        let (mut rest, mut fives) = (other.units, 0);
+        while rest != 0 && rest % 5 == 0 {
+            (rest, fives) = (rest / 5, fives + 1);
+        }
+        let more = fives.max(other.units.trailing_zeros() as usize);
+        let places = (self.places + more).saturating_sub(other.places);
+        let dividend = self.units_at(places + other.places)?;
+        let is_exact = dividend.checked_rem(other.units)? == 0;
+        (is_exact && places <= DIGITS).then(|| Self {
+            units: dividend / other.units,
+            places,
+        })
+    }
+
+    /// With just so many places. A half goes away from zero.
+    #[inline]
+    pub fn rounded(self, places: usize) -> Option<Self> {
+        let units = if places > DIGITS {
+            return None;
+        } else if places >= self.places {
+            self.units_at(places)?
+        } else {
+            let scale = POWERS_OF_TEN[self.places - places];
+            self.units.checked_add(self.units.signum() * (scale / 2))? / scale
+        };
+        Some(Self { units, places })
+    }
+
+    /// Without zeros at the end of its fraction.
+    #[inline]
+    pub fn trimmed(mut self) -> Self {
+        while self.places > 0 && self.units % 10 == 0 {
+            self.units /= 10;
+            self.places -= 1;
+        }
+        self
+    }
+
+    /// Its spelling, with all its places.
+    #[inline]
+    pub fn spell(self, arena: &bumpalo::Bump) -> &str {
+        let whole_digits = self.units.unsigned_abs().checked_ilog10().unwrap_or(0) as usize + 1;
+        let length = whole_digits.max(self.places + 1) + usize::from(self.places > 0);
+        let sign = usize::from(self.units < 0);
+        let bytes = arena.alloc_slice_fill_copy(sign + length, b'-');
+        let mut rest = self.units.unsigned_abs();
+        for (from_end, byte) in bytes[sign..].iter_mut().rev().enumerate() {
+            if from_end == self.places && from_end > 0 {
+                *byte = b'.';
+            } else {
+                *byte = b'0' + (rest % 10) as u8;
+                rest /= 10;
+            }
+        }
+        str::from_utf8(bytes).expect("digits, a point and a minus are UTF-8")
+    }
+
+    /// Its units when it is written with more `places`.
+    #[inline]
+    fn units_at(self, places: usize) -> Option<i64> {
+        let scale = POWERS_OF_TEN.get(places.checked_sub(self.places)?)?;
+        self.units.checked_mul(*scale)
+    }
+}
