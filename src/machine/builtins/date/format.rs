@@ -2,6 +2,7 @@
 
 use super::field::{Field, Spelling};
 use super::parts::{Parts, Unit};
+use super::recent::Recent;
 
 /// The length of a format in bytes. It bounds the memory of its pieces, and the text that it gives.
 const LONGEST: usize = 1000;
@@ -152,23 +153,25 @@ impl DateFormat {
 
 /// The two formats of one call of `date`.
 #[derive(Debug)]
-pub struct Conversion {
+pub struct Conversion<'a> {
     /// The source's.
     pub from: DateFormat,
     /// The view's.
     pub to: DateFormat,
     /// Room to write a result in.
     pub buffer: String,
+    /// The last results.
+    pub recent: Recent<'a>,
 }
 
 /// The conversions that were used lately, by the texts of their formats.
 #[derive(Debug, Default)]
-pub struct Conversions<'a>(Vec<([&'a str; 2], Conversion)>);
+pub struct Conversions<'a>(Vec<([&'a str; 2], Conversion<'a>)>);
 
 impl<'a> Conversions<'a> {
     /// Takes the formats apart, unless that was done before.
     #[inline]
-    pub fn get(&mut self, from: &'a str, to: &'a str) -> Result<&mut Conversion, BadFormat> {
+    pub fn get(&mut self, from: &'a str, to: &'a str) -> Result<&mut Conversion<'a>, BadFormat> {
         let position = match self.0.iter().position(|(texts, _)| *texts == [from, to]) {
             Some(position) => position,
             None => self.add(from, to)?,
@@ -184,6 +187,7 @@ impl<'a> Conversions<'a> {
             from: DateFormat::new(from)?,
             to: DateFormat::new(to)?,
             buffer: String::new(),
+            recent: Recent::default(),
         };
         if let Some(directive) = conversion.from.unreadable() {
             return Err(BadFormat::Unreadable(directive.to_owned()));

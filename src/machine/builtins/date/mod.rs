@@ -4,11 +4,13 @@ mod field;
 pub(super) mod format;
 mod overlay;
 mod parts;
+mod recent;
 mod splice;
 
 use self::format::{BadFormat, Conversion};
 use self::overlay::{completed, overlay};
 use self::parts::{Parts, Unit};
+use self::recent::Converted;
 use self::splice::OldDate;
 use super::tools::text_of;
 use super::{Assumed, Builtin, Flow, Guarantee, Problem, Request, Tools};
@@ -33,6 +35,10 @@ fn date<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Pr
         return Ok(values[0]);
     }
     let text = text_of("date", values[0])?;
+    if let Some(shown) = formats.recent.get(text) {
+        // A copy, because the place of a text tells which row it was made from.
+        return tools.text(shown);
+    }
     let Some(parts) = formats.from.read(text) else {
         return Err(impossible(text, from, formats).about(values[0]));
     };
@@ -43,12 +49,10 @@ fn date<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Pr
             values[1], values[2], field.directive
         )));
     }
-    let (shown, length) = (
-        Value::text(tools.arena, &formats.buffer),
-        formats.buffer.len(),
-    );
-    tools.make_room(length)?;
-    Ok(shown)
+    let shown = &*tools.arena.alloc_str(&formats.buffer);
+    formats.recent.add(Converted { text, shown });
+    tools.make_room(shown.len())?;
+    Ok(Value::Text(shown))
 }
 
 fn undate<'a>(
