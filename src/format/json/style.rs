@@ -1,5 +1,8 @@
 //! How a document lays out its lists and records, so that a new one can look the same.
 
+use std::borrow::Cow;
+use std::cell::OnceCell;
+
 use super::gap::Gap;
 use super::spans::{Child, children, skip_space, skip_string, top_level_starts};
 use crate::format::lines::has_line_end;
@@ -203,6 +206,10 @@ pub struct Style<'a> {
     text: &'a str,
     pub marks: Marks,
     examples: Map<(Vec<Turn<'a>>, Sought<'a>), Option<Model<'a>>>,
+    /// The document's one value, unless it is a stream of several.
+    root: OnceCell<Option<Model<'a>>>,
+    /// For the records that paths have led through, by where they start, the value of each member.
+    members: Map<usize, Map<Cow<'a, str>, Model<'a>>>,
 }
 
 impl<'a> Style<'a> {
@@ -212,6 +219,8 @@ impl<'a> Style<'a> {
             text,
             marks,
             examples: Map::default(),
+            root: OnceCell::new(),
+            members: Map::default(),
         }
     }
 
@@ -221,14 +230,39 @@ impl<'a> Style<'a> {
         if path.len() > DEEPEST {
             return None;
         }
+        let key = (path.to_vec(), sought);
+        if let Some(&known) = self.examples.get(&key) {
+            return known;
+        }
+        let example = self.search(path, sought);
+        self.examples.insert(key, example);
+        example
+    }
+
+    /// A catalogue has thousands of paths, so names are looked up instead of reading the document again for each.
+    fn search(&mut self, mut path: &[Turn<'a>], sought: Sought<'a>) -> Option<Model<'a>> {
         let text = self.text;
-        *self
-            .examples
-            .entry((path.to_vec(), sought))
-            .or_insert_with(|| {
-                top_level_starts(text, bom_length(text))
-                    .find_map(|start| find_example(Model { text, start }, path, sought))
-            })
+        let mut values =
+            top_level_starts(text, bom_length(text)).map(|start| Model { text, start });
+        let only = || values.next().filter(|_| values.next().is_none());
+        let root = match path.first() {
+            Some(Turn::Member(_)) => *self.root.get_or_init(only),
+            _ => None,
+        };
+        let Some(mut value) = root else {
+            let mut starts = top_level_starts(text, bom_length(text));
+            return starts.find_map(|start| find_example(Model { text, start }, path, sought));
+        };
+        while let [Turn::Member(name), rest @ ..] = path {
+            let members = self.members.entry(value.start).or_insert_with(|| {
+                let named = value.children().filter(|child| !child.name.is_empty());
+                named
+                    .map(|child| (child.name(text), value.child(&child)))
+                    .collect()
+            });
+            (value, path) = (*members.get(*name)?, rest);
+        }
+        find_example(value, path, sought)
     }
 
     /// A model for a value at `path` that opens with `bracket`. For a record, one beside it will do.
