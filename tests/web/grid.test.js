@@ -228,6 +228,15 @@ test("a row is deleted even if the lens keeps rows that a returned file lacks", 
   assert.equal(command.read("plants.csv"), SOURCE.replace(/007.*\r\n/, ""));
 });
 
+test("a new row shows the key that it will be given", async (t) => {
+  const lens = "key: id\nput: {new_key: next}\nrules: 'view(rows) -> rows'";
+  const { command, user } = await open(t, { "a.json": '[{"id":4,"n":"x"}]', "lens.yaml": lens });
+  await user.press("Control+Enter", "Tab", "y", "Enter");
+  assert.deepEqual(await user.column(0), ["4", "5"]);
+  await user.save();
+  assert.equal(command.read("a.json"), '[{"id":4,"n":"x"},{"id":5,"n":"y"}]');
+});
+
 test("a pasted total is refused at its row", async (t) => {
   const { user } = await open(t, { "sums.csv": "item,n\na,4\nb,5\n" }, ["sums.csv"]);
   await user.paste("a\t4\nb\t5\nTotal\t9\n");

@@ -15,7 +15,8 @@ import { chromium } from "playwright-core";
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const TARGET = process.env.CARGO_TARGET_DIR ?? "target";
 const PUTBACK = process.env.PUTBACK ?? path.resolve(ROOT, TARGET, "debug/putback");
-const PATIENCE = 60_000;
+/** Milliseconds. A debug build on a busy machine is slow with 100,000 rows. */
+const PATIENCE = 180_000;
 
 export const PLANTS = {
   "plants.csv":
@@ -97,6 +98,9 @@ export async function visit(t, browser, address, options = {}) {
   page.on("pageerror", (error) => faults.push(error.stack));
   page.on("console", (message) => {
     if (/Content.Security.Policy/.test(message.text())) faults.push(message.text());
+  });
+  page.on("response", (response) => {
+    if (response.status() === 404) faults.push(`the binary lacks ${response.url()}`);
   });
   page.on("request", (request) => {
     if (!request.url().startsWith(address)) faults.push(`it loads ${request.url()}`);

@@ -75,6 +75,19 @@ test("deleting a row that others changed is a conflict at that row", async (t) =
   assert.equal(command.read("plants.csv"), SOURCE.replace("4.50", "5").replace(/012.*\r\n/, ""));
 });
 
+test("without a key, a row that others changed cannot be deleted on a guess", async (t) => {
+  const lens = "rules: 'view(rows) -> [{name} for {name, ..} in rows]'";
+  const command = await start(t, { "pay.csv": "name,pay\nKim,1\nLou,2\n", "lens.yaml": lens });
+  const user = await visit(t, browser, command.address);
+  await user.status();
+  await user.press("Control+Delete");
+  await user.status();
+  command.write("pay.csv", "name,pay\nMax,7\nLou,2\n");
+  await user.press("Control+s");
+  await user.sees(".row.refused", "Kim");
+  assert.deepEqual(await user.texts(".refusal-note button"), ["Keep the row"]);
+});
+
 test("a source that became unreadable is reported, and the edits wait", async (t) => {
   const { command, user } = await openEdited(t);
   command.write("plants.csv", `${SOURCE}040,"Unclosed,1,1,1,1\r\n`);

@@ -14,6 +14,7 @@ macro_rules! assets {
 }
 
 const ASSETS: &[Asset] = assets![
+    "diff.css",
     "grid.css",
     "icon.svg",
     "index.html",

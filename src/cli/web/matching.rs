@@ -1,6 +1,6 @@
 //! Finds the grid's rows again in a later view, to show their computed cells and others' values.
 //!
-//! This decides only what is displayed. Which row an edit lands in is for `put` to say.
+//! This decides what the user is shown. Which row an edit lands in is for `put` to say.
 
 use std::collections::{HashMap, VecDeque};
 

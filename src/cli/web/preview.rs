@@ -44,7 +44,7 @@ struct PlacedRefusal {
     key: Option<String>,
     row: Option<RowId>,
     column: Option<usize>,
-    /// For a conflict: the row as it is in the source today, if it is still there.
+    /// For a conflict: the row as it is in the source today, if that is known.
     theirs: Option<Cells>,
 }
 
@@ -176,10 +176,14 @@ fn place(
     edited: &[DraftRow],
     theirs: Option<&TheirRows>,
 ) -> Vec<PlacedRefusal> {
+    let has_key = sheet.columns.iter().any(|column| column.is_key);
     let place_one = |refusal: &Refusal| {
         let edited_row = refusal.row.and_then(|position| edited.get(position));
         let row = edited_row.map(|row| row.id).or(refusal.base_row);
-        let conflicting_row = row.filter(|_| refusal.kind == RefusalKind::Conflict);
+        // Their row can be overruled, so it must not be a guess: either a key tells which it is,
+        // or `put` has found the row itself and objects to one cell.
+        let is_known = has_key || (edited_row.is_some() && refusal.field.is_some());
+        let conflicting_row = row.filter(|_| refusal.kind == RefusalKind::Conflict && is_known);
         let mut names = sheet.table.header.iter();
         PlacedRefusal {
             kind: refusal.kind,

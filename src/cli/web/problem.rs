@@ -19,7 +19,7 @@ pub struct Problem {
     /// What to do about it.
     pub hint: Option<String>,
     /// The place in a file that is at fault.
-    pub location: Option<Location>,
+    pub location: Option<Box<Location>>,
 }
 
 impl Problem {
@@ -64,7 +64,7 @@ impl From<Error> for Problem {
     fn from(error: Error) -> Self {
         Self {
             hint: error.hint().map(str::to_owned),
-            location: error.location().cloned(),
+            location: error.location().cloned().map(Box::new),
             ..Self::impossible(error.message())
         }
     }
