@@ -6,17 +6,10 @@ use indexmap::IndexSet;
 
 use super::backward::InverseRule;
 use super::builtins::Builtin;
+use super::ids::{Address, FunctionId, Register};
 use crate::diagnostic::Span;
 use crate::term::{Head, Literal, Name};
 use crate::value::Map;
-
-/// A place in the current frame. A function's arguments are its first slots.
-pub type Register = u32;
-/// A place in [`Program::code`].
-pub type Address = u32;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct FunctionId(pub(super) u32);
 
 /// A range of [`Program::operands`].
 #[derive(Clone, Copy, Debug)]

@@ -1,8 +1,9 @@
 //! Why a forward run stopped.
 
 use super::builtins::Problem;
-use super::code::{Address, FunctionId, Program};
-use super::run::Machine;
+use super::code::Program;
+use super::ids::{Address, FunctionId};
+use super::state::{Machine, StuckCall};
 use crate::diagnostic::Error;
 use crate::limits::RESULT_SYMBOLS;
 use crate::term::Name;
@@ -40,15 +41,6 @@ impl<'a> Fault<'a> {
     pub fn open(self) -> Circumstances<'a> {
         *self.0
     }
-}
-
-/// The last call that no rule applied to. It becomes a fault only if no condition catches it.
-#[derive(Default)]
-pub(super) struct StuckCall<'a> {
-    function: Option<FunctionId>,
-    arguments: Vec<Value<'a>>,
-    row: Option<Value<'a>>,
-    caller: Option<Address>,
 }
 
 pub(super) fn result_too_large() -> Error {

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::code::FunctionId;
-use super::run::Machine;
-use crate::value::{Arena, Derivations, Identity, Map, Set, Slot, SlotIndex, Value};
+use super::ids::FunctionId;
+use crate::value::{Arena, Identity, Map, Set, Slot, SlotIndex, Value};
 
 /// The result of an injective function: the paper's pair, and the frame that computed it.
 ///
@@ -153,58 +152,5 @@ impl<'a> History<'a> {
             position,
             input: inputs.slot(run.positions[position] as usize),
         })
-    }
-}
-
-impl<'a> Machine<'a> {
-    /// Has every traversal and sort remember where its rows came from.
-    pub fn follow_rows(&mut self) {
-        self.tools.history.is_complete = true;
-    }
-
-    /// For each of the `rows` that a chain of traversals made, the position of its element in `source`.
-    pub fn source_positions(
-        &self,
-        mut rows: &'a [Value<'a>],
-        source: &[Value<'a>],
-    ) -> Option<Vec<u32>> {
-        let mut positions: Vec<u32> = (0..rows.len() as u32).collect();
-        while !positions.is_empty() && !std::ptr::eq(rows, source) {
-            let run = self
-                .tools
-                .history
-                .runs
-                .iter()
-                .rfind(|run| std::ptr::eq(run.output, rows))?;
-            positions
-                .iter_mut()
-                .for_each(|position| *position = run.positions[*position as usize]);
-            let Value::List(input) = run.input else {
-                return None;
-            };
-            rows = input;
-        }
-        Some(positions)
-    }
-
-    /// From now on, notes what each text and number is computed from.
-    pub fn note_derivations(&mut self) {
-        self.tools.notes_derivations = true;
-    }
-
-    /// What was noted since [`Self::note_derivations`].
-    pub fn derivations(&self) -> &Derivations<'a> {
-        &self.tools.derivations
-    }
-
-    /// Whether the last backward run moved the elements of a recursion to where its rows went.
-    pub fn has_followed_rows(&self) -> bool {
-        self.tools.has_followed_rows
-    }
-
-    /// From now on, remembers which rules are applied, and to what.
-    pub fn observe(&mut self) {
-        self.witnesses = Some(Default::default());
-        self.tools.looked_up = Some(Default::default());
     }
 }

@@ -1,41 +1,35 @@
 //! Traversals as loops, and the memory that saves running one twice on the same list.
 
-use super::builtins::Builtin;
-use super::code::{Address, FunctionId, Keeps, Loop, Register};
-use super::fault::Fault;
-use super::history::{Run, Step};
-use super::run::Machine;
-use crate::term::{Head, Symbol};
+use super::code::Loop;
+use super::ids::{Address, FunctionId, Register};
 use crate::value::{Map, Value};
 
 /// Work on a list this long is worth remembering: a row's rule may ask for it again with every row.
 const LONG_LIST: usize = 64;
-/// A built-in takes about as long as this many calls.
-const BUILTIN_STEPS: u64 = 6;
 
-struct Running<'a> {
-    function: FunctionId,
-    traversal: Loop,
-    input: Value<'a>,
-    elements: &'a [Value<'a>],
+pub(super) struct Running<'a> {
+    pub(super) function: FunctionId,
+    pub(super) traversal: Loop,
+    pub(super) input: Value<'a>,
+    pub(super) elements: &'a [Value<'a>],
     /// The positions of the elements that are still to come, and of the one at hand.
-    ahead: &'a [u32],
-    current: Option<u32>,
+    pub(super) ahead: &'a [u32],
+    pub(super) current: Option<u32>,
     /// Those are known to pass the first instruction of the step.
-    is_sifted: bool,
+    pub(super) is_sifted: bool,
     /// Where its own part of the three stacks in [`Loops`] begins.
-    first: usize,
+    pub(super) first: usize,
     /// How many calls were in progress around it.
-    depth: usize,
+    pub(super) depth: usize,
 }
 
 /// The loops in progress, innermost last, with what each has kept so far.
 #[derive(Default)]
 pub(super) struct Loops<'a> {
-    running: Vec<Running<'a>>,
-    kept: Vec<Value<'a>>,
-    positions: Vec<u32>,
-    steps: Vec<Value<'a>>,
+    pub(super) running: Vec<Running<'a>>,
+    pub(super) kept: Vec<Value<'a>>,
+    pub(super) positions: Vec<u32>,
+    pub(super) steps: Vec<Value<'a>>,
 }
 
 impl<'a> Loops<'a> {
@@ -44,7 +38,7 @@ impl<'a> Loops<'a> {
         self.truncate(0);
     }
 
-    fn truncate(&mut self, length: usize) {
+    pub(super) fn truncate(&mut self, length: usize) {
         self.kept.truncate(length);
         self.positions.truncate(length);
         self.steps.truncate(length);
@@ -103,12 +97,12 @@ impl<'a> Loops<'a> {
 /// The last long piece of work that each instruction did.
 #[derive(Default)]
 pub(super) struct Memo<'a> {
-    results: Map<Address, (Vec<Value<'a>>, Value<'a>)>,
+    pub(super) results: Map<Address, (Vec<Value<'a>>, Value<'a>)>,
     names: Map<Address, &'a [&'a str]>,
 }
 
 impl<'a> Memo<'a> {
-    fn result(&self, at: Address, arguments: &[Value]) -> Option<Value<'a>> {
+    pub(super) fn result(&self, at: Address, arguments: &[Value]) -> Option<Value<'a>> {
         let (known, result) = self.results.get(&at)?;
         known
             .iter()
@@ -154,136 +148,6 @@ impl<'a> Memo<'a> {
     }
 }
 
-fn is_long(list: Value) -> bool {
+pub(super) fn is_long(list: Value) -> bool {
     matches!(list, Value::List(elements) if elements.len() >= LONG_LIST)
-}
-
-impl<'a> Machine<'a> {
-    /// The result if it is known already; otherwise the loop is begun.
-    pub(super) fn start_loop(
-        &mut self,
-        function: FunctionId,
-        arguments: &[Value<'a>],
-    ) -> Option<Value<'a>> {
-        let definition = self.program.definition(function);
-        let traversal = definition.traversal?;
-        let list = arguments[traversal.list];
-        let known = is_long(list)
-            .then(|| self.memo.result(definition.entry, arguments))
-            .flatten();
-        if known.is_none() {
-            let (elements, first) = (list.as_slice(self.tools.arena), self.loops.kept.len());
-            self.charge(elements.len() as u64);
-            let ahead = self
-                .tools
-                .arena
-                .alloc_slice_fill_with(elements.len(), |position| position as u32);
-            let sieve = traversal.sieve.filter(|_| self.witnesses.is_none());
-            let passing = sieve.map_or(elements.len(), |sieve| {
-                self.program.sift(elements, sieve, ahead)
-            });
-            let ahead = &ahead[..passing];
-            self.loops.running.push(Running {
-                function,
-                traversal,
-                input: list,
-                elements,
-                ahead,
-                current: None,
-                is_sifted: sieve.is_some(),
-                first,
-                depth: self.frames.len(),
-            });
-        }
-        known
-    }
-
-    /// Counts work that took no call, so that the next call looks at the budget if it was much.
-    fn charge(&mut self, steps: u64) {
-        self.tools.steps += steps.saturating_sub(self.credit);
-        self.credit = self.credit.saturating_sub(steps);
-    }
-
-    /// The innermost loop's result, or `None` if what it was given is no list.
-    pub(super) fn finish_loop(&mut self, slots: &mut [Value<'a>]) -> Option<Value<'a>> {
-        let Running {
-            function,
-            traversal,
-            input,
-            first,
-            ..
-        } = self.loops.running.pop()?;
-        slots[traversal.list] = input;
-        if !input.is_list() {
-            self.note_stuck(function, slots);
-            return None;
-        }
-        let (arena, definition) = (self.tools.arena, self.program.definition(function));
-        let arguments = &slots[..definition.head.arity];
-        let output = &*arena.alloc_slice_copy(&self.loops.kept[first..]);
-        let mut result = Value::List(output);
-        if traversal.keeps != Keeps::Nothing || self.tools.history.is_complete {
-            let positions = arena.alloc_slice_copy(&self.loops.positions[first..]);
-            let steps = if traversal.keeps == Keeps::Steps {
-                self.loops.steps.get(first..).unwrap_or_default()
-            } else {
-                &[]
-            };
-            let run = Run {
-                function: Some(function),
-                input: arguments[traversal.list],
-                output,
-                positions,
-                steps: arena.alloc_slice_copy(steps),
-            };
-            let number = self.tools.history.add(run);
-            if traversal.keeps != Keeps::Nothing {
-                let unit = self
-                    .program
-                    .symbols
-                    .get_index_of(&Head {
-                        symbol: Symbol::Tuple,
-                        arity: 0,
-                    })
-                    .filter(|_| traversal.is_traceless);
-                let trace = unit.map_or_else(
-                    || Value::list(arena, arguments),
-                    |unit| Value::Term(unit as u32, &[]),
-                );
-                result = Step::record(arena, number, result, trace, arguments);
-            }
-        }
-        self.loops.truncate(first);
-        if is_long(arguments[traversal.list]) {
-            self.memo
-                .results
-                .insert(definition.entry, (arguments.to_vec(), result));
-        }
-        Some(result)
-    }
-
-    #[inline(never)]
-    pub(super) fn builtin(
-        &mut self,
-        at: Address,
-        builtin: &Builtin,
-        arguments: &[Value<'a>],
-    ) -> Result<Value<'a>, Fault<'a>> {
-        let is_long = builtin.flow.reads_whole_list() && is_long(arguments[0]);
-        if let Some(known) = is_long.then(|| self.memo.result(at, arguments)).flatten() {
-            return Ok(known);
-        }
-        let before = self.tools.steps;
-        let result = (builtin.forward)(&mut self.tools, arguments)
-            .map_err(|problem| self.fault(at, problem))?;
-        let spent = std::mem::replace(&mut self.tools.steps, before) - before;
-        self.charge(BUILTIN_STEPS + spent);
-        if self.tools.notes_derivations {
-            self.tools.note_derivation(builtin.flow, result, arguments);
-        }
-        if is_long {
-            self.memo.results.insert(at, (arguments.to_vec(), result));
-        }
-        Ok(result)
-    }
 }

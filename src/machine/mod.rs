@@ -3,6 +3,9 @@
 mod backward;
 mod builtins;
 mod code;
+mod ids;
+mod looping;
+mod state;
 
 mod compile;
 mod fault;
@@ -14,12 +17,13 @@ mod terms;
 
 pub use backward::{Backward, Settings};
 pub use builtins::{
-    Assumed, Assumption, Flow, apply_builtin, check_constants, flow_of, signatures,
+    Assumed, Assumption, Case, Flow, Guarantee, Operator, Relation, Search, apply_builtin,
+    check_constants, flow_of, guarantee_of, signatures,
 };
-pub use builtins::{Case, Guarantee, Operator, Relation, Search, guarantee_of};
-pub use code::{FunctionId, Program};
+pub use code::Program;
 pub use compile::Derived;
 pub use fault::Fault;
 pub use history::Step;
-pub use run::Machine;
+pub use ids::FunctionId;
+pub use state::Machine;
 pub use terms::normal_form;

@@ -1,8 +1,9 @@
 //! Taking records apart and putting them together. A table's fields were resolved to columns when it was opened.
 
-use super::code::{Address, Program, Sieve};
+use super::code::{Program, Sieve};
 use super::fault::Fault;
-use super::run::Machine;
+use super::ids::Address;
+use super::state::Machine;
 use crate::term::Literal;
 use crate::value::{Record, Row, Table, Value, as_word};
 

@@ -1,63 +1,17 @@
 //! The forward machine. Its frames live in vectors, so no depth of recursion touches the native stack.
 
-use super::builtins::Tools;
-use super::code::{Address, FunctionId, Op, Operands, Program, Register};
-use super::fault::{Fault, StuckCall, result_too_large};
-use super::loops::{Loops, Memo};
-use crate::limits::{Budget, RESULT_SYMBOLS};
+use super::code::{Op, Operands, Program};
+use super::fault::{Fault, result_too_large};
+use super::ids::{Address, FunctionId, Register};
+use super::state::{Frame, Machine};
+use crate::limits::RESULT_SYMBOLS;
 use crate::term::{Symbol, Term};
-use crate::value::{Arena, Map, Record, Value};
+use crate::value::{Arena, Record, Value};
 
 /// Calls between two looks at the budget.
 const CHECK_INTERVAL: u64 = 1 << 12;
 
-/// A call in progress: where its caller's frame starts, and the caller's [`Op::Call`].
-#[derive(Clone, Copy)]
-pub(super) struct Frame {
-    base: u32,
-    pub call: Address,
-}
-
-pub struct Machine<'a> {
-    pub(super) program: &'a Program,
-    pub(super) tools: Tools<'a>,
-    /// [`Program::layouts`], in the form that records have their names in.
-    pub(super) layouts: Vec<&'a [&'a str]>,
-    stack: Vec<Value<'a>>,
-    pub(super) frames: Vec<Frame>,
-    pub(super) loops: Loops<'a>,
-    pub(super) memo: Memo<'a>,
-    pub(super) stuck: StuckCall<'a>,
-    pub(super) budget: Budget,
-    /// Steps that are already counted as spent, and may be taken without looking at the budget.
-    pub(super) credit: u64,
-    /// For each rule that was applied, by its number: the data that it was first applied to.
-    pub witnesses: Option<Map<usize, Vec<Value<'a>>>>,
-}
-
 impl<'a> Machine<'a> {
-    pub fn new(program: &'a Program, arena: &'a Arena, budget: Budget) -> Self {
-        let layouts = program
-            .layouts
-            .iter()
-            .map(|names| &*arena.alloc_slice_fill_iter(names.iter().map(|name| &**name)));
-        let mut tools = Tools::new(arena);
-        tools.memory = budget.memory;
-        Self {
-            program,
-            tools,
-            layouts: layouts.collect(),
-            stack: Vec::new(),
-            frames: Vec::new(),
-            loops: Loops::default(),
-            memo: Memo::default(),
-            stuck: StuckCall::default(),
-            budget,
-            credit: 0,
-            witnesses: None,
-        }
-    }
-
     /// The result of a call; that no rule applies is a fault.
     pub fn call(
         &mut self,

@@ -2,18 +2,6 @@
 
 use super::{Fields, Set, Value, number};
 
-/// Most texts that differ do so in their first byte or their length, and most are too short to be worth a call.
-#[inline(always)]
-pub fn same_text(a: &str, b: &str) -> bool {
-    match (a.as_bytes(), b.as_bytes()) {
-        (a, b) if a.len() != b.len() || a.first() != b.first() => false,
-        (a @ [_, ..], b) if a.len() <= 3 => {
-            a[a.len() / 2] == b[a.len() / 2] && a[a.len() - 1] == b[a.len() - 1]
-        }
-        (a, b) => a == b,
-    }
-}
-
 impl<'a> Value<'a> {
     /// Whether both are the very same value in memory, which implies that they are equal.
     #[inline]

@@ -1,22 +1,7 @@
 //! Records in their three forms, seen as one.
 
+use super::data::{Record, Rest};
 use super::{Arena, Map, Value};
-
-#[derive(Debug)]
-pub struct Record<'a> {
-    /// No name occurs twice. Records of one layout share this slice.
-    pub names: &'a [&'a str],
-    pub values: &'a [Value<'a>],
-    /// The text that the record was read from; empty if a rule built it.
-    pub origin: &'a str,
-}
-
-/// What `..rest` binds. The fields that it stands for are never copied.
-#[derive(Debug)]
-pub struct Rest<'a> {
-    pub of: Value<'a>,
-    pub without: &'a [&'a str],
-}
 
 impl<'a> Rest<'a> {
     fn layers(&self) -> impl Iterator<Item = &Rest<'a>> {

@@ -1,6 +1,7 @@
 //! Whether an edited table still has the columns that it was given with.
 
 use super::columns::{Column, Columns};
+use super::rules::ROW_COLUMN;
 use crate::diagnostic::RefusalKind;
 use crate::diagnostic::wording::{did_you_mean, names};
 use crate::value::{Objection, Value};
@@ -84,9 +85,6 @@ impl EditedHeader<'_> {
         objections
     }
 }
-
-/// The first column of a table that was handed out, which tells its rows apart.
-pub const ROW_COLUMN: &str = "_row";
 
 fn unknown_column_hint(name: &str, columns: &Columns) -> String {
     if name == ROW_COLUMN {

@@ -1,7 +1,5 @@
 //! What a lens lets a column hold, as far as a spreadsheet or a form can check it while someone types.
 
-use super::header::ROW_COLUMN;
-
 /// What one column of a flat view holds and takes. `put` checks all of it again, and more.
 ///
 /// ```
@@ -64,3 +62,6 @@ pub struct Bound {
     /// Whether the column takes that number too.
     pub is_inclusive: bool,
 }
+
+/// The first column of a table that was handed out, which tells its rows apart.
+pub const ROW_COLUMN: &str = "_row";

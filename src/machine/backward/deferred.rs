@@ -5,48 +5,14 @@
 //! the records and elements that the others add or remove. So a row only notes what it asks for, and
 //! the traversal that shares the value undoes the call when it has seen all rows.
 
+use super::deferred_call::Deferred;
 use super::{Backward, Call, Callee, InverseCall, Objections};
-use crate::diagnostic::Span;
 use crate::machine::builtins::{Argument, Assumed, Flow, Known, Request, set_leaves};
 use crate::machine::history::Step;
 use crate::value::{Edit, Value};
 
-/// What one row asks of such a call.
-#[derive(Clone, Copy)]
-pub(super) struct Deferred<'a> {
-    /// The traversal that is to undo it.
-    traversal: usize,
-    callee: Callee,
-    step: Option<Step<'a>>,
-    result: Edit<'a>,
-    arguments: &'a [Known<'a>],
-    span: Span,
-}
-
 /// The edit of a traversal's argument at this position.
 type SharedEdit<'a> = (usize, Edit<'a>);
-
-impl<'a> Deferred<'a> {
-    fn is_leaf(&self) -> bool {
-        matches!(self.callee, Callee::Builtin(builtin) if builtin.flow == Flow::Leaf)
-    }
-
-    fn is_same_call(&self, other: &Self) -> bool {
-        let shares = |call: &Self| {
-            call.arguments
-                .iter()
-                .map(|known| known.share)
-                .collect::<Vec<_>>()
-        };
-        if self.is_leaf() && other.is_leaf() {
-            return self.arguments[0].share == other.arguments[0].share;
-        }
-        let results = self.step.zip(other.step);
-        self.span == other.span
-            && shares(self) == shares(other)
-            && results.is_some_and(|(a, b)| a.result().is(b.result()))
-    }
-}
 
 /// The one traversal that shares all of these arguments, constants apart.
 pub(super) fn sharing_traversal(arguments: &[Known]) -> Option<usize> {

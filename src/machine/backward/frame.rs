@@ -4,7 +4,7 @@ use super::{Backward, InverseRule, Pattern};
 use crate::diagnostic::RefusalKind;
 use crate::limits::deep;
 use crate::machine::builtins::Known;
-use crate::machine::code::Register;
+use crate::machine::ids::Register;
 use crate::value::{Edit, Item, Member, Objection, RecordEdit, Site, Value};
 
 #[derive(Clone, Copy, Default)]

@@ -7,20 +7,22 @@
 mod checks;
 mod choose;
 mod deferred;
+mod deferred_call;
 mod frame;
 mod matching;
 mod merge;
+mod probe;
 mod recursion;
 mod rule;
 mod settle;
 mod traversal;
 
-use self::deferred::Deferred;
-use self::recursion::Probe;
+use self::deferred_call::Deferred;
+use self::probe::Probe;
 use super::builtins::{Assumption, Builtin, Known};
-use super::code::{FunctionId, Register};
 use super::history::Step;
-use super::run::Machine;
+use super::ids::{FunctionId, Register};
+use super::state::Machine;
 use crate::delta::InnerPairing;
 use crate::diagnostic::{RefusalKind, SourceText, Span};
 use crate::limits::{BACKWARD_DEPTH, Budget, deep};

@@ -27,11 +27,10 @@ pub use guarantee::{Case, Guarantee, Operator, Relation, Search};
 pub(super) use index::agrees;
 pub(super) use leaf::set_leaves;
 pub(super) use ties::Chooser;
-pub(super) use tools::Producer;
-pub(super) use tools::Share;
 pub use tools::{Argument, Assumed, Assumption, Known, Problem, Request, Tools};
+pub(super) use tools::{Producer, Share};
 
-use super::run::Machine;
+use super::state::Machine;
 use crate::diagnostic::{Error, Result};
 use crate::limits::RESULT_SYMBOLS;
 use crate::term::{Application, Class, Form, Head, Rule, RuleSet, Signature, Symbol, Term};

@@ -1,5 +1,6 @@
 //! A value that can be taken back in several ways. A rule around it that has tests tries each.
 
+use crate::machine::ids::FunctionId;
 use crate::value::{Site, SiteId};
 
 /// One choice between equally good ways back.
@@ -18,7 +19,7 @@ pub enum Chooser {
     /// `join`, between splits of a text this long.
     Join(usize),
     /// The rules of a function.
-    Rules(crate::machine::code::FunctionId),
+    Rules(FunctionId),
 }
 
 /// The ties of one backward run.

@@ -7,8 +7,9 @@ use super::ties::Ties;
 use crate::delta::InnerPairing;
 use crate::diagnostic::{RefusalKind, Span};
 use crate::limits::{Budget, RECORD};
-use crate::machine::code::FunctionId;
-use crate::machine::history::{self, History};
+use crate::machine::history;
+use crate::machine::history::History;
+use crate::machine::ids::FunctionId;
 use crate::value::{Arena, Derivations, Edit, Identity, Map, Objection, Site, Slot, Step, Value};
 
 pub struct Tools<'a> {

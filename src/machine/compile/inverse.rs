@@ -1,13 +1,13 @@
 //! Inverse rules to the patterns that the backward machine walks. They use the slots of the injective rules.
 
-use super::rule::Registers;
-use super::{Compiler, Derived};
+use super::Derived;
+use super::emitter::{Compiler, Registers};
 use crate::limits::deep;
 use crate::machine::backward::{
     Callee, Check, Equality, InverseCall, InverseRule, ParentName, Pattern,
 };
 use crate::machine::builtins::{Flow, builtin_of, flow_of};
-use crate::machine::code::{FunctionId, Register};
+use crate::machine::ids::{FunctionId, Register};
 use crate::term::{Condition, Form, Literal, Name, Role, Rule, Symbol, Term, Variables};
 
 impl Compiler {

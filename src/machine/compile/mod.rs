@@ -1,17 +1,16 @@
 //! Rules to a [`Program`]: one function at a time, each a chain of rules.
 
+mod emitter;
 mod inverse;
 mod rule;
 mod steady;
 
-use self::rule::{Ending, Registers, RuleCompiler};
+use self::emitter::Compiler;
+use self::rule::{Ending, RuleCompiler};
 use super::builtins::flow_of;
-use super::code::{
-    Address, Function, FunctionId, Keeps, Loop, Op, Operands, Program, Recursion, Register, Sieve,
-    Source, Switch,
-};
-use crate::diagnostic::Span;
-use crate::term::{Form, Head, Literal, Rule, RuleSet, Symbol, Term, Variables};
+use super::code::{Keeps, Loop, Op, Program, Recursion, Sieve, Source, Switch};
+use super::ids::{Address, FunctionId, Register};
+use crate::term::{Form, Head, Literal, Rule, RuleSet, Symbol, Term};
 use crate::transform::Traversal;
 use crate::value::{Map, Set};
 
@@ -49,26 +48,7 @@ impl Program {
     }
 }
 
-struct Compiler {
-    program: Program,
-    /// The slots of each injective rule, by its number. Its inverse uses the same.
-    registers: Map<usize, Registers>,
-    /// For each rule that runs many times, by its number, the variables that stay the same meanwhile.
-    steady: Map<usize, Variables>,
-    /// What the instructions being emitted stand for.
-    source: Source,
-}
-
 impl Compiler {
-    fn new(program: Program) -> Self {
-        Self {
-            program,
-            registers: Map::default(),
-            steady: Map::default(),
-            source: Source::default(),
-        }
-    }
-
     /// A function that is called but has lost all its rules still needs an entry.
     fn finish(mut self) -> Program {
         for number in 0..self.program.functions.len() {
@@ -294,50 +274,6 @@ impl Compiler {
         let function = &mut self.program.functions[id.0 as usize];
         (function.entry, function.slots, function.traversal) =
             (entry, slots, Some(Loop { sieve, ..traversal }));
-    }
-
-    fn function_id(&mut self, head: &Head) -> FunctionId {
-        if let Some(id) = self.program.function(head) {
-            return id;
-        }
-        let id = FunctionId(self.program.functions.len() as u32);
-        let (name, stuck_symbol) = (head.in_form(Form::Plain).name(), self.symbol(head.clone()));
-        let function = Function {
-            head: head.clone(),
-            name,
-            entry: Address::MAX,
-            slots: 0,
-            stuck_symbol,
-            span: Span::default(),
-            traversal: None,
-            recursion: None,
-            inverses: 0..0,
-        };
-        self.program.functions.push(function);
-        self.program.function_ids.insert(head.clone(), id);
-        id
-    }
-
-    fn symbol(&mut self, head: Head) -> u32 {
-        self.program.symbols.insert_full(head).0 as u32
-    }
-
-    fn operands(&mut self, registers: impl IntoIterator<Item = Register>) -> Operands {
-        let start = self.program.operands.len() as u32;
-        self.program.operands.extend(registers);
-        Operands {
-            start,
-            count: self.program.operands.len() as u32 - start,
-        }
-    }
-
-    fn here(&self) -> Address {
-        self.program.code.len() as Address
-    }
-
-    fn emit(&mut self, op: Op) {
-        self.program.code.push(op);
-        self.program.sources.push(self.source.clone());
     }
 }
 

@@ -2,26 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use super::Compiler;
+use super::emitter::{Compiler, Registers};
 use super::steady::is_steady;
 use crate::limits::deep;
 use crate::machine::builtins::{Flow, builtin_of, flow_of};
-use crate::machine::code::{Address, Op, Operands, Register, Source};
+use crate::machine::code::{Op, Operands, Source};
+use crate::machine::ids::{Address, Register};
 use crate::term::{
     Application, Class, Condition, Form, Head, Literal, Name, RecordTerm, Role, Rule, Symbol, Term,
 };
 
 /// Matched patterns are remembered, so that a result need not build them again; but only so many.
 const REMEMBERED_PATTERNS: usize = 32;
-
-/// Where a rule keeps what.
-#[derive(Default)]
-pub struct Registers {
-    pub count: u32,
-    pub variables: BTreeMap<Name, Register>,
-    /// In an injective rule, the recorded step of each inverted condition.
-    pub steps: Vec<Register>,
-}
 
 /// What a rule does with its result.
 #[derive(Clone, Copy)]

@@ -1,6 +1,7 @@
 //! The machine's instructions, made narrower for a program that has nothing but constructors.
 
-use crate::machine::code::{Address, FunctionId, Op, Operands, Program, Register};
+use crate::machine::code::{Op, Operands, Program};
+use crate::machine::ids::{Address, FunctionId, Register};
 
 /// Each stands at the address of its [`Op`]. The usual numbers of arguments have forms of their own.
 #[derive(Clone, Copy)]

@@ -9,7 +9,8 @@ mod lower;
 
 use self::heap::{Handle, Heap};
 use self::lower::{Callee, Instruction, lower};
-use super::code::{Address, FunctionId, Program, Register};
+use super::code::Program;
+use super::ids::{Address, FunctionId, Register};
 use crate::diagnostic::{Error, Result};
 use crate::limits::{Budget, RESULT_SYMBOLS};
 use crate::term::Term;

@@ -6,8 +6,7 @@ use rust_xlsxwriter::{
 
 use super::limits::{CHOICES_SHEET, SHEET_ROWS};
 use super::shown::spell;
-use crate::format::view::header::ROW_COLUMN;
-use crate::format::view::rules::{Bound, ColumnRules};
+use crate::format::view::rules::{Bound, ColumnRules, ROW_COLUMN};
 
 /// Makes the validations of one workbook.
 #[derive(Default)]

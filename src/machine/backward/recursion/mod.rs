@@ -20,5 +20,3 @@ mod plan;
 mod probe;
 mod restructure;
 mod results;
-
-pub(super) use probe::Probe;

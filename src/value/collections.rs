@@ -1,0 +1,8 @@
+//! The arena, and hash tables with a quick hasher.
+
+pub type Map<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;
+
+pub type Set<K> = std::collections::HashSet<K, foldhash::fast::RandomState>;
+
+/// The memory that values borrow from. It is freed all at once.
+pub type Arena = bumpalo::Bump;
