@@ -12,7 +12,7 @@ mod policy;
 mod schema;
 mod table;
 
-pub use diff::{Diff, Differ, InnerPairing, Resemblance};
+pub use diff::{Diff, Differ, InnerPairing, KnownRows, Resemblance};
 pub use equivalence::Equivalence;
 pub use merge::Merger;
 pub use pairing::{

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 
-use crate::value::{Arena, LeafPath, LeafStep};
+use crate::value::{Arena, LeafPath, LeafStep, same_text};
 
 /// What is known of one place in a view. The default is that of plain data, of which nothing is.
 #[derive(Clone, Debug, Default)]
@@ -70,7 +70,15 @@ impl Schema {
 
     /// The schema of a field of this record.
     pub fn field(&self, name: &str) -> &Self {
-        let named = self.fields.as_ref().and_then(|fields| fields.get(name));
+        /// Among so many, a name is found sooner than it is hashed.
+        const FEW: usize = 16;
+        let named = self.fields.as_ref().and_then(|fields| {
+            if fields.len() > FEW {
+                return fields.get(name);
+            }
+            let found = fields.iter().find(|(own, _)| same_text(own, name));
+            found.map(|(_, field)| field)
+        });
         let named = named.or_else(|| self.flattened.as_ref()?.at_path(name));
         named.or(self.any_field.as_deref()).unwrap_or(&PLAIN)
     }
@@ -95,6 +103,14 @@ impl Schema {
     pub fn names(&self, wanted: impl Fn(&Schema) -> bool) -> impl Iterator<Item = &str> {
         let fields = self.fields.iter().flatten();
         fields.filter_map(move |(name, field)| wanted(field).then_some(name.as_str()))
+    }
+
+    /// Whether it is or holds a list of groups, or of records that a rule built. Those can move to another such list.
+    pub fn has_built_rows(&self) -> bool {
+        let fields = self.fields.iter().flat_map(IndexMap::values);
+        let others = [&self.any_field, &self.flattened, &self.element];
+        let mut parts = fields.chain(others.into_iter().filter_map(Option::as_deref));
+        self.is_group || self.element().fields.is_some() || parts.any(Schema::has_built_rows)
     }
 
     /// Whether it comes from a record that the row shares with others: its parent, or one that it looks up.

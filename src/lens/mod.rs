@@ -13,6 +13,7 @@ mod put;
 
 mod rowwise;
 mod schema;
+mod searched;
 mod shape;
 mod unseen;
 
@@ -23,7 +24,8 @@ pub use crate::value::ChangeKind;
 pub use explain::{Access, Explanation, FieldExplanation, NewField};
 pub use file::{Example, LensFile, NewKey};
 pub use put::{
-    BrokenLaw, Change, Edited, Lineup, Outcome, Session, SomeRows, Summary, Thoroughness,
+    BrokenLaw, Change, ChangeRank, Edited, Lineup, Outcome, Session, SomeRows, Summary,
+    Thoroughness,
 };
 pub use rowwise::RowWise;
 pub use shape::Shape;

@@ -9,6 +9,8 @@ pub struct Canonical;
 impl Canonical {
     pub const END_OF_FIELD: u8 = 0xFF;
     pub const END_OF_NAME: u8 = 0xFE;
+    /// What the bytes of a text start with. Its own follow as they are.
+    pub const TEXT: u8 = b'"';
     const END_OF_PART: u8 = 0xFD;
     const CLOSE: u8 = 0xFC;
 
@@ -19,7 +21,7 @@ impl Canonical {
             Value::Null => out.push(b'0'),
             Value::Bool(truth) => out.push(if truth { b't' } else { b'f' }),
             Value::Text(text) => {
-                out.push(b'"');
+                out.push(Self::TEXT);
                 out.extend_from_slice(text.as_bytes());
             }
             Value::Number(spelling) => {

@@ -75,36 +75,62 @@ impl<'a> Provenance<'a, '_> {
         is_complete || value.cell().is_none()
     }
 
+    /// The [mark](Self::mark) of each row of a whole `view`.
+    pub fn marks(&self, view: Value<'a>) -> Vec<RowMark> {
+        let schema = self.view.root.element();
+        let mut cells = MarkedCells::default();
+        let mark = |row| self.mark_with(row, schema, &mut cells);
+        view.elements().map(mark).collect()
+    }
+
     /// What is kept of a row of a table, to find it again in a later view.
     pub fn mark(&self, row: Value<'a>, schema: &Schema) -> RowMark {
-        let keys = self
-            .view
-            .keys
-            .iter()
-            .filter(|key| !schema.field(key).is_positional);
-        let key: Vec<Value> = keys.filter_map(|key| row.field(key)).collect();
-        let is_own =
-            |name: &str| !schema.field(name).is_read_only && !schema.field(name).is_borrowed();
-        let own = row.members().filter(|(name, _)| is_own(name));
-        let mut shown: Vec<Value> = own.map(|(_, value)| value).collect();
+        self.mark_with(row, schema, &mut MarkedCells::default())
+    }
+
+    fn mark_with(&self, row: Value<'a>, schema: &Schema, cells: &mut MarkedCells<'a>) -> RowMark {
+        let MarkedCells {
+            key,
+            shown,
+            used,
+            hidden,
+        } = cells;
+        for list in [&mut *key, shown, used, hidden] {
+            list.clear();
+        }
+        let keys = self.view.keys.iter();
+        let lasting = keys.filter(|key| !schema.field(key).is_positional);
+        key.extend(lasting.filter_map(|key| row.field(key)));
+        let is_own = |field: &Schema| !field.is_read_only && !field.is_borrowed();
+        let own = row.members().filter(|(name, _)| is_own(schema.field(name)));
+        shown.extend(own.map(|(_, value)| value));
         if !row.is_record() {
             shown.push(row);
         }
-        let mut used = Vec::new();
-        for &cell in &shown {
+        for &cell in shown.iter() {
             self.derivations.trace(cell, |value| {
                 used.push(value);
                 false
             });
         }
-        let record = self
-            .of_row(row, schema)
-            .map(|id| self.origins.record(id).value);
-        let mut hidden: Vec<Value> = record.into_iter().flat_map(Value::parts).collect();
-        hidden.retain(|&value| {
-            let is_plain = matches!(value, Value::Text(_) | Value::Number(_)) && !value.is_blank();
-            is_plain && !used.iter().any(|cell| cell.is(value))
-        });
-        RowMark::new(&key, &shown, &hidden)
+        if let Some(id) = self.of_row(row, schema) {
+            let is_hidden = |value: &Value| {
+                matches!(value, Value::Text(text) | Value::Number(text) if !text.is_empty())
+                    && !used.iter().any(|cell| cell.is(*value))
+            };
+            let members = self.origins.record(id).value.members();
+            hidden.extend(members.map(|(_, value)| value).filter(is_hidden));
+        }
+        RowMark::new(key, shown, hidden)
     }
+}
+
+/// The cells that go into a mark. One row after the other uses these lists.
+#[derive(Default)]
+struct MarkedCells<'a> {
+    key: Vec<Value<'a>>,
+    shown: Vec<Value<'a>>,
+    /// Those, and what they were computed from.
+    used: Vec<Value<'a>>,
+    hidden: Vec<Value<'a>>,
 }

@@ -2,6 +2,7 @@
 
 mod inner;
 mod issues;
+mod known;
 mod order;
 mod outcome;
 mod regroup;
@@ -9,6 +10,7 @@ mod rows;
 mod values;
 
 pub use inner::InnerPairing;
+pub use known::KnownRows;
 pub(super) use order::{Entry, among, list_of};
 pub use outcome::{Diff, Resemblance};
 pub use values::Differ;

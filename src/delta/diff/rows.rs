@@ -1,8 +1,7 @@
 //! Two versions of a list, row by row.
 
-use std::borrow::Cow;
-
 use super::issues::{ListRow, Sides};
+use super::known::KnownRows;
 use super::order::{self, Entry};
 use super::values::Differ;
 use crate::delta::pairing::{Pairing, Position, RowIdentity, Signatures, encode_rows, pair};
@@ -24,22 +23,23 @@ impl<'a, 'd> Differ<'a, 'd> {
     ) -> Edit<'a> {
         self.regrouping.note_list(old, new, site, schema);
         let sides = self.sides(old, new, site, schema);
-        let old_signatures = self.signatures(&sides.old, schema);
-        let new_signatures = self.signatures(&sides.new, schema);
-        let pairing = match self.pairing {
-            Some(given) if site.step == Step::Root => Cow::Borrowed(given),
-            _ => Cow::Owned(self.pair_rows(&sides, &old_signatures, &new_signatures)),
+        let compared;
+        let known = match self.known {
+            Some(known) if site.step == Step::Root => known,
+            _ => {
+                compared = self.compare_rows(&sides, new, schema);
+                &compared
+            }
         };
-        let mut ambiguities = sides.judge(&pairing, self.view, &mut self.found);
-        let changed = new_signatures.changed_from(&old_signatures, &pairing);
+        let mut ambiguities = sides.judge(&known.pairing, self.view, &mut self.found);
 
         let mut entries = Vec::with_capacity(sides.new.len());
-        let mut paired = pairing.from.iter().zip(changed);
+        let mut paired = known.pairing.from.iter().zip(&known.changed);
         for (position, slot) in new.slots().enumerate() {
             let read = ReadRow::new(position, *slot.0);
             let item = if let Some(from) = self.regrouping.origin(slot) {
                 self.regrouped_row(from, read, site, schema)
-            } else if let Some((&Some(from), is_changed)) = paired.next() {
+            } else if let Some((&Some(from), &is_changed)) = paired.next() {
                 self.old_row(
                     sides.old[from as usize].slot,
                     is_changed,
@@ -55,15 +55,13 @@ impl<'a, 'd> Differ<'a, 'd> {
             };
             entries.push(Entry::read(item, read));
         }
-        self.take_missing_rows(&sides, &pairing, &mut entries, &mut ambiguities);
+        self.take_missing_rows(&sides, known, &mut entries, &mut ambiguities);
 
-        let is_unordered = schema.is_unordered || self.policy.ignores_order_of(new, site);
-        let is_reordered = !is_unordered && pairing.is_reordered();
+        let is_unordered = self.is_unordered(new, site, schema);
         if is_unordered {
             order::restore(&mut entries, old);
-        } else if is_reordered {
-            self.note_moves(&sides, &pairing);
         }
+        self.note_moves(&sides, known);
         let is_untouched = entries.iter().all(|entry| entry.item.is_untouched());
         let slots = entries.iter().map(|entry| entry.item.slot);
         if is_untouched && slots.eq(old.slots().map(Some)) && site.step != Step::Root {
@@ -71,10 +69,41 @@ impl<'a, 'd> Differ<'a, 'd> {
         }
         Edit::List(self.arena.alloc(ListEdit {
             ambiguities: self.arena.alloc_slice_copy(&ambiguities),
-            is_reordered,
+            is_reordered: known.is_reordered,
             is_unordered,
             ..order::list_of(self.arena, &entries, site)
         }))
+    }
+
+    /// Works out what becomes of each row. `new` is the edited list.
+    fn compare_rows(&self, sides: &Sides<'a, 'd>, new: Value<'a>, schema: &Schema) -> KnownRows {
+        let old_signatures = self.signatures(&sides.old, schema);
+        let new_signatures = self.signatures(&sides.new, schema);
+        let is_root = sides.site.step == Step::Root;
+        let pairing = match self.pairing {
+            Some(given) if is_root => given.clone(),
+            _ => self.pair_rows(sides, &old_signatures, &new_signatures),
+        };
+        let keeps_absent = is_root && self.policy.absent == Some(Absent::Keep);
+        let survivors = pairing.survivors(sides.old.len()).into_iter();
+        let is_reordered = pairing.is_reordered() && !self.is_unordered(new, sides.site, schema);
+        KnownRows {
+            changed: new_signatures.changed_from(&old_signatures, &pairing),
+            moved: if is_reordered {
+                pairing.moved()
+            } else {
+                Vec::new()
+            },
+            deleted: survivors
+                .map(|survives| !survives && !keeps_absent)
+                .collect(),
+            is_reordered,
+            pairing,
+        }
+    }
+
+    fn is_unordered(&self, list: Value<'a>, site: &Site, schema: &Schema) -> bool {
+        schema.is_unordered || self.policy.ignores_order_of(list, site)
     }
 
     /// The edit of a list that is new, with all its rows.
@@ -219,24 +248,21 @@ impl<'a, 'd> Differ<'a, 'd> {
         has_any
     }
 
-    /// Deletes the old rows that the edited list lacks, or puts them back if the policy keeps them.
+    /// Deletes the old rows that the edited list lacks, or puts them back if they stay.
     fn take_missing_rows(
         &mut self,
         sides: &Sides<'a, 'd>,
-        pairing: &Pairing,
+        known: &KnownRows,
         entries: &mut Vec<Entry<'a>>,
         ambiguities: &mut Vec<Ambiguity<'a>>,
     ) {
-        let survivors = pairing.survivors(sides.old.len());
-        let missing = sides.old.iter().zip(survivors);
-        let missing = missing.filter_map(|(row, survives)| (!survives).then_some(row));
-        if self.policy.absent == Some(Absent::Keep) && sides.site.step == Step::Root {
-            let kept = missing.map(|row| (row.position, Entry::unseen(row.slot)));
-            let old = sides.site.old.unwrap_or(Value::Null);
-            *entries = order::among(std::mem::take(entries), kept, old);
-            return;
-        }
-        for row in missing {
+        let survivors = known.pairing.survivors(sides.old.len());
+        let mut kept = Vec::new();
+        for ((row, survives), &is_deleted) in sides.old.iter().zip(survivors).zip(&known.deleted) {
+            if !is_deleted {
+                kept.extend((!survives).then(|| (row.position, Entry::unseen(row.slot))));
+                continue;
+            }
             let value = *row.slot.0;
             let step = Step::Row(row.position);
             let site = sides.site.child(self.arena, step, Some(value), None);
@@ -251,11 +277,15 @@ impl<'a, 'd> Differ<'a, 'd> {
                 });
             }
         }
+        if !kept.is_empty() {
+            let old = sides.site.old.unwrap_or(Value::Null);
+            *entries = order::among(std::mem::take(entries), kept, old);
+        }
     }
 
-    fn note_moves(&mut self, sides: &Sides<'a, 'd>, pairing: &Pairing) {
-        for row in pairing.moved() {
-            let old = pairing.from[row as usize].map(|from: Position| sides.old_row(from));
+    fn note_moves(&mut self, sides: &Sides<'a, 'd>, known: &KnownRows) {
+        for &row in &known.moved {
+            let old = known.pairing.from[row as usize].map(|from: Position| sides.old_row(from));
             self.note(ChangeKind::Move, sides.new_site(row, old));
         }
     }

@@ -1,5 +1,6 @@
 //! The comparison of two views, and its steps for records and plain values.
 
+use super::known::KnownRows;
 use super::outcome::Diff;
 use super::regroup::Regrouping;
 use crate::delta::pairing::Pairing;
@@ -16,6 +17,7 @@ pub struct Differ<'a, 'd> {
     pub(super) policy: &'d Policy,
     pub(super) table: Option<&'d dyn TableReading<'a>>,
     pub(super) pairing: Option<&'d Pairing>,
+    pub(super) known: Option<&'d KnownRows>,
     pub(super) regrouping: Regrouping<'a, 'd>,
     pub(super) found: Diff<'a>,
 }
@@ -29,6 +31,7 @@ impl<'a, 'd> Differ<'a, 'd> {
             policy,
             table: None,
             pairing: None,
+            known: None,
             regrouping: Regrouping::default(),
             found: Diff::default(),
         }
@@ -42,6 +45,11 @@ impl<'a, 'd> Differ<'a, 'd> {
     /// Says how the rows of the view itself pair, if that is known already.
     pub fn paired(self, pairing: Option<&'d Pairing>) -> Self {
         Self { pairing, ..self }
+    }
+
+    /// Says what becomes of each row of the view itself, if only some of its rows are here.
+    pub fn knowing(self, known: Option<&'d KnownRows>) -> Self {
+        Self { known, ..self }
     }
 
     /// Compares two whole views.

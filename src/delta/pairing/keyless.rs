@@ -83,12 +83,11 @@ fn with_shared_keys(
     lists: Lists,
     mut changed: Vec<(Position, Position)>,
 ) -> Vec<(Position, Position)> {
-    let mut counts = Map::<&[u8], usize>::default();
-    changed
-        .iter()
-        .for_each(|&(_, new)| *counts.entry(lists.new.key(new)).or_default() += 1);
+    let rows = changed.iter().map(|&(_, new)| new);
+    let shared = lists.new.shared_keys(rows);
     changed.retain(|&(old, new)| {
-        counts[lists.new.key(new)] > 1 || lists.old.key(old) != lists.new.key(new)
+        let key = lists.new.key(new);
+        shared.contains(key) || lists.old.key(old) != key
     });
     changed
 }

@@ -1,10 +1,10 @@
 //! Finds rows again, days after they were handed out, by marks that were kept of their records.
 
 use super::outcome::{Pairing, Position};
-use crate::value::{Canonical, Map, Value};
+use crate::value::{Canonical, Map, Value, canonical};
 
 /// What is kept of a row to find it again. It holds hashes only, and is stored data: they must never change.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct RowMark {
     /// Of its key, if it has one that stays with the row.
     #[serde(rename = "k", default, skip_serializing_if = "Option::is_none")]
@@ -29,17 +29,23 @@ impl RowMark {
     }
 }
 
-/// FNV-1a, which unlike the hashers of maps is the same in every release and on every machine.
+/// FNV-1a of the cells' canonical bytes. Unlike the hashers of maps, it is the same in every release and on every machine.
 fn stable_hash(cells: &[Value]) -> u64 {
     const OFFSET_BASIS: u64 = 0xcbf2_9ce4_8422_2325;
     const PRIME: u64 = 0x0000_0100_0000_01b3;
-    let mut bytes = Vec::new();
-    for &cell in cells {
-        Canonical::write(cell, &mut bytes);
-        bytes.push(Canonical::END_OF_FIELD);
-    }
     let mix = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(PRIME);
-    bytes.iter().fold(OFFSET_BASIS, mix)
+    let mut hash = OFFSET_BASIS;
+    for &cell in cells {
+        hash = match cell {
+            Value::Text(text) => text
+                .as_bytes()
+                .iter()
+                .fold(mix(hash, &Canonical::TEXT), mix),
+            _ => canonical(cell).iter().fold(hash, mix),
+        };
+        hash = mix(hash, &Canonical::END_OF_FIELD);
+    }
+    hash
 }
 
 /// The rows of either list that are not paired yet, and have one thing in common.
@@ -63,10 +69,7 @@ pub fn pair_by_marks(base: &[RowMark], today: &[RowMark]) -> Pairing {
         today,
         pairing,
     };
-    // Records that are alike in every field can stand in for each other.
-    for alike in finder.grouped(|mark| Some((mark.key, mark.shown, mark.hidden))) {
-        finder.join(&alike);
-    }
+    finder.join_equal();
     finder.join_unique(|mark| mark.key);
     finder.join_in_place(|mark| mark.hidden);
     finder.join_in_place(|mark| Some(mark.shown));
@@ -93,6 +96,21 @@ impl Finder<'_> {
     fn join(&mut self, alike: &Alike) {
         for (&base, &today) in alike.base.iter().zip(&alike.today) {
             self.pairing.from[today as usize] = Some(base);
+        }
+    }
+
+    /// Records that are alike in every field can stand in for each other, so they pair in order.
+    fn join_equal(&mut self) {
+        let mut first_waiting = Map::with_capacity_and_hasher(self.base.len(), Default::default());
+        let mut next_equal: Vec<Option<Position>> = vec![None; self.base.len()];
+        for (row, mark) in self.base.iter().enumerate().rev() {
+            next_equal[row] = first_waiting.insert(mark, Some(row as Position)).flatten();
+        }
+        for (mark, from) in self.today.iter().zip(&mut self.pairing.from) {
+            if let Some(waiting) = first_waiting.get_mut(mark) {
+                *from = *waiting;
+                *waiting = waiting.and_then(|row| next_equal[row as usize]);
+            }
         }
     }
 

@@ -56,19 +56,29 @@ pub fn pair_with_today(base: &Signatures, today: &Signatures) -> Pairing {
 
 /// Takes the caller's word for which old row each row continues, and checks only that keys stay apart.
 pub fn pair_as_given(old: &Signatures, new: &Signatures, from: Vec<Option<Position>>) -> Pairing {
-    let mut issues = Vec::new();
+    let keeps_key = |row: Position| {
+        from[row as usize].is_some_and(|from| new.are_alike(old.key(from), new.key(row)))
+    };
+    let mut rekeyed: Vec<Position> = Vec::new();
     if new.has_keys {
-        let mut counts = Map::<_, usize>::default();
+        rekeyed.extend(new.positions().filter(|&row| !keeps_key(row)));
+    }
+    let mut counts: Map<_, usize> = rekeyed
+        .iter()
+        .map(|&row| (new.key_by_value(row), 0))
+        .collect();
+    if !counts.is_empty() {
         for row in new.positions() {
-            *counts.entry(new.key_by_value(row)).or_default() += 1;
-        }
-        for (row, from) in new.positions().zip(&from) {
-            let keeps_key = from.is_some_and(|from| new.are_alike(old.key(from), new.key(row)));
-            if !keeps_key && counts[&new.key_by_value(row)] > 1 {
-                issues.push(PairingIssue::DuplicateKey { new: row });
+            if let Some(count) = counts.get_mut(&new.key_by_value(row)) {
+                *count += 1;
             }
         }
     }
+    rekeyed.retain(|&row| counts[&new.key_by_value(row)] > 1);
+    let issues = rekeyed
+        .into_iter()
+        .map(|new| PairingIssue::DuplicateKey { new })
+        .collect();
     Pairing { from, issues }
 }
 

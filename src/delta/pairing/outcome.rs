@@ -71,6 +71,12 @@ impl Pairing {
         successors
     }
 
+    /// Whether each row continues the one that stood in its place.
+    pub fn is_in_place(&self) -> bool {
+        let mut rows = self.from.iter().zip(0..);
+        rows.all(|(&from, row)| from == Some(row))
+    }
+
     /// Whether old rows have changed places.
     pub fn is_reordered(&self) -> bool {
         !self.from.iter().flatten().is_sorted()

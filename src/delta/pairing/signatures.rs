@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::outcome::{Pairing, Position};
-use crate::value::{Canonical, Value, number};
+use crate::value::{Canonical, Set, Value, number};
 
 /// Like the marks of [`Canonical`], a byte that UTF-8 never has.
 pub const END_OF_KEY: u8 = 0xFB;
@@ -68,11 +68,6 @@ impl Signatures {
     #[inline]
     pub fn row(&self, row: Position) -> &[u8] {
         &self.bytes[self.start(row)..self.ends[row as usize]]
-    }
-
-    /// The signatures of all rows.
-    pub fn rows(&self) -> impl Iterator<Item = &[u8]> {
-        self.positions().map(|row| self.row(row))
     }
 
     #[inline]
@@ -146,9 +141,29 @@ impl Signatures {
         self.likeness.is_some()
     }
 
-    pub(super) fn key(&self, row: Position) -> &[u8] {
+    /// The part of a row's signature that is its key.
+    pub fn key(&self, row: Position) -> &[u8] {
         let row = self.row(row);
-        &row[..memchr::memchr(END_OF_KEY, row).unwrap_or(row.len())]
+        // Most keys are too short for a vectorised search to pay.
+        let end = row.iter().position(|&byte| byte == END_OF_KEY);
+        &row[..end.unwrap_or(row.len())]
+    }
+
+    /// The keys that more than one of `rows` has.
+    pub(super) fn shared_keys(
+        &self,
+        rows: impl ExactSizeIterator<Item = Position> + Clone,
+    ) -> Set<&[u8]> {
+        let keys = rows.map(|row| self.key(row));
+        // Rows are often numbered, and then no table of all keys is needed.
+        if keys
+            .clone()
+            .is_sorted_by(|a, b| (a.len(), a) < (b.len(), b))
+        {
+            return Set::default();
+        }
+        let mut seen = Set::with_capacity_and_hasher(keys.len(), Default::default());
+        keys.filter(|&key| !seen.insert(key)).collect()
     }
 
     /// The fields of the key, one for each of [`Self::borrowed_keys`].

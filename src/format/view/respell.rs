@@ -56,6 +56,10 @@ impl Respelling {
 
     /// How a spreadsheet may have made `new` of `old` by opening and saving it.
     pub fn of(old: &str, new: &str) -> Option<Self> {
+        // The commonest edit by far, and quick to tell from all respellings.
+        if is_small_integer(old) && is_small_integer(new) {
+            return None;
+        }
         let spelling = || (old != new && is_spelt_anew(old, new)).then_some(Self::Spelling);
         Self::of_stored_text(old, new).or_else(spelling)
     }
@@ -93,6 +97,15 @@ pub fn is_respelled(old: &str, new: &str) -> bool {
         Some(Respelling::ErrorValue) => is_formula_result(old, new),
         Some(Respelling::Apostrophe) => new.strip_prefix('\'') == Some(old),
         respelling => respelling.is_some(),
+    }
+}
+
+/// Whether this is a whole number that every spreadsheet shows in full, and spells just so.
+fn is_small_integer(text: &str) -> bool {
+    const LONGEST: usize = 8;
+    match text.strip_prefix('-').unwrap_or(text).as_bytes() {
+        [b'1'..=b'9', rest @ ..] => rest.len() < LONGEST && rest.iter().all(u8::is_ascii_digit),
+        _ => text == "0",
     }
 }
 

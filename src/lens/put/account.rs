@@ -109,7 +109,29 @@ pub struct Change {
     pub new: Option<String>,
 }
 
-impl Outcome<'_> {
+/// Where a change stands among those of the whole view: deleted rows follow the others, and moves come last.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ChangeRank {
+    is_move: bool,
+    is_deleted: bool,
+    row: usize,
+}
+
+impl<'a> Outcome<'a> {
+    /// The rank of each change, by which those of several excerpts are put in order.
+    pub fn ranks(&self, edited: Edited<'a, '_>) -> impl Iterator<Item = ChangeRank> {
+        self.differences
+            .iter()
+            .map(move |&Difference { kind, site }| {
+                let row = site.rows().last().unwrap_or(site);
+                ChangeRank {
+                    is_move: kind == ChangeKind::Move && row.id() == site.id(),
+                    is_deleted: row.new.is_none(),
+                    row: position_in_view(row, edited),
+                }
+            })
+    }
+
     /// How many rows change.
     pub fn summary(&self) -> Summary {
         Summary::of(&self.differences)

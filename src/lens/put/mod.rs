@@ -17,7 +17,7 @@ mod session;
 mod set_aside;
 mod verification;
 
-pub use account::{Change, Summary};
+pub use account::{Change, ChangeRank, Summary};
 pub use edited::{Edited, Lineup, SomeRows};
 pub use outcome::{BrokenLaw, Outcome};
 pub use session::{Session, Thoroughness};

@@ -5,7 +5,7 @@ use super::outcome::Outcome;
 use super::session::Session;
 use crate::delta::{
     Diff, Differ, Equivalence, Merger, Order, Pairing, Policy, Position, Respelled, RowIdentity,
-    TableReading, pair_as_given, pair_by_marks, pair_with_today, signatures_of,
+    TableReading, pair_by_marks, pair_with_today, signatures_of,
 };
 use crate::format::{Document, ViewReading};
 use crate::value::{Edit, Objection, Reason, Set, Site, SiteId, Value};
@@ -71,12 +71,12 @@ impl<'a> Session<'a> {
                 .push(Reason::NotAllowed(difference.kind).at(difference.site));
         }
         diff.edit = self.with_new_keys(diff.edit, &mut diff.objections);
-        let marked = edited.lineup.filter(|lineup| lineup.base_marks.is_some());
+        let row_count = || edited.document.value.elements().count();
         let request = Request {
             edit: diff.edit,
             is_table,
             joining,
-            marked_rows: marked.map(|lineup| lineup.continues.len()),
+            marked_rows: edited.wants_marks().then(row_count),
         };
         Ok((request, Outcome::of(diff)))
     }
@@ -113,15 +113,14 @@ impl<'a> Session<'a> {
         let lined_up = edited
             .lineup
             .map(|lineup| self.line_up(lineup, table, old, new));
-        if lined_up.is_none() {
+        if !edited.has_counted_rows() {
             new = reading.rows(old, new);
         }
-        let pairing = edited
-            .excerpt
-            .map(|rows| rows.pairing)
-            .or(lined_up.as_ref());
-        let differ = Differ::new(self.arena, &self.lens.schema, policy);
-        differ.reading(table).paired(pairing).views(old, new)
+        Differ::new(self.arena, &self.lens.schema, policy)
+            .reading(table)
+            .paired(lined_up.as_ref())
+            .knowing(edited.excerpt.map(|rows| rows.known))
+            .views(old, new)
     }
 
     fn line_up(
@@ -135,11 +134,7 @@ impl<'a> Session<'a> {
         let identity = RowIdentity::new(&schema.keys, schema.root.element());
         let [old, new] =
             [old, new].map(|rows| signatures_of(table, rows.as_slice(self.arena), &identity));
-        let from = lineup
-            .continues
-            .iter()
-            .map(|row| row.map(|row| row as Position));
-        pair_as_given(&old, &new, from.collect())
+        lineup.pairing(&old, &new)
     }
 
     /// None if the base is still today's view, so that there is nothing to merge.
@@ -160,22 +155,20 @@ impl<'a> Session<'a> {
             .and_then(|lineup| lineup.base_marks.as_deref());
         let mut base = Base {
             view: document.value,
-            today: marks.map(|marks| pair_by_marks(marks, &self.marks())),
+            today: match edited.excerpt {
+                Some(rows) => rows.today.cloned(),
+                None => marks.map(|marks| pair_by_marks(marks, &self.marks())),
+            },
         };
-        if edited.lineup.is_none() {
+        if !edited.has_counted_rows() {
             base.view = reading.rows(self.view(), base.view);
         }
         if let Some(table) = reading.as_table() {
             base = self.typed(base, table);
         }
-        let is_in_order = |today: &Pairing| {
-            today
-                .from
-                .iter()
-                .zip(0..)
-                .all(|(&from, row)| from == Some(row))
-        };
-        let is_today = base.view == self.view() && base.today.as_ref().is_none_or(is_in_order);
+        let is_in_place = base.today.as_ref().is_none_or(Pairing::is_in_place);
+        // Some rows come with a base only if the whole of it is no longer today's view.
+        let is_today = edited.excerpt.is_none() && is_in_place && base.view == self.view();
         Ok((!is_today).then_some(base))
     }
 

@@ -86,12 +86,7 @@ impl<'a> Session<'a> {
 
     /// What it takes to find each row of the view again later.
     pub fn marks(&self) -> Vec<RowMark> {
-        let provenance = self.provenance();
-        let schema = self.lens.schema.root.element();
-        self.view()
-            .elements()
-            .map(|row| provenance.mark(row, schema))
-            .collect()
+        self.provenance().marks(self.view())
     }
 
     /// Which records the rows of the view come from.
@@ -102,5 +97,22 @@ impl<'a> Session<'a> {
             derivations: self.machine.derivations(),
             view: &self.lens.schema,
         }
+    }
+}
+
+impl Compiled {
+    /// The mark of each row of `view`, which `machine` made of `sources` while it noted derivations.
+    pub fn marks<'a>(
+        &self,
+        view: Value<'a>,
+        machine: &Machine<'a>,
+        sources: &[Document<'a>],
+    ) -> Vec<RowMark> {
+        let provenance = Provenance {
+            origins: &Origins::of(sources.iter().map(|source| source.value)),
+            derivations: machine.derivations(),
+            view: &self.schema,
+        };
+        provenance.marks(view)
     }
 }

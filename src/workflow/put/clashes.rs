@@ -8,9 +8,11 @@ use crate::limits::LISTED_REFUSALS;
 use crate::value::Set;
 use crate::workflow::load::Sources;
 use crate::workflow::pieces::{Stretch, for_each_stretch};
+use crate::workflow::update::Accepted;
 
-/// `new_keys` has the cells of each new row's key.
-pub fn warnings(sources: &Sources, new_keys: &[Vec<String>]) -> Result<Vec<Warning>> {
+/// The warnings about the new rows of an edit that was `accepted`.
+pub fn warnings(sources: &Sources, accepted: &Accepted) -> Result<Vec<Warning>> {
+    let new_keys = &accepted.new_keys;
     let Some((source, columns)) = sources.lens.key_columns().filter(|_| !new_keys.is_empty())
     else {
         return Ok(Vec::new());
@@ -30,7 +32,16 @@ pub fn warnings(sources: &Sources, new_keys: &[Vec<String>]) -> Result<Vec<Warni
                     .iter()
                     .filter_map(|column| row.field(column)?.cell()),
             );
-            new_keys.contains(&key).then(|| Warning {
+            let start = stretch.start + stretch.piece.start_of(position);
+            // A row that is deleted or edited was shown, and gives its key up.
+            let is_patched = || {
+                let end = start + row.origin().map_or(1, str::len);
+                let patches = &accepted.patches[source].list;
+                let later = &patches[patches.partition_point(|patch| patch.range.end <= start)..];
+                let mut inside = later.iter().take_while(|patch| patch.range.start < end);
+                inside.any(|patch| !patch.range.is_empty())
+            };
+            (new_keys.contains(&key) && !is_patched()).then(|| Warning {
                 message: format!(
                     "a new row has the key {}, as does this row, which the view does not show",
                     shorten(&key.join(", "), 60)
@@ -39,10 +50,7 @@ pub fn warnings(sources: &Sources, new_keys: &[Vec<String>]) -> Result<Vec<Warni
                     "if the key has to be unique in the source, give the new row another"
                         .to_owned(),
                 ),
-                location: Some(Location::line(
-                    &file.name,
-                    file.line_at(stretch.start + stretch.piece.start_of(position)),
-                )),
+                location: Some(Location::line(&file.name, file.line_at(start))),
             })
         };
         Ok((0..stretch.piece.rows.len())

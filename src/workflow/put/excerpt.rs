@@ -1,101 +1,124 @@
 //! Some rows of a large file as a document of their own, and the way back to their places.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::diagnostic::{Error, Result};
-use crate::format::Document;
+use crate::format::{Document, Patches, Replacement};
 use crate::limits::WHOLE_FILE;
 use crate::value::Arena;
 use crate::workflow::blob::BLOCK;
 use crate::workflow::opened::Opened;
 
+/// The opening of a file, some of its rows, and what closes them.
 pub struct Excerpt<'f> {
     file: &'f Opened,
     text: String,
-    parts: Vec<Part>,
+    runs: Arc<Runs>,
+    /// The line in the file of an offset in the excerpt.
+    lines: Box<dyn Fn(usize) -> usize + Sync + 'f>,
 }
 
 /// Where a run of bytes starts that was copied in one piece.
 #[derive(Clone, Copy)]
-struct Part {
+struct Run {
     in_excerpt: usize,
     in_file: usize,
 }
 
+/// In order, from the start of the excerpt.
+struct Runs(Vec<Run>);
+
+impl Runs {
+    /// A range that begins where two runs meet begins with the later one.
+    fn in_file(&self, range: &Range<usize>) -> Range<usize> {
+        let run = self.0[self.0.partition_point(|run| run.in_excerpt <= range.start) - 1];
+        let start = run.in_file + range.start - run.in_excerpt;
+        start..start + range.len()
+    }
+}
+
 impl<'f> Excerpt<'f> {
+    /// `ranges` are whole rows, in any order. They may overlap.
     pub fn new(file: &'f Opened, mut ranges: Vec<Range<usize>>) -> Result<Self> {
-        /// Rows that are this near each other are read in one go.
-        const NEAR: usize = 4 << 10;
-        ranges.push(0..file.dialect.rows_start().unwrap_or(0));
-        ranges.sort_unstable_by_key(|range| range.start);
+        ranges.insert(0, 0..file.dialect.rows_start().unwrap_or(0));
+        ranges.sort_by_key(|range| range.start);
         ranges.dedup_by(|next, run| {
-            (next.start <= run.end)
-                .then(|| run.end = run.end.max(next.end))
-                .is_some()
+            let touches = next.start <= run.end;
+            if touches {
+                run.end = run.end.max(next.end);
+            }
+            touches
         });
-        let length: usize = ranges.iter().map(Range::len).sum();
+        let mut runs = Vec::with_capacity(ranges.len());
+        let mut length = 0;
+        for range in &ranges {
+            runs.push(Run {
+                in_excerpt: length,
+                in_file: range.start,
+            });
+            length += range.len();
+        }
         if length as u64 > WHOLE_FILE {
             return Err(Error::data(format!(
                 "the rows of {} that this edit adds, removes and moves are past the limit of 4 GB",
                 file.name
             )));
         }
-        let (mut text, mut parts, mut buffer) = (
-            String::with_capacity(length + 1),
-            Vec::with_capacity(ranges.len()),
-            Vec::new(),
-        );
-        for near in
-            ranges.chunk_by(|a, b| b.start - a.end < NEAR && a.start / BLOCK == b.start / BLOCK)
-        {
-            let start = near[0].start;
-            let bytes = file
-                .text
-                .read(start..near[near.len() - 1].end, &mut buffer)
-                .map_err(|error| file.unreadable(error))?;
-            for range in near {
-                parts.push(Part {
-                    in_excerpt: text.len(),
-                    in_file: range.start,
-                });
-                text +=
-                    file.as_text(&bytes[range.start - start..range.end - start], range.start)?;
-            }
-        }
+        let mut text = gather(file, &ranges)?;
         if ranges.last().is_some_and(|last| last.end < file.text.len()) {
             file.dialect.close(&mut text);
         }
-        Ok(Self { file, text, parts })
+        let runs = Arc::new(Runs(runs));
+        Ok(Self {
+            file,
+            text,
+            runs: runs.clone(),
+            lines: Box::new(move |offset| file.line_at(runs.in_file(&(offset..offset)).start)),
+        })
     }
 
-    pub fn document<'a>(
-        &'a self,
-        lines: &'a (dyn Fn(usize) -> usize + Sync),
-        arena: &'a Arena,
-    ) -> Result<Document<'a>> {
+    /// Reads it. Messages about it name the lines of the whole file.
+    pub fn document<'a>(&'a self, arena: &'a Arena) -> Result<Document<'a>> {
+        let file = self.file;
         Document {
-            lines: Some(lines),
-            ..Document::new(
-                &self.file.name,
-                &self.text,
-                &self.file.dialect,
-                self.file.encoding,
-            )
+            lines: Some(&*self.lines),
+            ..Document::new(&file.name, &self.text, &file.dialect, file.encoding)
         }
         .read(arena)
     }
 
-    /// A range that begins where two parts meet begins with the later one.
-    pub fn in_file(&self, range: &Range<usize>) -> Range<usize> {
-        let part = self.parts[self
-            .parts
-            .partition_point(|part| part.in_excerpt <= range.start)
-            - 1];
-        let start = part.in_file + range.start - part.in_excerpt;
-        start..start + range.len()
+    /// Makes patches of the whole file of `patches` of this excerpt.
+    pub fn move_back(&self, patches: &mut Patches) {
+        for patch in &mut patches.list {
+            patch.range = self.runs.in_file(&patch.range);
+            if let Replacement::Old(range) = &mut patch.with {
+                *range = self.runs.in_file(range);
+            }
+        }
     }
+}
 
-    pub fn line_at(&self, offset: usize) -> usize {
-        self.file.line_at(self.in_file(&(offset..offset)).start)
+/// The text of `ranges`, which are in order and apart, one after the other.
+pub fn gather(file: &Opened, ranges: &[Range<usize>]) -> Result<String> {
+    /// Rows that are this near each other are read in one go.
+    const NEAR: usize = 4 << 10;
+    let are_near = |a: &Range<usize>, b: &Range<usize>| {
+        b.start - a.end < NEAR && a.start / BLOCK == b.start / BLOCK
+    };
+    let length: usize = ranges.iter().map(Range::len).sum();
+    let mut text = String::with_capacity(length + 1);
+    let mut buffer = Vec::new();
+    for near in ranges.chunk_by(are_near) {
+        let start = near[0].start;
+        let bytes = file.text.read(start..near[near.len() - 1].end, &mut buffer);
+        let around = file.as_text(bytes.map_err(|error| file.unreadable(error))?, start)?;
+        for range in near {
+            let row = around.get(range.start - start..range.end - start);
+            text += row.ok_or_else(|| {
+                file.unreadable(std::io::Error::other("it changed while it was being read"))
+            })?;
+        }
     }
+    Ok(text)
 }

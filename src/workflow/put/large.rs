@@ -1,288 +1,403 @@
-//! `put` on a large source. The rows that matter are copied into small documents, the ordinary
-//! `put` runs on those, and its patches are moved back to where the rows came from.
+//! `put` on a large source, which is never held whole.
+//!
+//! ```text
+//! three views -> signatures -> pairings -> selections of rows -> the ordinary `put` on each -> patches
+//! ```
+//!
+//! Selections are put back apart, on all cores. If their changes bear on each other, they are put back together.
 
-use super::excerpt::Excerpt;
-use super::selection::{Selection, Selector};
-use super::survey::{self, Survey};
-use super::{Views, accept};
-use crate::delta::pair;
-use crate::diagnostic::{Error, ErrorKind, Result};
-use crate::format::{Columns, Expected, Patches, Replacement, ViewFile};
-use crate::lens::{Edited, NewKey, Order, RowWise, Session, SomeRows};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::comparison::Comparison;
+use super::moves::Rearrangement;
+use super::part::{Job, Part};
+use super::ripples::{LookupKeys, Ripples};
+use super::selection::{Mover, Selection, Selector};
+use super::views::Views;
+use crate::delta::{Position, RowMark};
+use crate::diagnostic::{Error, Result};
+use crate::format::Encoding;
+use crate::lens::{ChangeKind, NewKey};
 use crate::value::Arena;
 use crate::workflow::load::Sources;
-use crate::workflow::opened::Opened;
 use crate::workflow::pieces::in_order;
 use crate::workflow::streamed::Streamed;
 use crate::workflow::update::Accepted;
 
-/// Bytes of another source that take about as long to index as one row takes to put back.
-const SHORT_ROW: usize = 64;
+/// So many bytes are read in a pass in about the time that one row takes to put back.
+const BYTES_FOR_A_ROW: usize = 512;
+/// The same for the bytes of another source, which each selection indexes anew.
+const INDEXED_FOR_A_ROW: usize = 64;
+/// Refused selections are tried again together, if they are no more than these.
+const RETRIED: usize = 32;
 
-/// `None` if this edit needs the whole source at once.
+/// `None` if the source is small, or if this lens or this edit needs all of it at once.
 pub fn put(sources: &Sources, views: &Views) -> Result<Option<Accepted>> {
-    let (lens, format) = (sources.lens, sources.view_format(Some(&views.edited.name)));
-    let Some(RowWise {
-        source: position,
-        is_one_to_one,
-    }) = sources.row_wise()
-    else {
+    let Some(row_wise) = sources.row_wise() else {
         return Ok(None);
     };
-    // The next key depends on every row of the source.
-    if sources.options.lineup.is_some() || lens.file.new_key == Some(NewKey::Next) {
-        return Ok(None);
-    }
-    let (texts, arena) = (sources.texts(Some(position))?, Arena::new());
-    let beginning = sources.documents(&texts, &arena)?;
+    let (texts, arena) = (sources.texts(Some(row_wise.source))?, Arena::new());
     let streamed = Streamed {
         sources,
-        position,
-        documents: &beginning,
+        position: row_wise.source,
+        documents: &sources.documents(&texts, &arena)?,
     };
-    let columns = format
-        .is_table()
-        .then(|| {
-            lens.columns(
-                lens.view(&mut lens.machine(&beginning, &arena), &beginning)?,
-                &beginning,
-            )
-        })
-        .transpose()?;
-    let old = survey::of_source(streamed, columns)?;
-    if old.signatures.has_empty_row
-        || old.ends.is_none()
-        || (format.is_table() && old.columns.by_name.is_empty())
-    {
-        return Ok(None);
-    }
-    let columns = format.is_table().then_some(&old.columns);
-    let encoder = survey::encoder(lens, columns);
-    let survey = |view| {
-        let file = sources.open_view(
-            view,
-            format,
-            columns.map_or_else(Expected::default, |columns| columns.expected(false)),
-            old.places.is_empty(),
-        )?;
-        let fits = file
-            .dialect
-            .table()
-            .zip(columns)
-            .is_none_or(|(table, columns)| {
-                table.names.len() == columns.by_name.len()
-                    && table
-                        .names
-                        .iter()
-                        .all(|name| columns.by_name.contains_key(name))
-            });
-        let survey = (fits && file.dialect.rows_start().is_some())
-            .then(|| survey::of_view(sources, &file, &encoder))
-            .transpose()?;
-        Ok::<_, Error>(survey.map(|survey| (file, survey)))
-    };
-    // A base that is still today's view has nothing to merge.
-    if let Some(base) = &views.base
-        && (sources.view_format(Some(&base.name)) != format
-            || !survey(base)?
-                .is_some_and(|(_, base)| base.signatures.rows().eq(old.signatures.rows())))
-    {
-        return Ok(None);
-    }
-    let Some((view, new)) = survey(&views.edited)? else {
+    let policy = &sources.options.policy(&sources.lens.file.policy);
+    let Some(comparison) = &Comparison::new(streamed, views, policy)? else {
         return Ok(None);
     };
-    crate::workflow::ending::check(sources, &view)?;
-    let policy = sources.options.policy(&lens.file.policy);
-    let pairing = pair(&old.signatures, &new.signatures, &policy);
-    let changed = new.signatures.changed_from(&old.signatures, &pairing);
-    let selector = Selector {
-        old: &old,
-        new: &new,
-        pairing: &pairing,
-        changed: &changed,
-        policy: &policy,
+    let large = LargePut {
+        job: Job {
+            streamed,
+            comparison,
+            policy,
+        },
+        selector: Selector {
+            today: &comparison.today,
+            alignment: &comparison.alignment,
+            renamed: &comparison.renamed(),
+            names_moves: sources.options.lists_changes || !policy.allows(ChangeKind::Move),
+            length: streamed.file().text.len(),
+        },
+        has_parents: !row_wise.is_one_to_one,
     };
-    // Rows that share a parent or a looked-up record may have been edited alike in other selections, or not.
-    let rows_are_apart = is_one_to_one && sources.files.len() == 1;
-    let is_in_place = selector.is_in_place() && old.examples.is_empty();
-    let first = if is_in_place && (is_one_to_one || old.signatures.has_the_keys_of(&new.signatures))
-    {
-        None
-    } else if is_one_to_one {
-        Some(selector.rearranged(
-            streamed.file().text.len(),
-            !rows_are_apart || !old.examples.is_empty(),
-        ))
-    } else {
-        // A row that is new, or has a new key, may belong to any parent.
-        return Ok(None);
-    };
-    let batches = selector.batches(
-        streamed.length_of_others() / SHORT_ROW,
-        first.as_ref().unwrap_or(&Selection::default()),
-    );
-    let selections: Vec<Selection> = first.into_iter().chain(batches).collect();
-    let mut accepted = match (Job {
-        streamed,
-        view: &view,
-        selector,
-        columns,
-    })
-    .run(&selections)
-    {
-        Err(error) if error.kind() == ErrorKind::Refused && !rows_are_apart => return Ok(None),
-        Ok(accepted)
-            if accepted
-                .patches
-                .iter()
-                .enumerate()
-                .any(|(other, patches)| other != position && !patches.is_empty()) =>
-        {
+    large.run()
+}
+
+/// One edit of a large source.
+struct LargePut<'p> {
+    job: Job<'p>,
+    selector: Selector<'p>,
+    /// Whether a source row may give several rows of the view.
+    has_parents: bool,
+}
+
+/// What came of selections that were put back apart.
+enum Apart {
+    /// They do not bear on each other.
+    Done(Done),
+    /// They change a record that other rows may show.
+    ShareRecords,
+    /// The rows that move have to be moved by `put`.
+    CannotCopy,
+}
+
+/// All that `put` made of an edit.
+struct Done {
+    part: Part,
+    /// The selections that it was made of. A move that none of them owns is not counted yet.
+    selections: Vec<Selection>,
+}
+
+impl LargePut<'_> {
+    fn run(&self) -> Result<Option<Accepted>> {
+        if self.needs_whole_source() {
             return Ok(None);
         }
-        outcome => outcome?,
-    };
-    accepted.old_rows = old.places.len();
-    accepted.warnings = sources
-        .warnings()
-        .into_iter()
-        .chain(lens.warn_of(&old.unseen))
-        .chain(view.warnings)
-        .chain(accepted.warnings)
-        .collect();
-    Ok(Some(accepted))
-}
-
-struct Job<'j> {
-    streamed: Streamed<'j>,
-    view: &'j Opened,
-    selector: Selector<'j>,
-    columns: Option<&'j Columns>,
-}
-
-impl Job<'_> {
-    fn run(&self, selections: &[Selection]) -> Result<Accepted> {
-        let sources = self.streamed.sources;
-        let (mut all, mut refusals) = (
-            Accepted {
-                patches: vec![Patches::default(); sources.files.len()],
-                ..Accepted::default()
-            },
-            Vec::new(),
-        );
-        let work = |number: usize, arena: &mut Arena| {
-            arena.reset();
-            Ok(self.put(&selections[number], arena))
-        };
-        in_order(
-            selections.len(),
-            sources.options.thread_count(),
-            work,
-            |accepted| match accepted {
-                Ok(Accepted {
-                    patches,
-                    summary,
-                    changes,
-                    new_keys,
-                    warnings,
-                    ..
-                }) => {
-                    all.warnings.extend(warnings);
-                    all.patches
-                        .iter_mut()
-                        .zip(patches)
-                        .for_each(|(all, later)| all.append(later));
-                    all.summary.add(summary);
-                    all.changes.extend(changes);
-                    all.new_keys.extend(new_keys);
-                    Ok(())
-                }
-                Err(error) if error.kind() == ErrorKind::Refused => {
-                    refusals.extend_from_slice(error.refusals());
-                    Ok(())
-                }
-                Err(error) => Err(error),
-            },
-        )?;
-        all.patches.iter_mut().for_each(Patches::sort);
-        // Fewer rows may explain the new order among some rows than among all.
-        let Selector {
-            pairing, policy, ..
-        } = self.selector;
-        if let ([first, ..], true) = (
-            selections,
-            policy.order == Order::Follow && pairing.is_reordered(),
-        ) {
-            all.summary.moved = all
-                .summary
-                .moved
-                .saturating_sub(first.pairing(pairing).moved().len())
-                + pairing.moved().len();
-        }
-        if refusals.is_empty() {
-            Ok(all)
+        let done = if self.needs_every_row() {
+            self.together(self.selector.everything())?
+        } else if self.has_nested_rows() {
+            self.together(self.all_changes())?
         } else {
-            Err(Error::refused(refusals))
+            self.apart_if_possible()?
+        };
+        match done {
+            Some(done) if done.part.refusals.is_empty() => Ok(Some(self.accepted(done))),
+            // A row that fits its own parent no more may fit one that was not selected.
+            Some(done) if !self.has_parents => Err(Error::refused(done.part.refusals)),
+            _ => Ok(None),
         }
     }
 
-    fn put(&self, selection: &Selection, arena: &Arena) -> Result<Accepted> {
-        let ranges = |survey: &Survey, rows: &[u32]| {
-            rows.iter()
-                .map(|&row| survey.places[row as usize].range())
-                .collect::<Vec<_>>()
+    /// Whether the edit depends on source rows that cannot be told beforehand.
+    fn needs_whole_source(&self) -> bool {
+        let alignment = self.selector.alignment;
+        let has_arrivals = !alignment.arrivals.is_empty();
+        let needs_highest_key = self.job.streamed.sources.lens.file.new_key == Some(NewKey::Next);
+        // A row that is new, moved or renamed may belong to any parent, and others may have changed any.
+        let may_change_parent = has_arrivals
+            || alignment.is_reordered()
+            || alignment.theirs.is_some()
+            || !alignment.ours.issues.is_empty()
+            || !self.selector.renamed.is_empty();
+        (needs_highest_key && has_arrivals) || (self.has_parents && may_change_parent)
+    }
+
+    /// Whether the edit depends on rows of the view that cannot be told beforehand.
+    fn needs_every_row(&self) -> bool {
+        let alignment = self.selector.alignment;
+        let has_arrivals = !alignment.arrivals.is_empty();
+        let is_merge = alignment.theirs.is_some();
+        let changes_length =
+            || has_arrivals || alignment.base_rows().any(|row| alignment.deletes(row));
+        // In a merge, the places of rows that move or come may be known only afterwards.
+        let has_unknown_places = || {
+            let is_gone = |row| alignment.today_of_base(row).is_none();
+            let may_follow_absent =
+                alignment.keeps_absent && has_arrivals && alignment.base_rows().any(is_gone);
+            may_follow_absent
+                || (alignment.is_reordered() && (has_arrivals || alignment.keeps_absent))
         };
-        let Selector {
-            old,
-            new,
-            pairing,
-            policy,
-            ..
-        } = self.selector;
-        let source = Excerpt::new(
-            self.streamed.file(),
-            [ranges(old, &selection.old), selection.context.clone()].concat(),
-        )?;
-        let view = Excerpt::new(self.view, ranges(new, &selection.new))?;
-        let (source_lines, view_lines) = (
-            |offset| source.line_at(offset),
-            |offset| view.line_at(offset),
-        );
-        let mut session = Session::new(
-            self.streamed.sources.lens,
-            &self
-                .streamed
-                .documents_with(source.document(&source_lines, arena)?),
-            arena,
-        )?;
-        let (document, pairing) = (
-            view.document(&view_lines, arena)?,
-            selection.pairing(pairing),
-        );
-        let edited = Edited {
-            document: &document,
-            base: None,
-            file: ViewFile {
-                format: self.view.format,
-                columns: self.columns,
-                ignored_columns: &self.streamed.sources.options.ignored_columns,
-            },
-            lineup: None,
-            excerpt: Some(SomeRows {
-                pairing: &pairing,
-                numbers: &selection.new,
-                old_numbers: &selection.old,
-            }),
-        };
-        let outcome = session.put(edited, policy);
-        let mut accepted = accept(&session, outcome, edited, self.streamed.sources)?;
-        for patch in &mut accepted.patches[self.streamed.position].list {
-            patch.range = source.in_file(&patch.range);
-            if let Replacement::Old(range) = &mut patch.with {
-                *range = source.in_file(range);
+        // Whether a doubt matters depends on what any row hides.
+        alignment.is_in_doubt()
+            || (self.job.policy.constant_complement && (is_merge || changes_length()))
+            || (is_merge && has_unknown_places())
+    }
+
+    /// Whether the rows have rows in them, which may have been moved from one to another.
+    fn has_nested_rows(&self) -> bool {
+        let schema = &self.job.streamed.sources.lens.schema;
+        schema.root.element().has_built_rows()
+    }
+
+    fn batch_size(&self) -> usize {
+        let streamed = self.job.streamed;
+        let for_piece = streamed.sources.options.piece_size() / BYTES_FOR_A_ROW;
+        for_piece
+            .max(streamed.length_of_others() / INDEXED_FOR_A_ROW)
+            .max(1)
+    }
+
+    fn all_changes(&self) -> Selection {
+        let structure = self.selector.structure(Mover::Put);
+        let batches = self.selector.batches(usize::MAX, structure.as_ref());
+        let mut all = structure.unwrap_or_default();
+        all.unite(&batches);
+        all
+    }
+
+    fn apart_if_possible(&self) -> Result<Option<Done>> {
+        // Text that is written anew is sure to have its old bytes only in UTF-8.
+        if self.job.streamed.file().encoding == Encoding::UTF_8 {
+            match self.apart(Mover::Caller)? {
+                Apart::Done(done) => return Ok(Some(done)),
+                Apart::ShareRecords => return self.together(self.all_changes()),
+                Apart::CannotCopy => {}
             }
         }
-        Ok(accepted)
+        match self.apart(Mover::Put)? {
+            Apart::Done(done) => Ok(Some(done)),
+            _ => self.together(self.all_changes()),
+        }
+    }
+
+    fn apart(&self, mover: Mover) -> Result<Apart> {
+        let structure = self.selector.structure(mover);
+        let batches = self.selector.batches(self.batch_size(), structure.as_ref());
+        let has_structure = structure.is_some();
+        let selections: Vec<Selection> = structure.into_iter().chain(batches).collect();
+        let Some(mut parts) = self.put_each(&selections)? else {
+            return Ok(Apart::ShareRecords);
+        };
+        self.retry_refused(&selections, &mut parts)?;
+        let mut parts = parts.into_iter();
+        let mut part = Part::default();
+        if has_structure {
+            part.add(parts.next().unwrap_or_default());
+        }
+        let mut edits = Part::default();
+        parts.for_each(|more| edits.add(more));
+        let is_refused = !part.refusals.is_empty() || !edits.refusals.is_empty();
+        if mover == Mover::Caller && !is_refused && !self.copy_moved_rows(&mut edits)? {
+            return Ok(Apart::CannotCopy);
+        }
+        // A new row goes before whatever else is written in its place.
+        if has_structure {
+            part.add(edits);
+        } else {
+            part = edits;
+        }
+        Ok(Apart::Done(Done { part, selections }))
+    }
+
+    /// `None` if one of the `selections` changes another source.
+    fn put_each(&self, selections: &[Selection]) -> Result<Option<Vec<Part>>> {
+        let streamed = self.job.streamed;
+        let shares_records = AtomicBool::new(false);
+        let work = |number: usize, arena: &mut Arena| {
+            if shares_records.load(Ordering::Relaxed) {
+                return Ok(Part::default());
+            }
+            arena.reset();
+            let part = self.job.put(&selections[number], arena)?;
+            shares_records.fetch_or(part.reaches_beyond(streamed.position), Ordering::Relaxed);
+            Ok(part)
+        };
+        let mut parts = Vec::with_capacity(selections.len());
+        let threads = streamed.sources.options.thread_count();
+        in_order(selections.len(), threads, work, |part| {
+            parts.push(part);
+            Ok(())
+        })?;
+        Ok((!shares_records.into_inner()).then_some(parts))
+    }
+
+    /// One `put` leaves out refusals that may only follow from others, so several may say too much.
+    fn retry_refused(&self, selections: &[Selection], parts: &mut Vec<Part>) -> Result<()> {
+        let all = selections.iter().zip(&*parts);
+        let refused = all.filter_map(|(own, part)| (!part.refusals.is_empty()).then_some(own));
+        let refused: Vec<&Selection> = refused.collect();
+        if (2..=RETRIED).contains(&refused.len()) {
+            let mut united = Selection::default();
+            united.unite(refused);
+            let part = self.job.put(&united, &Arena::new())?;
+            if !part.refusals.is_empty() {
+                *parts = vec![part];
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the moves to `edits`, unless they take more than copying.
+    fn copy_moved_rows(&self, edits: &mut Part) -> Result<bool> {
+        let streamed = self.job.streamed;
+        let rearrangement = Rearrangement {
+            file: streamed.file(),
+            today: self.selector.today,
+            moves: &self.selector.alignment.moves,
+            batch: self.batch_size(),
+            threads: streamed.sources.options.thread_count(),
+        };
+        if rearrangement.moves.is_empty() {
+            return Ok(true);
+        }
+        edits
+            .patches
+            .resize_with(streamed.documents.len(), Default::default);
+        let own = &mut edits.patches[streamed.position];
+        own.sort();
+        let Some(patches) = rearrangement.patches(std::mem::take(own))? else {
+            return Ok(false);
+        };
+        *own = patches;
+        Ok(true)
+    }
+
+    /// Puts `selection` back with all the rows that its changes to other sources reach.
+    /// `None` if those cannot be told.
+    fn together(&self, mut selection: Selection) -> Result<Option<Done>> {
+        let (streamed, today) = (self.job.streamed, self.selector.today);
+        let mut part = self.job.put(&selection, &Arena::new())?;
+        if part.reaches_beyond(streamed.position) {
+            let Some(reached) = self.reached_by(&part) else {
+                return Ok(None);
+            };
+            let shown = reached.iter().flat_map(|place| today.rows_in(place));
+            let reached = Selection {
+                own: self.selector.base_rows(shown).collect(),
+                context: reached,
+                ..Selection::default()
+            };
+            let is_owned = |place| {
+                let rows = today.rows_in(place);
+                let mut base = rows
+                    .clone()
+                    .map(|row| self.selector.alignment.base_of_today(row));
+                !rows.is_empty() && base.all(|row| row.is_some_and(|row| selection.owns(row)))
+            };
+            if !reached.context.iter().all(is_owned) {
+                selection.unite([&reached]);
+                let wider = self.job.put(&selection, &Arena::new())?;
+                // Other patches would reach other rows.
+                if wider.refusals.is_empty() && !wider.patches_others_like(&part, streamed.position)
+                {
+                    return Ok(None);
+                }
+                part = wider;
+            }
+        }
+        let selections = vec![selection];
+        Ok(Some(Done { part, selections }))
+    }
+
+    /// The places of the source rows whose view the patches of the other sources change, if that is all they do.
+    fn reached_by(&self, part: &Part) -> Option<Vec<std::ops::Range<usize>>> {
+        let comparison = self.job.comparison;
+        let arena = Arena::new();
+        // Where these fail, `put` on the whole source says which edit is to blame.
+        let ripples = Ripples::new(self.job.streamed, &part.patches, &arena).ok()?;
+        // A merge must not make a record anew that any row of the base named.
+        let allowed = match comparison.base {
+            Some(_) => LookupKeys::Same,
+            None => LookupKeys::Added,
+        };
+        if ripples.lookup_keys() > allowed {
+            return None;
+        }
+        let is_table = comparison.files.edited.format.is_table();
+        let columns = is_table.then_some(&comparison.today.columns);
+        ripples.reached(&comparison.today, columns).ok()
+    }
+
+    fn accepted(
+        &self,
+        Done {
+            mut part,
+            selections,
+        }: Done,
+    ) -> Accepted {
+        let (sources, comparison) = (self.job.streamed.sources, self.job.comparison);
+        part.patches
+            .resize_with(sources.files.len(), Default::default);
+        part.patches.iter_mut().for_each(|patches| patches.sort());
+        part.summary.moved += self.moves_outside(&selections);
+        part.changes.sort_by_key(|&(rank, _)| rank);
+        let mut warnings = sources.warnings();
+        warnings.extend(sources.lens.warn_of(&comparison.today.unseen));
+        warnings.extend(
+            comparison
+                .files
+                .files()
+                .flat_map(|file| file.warnings.clone()),
+        );
+        warnings.extend(part.warnings);
+        Accepted {
+            patches: part.patches,
+            summary: part.summary,
+            changes: part.changes.into_iter().map(|(_, change)| change).collect(),
+            new_keys: part.new_keys,
+            warnings,
+            old_rows: comparison.today.signatures.len(),
+            marks: self.marks(part.marks),
+        }
+    }
+
+    /// How many rows move that none of the `selections` has counted.
+    fn moves_outside(&self, selections: &[Selection]) -> usize {
+        let alignment = self.selector.alignment;
+        if !alignment.is_reordered() {
+            return 0;
+        }
+        let mut is_counted = vec![false; alignment.base_rows().len()];
+        for &row in selections.iter().flat_map(|selection| &selection.own) {
+            is_counted[row as usize] = true;
+        }
+        let moved = alignment.moved.iter();
+        let moved = moved.filter_map(|&row| alignment.ours.from[row as usize]);
+        moved
+            .filter(|&row| !is_counted[row as usize] && alignment.today_of_base(row).is_some())
+            .count()
+    }
+
+    /// The mark of each edited row: one of the `renewed`, or else the one that it has today.
+    fn marks(&self, renewed: Vec<(Position, Option<RowMark>)>) -> Vec<Option<RowMark>> {
+        let comparison = self.job.comparison;
+        if !self.job.wants_marks() {
+            return Vec::new();
+        }
+        let mark_today = |row| {
+            let today = comparison.alignment.today_of_edited(row)?;
+            Some(comparison.today.marks[today as usize])
+        };
+        let mut marks: Vec<_> = comparison
+            .edited
+            .signatures
+            .positions()
+            .map(mark_today)
+            .collect();
+        for (row, mark) in renewed {
+            marks[row as usize] = mark;
+        }
+        marks
     }
 }

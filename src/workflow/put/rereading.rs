@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::Views;
+use super::views::Views;
 use crate::diagnostic::{Error, Refusal, RefusalKind, Result};
 use crate::format::{Dialect, HEAD, Patches, Replacement, Settings, TableDialect, search_rows};
 use crate::value::{Arena, Value};

@@ -3,172 +3,224 @@
 
 use std::ops::Range;
 
+use super::alignment::Alignment;
 use super::survey::Survey;
-use crate::delta::{Order, Pairing, PairingIssue, Policy, Position};
+use crate::delta::{PairingIssue, Position};
 
-/// Rows that were only edited are put back this many at a time.
-const BATCH: usize = 2048;
-
-/// Rows that are put back together.
+/// Changes that are put back together.
 #[derive(Default)]
 pub struct Selection {
-    /// Rows of the old view and of the edited one, each in order.
-    pub old: Vec<Position>,
-    pub new: Vec<Position>,
+    /// The rows of the base whose changes these are, in order.
+    pub own: Vec<Position>,
+    /// The edited rows that continue none.
+    pub added: Vec<Position>,
     /// Parts of the source that are needed besides, as neighbours or as examples.
     pub context: Vec<Range<usize>>,
-}
-
-/// The two views, and how their rows pair.
-#[derive(Clone, Copy)]
-pub struct Selector<'s> {
-    pub old: &'s Survey,
-    pub new: &'s Survey,
-    pub pairing: &'s Pairing,
-    /// For each edited row, whether it is new or has other values.
-    pub changed: &'s [bool],
-    pub policy: &'s Policy,
-}
-
-impl Selector<'_> {
-    fn is_changed(&self, row: Position) -> bool {
-        self.changed[row as usize]
-    }
-
-    /// Whether only values were edited, and each row is where it was.
-    pub fn is_in_place(&self) -> bool {
-        let from = &self.pairing.from;
-        self.old.places.len() == from.len()
-            && from.iter().zip(0..).all(|(&from, row)| from == Some(row))
-            && self.pairing.issues.is_empty()
-    }
-
-    /// The changed rows that are not `taken`, which must all be where they were, at least `size` at a time.
-    /// The rows of one source row stay together, so none may be `taken` where a source row gives several.
-    pub fn batches(&self, size: usize, taken: &Selection) -> Vec<Selection> {
-        let from = |row: Position| self.pairing.from[row as usize];
-        let source_row = |row: Position| from(row).map(|from| self.old.places[from as usize].start);
-        let (mut batches, mut batch, mut rows) = (
-            Vec::new(),
-            Selection::default(),
-            0..self.pairing.from.len() as Position,
-        );
-        while let Some(row) =
-            rows.find(|&row| self.is_changed(row) && taken.new.binary_search(&row).is_err())
-        {
-            let is_sibling = |&other: &Position| source_row(other) == source_row(row);
-            let first = (0..row).rev().take_while(is_sibling).last().unwrap_or(row);
-            rows.start += rows.clone().take_while(is_sibling).count() as Position;
-            batch.old.extend((first..rows.start).filter_map(from));
-            batch.new.extend(first..rows.start);
-            if batch.old.len() >= size.max(BATCH) {
-                batches.push(std::mem::take(&mut batch));
-            }
-        }
-        batches.extend((!batch.old.is_empty()).then_some(batch));
-        batches
-    }
-
-    /// Where no source row gives several rows: those that come, go or move, and their neighbours.
-    /// Those that were only edited are taken too if `with_edits`. `length` is that of the source's text.
-    pub fn rearranged(&self, length: usize, with_edits: bool) -> Selection {
-        let Self {
-            old,
-            pairing,
-            policy,
-            ..
-        } = *self;
-        let (count, rows) = (old.places.len(), 0..pairing.from.len() as Position);
-        let survives = pairing.survivors(count);
-        // Whether a doubt matters depends on what any row hides.
-        let needs_all =
-            pairing.issues.iter().any(|issue| issue.is_ambiguity()) || policy.constant_complement;
-        let mut is_needed: Vec<bool> = survives
-            .iter()
-            .map(|&survives| needs_all || !survives)
-            .collect();
-        let mut context = old.examples.clone();
-        context.extend(
-            old.ends
-                .iter()
-                .flat_map(|[first, last]| [0..first.end, last.start..length]),
-        );
-        let before = |row: usize| {
-            old.places[row].start - old.places[row].previous as usize..old.places[row].start
-        };
-        context.extend((0..count).filter(|&row| !survives[row]).map(before));
-        let (mut places, mut follows_new_row) = ((0..count).filter(|&row| survives[row]), false);
-        for row in rows.clone() {
-            let Some((from, place)) =
-                pairing.from[row as usize].and_then(|from| Some((from as usize, places.next()?)))
-            else {
-                follows_new_row = true;
-                continue;
-            };
-            let is_displaced = from != place;
-            is_needed[from] |= (is_displaced && policy.order == Order::Follow)
-                || ((is_displaced || with_edits) && self.is_changed(row));
-            if std::mem::take(&mut follows_new_row) {
-                is_needed[place] = true;
-                context.push(before(place));
-            }
-        }
-        // A neighbour that is shown has to be in the edited view too.
-        for range in &context {
-            let first = old
-                .places
-                .partition_point(|place| place.start < range.start);
-            (first..count)
-                .take_while(|&row| old.places[row].start < range.end)
-                .for_each(|row| is_needed[row] = true);
-        }
-        let new = rows
-            .filter(|&row| pairing.from[row as usize].is_none_or(|from| is_needed[from as usize]))
-            .collect();
-        Selection {
-            old: (0..count as Position)
-                .filter(|&row| is_needed[row as usize])
-                .collect(),
-            new,
-            context,
-        }
-    }
+    /// Whether its rows also change places. Otherwise they stay, whatever their order in the edited view.
+    pub reorders: bool,
 }
 
 impl Selection {
-    /// `whole`, in the numbering of the selected rows.
-    pub fn pairing(&self, whole: &Pairing) -> Pairing {
-        let among = |rows: &[Position], row: Position| {
-            rows.partition_point(|&other| other < row) as Position
-        };
-        let (old, new) = (|row| among(&self.old, row), |row| among(&self.new, row));
-        let issue = |&issue: &PairingIssue| match issue {
-            PairingIssue::DuplicateKey { new: row } => self
-                .new
-                .binary_search(&row)
-                .ok()
-                .map(|_| PairingIssue::DuplicateKey { new: new(row) }),
-            PairingIssue::Resemblance {
-                old: gone,
-                new: row,
-            } => self
-                .new
-                .binary_search(&row)
-                .ok()
-                .map(|_| PairingIssue::Resemblance {
-                    old: old(gone),
-                    new: new(row),
-                }),
-            // With any other issue, all rows are selected.
-            other => Some(other),
-        };
-        Pairing {
-            from: self
-                .new
-                .iter()
-                .map(|&row| whole.from[row as usize].map(old))
-                .collect(),
-            issues: whole.issues.iter().filter_map(issue).collect(),
+    /// Adds the changes of `others`.
+    pub fn unite<'o>(&mut self, others: impl IntoIterator<Item = &'o Selection>) {
+        for other in others {
+            self.own.extend(&other.own);
+            self.added.extend(&other.added);
+            self.context.extend_from_slice(&other.context);
+            self.reorders |= other.reorders;
         }
+        self.own.sort_unstable();
+        self.own.dedup();
+    }
+
+    /// Whether the changes to this row of the base are among these.
+    pub fn owns(&self, row: Position) -> bool {
+        self.own.binary_search(&row).is_ok()
+    }
+}
+
+/// Who takes rows to their new places.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mover {
+    /// The ordinary `put`, which has to hold them all at once.
+    Put,
+    /// The caller, who copies their bytes afterwards.
+    Caller,
+}
+
+/// Divides an edit into selections.
+#[derive(Clone, Copy)]
+pub struct Selector<'s> {
+    /// The source, and its view.
+    pub today: &'s Survey,
+    /// What the edit does to each row.
+    pub alignment: &'s Alignment,
+    /// The rows of the base that were given another key.
+    pub renamed: &'s [Position],
+    /// Whether each move has to be listed or refused, and not only counted.
+    pub names_moves: bool,
+    /// The length of the source's text.
+    pub length: usize,
+}
+
+impl Selector<'_> {
+    /// Every row of every view.
+    pub fn everything(&self) -> Selection {
+        Selection {
+            own: self.alignment.base_rows().collect(),
+            added: self.added(),
+            context: self.outline(self.today.signatures.positions()),
+            reorders: true,
+        }
+    }
+
+    /// The changes that depend on the rows around them, if there are any: rows that come, the last
+    /// rows if they go, and the rows that `put` moves.
+    pub fn structure(&self, mover: Mover) -> Option<Selection> {
+        let alignment = self.alignment;
+        let mut own = self.renamed.to_vec();
+        for issue in &alignment.ours.issues {
+            match *issue {
+                PairingIssue::Resemblance { old, .. } => own.push(old),
+                PairingIssue::DuplicateKey { new } => own.extend(alignment.ours.from[new as usize]),
+                _ => {}
+            }
+        }
+        let mut neighbours = Vec::new();
+        for (&row, arrival) in &alignment.arrivals {
+            own.extend(alignment.ours.from[row as usize]);
+            neighbours.extend(arrival.before);
+        }
+        // A new row or key of ours may be one that others have added too.
+        if !own.is_empty() || !alignment.arrivals.is_empty() {
+            neighbours.extend(alignment.added_by_others());
+        }
+        let reorders = mover == Mover::Put && alignment.is_reordered();
+        if own.is_empty() && alignment.arrivals.is_empty() && !reorders && !self.may_lose_last() {
+            return None;
+        }
+        if reorders {
+            own.extend(self.base_rows(alignment.moves.iter().map(|one| one.row)));
+        }
+        let context = self.outline(neighbours.into_iter());
+        // Patches that touch have to be made together, but those of a row that is copied go with it.
+        let stays = |row: &Position| {
+            let moving = alignment.moves.binary_search_by_key(row, |one| one.place);
+            mover == Mover::Put || moving.is_err()
+        };
+        let nearby = context.iter().flat_map(|range| self.today.rows_in(range));
+        own.extend(self.base_rows(nearby.filter(stays)));
+        own.sort_unstable();
+        own.dedup();
+        Some(Selection {
+            own,
+            added: self.added(),
+            context,
+            reorders,
+        })
+    }
+
+    /// The edits and deletions that are not `taken`, at least `size` rows at a time.
+    /// The rows of one source row stay together.
+    pub fn batches(&self, size: usize, taken: Option<&Selection>) -> Vec<Selection> {
+        let size = size.max(self.today.examples.len());
+        let mut batches = Vec::new();
+        let mut own = Vec::new();
+        let mut rows = self.alignment.base_rows();
+        let is_taken = |row| taken.is_some_and(|taken| taken.owns(row));
+        while let Some(row) = rows.find(|&row| self.is_touched(row) && !is_taken(row)) {
+            let source_row = self.start_of(row);
+            let is_sibling =
+                |&other: &Position| source_row.is_some() && self.start_of(other) == source_row;
+            let first = (0..row).rev().take_while(is_sibling).last().unwrap_or(row);
+            rows.start += rows.clone().take_while(is_sibling).count() as Position;
+            own.extend(first..rows.start);
+            if own.len() >= size {
+                batches.push(self.batch(std::mem::take(&mut own)));
+            }
+        }
+        if !own.is_empty() {
+            batches.push(self.batch(own));
+        }
+        batches
+    }
+
+    fn batch(&self, own: Vec<Position>) -> Selection {
+        let mut context = self.today.examples.clone();
+        // A row is taken out in another way if no row follows it.
+        if own.iter().any(|&row| self.alignment.deletes(row)) {
+            context.push(self.today.last_row.start..self.length);
+        }
+        Selection {
+            own,
+            context,
+            ..Selection::default()
+        }
+    }
+
+    /// The rows of the base that these rows of today's view continue.
+    pub fn base_rows(
+        &self,
+        today: impl Iterator<Item = Position>,
+    ) -> impl Iterator<Item = Position> {
+        today.filter_map(|row| self.alignment.base_of_today(row))
+    }
+
+    fn is_touched(&self, row: Position) -> bool {
+        let alignment = self.alignment;
+        match alignment.edited_of_base(row) {
+            Some(edited) => {
+                alignment.changed[edited as usize]
+                    || (self.names_moves && alignment.is_moved(edited))
+            }
+            None => alignment.deletes(row),
+        }
+    }
+
+    /// Where the source row starts that this row of the base comes from today.
+    fn start_of(&self, row: Position) -> Option<usize> {
+        let today = self.alignment.today_of_base(row)?;
+        Some(self.today.place(today).start)
+    }
+
+    fn added(&self) -> Vec<Position> {
+        let rows = self.alignment.ours.from.iter().zip(0..);
+        rows.filter_map(|(from, row)| from.is_none().then_some(row))
+            .collect()
+    }
+
+    /// The examples, both ends of the source, and these `rows` of today's view with the source rows before them.
+    fn outline(&self, rows: impl Iterator<Item = Position>) -> Vec<Range<usize>> {
+        let mut context = self.today.examples.clone();
+        context.push(0..self.today.first_row.end);
+        context.push(self.last_survivor()..self.length);
+        for row in rows {
+            let place = self.today.place(row);
+            context.push(place.previous_start()..place.range().end);
+        }
+        context
+    }
+
+    /// Whether the source row that starts here gives a row that is deleted.
+    fn may_lose(&self, start: usize) -> bool {
+        let mut rows = self.base_rows(self.today.rows_in(&(start..start + 1)));
+        rows.any(|row| self.alignment.deletes(row))
+    }
+
+    fn may_lose_last(&self) -> bool {
+        self.may_lose(self.today.last_row.start)
+    }
+
+    /// Where the last source row starts that is sure to stay, or else the first.
+    fn last_survivor(&self) -> usize {
+        let mut start = self.today.last_row.start;
+        while start > self.today.first_row.start && self.may_lose(start) {
+            let row = self.today.rows_in(&(start..start + 1)).start;
+            match self.today.place(row).previous_start() {
+                previous if previous < start => start = previous,
+                _ => return self.today.first_row.start,
+            }
+        }
+        start
     }
 }

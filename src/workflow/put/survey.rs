@@ -1,11 +1,11 @@
-//! One pass over a large source and one over its edited view. Of each row of a view, only its
-//! signature and its place are kept.
+//! One pass over a large source, or over a file that holds a view of it. Of each row of the view, only
+//! its signature and its place are kept.
 
 use std::ops::Range;
 
-use crate::delta::{RowIdentity, Signatures};
+use crate::delta::{Position, RowIdentity, RowMark, Signatures};
 use crate::diagnostic::{Error, Result};
-use crate::format::{Columns, RowEncoder};
+use crate::format::{Columns, Document, RowEncoder};
 use crate::lens::{Compiled, Unseen};
 use crate::value::Value;
 use crate::workflow::load::Sources;
@@ -16,127 +16,167 @@ use crate::workflow::streamed::Streamed;
 /// A row's bytes, up to the start of the next row.
 #[derive(Clone, Copy)]
 pub struct Place {
+    /// Where they start in the file's text.
     pub start: usize,
-    pub length: u32,
+    length: u32,
     /// How far back the row before it starts, shown or not.
-    pub previous: u32,
+    previous: u32,
 }
 
 impl Place {
+    /// The place of a row of `stretch`.
+    fn of(stretch: &Stretch, row: usize) -> Self {
+        let piece = &stretch.piece;
+        let start = piece.start_of(row);
+        let end = if row + 1 < piece.rows.len() {
+            piece.start_of(row + 1)
+        } else {
+            stretch.document.text.len()
+        };
+        let previous_start = row.checked_sub(1).map_or(start, |row| piece.start_of(row));
+        Self {
+            start: stretch.start + start,
+            length: (end - start) as u32,
+            previous: (start - previous_start) as u32,
+        }
+    }
+
+    /// All its bytes.
     pub fn range(self) -> Range<usize> {
         self.start..self.start + self.length as usize
     }
+
+    /// Where the row before it starts. For the first row, that is its own start.
+    pub fn previous_start(self) -> usize {
+        self.start - self.previous as usize
+    }
 }
 
+/// How the rows of a view are found again in another version of it, if they have to be.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Recognition {
+    /// They need not be.
+    Unneeded,
+    /// By what they show, apart from what is computed.
+    ByContent,
+    /// By the marks of their records.
+    ByMarks,
+}
+
+/// Writes what is kept of the rows of a view.
+pub struct Encoders<'l> {
+    shown: RowEncoder<'l>,
+    /// Set if rows are to be recognised by less than they show.
+    lasting: Option<RowEncoder<'l>>,
+}
+
+impl<'l> Encoders<'l> {
+    /// The view has `columns` if it is a table.
+    pub fn new(lens: &'l Compiled, columns: Option<&Columns>, recognition: Recognition) -> Self {
+        let (keys, row) = (&lens.schema.keys, lens.schema.root.element());
+        let shown = RowIdentity::new(keys, row);
+        let lasting = RowIdentity::across_time(keys, row);
+        let is_less = lasting.keys != shown.keys || !lasting.left_out.is_empty();
+        Self {
+            shown: RowEncoder::new(shown, columns),
+            lasting: (is_less && recognition == Recognition::ByContent)
+                .then(|| RowEncoder::new(lasting, columns)),
+        }
+    }
+}
+
+/// What is kept of a view.
 #[derive(Default)]
 pub struct Survey {
+    /// What each row shows.
     pub signatures: Signatures,
+    /// The same without what changes by itself, if that is less and was asked for.
+    lasting: Option<Signatures>,
     /// For each row of the view, where it or its source row stands.
-    pub places: Vec<Place>,
-    /// The file's first and last rows, shown or not.
-    pub ends: Option<[Range<usize>; 2]>,
+    places: Vec<Place>,
+    /// For each row of a source's view its mark, if that was asked for.
+    pub marks: Vec<RowMark>,
+    /// The file's first row, shown or not. It is empty if there is none.
+    pub first_row: Range<usize>,
+    /// The same for its last row.
+    pub last_row: Range<usize>,
     /// Rows that have a field which `defaults` or `soft_delete` names, to show where it occurs.
     pub examples: Vec<Range<usize>>,
+    /// The columns of a source's view, if it is to be a table.
     pub columns: Columns,
+    /// The fields that the rules name and no record of the source has.
     pub unseen: Vec<Unseen>,
 }
 
 impl Survey {
-    fn of_rows(
-        stretch: &Stretch,
-        signatures: Signatures,
-        rows: impl Iterator<Item = usize>,
-    ) -> Self {
-        let count = stretch.piece.rows.len();
-        let place = |row: usize| {
-            let (start, end) = (
-                stretch.piece.start_of(row),
-                if row + 1 < count {
-                    stretch.piece.start_of(row + 1)
-                } else {
-                    stretch.document.text.len()
-                },
-            );
-            let previous = row
-                .checked_sub(1)
-                .map_or(0, |before| start - stretch.piece.start_of(before));
-            Place {
-                start: stretch.start + start,
-                length: (end - start) as u32,
-                previous: previous as u32,
+    /// Goes through the view in `file`.
+    pub fn of_view(sources: &Sources, file: &Opened, encoders: &Encoders) -> Result<Self> {
+        let mut survey = Self::default();
+        let work = |stretch: Stretch| {
+            let rows = stretch.piece.rows;
+            Ok(Self::of_rows(&stretch, rows, 0..rows.len(), encoders))
+        };
+        let options = sources.options;
+        for_each_stretch(file, options.piece_size(), options, work, |found| {
+            survey.append(found);
+            Ok(())
+        })?;
+        Ok(survey)
+    }
+
+    /// Goes through the view of a source. `columns` are those of its first rows, if the view is a table.
+    pub fn of_source(
+        streamed: Streamed,
+        mut columns: Option<Columns>,
+        recognition: Recognition,
+    ) -> Result<Self> {
+        loop {
+            let survey = Self::with_columns(streamed, columns.as_ref(), recognition)?;
+            // A later row may have brought a new column, which the signatures lack.
+            let is_outdated = columns.is_some_and(|known| {
+                known.names() != survey.columns.names()
+                    || known.are_scalars != survey.columns.are_scalars
+            });
+            if !is_outdated {
+                return Ok(survey);
             }
-        };
-        let ends = count
-            .checked_sub(1)
-            .map(|last| [place(0).range(), place(last).range()]);
-        Self {
-            signatures,
-            places: rows.map(place).collect(),
-            ends,
-            ..Self::default()
+            columns = Some(survey.columns);
         }
     }
 
-    fn append(&mut self, mut later: Survey) {
-        if let (Some([_, last]), Some(first)) = (
-            &self.ends,
-            later.places.first_mut().filter(|first| first.previous == 0),
-        ) {
-            first.previous = u32::try_from(first.start - last.start).unwrap_or(0);
+    fn with_columns(
+        streamed: Streamed,
+        columns: Option<&Columns>,
+        recognition: Recognition,
+    ) -> Result<Self> {
+        let lens = streamed.sources.lens;
+        let encoders = Encoders::new(lens, columns, recognition);
+        let unseen = lens.unseen_fields(streamed.documents);
+        let mut filled = Vec::new();
+        // Every row of a table has every column.
+        if !streamed.file().format.is_table() {
+            filled = lens.filled_fields();
         }
-        self.signatures.append(later.signatures);
-        self.places.append(&mut later.places);
-        self.examples.append(&mut later.examples);
-        self.ends = match (self.ends.take(), later.ends) {
-            (Some([first, _]), Some([_, last])) => Some([first, last]),
-            (earlier, later) => earlier.or(later),
-        };
-    }
-}
-
-/// `columns` are those of the source's first rows, if the view is a table.
-pub fn of_source(streamed: Streamed, mut columns: Option<Columns>) -> Result<Survey> {
-    let (lens, file) = (streamed.sources.lens, streamed.file());
-    let (unseen, filled) = (
-        lens.unseen_fields(streamed.documents),
-        if file.format.is_table() {
-            Vec::new()
-        } else {
-            lens.filled_fields()
-        },
-    );
-    loop {
-        let encoder = encoder(lens, columns.as_ref());
-        let mut survey = Survey {
-            columns: columns.clone().unwrap_or_default(),
-            unseen: unseen.clone(),
-            ..Survey::default()
-        };
         let work = |stretch: Stretch| {
             let documents = streamed.documents_with(stretch.document);
-            let mut machine = lens.machine(&documents, stretch.arena);
-            machine.follow_rows();
-            let view = lens.view(&mut machine, &documents)?;
-            let rows = view.as_slice(stretch.arena);
-            let positions = machine.source_positions(rows, stretch.piece.rows);
-            let positions = positions.ok_or_else(|| {
-                Error::evaluation("the rows of the view could not be followed back to the source")
-            })?;
-            let mut found = Survey::of_rows(
-                &stretch,
-                encoder.encode(rows, stretch.document.text),
-                positions.into_iter().map(|row| row as usize),
-            );
-            columns.iter().try_for_each(|_| found.columns.learn(view))?;
+            let with_marks = recognition == Recognition::ByMarks;
+            let (mut found, view) =
+                Self::of_stretch(lens, &stretch, &documents, &encoders, with_marks)?;
+            if columns.is_some() {
+                found.columns.learn(view)?;
+            }
             found.unseen = unseen.clone();
             Unseen::look_in(&mut found.unseen, &documents);
             found.examples = filled
                 .iter()
-                .filter_map(|name| {
-                    example(&stretch, name).or_else(|| example(&stretch, name.rsplit_once('.')?.1))
-                })
+                .filter_map(|name| example(&stretch, name))
                 .collect();
             Ok(found)
+        };
+        let mut survey = Self {
+            columns: columns.cloned().unwrap_or_default(),
+            unseen: unseen.clone(),
+            ..Self::default()
         };
         streamed.for_each_stretch(work, |found| {
             Unseen::keep_common(&mut survey.unseen, &found.unseen);
@@ -144,60 +184,104 @@ pub fn of_source(streamed: Streamed, mut columns: Option<Columns>) -> Result<Sur
             survey.append(found);
             Ok(())
         })?;
-        // A later row may have brought a new column, which the signatures lack.
-        match &mut columns {
-            Some(known)
-                if known.names() != survey.columns.names()
-                    || known.are_scalars != survey.columns.are_scalars =>
-            {
-                *known = survey.columns
-            }
-            _ => return Ok(survey),
+        Ok(survey)
+    }
+
+    /// The view of `documents`, one of which is `stretch`, and what is kept of it.
+    pub fn of_stretch<'a>(
+        lens: &'a Compiled,
+        stretch: &Stretch<'a>,
+        documents: &[Document<'a>],
+        encoders: &Encoders,
+        with_marks: bool,
+    ) -> Result<(Self, Value<'a>)> {
+        let mut machine = lens.machine(documents, stretch.arena);
+        machine.follow_rows();
+        if with_marks {
+            machine.note_derivations();
         }
+        let view = lens.view(&mut machine, documents)?;
+        let rows = view.as_slice(stretch.arena);
+        let positions = machine.source_positions(rows, stretch.piece.rows);
+        let positions = positions.ok_or_else(|| {
+            Error::evaluation("the rows of the view could not be followed back to the source")
+        })?;
+        let positions = positions.into_iter().map(|row| row as usize);
+        let mut found = Self::of_rows(stretch, rows, positions, encoders);
+        if with_marks {
+            found.marks = lens.marks(view, &machine, documents);
+        }
+        Ok((found, view))
+    }
+
+    /// The `rows` of a view, which stand at these `positions` of `stretch` or come from there.
+    fn of_rows(
+        stretch: &Stretch,
+        rows: &[Value],
+        positions: impl Iterator<Item = usize>,
+        encoders: &Encoders,
+    ) -> Self {
+        let encode = |encoder: &RowEncoder| encoder.encode(rows, stretch.document.text);
+        let mut survey = Self {
+            signatures: encode(&encoders.shown),
+            lasting: encoders.lasting.as_ref().map(encode),
+            places: positions.map(|row| Place::of(stretch, row)).collect(),
+            ..Self::default()
+        };
+        if let Some(last) = stretch.piece.rows.len().checked_sub(1) {
+            survey.first_row = Place::of(stretch, 0).range();
+            survey.last_row = Place::of(stretch, last).range();
+        }
+        survey
+    }
+
+    fn append(&mut self, mut later: Survey) {
+        if self.first_row.is_empty() {
+            self.first_row = later.first_row;
+        } else {
+            let firsts = later.places.iter_mut();
+            for first in firsts.take_while(|place| place.previous == 0) {
+                first.previous = u32::try_from(first.start - self.last_row.start).unwrap_or(0);
+            }
+        }
+        if !later.last_row.is_empty() {
+            self.last_row = later.last_row;
+        }
+        self.signatures.append(later.signatures);
+        if let Some(lasting) = later.lasting {
+            self.lasting.get_or_insert_default().append(lasting);
+        }
+        self.places.append(&mut later.places);
+        self.marks.append(&mut later.marks);
+        self.examples.append(&mut later.examples);
+    }
+
+    /// What each row is recognised by in another version of the view.
+    pub fn lasting(&self) -> &Signatures {
+        self.lasting.as_ref().unwrap_or(&self.signatures)
+    }
+
+    /// Where a row of the view stands, or its source row.
+    pub fn place(&self, row: Position) -> Place {
+        self.places[row as usize]
+    }
+
+    /// The rows of the view whose places start in `range`.
+    pub fn rows_in(&self, range: &Range<usize>) -> Range<Position> {
+        let before = |offset| self.places.partition_point(|place| place.start < offset);
+        before(range.start) as Position..before(range.end) as Position
     }
 }
 
-/// The first row of the stretch that seems to have a field of this name.
-fn example(stretch: &Stretch, name: &str) -> Option<Range<usize>> {
-    let at = memchr::memmem::find(
-        stretch.document.text.as_bytes(),
-        format!("{:.*}", usize::from(u16::MAX), Value::Text(name)).as_bytes(),
-    )?;
+/// The first row of the stretch that seems to have the field at this `path`.
+fn example(stretch: &Stretch, path: &str) -> Option<Range<usize>> {
+    let find = |name: &str| {
+        let quoted = Value::Text(name).to_json();
+        memchr::memmem::find(stretch.document.text.as_bytes(), quoted.as_bytes())
+    };
+    let at = find(path).or_else(|| find(path.rsplit_once('.')?.1))?;
     let row = (0..stretch.piece.rows.len())
         .take_while(|&row| stretch.piece.start_of(row) <= at)
         .last()?;
-    Survey::of_rows(stretch, Signatures::default(), [row].into_iter())
-        .places
-        .first()
-        .map(|place| place.range())
-}
-
-pub fn of_view(sources: &Sources, file: &Opened, encoder: &RowEncoder) -> Result<Survey> {
-    let mut survey = Survey::default();
-    let work = |stretch: Stretch| {
-        Ok(Survey::of_rows(
-            &stretch,
-            encoder.encode(stretch.piece.rows, stretch.document.text),
-            0..stretch.piece.rows.len(),
-        ))
-    };
-    for_each_stretch(
-        file,
-        sources.options.piece_size(),
-        sources.options,
-        work,
-        |found| {
-            survey.append(found);
-            Ok(())
-        },
-    )?;
-    Ok(survey)
-}
-
-/// Writes the signatures of the view's rows. It has `columns` if it is a table.
-pub fn encoder<'l>(lens: &'l Compiled, columns: Option<&Columns>) -> RowEncoder<'l> {
-    RowEncoder::new(
-        RowIdentity::new(&lens.schema.keys, lens.schema.root.element()),
-        columns,
-    )
+    Some(Place::of(stretch, row).range())
 }

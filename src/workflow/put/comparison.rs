@@ -1,0 +1,133 @@
+//! Compares the view of a large source with the edited view and its base, as streams of signatures.
+
+use super::alignment::Alignment;
+use super::survey::{Encoders, Recognition, Survey};
+use super::views::{OpenViews, Views};
+use crate::delta::{Pairing, Policy, Position, pair, pair_by_marks, pair_with_today};
+use crate::diagnostic::Result;
+use crate::format::{Columns, Expected};
+use crate::value::Arena;
+use crate::workflow::load::Sources;
+use crate::workflow::opened::Opened;
+use crate::workflow::streamed::Streamed;
+
+/// The three views of a `put`, and how their rows pair.
+pub struct Comparison {
+    /// The edited view and the base.
+    pub files: OpenViews,
+    /// Today's view.
+    pub today: Survey,
+    /// The edited view.
+    pub edited: Survey,
+    /// The base, unless it is still today's view.
+    pub base: Option<Survey>,
+    /// What the edit does to each row.
+    pub alignment: Alignment,
+}
+
+impl Comparison {
+    /// `None` if only the whole views tell what the rows and the columns are.
+    pub fn new(streamed: Streamed, views: &Views, policy: &Policy) -> Result<Option<Self>> {
+        let sources = streamed.sources;
+        let lineup = sources.options.lineup.as_deref();
+        let base_marks = lineup.and_then(|lineup| lineup.base_marks.as_deref());
+        let recognition = match (base_marks, &views.base) {
+            (Some(_), _) => Recognition::ByMarks,
+            (None, Some(_)) => Recognition::ByContent,
+            (None, None) => Recognition::Unneeded,
+        };
+        let is_table = views.format(sources).is_table();
+        let first_columns = is_table.then(|| first_columns(streamed)).transpose()?;
+        let today = Survey::of_source(streamed, first_columns, recognition)?;
+        let columns = is_table.then_some(&today.columns);
+        // An empty row may be a row or a gap, unless the caller has counted the rows.
+        let is_unclear = today.signatures.has_empty_row && lineup.is_none();
+        if is_unclear || today.first_row.is_empty() {
+            return Ok(None);
+        }
+        let expected = columns.map_or_else(Expected::default, |columns| {
+            columns.expected(lineup.is_some())
+        });
+        let files = views.open(sources, &expected, today.signatures.len() == 0)?;
+        if !files
+            .files()
+            .all(|file| has_rows_of(file, columns, sources))
+        {
+            return Ok(None);
+        }
+        let survey = |file, recognition| {
+            Survey::of_view(
+                sources,
+                file,
+                &Encoders::new(sources.lens, columns, recognition),
+            )
+        };
+        let edited = survey(&files.edited, Recognition::Unneeded)?;
+        let base = files.base.as_ref().map(|file| survey(file, recognition));
+        let mut base = base.transpose()?;
+        let old = &base.as_ref().unwrap_or(&today).signatures;
+        let ours = match lineup {
+            None => pair(old, &edited.signatures, policy),
+            Some(lineup) if lineup.fits(old.len(), edited.signatures.len()) => {
+                lineup.pairing(old, &edited.signatures)
+            }
+            Some(_) => return Ok(None),
+        };
+        let mut theirs = base.as_ref().map(|base| match base_marks {
+            Some(marks) => pair_by_marks(marks, &today.marks),
+            None => pair_with_today(base.lasting(), today.lasting()),
+        });
+        if let (Some(old), Some(pairing)) = (&base, &theirs)
+            && is_still(old, &today, pairing)
+        {
+            (base, theirs) = (None, None);
+        }
+        let old = &base.as_ref().unwrap_or(&today).signatures;
+        Ok(Some(Self {
+            alignment: Alignment::new(old, &edited.signatures, ours, theirs, policy),
+            files,
+            today,
+            edited,
+            base,
+        }))
+    }
+
+    /// The rows of the base that were given another key.
+    pub fn renamed(&self) -> Vec<Position> {
+        let old = &self.base.as_ref().unwrap_or(&self.today).signatures;
+        let new = &self.edited.signatures;
+        let alignment = &self.alignment;
+        let changed = new
+            .positions()
+            .filter(|&row| alignment.changed[row as usize]);
+        let renamed = changed.filter_map(|row| {
+            alignment.ours.from[row as usize].filter(|&from| old.key(from) != new.key(row))
+        });
+        renamed.collect()
+    }
+}
+
+/// The columns that the first rows of the source give.
+fn first_columns(streamed: Streamed) -> Result<Columns> {
+    let (lens, documents) = (streamed.sources.lens, streamed.documents);
+    let arena = Arena::new();
+    let view = lens.view(&mut lens.machine(documents, &arena), documents)?;
+    lens.columns(view, documents)
+}
+
+/// Whether `file` is a list of rows, and as a table has just these `columns` besides those that are ignored.
+fn has_rows_of(file: &Opened, columns: Option<&Columns>, sources: &Sources) -> bool {
+    let Some((table, columns)) = file.dialect.table().zip(columns) else {
+        return file.dialect.rows_start().is_some();
+    };
+    let ignored = &sources.options.ignored_columns;
+    let mut own = table.names.iter().filter(|name| !ignored.contains(name));
+    !columns.by_name.is_empty()
+        && own.clone().count() == columns.by_name.len()
+        && own.all(|name| columns.by_name.contains_key(name))
+}
+
+/// Whether the `base` is still today's view, so that there is nothing to merge.
+fn is_still(base: &Survey, today: &Survey, theirs: &Pairing) -> bool {
+    base.signatures.bytes == today.signatures.bytes && theirs.is_in_place()
+}

@@ -1,0 +1,113 @@
+//! How far an edit of a looked-up record reaches: any row of the large source may show that record.
+
+use std::ops::Range;
+
+use super::survey::{Encoders, Recognition, Survey};
+use crate::diagnostic::Result;
+use crate::format::{Columns, Document, Patches};
+use crate::value::{Arena, Value};
+use crate::workflow::pieces::Stretch;
+use crate::workflow::streamed::Streamed;
+
+/// The sources once those that are held whole are patched.
+pub struct Ripples<'r> {
+    streamed: Streamed<'r>,
+    patched: Vec<Document<'r>>,
+}
+
+/// What patches do to the fields by which `lookup` finds its records.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum LookupKeys {
+    /// Each record is found as before.
+    Same,
+    /// So are new records.
+    Added,
+    /// A row may now find another record than it did.
+    Changed,
+}
+
+impl<'r> Ripples<'r> {
+    /// `patches` has those of each source.
+    pub fn new(streamed: Streamed<'r>, patches: &[Patches], arena: &'r Arena) -> Result<Self> {
+        let mut patched = streamed.documents.to_vec();
+        for (position, (document, patches)) in patched.iter_mut().zip(patches).enumerate() {
+            if position != streamed.position {
+                *document = document.patched(patches, arena)?;
+            }
+        }
+        Ok(Self { streamed, patched })
+    }
+
+    /// What has become of the fields that are searched.
+    pub fn lookup_keys(&self) -> LookupKeys {
+        let Some(names) = self.streamed.sources.lens.searched_fields() else {
+            return LookupKeys::Changed;
+        };
+        let mut worst = LookupKeys::Same;
+        let versions = self.streamed.documents.iter().zip(&self.patched);
+        for (old, new) in versions.filter(|(old, new)| !old.value.is(new.value)) {
+            for name in &names {
+                let [old, new] = [old, new].map(|document| fields_named(document.value, name));
+                if !new.starts_with(&old) {
+                    return LookupKeys::Changed;
+                } else if new.len() > old.len() {
+                    worst = LookupKeys::Added;
+                }
+            }
+        }
+        worst
+    }
+
+    /// The places of the source rows whose view is no longer that of `today`, which has `columns` if it is a table.
+    pub fn reached(&self, today: &Survey, columns: Option<&Columns>) -> Result<Vec<Range<usize>>> {
+        let streamed = Streamed {
+            documents: &self.patched,
+            ..self.streamed
+        };
+        let lens = streamed.sources.lens;
+        let encoders = Encoders::new(lens, columns, Recognition::Unneeded);
+        let work = |stretch: Stretch| {
+            let documents = streamed.documents_with(stretch.document);
+            let (after, _) = Survey::of_stretch(lens, &stretch, &documents, &encoders, false)?;
+            let range = stretch.start..stretch.start + stretch.document.text.len();
+            Ok(differing_places(today, &range, &after))
+        };
+        let mut reached = Vec::new();
+        streamed.for_each_stretch(work, |places| {
+            reached.extend(places);
+            Ok(())
+        })?;
+        Ok(reached)
+    }
+}
+
+/// The source rows in `range` that give other rows `after` the edit than they do `today`.
+fn differing_places(today: &Survey, range: &Range<usize>, after: &Survey) -> Vec<Range<usize>> {
+    let mut old_rows = today.rows_in(range).peekable();
+    let mut places = Vec::new();
+    for new in after.signatures.positions() {
+        let place = after.place(new);
+        while let Some(gone) = old_rows.next_if(|&old| today.place(old).start < place.start) {
+            places.push(today.place(gone).range());
+        }
+        let old = old_rows.next_if(|&old| today.place(old).start == place.start);
+        if old.is_none_or(|old| today.signatures.row(old) != after.signatures.row(new)) {
+            places.push(place.range());
+        }
+    }
+    places.extend(old_rows.map(|gone| today.place(gone).range()));
+    places
+}
+
+/// The field `name` of each record in `value`, level by level.
+fn fields_named<'a>(value: Value<'a>, name: &str) -> Vec<Value<'a>> {
+    let mut fields = Vec::new();
+    let mut pending = std::collections::VecDeque::from([value]);
+    while let Some(value) = pending.pop_front() {
+        fields.extend(value.field(name));
+        if !matches!(value, Value::Row(_)) {
+            pending.extend(value.parts().filter(|part| part.cell().is_none()));
+        }
+    }
+    fields
+}
