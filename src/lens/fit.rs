@@ -36,18 +36,21 @@ impl Compiled {
         let row = self.analysis.view.element();
         let path = |key: &String| {
             let mut copies = row.field(key).copies;
-            copies
-                .pop_first()
-                .filter(|_| copies.is_empty())
-                .map(|copy| copy.path)
+            if copies.len() > 1 {
+                return None;
+            }
+            copies.pop_first().map(|copy| copy.path)
         };
         let paths: Vec<Path> = self.file.keys.iter().map(path).collect::<Option<_>>()?;
         let source = paths.first()?.source;
+        if paths.iter().any(|path| path.source != source) {
+            return None;
+        }
         Some((
             source,
             paths
                 .iter()
-                .map(|path| path.column().filter(|_| path.source == source).cloned())
+                .map(|path| path.column().cloned())
                 .collect::<Option<_>>()?,
         ))
     }
@@ -177,14 +180,11 @@ impl Compiled {
             }
         }
         for key in self.file.keys.iter().filter(|key| !shown.contains(key)) {
-            let mut copies = self
-                .analysis
-                .view
-                .all()
-                .flat_map(|shape| &shape.copies)
-                .filter(|_| !sources.is_empty());
+            let mut copies = self.analysis.view.all().flat_map(|shape| &shape.copies);
             let mut known = shown.clone();
-            if !copies.any(|copy| may_have_field(copy, &sources[copy.path.source], key, &mut known))
+            if sources.is_empty()
+                || !copies
+                    .any(|copy| may_have_field(copy, &sources[copy.path.source], key, &mut known))
             {
                 let hint =
                     did_you_mean(key, known.iter().map(String::as_str)).unwrap_or_else(|| {
@@ -264,9 +264,10 @@ fn check_pattern(uses: &PatternUse, sources: &[Document]) -> Result<()> {
             None => return Ok(()),
         }
     }
-    first_problem
-        .filter(|_| uses.built.is_none() && !uses.meets_unknown)
-        .map_or(Ok(()), Err)
+    match first_problem {
+        Some(problem) if uses.built.is_none() && !uses.meets_unknown => Err(problem),
+        _ => Ok(()),
+    }
 }
 
 /// Why no part of `table` at this place can match the pattern.
@@ -350,10 +351,12 @@ fn check_comparison(comparison: &Comparison, sources: &[Document]) -> Result<()>
     };
     let mut sides = [(&comparison.sides[0], a, b), (&comparison.sides[1], b, a)];
     sides.sort_by_key(|&(_, own, _)| own != Kind::Text);
+    if a == b {
+        return Ok(());
+    }
     let Some((column, own, other)) = sides
         .iter()
         .find_map(|&(side, own, other)| Some((side.copies.first()?.column()?, own, other)))
-        .filter(|_| a != b)
     else {
         return Ok(());
     };

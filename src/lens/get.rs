@@ -12,6 +12,7 @@ use crate::value::{Arena, CellType, Kind, Kinds, Oversize, Value};
 /// Records of a source that are looked at to learn what an empty view would show.
 const SAMPLE: usize = 100;
 
+/// How much work and memory the rules may spend on these sources.
 pub fn budget(sources: &[Document]) -> Budget {
     Budget::for_input(sources.iter().map(|source| source.text.len()).sum())
 }
@@ -36,6 +37,7 @@ impl From<Failure> for Error {
 }
 
 impl Compiled {
+    /// A machine that runs the rules forward on these sources.
     pub fn machine<'a>(&'a self, sources: &[Document], arena: &'a Arena) -> Machine<'a> {
         Machine::new(&self.forward, arena, budget(sources))
     }

@@ -7,6 +7,7 @@ use super::shape::{Path, Shape};
 use crate::diagnostic::wording::{did_you_mean, names};
 use crate::diagnostic::{Span, Warning};
 use crate::term::{Condition, Fresh, Rule, Substitution, Symbol, Term};
+use crate::value::Set;
 
 /// Earlier rules that each rule is compared with, at most.
 const EARLIER: usize = 200;
@@ -29,59 +30,9 @@ fn lint(lens: &Compiled, is_proved: bool) -> Vec<Warning> {
         is_proved,
         warnings: Vec::new(),
     };
-    let used = lens.written.reachable([lens.entry.clone()]);
-    let mut reported: Vec<Span> = Vec::new();
-    for (function, rules) in lens
-        .written
-        .by_function()
-        .into_iter()
-        .filter(|(function, _)| !used.contains(function))
-    {
-        // A comprehension in an unused function is no news.
-        if !reported
-            .iter()
-            .any(|span| span.start <= rules[0].span.start && rules[0].span.end <= span.end)
-        {
-            linter.warn(
-                rules[0].span,
-                format!("the function `{}` is never used", function.name()),
-                "call it, or remove it",
-            );
-            reported.extend(rules.iter().map(|rule| rule.span));
-        }
-    }
-    let surviving: crate::value::Set<usize> =
-        lens.flat.rules.iter().map(|rule| rule.number).collect();
-    for rule in lens
-        .written
-        .rules
-        .iter()
-        .filter(|rule| !surviving.contains(&rule.number))
-    {
-        linter.warn(
-            rule.span,
-            "this rule is unreachable: its conditions can never hold".to_owned(),
-            "correct it, or remove it",
-        );
-    }
-    let is_traversal = |function: &_| {
-        lens.traversals
-            .iter()
-            .any(|traversal| traversal.function == *function)
-    };
-    for (_, rules) in lens
-        .flat
-        .by_function()
-        .into_iter()
-        .filter(|(function, _)| !is_traversal(function))
-    {
-        (1..rules.len()).for_each(|position| {
-            linter.compare(
-                &rules[position.saturating_sub(EARLIER)..position],
-                rules[position],
-            )
-        });
-    }
+    linter.unused_functions();
+    linter.impossible_rules();
+    linter.overlapping_rules();
     linter.misspelt_fields();
     lens.analysis
         .view
@@ -107,6 +58,57 @@ impl Linter<'_> {
             hint: Some(hint.into()),
             location: Some(self.lens.file.rules.locate(span)),
         });
+    }
+
+    fn unused_functions(&mut self) {
+        let written = &self.lens.written;
+        let used = written.reachable([self.lens.entry.clone()]);
+        let mut reported: Vec<Span> = Vec::new();
+        for (function, rules) in written.by_function() {
+            // A comprehension in an unused function is no news.
+            let own = rules[0].span;
+            let is_reported = reported
+                .iter()
+                .any(|span| span.start <= own.start && own.end <= span.end);
+            if !used.contains(&function) && !is_reported {
+                let message = format!("the function `{}` is never used", function.name());
+                self.warn(own, message, "call it, or remove it");
+                reported.extend(rules.iter().map(|rule| rule.span));
+            }
+        }
+    }
+
+    fn impossible_rules(&mut self) {
+        let surviving: Set<usize> = self
+            .lens
+            .flat
+            .rules
+            .iter()
+            .map(|rule| rule.number)
+            .collect();
+        for rule in &self.lens.written.rules {
+            if !surviving.contains(&rule.number) {
+                let message = "this rule is unreachable: its conditions can never hold";
+                self.warn(rule.span, message.to_owned(), "correct it, or remove it");
+            }
+        }
+    }
+
+    fn overlapping_rules(&mut self) {
+        let lens = self.lens;
+        for (function, rules) in lens.flat.by_function() {
+            if lens
+                .traversals
+                .iter()
+                .any(|traversal| traversal.function == function)
+            {
+                continue;
+            }
+            for position in 1..rules.len() {
+                let earlier = &rules[position.saturating_sub(EARLIER)..position];
+                self.compare(earlier, rules[position]);
+            }
+        }
     }
 
     fn compare(&mut self, earlier: &[&Rule], rule: &Rule) {
@@ -254,9 +256,10 @@ fn can_capture(earlier: &Rule, rule: &Rule) -> bool {
             .collect(),
     );
     let earlier = earlier.map(|term| renaming.apply(term));
-    let Some(unifier) = Substitution::unifier(&earlier.left(), &rule.left(), &mut fresh)
-        .filter(|_| always_applies(rule) && !rule.result.is(&Symbol::Nil))
-    else {
+    if !always_applies(rule) || rule.result.is(&Symbol::Nil) {
+        return false;
+    }
+    let Some(unifier) = Substitution::unifier(&earlier.left(), &rule.left(), &mut fresh) else {
         return false;
     };
     let guards = earlier

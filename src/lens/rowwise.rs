@@ -8,6 +8,7 @@ use super::Compiled;
 use crate::machine::{Flow, flow_of};
 use crate::term::{Application, Head, Name, Rule, Term};
 
+/// How a view is made of a source one row at a time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct RowWise {
     /// The source that can be taken in pieces.
@@ -63,10 +64,14 @@ impl Compiled {
             .rules
             .iter()
             .filter(|rule| rule.head() == *function);
-        let (Some(rule), None) = (rules.next().filter(|_| depth < DEEPEST), rules.next()) else {
+        if depth >= DEEPEST {
+            return None;
+        }
+        let (Some(rule), None) = (rules.next(), rules.next()) else {
             return None;
         };
-        let (mut pattern, mut found) = (&rule.patterns[position], directly(true));
+        let mut pattern = &rule.patterns[position];
+        let mut found = directly(true);
         for _ in 0..=rule.conditions.len() {
             let list = only_used_part(rule, pattern, &mut found.path)?;
             if rule.result == *list {

@@ -29,6 +29,7 @@ enum Naming {
 }
 
 impl Compiled {
+    /// The fields that the lens names and these sources do not have.
     pub fn unseen_fields(&self, sources: &[Document]) -> Vec<Unseen> {
         let is_json = |uses: &&PatternUse| {
             uses.built.is_none()
@@ -83,6 +84,7 @@ impl Compiled {
         !is_mark && patterns.all(|uses| uses.pattern.field(last_step(name)).is_none())
     }
 
+    /// The warnings about such fields.
     pub fn warn_of(&self, unseen: &[Unseen]) -> Vec<Warning> {
         let warning = |Unseen {
                            name,
@@ -134,7 +136,8 @@ fn last_step(name: &str) -> &str {
 /// Whether `name` is `other` but for capitals, or for one letter of a longer word.
 fn is_slip(name: &str, other: &str) -> bool {
     const SHORT_WORD: usize = 4;
-    let (name, other) = (name.to_lowercase(), other.to_lowercase());
+    let name = name.to_lowercase();
+    let other = other.to_lowercase();
     let is_numbered = |word: &str| word.ends_with(|last: char| last.is_ascii_digit());
     let may_differ = name.len().max(other.len()) >= SHORT_WORD && !is_numbered(&name);
     name == other

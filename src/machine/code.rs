@@ -19,12 +19,14 @@ pub struct Operands {
 }
 
 impl Operands {
+    /// Where they stand among the program's operands.
     #[inline(always)]
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.start as usize + self.count as usize
     }
 }
 
+/// One instruction of the forward machine.
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)]
 pub enum Op {
@@ -213,6 +215,7 @@ pub struct Switch {
     pub otherwise: Address,
 }
 
+/// A compiled function.
 #[derive(Debug)]
 pub struct Function {
     pub head: Head,
@@ -239,6 +242,7 @@ pub struct Recursion {
     pub calls_itself: bool,
 }
 
+/// How a traversal runs.
 #[derive(Clone, Copy, Debug)]
 pub struct Loop {
     /// Which argument is the list.
@@ -279,6 +283,7 @@ pub struct Source {
     pub field: Option<Name>,
 }
 
+/// Compiled rules, with the tables that their instructions refer to.
 #[derive(Debug, Default)]
 pub struct Program {
     pub(super) code: Vec<Op>,
@@ -300,6 +305,7 @@ pub struct Program {
 }
 
 impl Program {
+    /// The function with this name and arity.
     pub fn function(&self, head: &Head) -> Option<FunctionId> {
         self.function_ids.get(head).copied()
     }
@@ -309,6 +315,7 @@ impl Program {
         self.fields.iter().map(|name| &**name)
     }
 
+    /// The constructor with this number.
     pub fn symbol(&self, number: u32) -> Option<&Head> {
         self.symbols.get_index(number as usize)
     }

@@ -13,6 +13,7 @@ use crate::value::Value;
 #[derive(Debug)]
 pub struct Fault<'a>(Box<Circumstances<'a>>);
 
+/// What a [`RunError`] holds.
 #[derive(Debug)]
 pub struct Circumstances<'a> {
     pub error: Error,
@@ -24,6 +25,7 @@ pub struct Circumstances<'a> {
 }
 
 impl<'a> Fault<'a> {
+    /// An error that came up in `rows`, from the inside out.
     pub fn new(
         error: Error,
         rows: Vec<Value<'a>>,
@@ -38,6 +40,7 @@ impl<'a> Fault<'a> {
         }))
     }
 
+    /// Takes it apart.
     pub fn open(self) -> Circumstances<'a> {
         *self.0
     }

@@ -17,6 +17,7 @@ pub struct Step<'a> {
 }
 
 impl<'a> Step<'a> {
+    /// The step that an injective function gave as `value`.
     pub fn of(value: Value<'a>) -> Option<Self> {
         if let Value::Term(number, parts @ [_, _, ..]) = value {
             Some(Self {
@@ -47,6 +48,7 @@ impl<'a> Step<'a> {
         )
     }
 
+    /// What the plain function gives.
     pub fn result(self) -> Value<'a> {
         self.parts[0]
     }
@@ -99,11 +101,13 @@ pub(super) struct RunOrigin<'a> {
 }
 
 impl<'a> History<'a> {
+    /// Enters a run, and gives its number.
     pub fn add(&mut self, run: Run<'a>) -> usize {
         self.runs.push(run);
         self.runs.len() - 1
     }
 
+    /// Whether `group_by` dealt out this element, or one that it was made of.
     pub fn is_grouped(&mut self, slot: Slot<'a>) -> bool {
         let mut slot = Some(slot).filter(|_| !self.grouped.is_empty());
         while let Some(current) = slot {
@@ -131,6 +135,7 @@ impl<'a> History<'a> {
         &lists(false) - &lists(true)
     }
 
+    /// The run that made this element, if one did.
     pub fn provenance(&mut self, slot: Slot<'a>) -> Option<RunOrigin<'a>> {
         for (number, run) in self.runs.iter().enumerate().skip(self.indexed) {
             self.by_output.extend(

@@ -6,5 +6,6 @@ pub type Register = u32;
 /// A place in [`Program::code`].
 pub type Address = u32;
 
+/// A function, by its position in the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FunctionId(pub(super) u32);

@@ -24,7 +24,8 @@ impl<'a> Machine<'a> {
             .then(|| self.memo.result(definition.entry, arguments))
             .flatten();
         if known.is_none() {
-            let (elements, first) = (list.as_slice(self.tools.arena), self.loops.kept.len());
+            let elements = list.as_slice(self.tools.arena);
+            let first = self.loops.kept.len();
             self.charge(elements.len() as u64);
             let ahead = self
                 .tools
@@ -70,7 +71,8 @@ impl<'a> Machine<'a> {
             self.note_stuck(function, slots);
             return None;
         }
-        let (arena, definition) = (self.tools.arena, self.program.definition(function));
+        let arena = self.tools.arena;
+        let definition = self.program.definition(function);
         let arguments = &slots[..definition.head.arity];
         let output = &*arena.alloc_slice_copy(&self.loops.kept[first..]);
         let mut result = Value::List(output);

@@ -33,6 +33,7 @@ pub(super) struct Loops<'a> {
 }
 
 impl<'a> Loops<'a> {
+    /// Forgets all loops.
     pub fn clear(&mut self) {
         self.running.clear();
         self.truncate(0);
@@ -61,6 +62,7 @@ impl<'a> Loops<'a> {
         Some(body + Address::from(running.is_sifted))
     }
 
+    /// Adds `element` to the result of the innermost loop.
     #[inline(always)]
     pub fn keep(&mut self, element: &Value<'a>) {
         // A record has just been built, and copying all of the slot would wait for that to reach the cache.
@@ -126,6 +128,7 @@ impl<'a> Memo<'a> {
             .then_some(*result)
     }
 
+    /// Stores the result of the call at this address.
     #[inline(never)]
     pub fn remember(
         &mut self,
@@ -139,10 +142,12 @@ impl<'a> Memo<'a> {
             .insert(at, (arguments.collect(), slots[result as usize]));
     }
 
+    /// The field names of the record that was last built at this address.
     pub fn names(&self, at: Address) -> &'a [&'a str] {
         self.names.get(&at).copied().unwrap_or_default()
     }
 
+    /// Stores those, for the next record to share.
     pub fn keep_names(&mut self, at: Address, names: &'a [&'a str]) {
         self.names.insert(at, names);
     }

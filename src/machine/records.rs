@@ -22,10 +22,8 @@ impl<'a> PlainCell<'a> {
         let (Value::Row(Row { table, .. }), Literal::Text(text)) = (row, literal) else {
             return None;
         };
-        let (column, word) = (
-            (*table.columns_of_fields.get(field as usize)?)? as usize,
-            as_word(text, "")?,
-        );
+        let column = (*table.columns_of_fields.get(field as usize)?)? as usize;
+        let word = as_word(text, "")?;
         let mask = u64::MAX >> (64 - 8 * text.len());
         (!table.has_quotes).then_some(Self {
             table,
@@ -108,7 +106,8 @@ impl Program {
         }) = *record
             && !table.has_quotes
         {
-            let (text, columns) = (table.text, table.columns_of_fields);
+            let text = table.text;
+            let columns = table.columns_of_fields;
             let take = |(&field, target): (&u32, &mut Value<'a>)| {
                 let column = (*columns.get(field as usize)?)? as usize;
                 let (end, start) = (

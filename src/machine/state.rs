@@ -14,6 +14,7 @@ pub(super) struct Frame {
     pub call: Address,
 }
 
+/// Runs a [`Program`] forward.
 pub struct Machine<'a> {
     pub(super) program: &'a Program,
     pub(super) tools: Tools<'a>,
@@ -32,6 +33,7 @@ pub struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
+    /// A machine whose values live in `arena`.
     pub fn new(program: &'a Program, arena: &'a Arena, budget: Budget) -> Self {
         let layouts = program
             .layouts

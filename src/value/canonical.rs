@@ -7,7 +7,9 @@ use crate::limits::deep;
 pub struct Canonical;
 
 impl Canonical {
+    /// Separates the fields of a row.
     pub const END_OF_FIELD: u8 = 0xFF;
+    /// Separates a field's name from its value.
     pub const END_OF_NAME: u8 = 0xFE;
     /// What the bytes of a text start with. Its own follow as they are.
     pub const TEXT: u8 = b'"';
@@ -63,6 +65,7 @@ impl Canonical {
     }
 }
 
+/// The bytes of `value`.
 pub fn canonical(value: Value) -> Vec<u8> {
     let mut bytes = Vec::new();
     Canonical::write(value, &mut bytes);

@@ -1,10 +1,10 @@
 //! A value, and the records and rows that hold values in turn.
 
-use bumpalo::Bump as Arena;
-
+use super::collections::Arena;
 use super::kind::Kind;
 use super::number;
 
+/// Anything that a source holds or a rule gives.
 #[derive(Clone, Copy, Debug)]
 pub enum Value<'a> {
     Null,
@@ -26,6 +26,7 @@ pub enum Value<'a> {
     Term(u32, &'a [Value<'a>]),
 }
 
+/// A record with all its values at hand.
 #[derive(Debug)]
 pub struct Record<'a> {
     /// No name occurs twice. Records of one layout share this slice.
@@ -62,6 +63,7 @@ pub struct Decoded<'a> {
     pub value: Value<'a>,
 }
 
+/// A row of a table: a slice of its text, and the places of the separators.
 #[derive(Debug)]
 pub struct Row<'a> {
     pub table: &'a Table<'a>,
@@ -73,6 +75,7 @@ pub struct Row<'a> {
 }
 
 impl<'a> Value<'a> {
+    /// Its type, as a user thinks of it.
     #[inline]
     pub fn kind(self) -> Kind {
         match self {
@@ -86,14 +89,17 @@ impl<'a> Value<'a> {
         }
     }
 
+    /// Whether it is a list, in either form.
     pub fn is_list(self) -> bool {
         self.kind() == Kind::List
     }
 
+    /// Whether it is a record, in any of the three forms.
     pub fn is_record(self) -> bool {
         self.kind() == Kind::Record
     }
 
+    /// A text that is copied into `arena`.
     pub fn text(arena: &'a Arena, text: &str) -> Self {
         Value::Text(arena.alloc_str(text))
     }

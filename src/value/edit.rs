@@ -7,6 +7,7 @@ use super::number::Exact;
 use super::{Ambiguity, Arena, Set, Site, Slot, Step, Value};
 use crate::limits::deep;
 
+/// A new value, with what it keeps of the old one.
 #[derive(Clone, Copy, Debug, Default)]
 pub enum Edit<'a> {
     /// Nothing determines this value yet.
@@ -27,6 +28,7 @@ pub enum Edit<'a> {
     Term(u32, &'a [Edit<'a>]),
 }
 
+/// The numbers that round to an edited one.
 #[derive(Clone, Copy, Debug)]
 pub struct Approximate<'a> {
     /// The shortest decimal in the range.
@@ -38,12 +40,14 @@ pub struct Approximate<'a> {
     pub site: &'a Site<'a>,
 }
 
+/// A field of an edited record.
 #[derive(Clone, Copy, Debug)]
 pub struct Member<'a> {
     pub name: &'a str,
     pub edit: Edit<'a>,
 }
 
+/// A record that is given field by field.
 #[derive(Clone, Copy, Debug)]
 pub struct RecordEdit<'a> {
     pub members: &'a [Member<'a>],
@@ -64,6 +68,7 @@ pub struct Item<'a> {
     pub edit: Edit<'a>,
 }
 
+/// A list that is given item by item.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ListEdit<'a> {
     /// Old elements that no item continues are deleted.
@@ -139,6 +144,7 @@ impl RecordEdit<'_> {
 }
 
 impl<'a> Item<'a> {
+    /// The old element in `slot`, unchanged.
     pub fn kept(slot: Slot<'a>) -> Self {
         Self {
             slot: Some(slot),
@@ -150,12 +156,14 @@ impl<'a> Item<'a> {
         Self { slot: None, edit }
     }
 
+    /// Whether it is an old element, unchanged.
     pub fn is_untouched(&self) -> bool {
         self.slot.is_some_and(|slot| self.edit.keeps(*slot.0))
     }
 }
 
 impl<'a> Edit<'a> {
+    /// A record of just these members, which replaces `base`.
     pub fn record(
         arena: &'a Arena,
         members: &[Member<'a>],
@@ -186,10 +194,12 @@ impl<'a> Edit<'a> {
         }))
     }
 
+    /// `value` as typed at `site`; without a site, as a value that was there before.
     pub fn typed(value: Value<'a>, site: Option<&'a Site<'a>>) -> Self {
         site.map_or(Edit::Kept(value), |site| Edit::Typed(value, site))
     }
 
+    /// Whether nothing determines it yet.
     pub fn is_hole(self) -> bool {
         matches!(self, Edit::Hole)
     }
@@ -239,10 +249,12 @@ impl<'a> Edit<'a> {
         Edit::typed(part, self.own_site())
     }
 
+    /// Whether the new value is a record.
     pub fn is_record(self) -> bool {
         matches!(self, Edit::Record(_)) || self.whole().is_some_and(Value::is_record)
     }
 
+    /// Whether the new value is a list.
     pub fn is_list(self) -> bool {
         matches!(self, Edit::List(_) | Edit::Cons(..) | Edit::Amended(..))
             || self.whole().is_some_and(Value::is_list)
@@ -363,7 +375,8 @@ impl<'a> Edit<'a> {
                     .map(|element| Item::new(Edit::Typed(element, site))),
             ),
             Edit::Amended(list, changes) => {
-                let (first, index) = (items.len(), super::SlotIndex::new(*list));
+                let first = items.len();
+                let index = super::SlotIndex::new(*list);
                 items.extend(list.slots().map(Item::kept));
                 for change in changes {
                     match change.slot.and_then(|slot| index.position(slot)) {
@@ -506,10 +519,12 @@ impl<'a> Edit<'a> {
         matches!(self, Edit::List(list) if list.is_reordered)
     }
 
+    /// Whether the order of this list's items asks nothing of the source.
     pub fn is_unordered(self) -> bool {
         matches!(self, Edit::List(list) if list.is_unordered)
     }
 
+    /// Where this very value stands in the view, whatever its parts say.
     pub fn own_site(self) -> Option<&'a Site<'a>> {
         match self {
             Edit::Typed(_, site) => Some(site),

@@ -82,6 +82,7 @@ impl<'a> Value<'a> {
     }
 }
 
+/// Where a value is stored. Copies of one value share it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Identity {
     address: usize,

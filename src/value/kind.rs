@@ -13,6 +13,7 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// What messages call a value of this kind.
     pub fn name(self) -> &'static str {
         match self {
             Kind::Null => "null",
@@ -31,10 +32,12 @@ impl Kind {
 pub struct Kinds(u8);
 
 impl Kinds {
+    /// The set of just `kind`.
     pub fn of(kind: Kind) -> Self {
         Self(1 << kind as u8)
     }
 
+    /// Whether `kind` is among them.
     pub fn has(self, kind: Kind) -> bool {
         self.0 & Self::of(kind).0 != 0
     }

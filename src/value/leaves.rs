@@ -40,7 +40,8 @@ impl<'a> LeafPath<'a> {
 
     /// `None` if `text` is no path. Any name may stand in brackets, also one that does not need them.
     pub fn parse(text: &'a str, arena: &'a Arena) -> Option<Self> {
-        let (mut steps, mut rest) = (Vec::new(), text);
+        let mut steps = Vec::new();
+        let mut rest = text;
         while !rest.is_empty() {
             let (step, later) = match rest.strip_prefix('[') {
                 Some(inner) => bracketed_step(inner, arena)?,
@@ -81,7 +82,10 @@ fn bracketed_step<'a>(inner: &'a str, arena: &'a Arena) -> Option<(LeafStep<'a>,
         ));
     }
     let (digits, rest) = inner.split_once(']')?;
-    let position = digits.parse().ok().filter(|_| !digits.starts_with('+'))?;
+    if digits.starts_with('+') {
+        return None;
+    }
+    let position = digits.parse().ok()?;
     Some((LeafStep::Element(position), rest))
 }
 

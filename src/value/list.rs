@@ -7,10 +7,12 @@ use super::{Arena, Map, Value};
 pub struct Slot<'a>(pub &'a Value<'a>);
 
 impl Slot<'_> {
+    /// A number that orders the slots of one list, and that no other slot has.
     pub fn address(self) -> usize {
         std::ptr::from_ref(self.0) as usize
     }
 
+    /// Its position in `list`, if it is one of that list's slots.
     pub fn position_in(self, list: &[Value]) -> Option<usize> {
         let position = self.address().checked_sub(list.as_ptr() as usize)? / size_of::<Value>();
         (position < list.len()).then_some(position)
@@ -51,10 +53,12 @@ impl<'a> Value<'a> {
         })
     }
 
+    /// The elements of a list; none for any other value.
     pub fn elements(self) -> impl Iterator<Item = Value<'a>> {
         self.slots().map(|slot| *slot.0)
     }
 
+    /// A list that is copied into `arena`.
     pub fn list(arena: &'a Arena, elements: &[Value<'a>]) -> Self {
         Value::List(arena.alloc_slice_copy(elements))
     }
@@ -79,6 +83,7 @@ pub struct SlotIndex<'a> {
 }
 
 impl<'a> SlotIndex<'a> {
+    /// Indexes `list`. Any other value counts as an empty list.
     pub fn new(mut list: Value<'a>) -> Self {
         let mut cells = Vec::new();
         let mut tails = Vec::new();
@@ -104,10 +109,12 @@ impl<'a> SlotIndex<'a> {
         }
     }
 
+    /// How many elements the list has.
     pub fn len(&self) -> usize {
         self.cells.len() + self.tail.len()
     }
 
+    /// The slot at `position`.
     pub fn slot(&self, position: usize) -> Slot<'a> {
         self.cells
             .get(position)
@@ -115,6 +122,7 @@ impl<'a> SlotIndex<'a> {
             .unwrap_or_else(|| Slot(&self.tail[position - self.cells.len()]))
     }
 
+    /// The element at `position`.
     pub fn value(&self, position: usize) -> Value<'a> {
         *self.slot(position).0
     }
@@ -132,6 +140,7 @@ impl<'a> SlotIndex<'a> {
         }
     }
 
+    /// Where `slot` is, if it is in this list.
     pub fn position(&self, slot: Slot) -> Option<usize> {
         let in_tail = slot
             .position_in(self.tail)

@@ -19,16 +19,19 @@ impl<'a> Rest<'a> {
         self.layers().last().map_or(self.of, |rest| rest.of)
     }
 
+    /// Whether the field `name` is left out.
     pub fn hides(&self, name: &str) -> bool {
         self.layers().any(|rest| rest.without.contains(&name))
     }
 }
 
 impl<'a> Value<'a> {
+    /// A record that a rule built.
     pub fn record(arena: &'a Arena, members: &[(&'a str, Value<'a>)]) -> Self {
         Self::record_from(arena, members, "")
     }
 
+    /// A record that was read from the text `origin`.
     pub fn record_from(
         arena: &'a Arena,
         members: &[(&'a str, Value<'a>)],
@@ -43,6 +46,7 @@ impl<'a> Value<'a> {
         }))
     }
 
+    /// This record without the fields `names`.
     pub fn without(self, arena: &'a Arena, names: &'a [&'a str]) -> Self {
         Value::Rest(arena.alloc(Rest {
             of: self,
@@ -50,6 +54,7 @@ impl<'a> Value<'a> {
         }))
     }
 
+    /// The field `name`, if this is a record that has it.
     #[inline]
     pub fn field(self, name: &str) -> Option<Value<'a>> {
         match self {
@@ -91,6 +96,7 @@ impl<'a> Value<'a> {
         }
     }
 
+    /// How many fields a record has; 0 for any other value.
     pub fn field_count(self) -> usize {
         self.layout()
             .map_or_else(|| self.members().count(), <[_]>::len)
@@ -109,6 +115,7 @@ pub struct Fields<'a> {
 }
 
 impl<'a> Fields<'a> {
+    /// Indexes `record`, if it has many fields.
     pub fn new(record: Value<'a>) -> Self {
         const FEW: usize = 32;
         Self {
@@ -117,6 +124,7 @@ impl<'a> Fields<'a> {
         }
     }
 
+    /// The field `name`, if the record has it.
     pub fn get(&self, name: &str) -> Option<Value<'a>> {
         match &self.index {
             Some(index) => index.get(name).copied(),

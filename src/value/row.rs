@@ -20,6 +20,7 @@ impl<'a> Row<'a> {
         &self.table.text[self.range()]
     }
 
+    /// Where the row is written, without its line end.
     pub fn range(&self) -> Range<usize> {
         self.start as usize..*self.ends.last().unwrap_or(&self.start) as usize
     }
@@ -43,6 +44,7 @@ impl<'a> Row<'a> {
             .map_or("", |range| &self.table.text[range])
     }
 
+    /// The value of a cell.
     #[inline(always)]
     pub fn cell(&self, column: usize) -> Value<'a> {
         if !self.decoded.is_empty()

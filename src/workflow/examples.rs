@@ -1,6 +1,7 @@
 //! Runs the `tests` of a lens.
 
 use super::{Input, Options};
+use crate::delta::{Equivalence, Schema, ViewSchema};
 use crate::diagnostic::wording::count;
 use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::format::{Columns, Dialect, Document, Encoding, Format, ViewWriter};
@@ -207,26 +208,28 @@ fn compare(what: &str, got: &[u8], expected: &[u8], is_table: bool) -> Result<Op
             .map(|document| document.value)
     };
     let (got, expected) = (read(&texts[0])?, read(&texts[1])?);
-    let same_row = |(got, expected): (Value, Value)| {
-        let cell = |name: &str| {
-            if got.is_record() {
-                got.field(name).unwrap_or(Value::Null)
-            } else {
-                got
-            }
-            .cell()
-        };
-        got.members()
-            .all(|(name, _)| expected.field(name).is_some())
-            && expected
-                .members()
-                .all(|(name, value)| cell(name) == value.cell())
+    let equivalence = Equivalence {
+        view: &ViewSchema::default(),
+        is_table,
+        ignores_order: false,
+    };
+    // A table shows a list of plain values as rows of one cell.
+    let is_same_row = |(got, expected): (Value, Value)| {
+        if got.is_record() {
+            got.members()
+                .all(|(name, _)| expected.field(name).is_some())
+                && equivalence.are_same(Some(got), Some(expected), Schema::plain())
+        } else {
+            expected
+                .parts()
+                .all(|cell| equivalence.are_same_cell(got, cell))
+        }
     };
     let is_same = if is_table {
         got.elements().count() == expected.elements().count()
-            && got.elements().zip(expected.elements()).all(same_row)
+            && got.elements().zip(expected.elements()).all(is_same_row)
     } else {
-        got == expected
+        equivalence.are_same(Some(got), Some(expected), Schema::plain())
     };
     Ok((!is_same).then(|| format!("{what} is {got:.400}\n  and should be {expected:.400}")))
 }

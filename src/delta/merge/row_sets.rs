@@ -30,6 +30,7 @@ pub(super) struct Counterparts {
 }
 
 impl<'a> RowSets<'a, '_> {
+    /// What the row is in each of the three views.
     pub fn versions(&self, row: Counterparts) -> Versions<'a> {
         Versions {
             base: row.base.map(|position| *self.base[position].0),

@@ -58,9 +58,10 @@ pub(super) fn moves(lists: Lists, old: &[Position], new: &[Position]) -> Vec<Pai
             .push(old)
     });
     let respelled = |own: Position, new: Position| {
-        let candidates = outlines
-            .get(&lists.new.outline(lists.new.row(new)))
-            .filter(|_| !lists.are_alike(own, new))?;
+        let candidates = outlines.get(&lists.new.outline(lists.new.row(new)))?;
+        if lists.are_alike(own, new) {
+            return None;
+        }
         candidates
             .iter()
             .take(CANDIDATES)

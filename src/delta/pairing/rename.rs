@@ -33,7 +33,8 @@ pub(super) fn pair(
         .zip(0..)
         .map(|(survives, row)| survives.then_some(row))
         .collect();
-    let (around_old, around_new) = (neighbours(&old_survivors), neighbours(&pairing.from));
+    let around_old = neighbours(&old_survivors);
+    let around_new = neighbours(&pairing.from);
     let mut gaps = IndexMap::<Neighbours, Gap>::new();
     vanished.iter().for_each(|&row| {
         gaps.entry(around_old[row as usize])
@@ -81,15 +82,13 @@ struct Claim {
 
 fn pair_gap(lists: Lists, gap: &Gap, key_change: KeyChange, pairing: &mut Pairing) {
     let mut having = Map::<Field, Vec<Position>>::default();
-    for &row in gap
-        .vanished
-        .iter()
-        .filter(|_| gap.vanished.len() > CANDIDATES)
-    {
-        lists
-            .old
-            .fields(row)
-            .for_each(|field| having.entry(field).or_default().push(row));
+    if gap.vanished.len() > CANDIDATES {
+        for &row in gap.vanished.iter() {
+            lists
+                .old
+                .fields(row)
+                .for_each(|field| having.entry(field).or_default().push(row));
+        }
     }
     let claim = |(place, &new): (usize, &Position)| {
         let opposite = gap.vanished.get(place).copied();

@@ -171,7 +171,8 @@ impl Explanation {
             let widths = rows.iter().map(|row| row[column].chars().count());
             widths.max().unwrap_or(0).min(72)
         };
-        let (name_width, origin_width) = (width(0), width(1));
+        let name_width = width(0);
+        let origin_width = width(1);
         for [name, origin, edits] in &rows {
             writeln!(out, "{name:name_width$}  {origin:origin_width$}  {edits}")?;
         }

@@ -111,7 +111,8 @@ impl FieldList<'_, '_> {
     }
 
     fn leaf(&mut self, shape: &Shape, path: &str, own: Option<&str>) {
-        let (lens, origins) = (self.places.lens, shape.origins());
+        let lens = self.places.lens;
+        let origins = shape.origins();
         let is_editable = (!shape.is_read_only || shape.is_editable_elsewhere)
             && !origins.is_empty()
             && lens.file.policy.allows(ChangeKind::Edit);

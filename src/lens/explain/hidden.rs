@@ -70,7 +70,8 @@ impl Places<'_, '_> {
     /// What a new row gets, and whether that is all that the rules need.
     pub fn new_row(&self, hidden: &[Path]) -> (Vec<NewField>, bool) {
         let analysis = &self.lens.analysis;
-        let (mut fields, mut is_complete) = (Vec::new(), true);
+        let mut fields = Vec::new();
+        let mut is_complete = true;
         let is_in_row = |path: &&Path| {
             path.turns
                 .iter()

@@ -5,6 +5,7 @@ use crate::diagnostic::wording::{did_you_mean, list, names};
 use crate::diagnostic::{Error, Result, SourceText};
 use crate::term::Literal;
 
+/// One value of a lens file, with the place where it stands.
 #[derive(Clone, Copy)]
 pub struct Entry<'y> {
     pub key: &'y str,
@@ -15,10 +16,12 @@ pub struct Entry<'y> {
 }
 
 impl<'y> Entry<'y> {
+    /// An error at this entry.
     pub fn error(&self, message: impl Into<String>) -> Error {
         Error::rules(message).located(self.file.locate_in_file(self.at, self.key.len()))
     }
 
+    /// The error for a value that is not what is `wanted`.
     pub fn must_be(&self, wanted: &str) -> Error {
         self.error(format!("`{}` must be {wanted}", self.key))
     }
@@ -67,6 +70,7 @@ impl<'y> Entry<'y> {
         }
     }
 
+    /// The error for a name that is not among the `known` ones.
     pub fn unknown(&self, known: &[&str]) -> Error {
         let hint = did_you_mean(self.key, known.iter().copied())
             .unwrap_or_else(|| format!("the keys here are {}", names(known)));
@@ -107,6 +111,7 @@ impl<'y> Entry<'y> {
         }
     }
 
+    /// The value as a list of texts.
     pub fn texts(&self) -> Result<Vec<String>> {
         self.elements().iter().map(Entry::text).collect()
     }
@@ -119,6 +124,7 @@ impl<'y> Entry<'y> {
         }
     }
 
+    /// The value as a whole number that is not negative.
     pub fn count(&self) -> Result<usize> {
         self.text()
             .ok()
@@ -127,6 +133,7 @@ impl<'y> Entry<'y> {
             .ok_or_else(|| self.must_be("a whole number, from 1"))
     }
 
+    /// The one of the `choices` that the value names.
     pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T> {
         let text = self.text().unwrap_or_default();
         choices

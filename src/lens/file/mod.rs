@@ -36,6 +36,7 @@ const POLICIES: [&str; 8] = [
 const AS_BLOCK: &str =
     "write the rules as a block: `rules: |` and then each rule on a line of its own, indented";
 
+/// What a lens file says, with its rules still as text.
 #[derive(Clone, Debug)]
 pub struct LensFile {
     pub about: Option<String>,

@@ -11,6 +11,7 @@ use crate::diagnostic::{Error, Result, SourceText, Span};
 use crate::term::{Field, Literal, Term};
 use crate::value::number;
 
+/// A YAML value.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Node {
     Scalar(Literal),
@@ -29,6 +30,7 @@ impl Node {
         )
     }
 
+    /// The same value as a ground term.
     pub fn term(&self) -> Term {
         match self {
             Node::Scalar(literal) | Node::Word(literal, _) => Term::Literal(literal.clone()),
@@ -47,6 +49,7 @@ impl Node {
     }
 }
 
+/// Parses a file of YAML.
 pub fn read(file: &SourceText) -> Result<Node> {
     // The YAML scanner takes time in proportion to this sum.
     const NESTING_WORK: usize = 1 << 28;

@@ -141,7 +141,8 @@ impl<'a> KeyGiver<'a, '_> {
     }
 
     fn give_keys(&mut self, members: &mut Vec<Member<'a>>, row: &Shape, site: &'a Site<'a>) {
-        let (arena, keys) = (self.session.arena, &self.session.lens.file.keys);
+        let arena = self.session.arena;
+        let keys = &self.session.lens.file.keys;
         for name in keys {
             let field = row.field(name);
             let position = members.iter().position(|member| member.name == name);

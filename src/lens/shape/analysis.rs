@@ -20,6 +20,7 @@ const DEPTH: usize = 24;
 /// Shapes that may be made in all. After that, calls give unknown ones.
 const WORK: usize = 2_000_000;
 
+/// What the rules say about the view and the sources, whatever the data.
 #[derive(Debug, Default)]
 pub struct Analysis {
     pub view: Shape,
@@ -61,6 +62,7 @@ pub struct Comparison {
     pub span: Span,
 }
 
+/// One side of a comparison in the rules.
 #[derive(Debug, PartialEq)]
 pub struct Side {
     pub copies: BTreeSet<Path>,
@@ -69,6 +71,7 @@ pub struct Side {
 }
 
 impl Analysis {
+    /// Follows the sources through the rules, from the function `entry`.
     pub fn of(flat: &RuleSet, traversals: &[Traversal], entry: &Head) -> Self {
         let traversals = traversals
             .iter()
@@ -162,7 +165,8 @@ impl Analyzer<'_> {
                 ..Shape::default()
             };
         } else if let Some(traversal) = self.traversals.get(function) {
-            let (step, list) = (traversal.step.clone(), arguments[traversal.list].clone());
+            let step = traversal.step.clone();
+            let list = arguments[traversal.list].clone();
             arguments[traversal.list] = list.element();
             let element = self.call(&step, arguments).built_element().clone();
             return Shape {
@@ -290,12 +294,14 @@ impl Analyzer<'_> {
                 self.note_equalities(&mut scope, &condition.left);
             }
         }
-        for (path, literal) in std::mem::take(&mut scope.required)
-            .into_iter()
-            .filter(|_| is_shown)
-        {
-            let known = self.found.required.entry(path).or_default();
-            known.extend((!known.contains(&literal)).then_some(literal));
+        let required = std::mem::take(&mut scope.required);
+        if is_shown {
+            for (path, literal) in required {
+                let known = self.found.required.entry(path).or_default();
+                if !known.contains(&literal) {
+                    known.push(literal);
+                }
+            }
         }
         Some(self.build(&mut scope, &rule.result))
     }
@@ -495,10 +501,8 @@ impl Analyzer<'_> {
 
     fn build(&mut self, scope: &mut Scope, term: &Term) -> Shape {
         if let Term::Record(record) = term
-            && let Some(original) = scope
-                .originals
-                .get(&record.span)
-                .filter(|_| record.is_original)
+            && record.is_original
+            && let Some(original) = scope.originals.get(&record.span)
         {
             return original.clone();
         }
@@ -569,7 +573,11 @@ fn widen(shape: &mut Shape) {
         .map(|copy| copy.path.clone())
         .collect();
     let widened = |copy: Copied| Copied {
-        skipped: copy.skipped.filter(|_| !walked.contains(&copy.path)),
+        skipped: if walked.contains(&copy.path) {
+            None
+        } else {
+            copy.skipped
+        },
         ..copy
     };
     shape.copies = std::mem::take(&mut shape.copies)

@@ -86,6 +86,7 @@ pub enum Clearing {
 static NOTHING: LazyLock<Shape> = LazyLock::new(Shape::default);
 
 impl Shape {
+    /// The shape of a place that no value reaches.
     pub fn nothing() -> &'static Shape {
         &NOTHING
     }
@@ -195,6 +196,7 @@ impl Shape {
         part
     }
 
+    /// The shape of the field `name`.
     pub fn field(&self, name: &str) -> Shape {
         let named = self.fields.as_ref().and_then(|fields| fields.get(name));
         let leaf = self
@@ -208,6 +210,7 @@ impl Shape {
         })
     }
 
+    /// The shape of this list's elements.
     pub fn element(&self) -> Shape {
         self.part(self.element.as_deref(), |_| Some(Turn::Element))
     }
@@ -245,6 +248,7 @@ impl Shape {
         rest
     }
 
+    /// The shapes directly inside this one.
     pub fn parts(&self) -> impl Iterator<Item = &Shape> {
         let fields = self.fields.iter().flat_map(IndexMap::values);
         fields

@@ -9,6 +9,7 @@ use crate::value::Value;
 /// A path is not followed further than this, so that recursions come to rest.
 const LONGEST: usize = 16;
 
+/// One step from a value to a part of it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Turn {
     Field(Name),
@@ -24,6 +25,7 @@ pub enum Turn {
     AnyLeaf,
 }
 
+/// A place in a source, by the way to it from the top.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Path {
     /// Which of the sources.
@@ -41,6 +43,7 @@ pub struct Copied {
 }
 
 impl Copied {
+    /// All of the value at `path`.
     pub fn whole(path: Path) -> Self {
         Self {
             path,
@@ -51,6 +54,7 @@ impl Copied {
 }
 
 impl Path {
+    /// The top of the source at this position.
     pub fn root(source: usize) -> Self {
         Self {
             source,
@@ -58,6 +62,7 @@ impl Path {
         }
     }
 
+    /// This path, one turn further.
     pub fn then(&self, turn: Turn) -> Self {
         Self {
             source: self.source,

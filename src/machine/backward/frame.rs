@@ -26,6 +26,7 @@ pub(super) struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
+    /// The variable in this slot.
     pub fn variable(&self, slot: Register) -> &Variable<'a> {
         &self.variables[slot as usize]
     }

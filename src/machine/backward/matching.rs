@@ -20,6 +20,7 @@ enum FieldProblem<'a> {
 }
 
 impl Mismatch<'_> {
+    /// The literal that the pattern has here, as JSON.
     pub fn literal(&self) -> Option<String> {
         if let Pattern::Literal(literal) = self.pattern {
             Some(literal.value().to_string())

@@ -194,6 +194,7 @@ struct Call<'a, 'c> {
     arguments: &'c [Known<'a>],
 }
 
+/// One run of the inverse rules.
 pub struct Backward<'a, 'm> {
     machine: &'m mut Machine<'a>,
     settings: Settings<'a>,
@@ -211,6 +212,7 @@ pub struct Backward<'a, 'm> {
 }
 
 impl<'a, 'm> Backward<'a, 'm> {
+    /// A run on the `machine` that made the forward steps.
     pub fn new(machine: &'m mut Machine<'a>, settings: Settings<'a>) -> Self {
         machine.tools.pairing = Some(settings.pairing);
         machine.tools.keys = settings.keys;

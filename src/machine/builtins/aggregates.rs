@@ -11,6 +11,7 @@ use super::{Builtin, Flow, Problem, Tools};
 use crate::value::Value;
 use crate::value::number::Exact;
 
+/// The built-ins of this file.
 pub static ALL: [Builtin; 5] = [
     Builtin::read_only("readonly", 1, Flow::Protect, |_, values| Ok(values[0]))
         .guaranteeing(Guarantee::Same),

@@ -14,6 +14,7 @@ use crate::diagnostic::RefusalKind;
 use crate::value::number::{self, Decimal, Exact};
 use crate::value::{Approximate, Arena, Edit, Kind, Objection, Value};
 
+/// The built-ins of this file.
 pub static ALL: [Builtin; 5] = [
     Builtin::invertible(
         "plus",
@@ -379,6 +380,7 @@ pub fn value_of(arena: &Arena, exact: Exact) -> Option<Value<'_>> {
     }
 }
 
+/// A number has more digits than exact arithmetic holds.
 pub fn overflow(culprit: Value<'_>) -> Problem<'_> {
     Problem::new(format!("overflow: this calculation needs more than {DIGITS} digits, and a number is never rounded silently"))
         .about(culprit)

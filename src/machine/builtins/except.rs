@@ -12,6 +12,7 @@ use crate::value::{
     SlotIndex, Step, Value, arrange, canonical,
 };
 
+/// The built-ins of this file.
 pub static ALL: [Builtin; 1] = [Builtin::invertible(
     "except",
     3,

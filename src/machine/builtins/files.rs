@@ -6,6 +6,7 @@ use super::reshape::{pair, unpair};
 use super::{Builtin, Flow, Guarantee, Problem, Request, Tools};
 use crate::value::{Edit, Item, Misfit, Objection, Reason, SlotIndex, Value};
 
+/// The built-ins of this file.
 pub static ALL: [Builtin; 1] = [
     Builtin::invertible("files", 2, Flow::Files, files, documents).guaranteeing(Guarantee::Files),
 ];

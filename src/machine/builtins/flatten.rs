@@ -5,6 +5,7 @@ use super::tools::wrong_result;
 use super::{Builtin, Flow, Problem, Request, Tools};
 use crate::value::{Edit, Member, Objection, Value};
 
+/// The built-ins of this file.
 pub static ALL: [Builtin; 1] = [Builtin::invertible(
     "flatten",
     1,

@@ -5,6 +5,7 @@ use super::tools::text_of;
 use super::{Builtin, Flow, Problem, Request, Tools};
 use crate::value::{Edit, Misfit, Objection, Reason, Value};
 
+/// The built-ins of this file.
 pub static ALL: [Builtin; 1] = [Builtin::invertible(
     "label",
     4,

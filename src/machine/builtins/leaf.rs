@@ -5,6 +5,7 @@ use super::tools::text_of;
 use super::{Builtin, Flow, Problem, Request, Tools};
 use crate::value::{Edit, LeafPath, LeafStep, Map, Misfit, Objection, Reason, Value};
 
+/// The built-ins of this file.
 pub static ALL: [Builtin; 1] =
     [Builtin::invertible("leaf", 2, Flow::Leaf, leaf, set_leaf).tried_on(Value::Null)];
 

@@ -6,6 +6,7 @@ use super::tools::wrong_result;
 use super::{Builtin, Flow, Problem, Request, Tools};
 use crate::value::{Edit, Map, Misfit, Objection, Reason, Site, Value};
 
+/// The built-ins of this file.
 pub static ALL: [Builtin; 1] = [Builtin::invertible("leaves", 1, Flow::Leaves, leaves, grow)];
 
 static LEAF: [&str; 2] = ["path", "value"];

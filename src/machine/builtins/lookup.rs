@@ -7,6 +7,7 @@ use super::{Assumed, Builtin, Flow, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
 use crate::value::{Edit, Item, Member, Misfit, Objection, Reason, RecordEdit, Slot, Value};
 
+/// The built-ins of this file.
 pub static ALL: [Builtin; 1] =
     [
         Builtin::invertible("lookup", 3, Flow::Lookup, lookup, write_through)

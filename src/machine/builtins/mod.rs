@@ -230,15 +230,18 @@ fn all() -> impl Iterator<Item = &'static Builtin> {
     lists.into_iter().flatten()
 }
 
+/// What rule text needs to know of each built-in.
 pub fn signatures() -> Vec<&'static Signature> {
     all().map(|builtin| &builtin.signature).collect()
 }
 
+/// The built-in that `symbol` names, in any of its forms.
 pub fn builtin_of(symbol: &Symbol) -> Option<&'static Builtin> {
     let signature = symbol.builtin()?;
     all().find(|builtin| builtin.signature.name == signature.name)
 }
 
+/// How values flow through the built-in `symbol`.
 pub fn flow_of(symbol: &Symbol) -> Option<Flow> {
     builtin_of(symbol).map(|builtin| builtin.flow)
 }

@@ -15,6 +15,7 @@ use crate::value::{
     Slot, SlotIndex, Value, canonical,
 };
 
+/// The built-ins of this file.
 pub static ALL: [Builtin; 4] = [
     Builtin::invertible("entries", 1, Flow::Entries, entries, unentries)
         .guaranteeing(Guarantee::Entries),

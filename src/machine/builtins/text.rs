@@ -8,6 +8,7 @@ use crate::value::{Edit, Kind, Objection, Value, number};
 
 const TO_TEXT: Flow = Flow::Convert(Kind::Text);
 
+/// The built-ins of this file.
 pub static ALL: [Builtin; 5] = [
     Builtin::invertible(
         "number",

@@ -12,6 +12,7 @@ use crate::machine::history::History;
 use crate::machine::ids::FunctionId;
 use crate::value::{Arena, Derivations, Edit, Identity, Map, Objection, Site, Slot, Step, Value};
 
+/// The memory, caches and notes of one evaluation.
 pub struct Tools<'a> {
     pub arena: &'a Arena,
     /// Steps spent. Work on a long list or text counts as many.
@@ -40,6 +41,7 @@ pub struct Tools<'a> {
 }
 
 impl<'a> Tools<'a> {
+    /// Tools for an evaluation that has not begun.
     pub fn new(arena: &'a Arena) -> Self {
         Self {
             arena,

@@ -13,6 +13,7 @@ use crate::value::{
     Value, arrange, neighbours,
 };
 
+/// The built-ins of this file.
 pub static ALL: [Builtin; 2] = [
     Builtin::invertible("unnest", 1, Flow::Unnest, unnest, nest).guaranteeing(Guarantee::Unnests),
     Builtin::invertible("combine", 1, Flow::Unnest, unnest, separate),

@@ -33,7 +33,8 @@ impl Compiler {
             return id;
         }
         let id = FunctionId(self.program.functions.len() as u32);
-        let (name, stuck_symbol) = (head.in_form(Form::Plain).name(), self.symbol(head.clone()));
+        let name = head.in_form(Form::Plain).name();
+        let stuck_symbol = self.symbol(head.clone());
         let function = Function {
             head: head.clone(),
             name,

@@ -61,7 +61,8 @@ impl Compiler {
 
     /// Compiles `system`, which is `flat` or was derived from it.
     fn functions(&mut self, system: &RuleSet, flat: &RuleSet, traversals: &[Traversal]) {
-        let (functions, plain_functions) = (system.by_function(), flat.by_function());
+        let functions = system.by_function();
+        let plain_functions = flat.by_function();
         let traversals: Map<&Head, &Traversal> = traversals
             .iter()
             .map(|traversal| (&traversal.function, traversal))
@@ -153,7 +154,8 @@ impl Compiler {
     }
 
     fn function(&mut self, id: FunctionId, rules: &[&Rule]) {
-        let (entry, slots) = (self.here(), self.rules(id, rules, Ending::Return));
+        let entry = self.here();
+        let slots = self.rules(id, rules, Ending::Return);
         let function = &mut self.program.functions[id.0 as usize];
         (function.entry, function.slots) = (entry, slots);
     }
@@ -226,11 +228,9 @@ impl Compiler {
         plain_step: FunctionId,
         plain_rules: &[&Rule],
     ) {
-        let (entry, list, arity) = (
-            self.here(),
-            traversal.list as Register,
-            self.program.definition(id).head.arity as Register,
-        );
+        let entry = self.here();
+        let list = traversal.list as Register;
+        let arity = self.program.definition(id).head.arity as Register;
         let [end, done, stuck, body] = [2, 3, 4, 5].map(|offset| entry + offset);
         let next = Op::LoopNext {
             kept: None,

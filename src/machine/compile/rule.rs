@@ -34,6 +34,7 @@ enum Exit {
     Stuck,
 }
 
+/// Emits the instructions of one rule.
 pub struct RuleCompiler<'c> {
     compiler: &'c mut Compiler,
     registers: Registers,
@@ -179,10 +180,8 @@ impl RuleCompiler<'_> {
     }
 
     fn tail_call(&mut self, call: &Application) {
-        let (arguments, function) = (
-            self.build_all(&call.arguments),
-            self.compiler.function_id(&call.head()),
-        );
+        let arguments = self.build_all(&call.arguments);
+        let function = self.compiler.function_id(&call.head());
         let spare = self.allocate(arguments.count);
         self.compiler.emit(Op::TailCall {
             function,
@@ -332,7 +331,8 @@ impl RuleCompiler<'_> {
             });
         }
         // Most rows fail at a literal, so those go first.
-        let (mut numbers, mut patterns) = (Vec::new(), Vec::new());
+        let mut numbers = Vec::new();
+        let mut patterns = Vec::new();
         for field in &record.fields {
             let number = self
                 .compiler
@@ -354,10 +354,8 @@ impl RuleCompiler<'_> {
             }
         }
         if !numbers.is_empty() {
-            let (into, fields) = (
-                self.allocate(numbers.len() as u32),
-                self.compiler.operands(numbers),
-            );
+            let into = self.allocate(numbers.len() as u32);
+            let fields = self.compiler.operands(numbers);
             self.attempt(Op::MatchFields {
                 from,
                 fields,
@@ -425,10 +423,8 @@ impl RuleCompiler<'_> {
                 self.produce(|into| Op::Literal { literal, into })
             }
             Term::Record(record) => {
-                let (values, names) = (
-                    self.build_all(record.fields.iter().map(|field| &field.term)),
-                    self.layout(record),
-                );
+                let values = self.build_all(record.fields.iter().map(|field| &field.term));
+                let names = self.layout(record);
                 let rest = record.rest.as_ref().map(|rest| deep(|| self.build(rest)));
                 let into = self.produce(|into| Op::Record {
                     names,
@@ -591,7 +587,8 @@ impl RuleCompiler<'_> {
                         into,
                     }),
                 ];
-                let (symbol, arguments) = (tuple(self, 2), self.compiler.operands(pair));
+                let symbol = tuple(self, 2);
+                let arguments = self.compiler.operands(pair);
                 self.produce(|into| Op::Term {
                     symbol,
                     arguments,

@@ -13,6 +13,7 @@ const MOVED: u32 = 1 << 31;
 /// The index of a term's symbol, which its arguments follow.
 pub type Handle = u32;
 
+/// The terms of one rewriting.
 pub struct Heap {
     pub cells: Vec<u32>,
     /// By symbol.
@@ -44,16 +45,20 @@ impl Heap {
         term
     }
 
+    /// The arguments of a term.
     pub fn arguments(&self, term: Handle) -> &[Handle] {
         &self.cells[term as usize + 1..]
             [..self.arities[self.cells[term as usize] as usize] as usize]
     }
 
+    /// Whether both are the same term.
     #[inline(never)]
     pub fn are_equal(&self, a: Handle, b: Handle) -> bool {
         // Remembering the pairs seen keeps this linear on terms that share their parts.
         const UNREMEMBERED: usize = 1 << 20;
-        let (mut pending, mut seen, mut visits) = (vec![[a, b]], Set::default(), 0);
+        let mut pending = vec![[a, b]];
+        let mut seen = Set::default();
+        let mut visits = 0;
         while let Some([a, b]) = pending.pop() {
             visits += 1;
             if self.cells[a as usize] != self.cells[b as usize] {
@@ -83,7 +88,8 @@ impl Heap {
         let mut copy = |cells: &mut Vec<u32>, term: Handle| {
             let term = term as usize;
             if old[term] & MOVED == 0 {
-                let (symbol, new) = (old[term], cells.len() as u32);
+                let symbol = old[term];
+                let new = cells.len() as u32;
                 cells.extend_from_slice(&old[term..=term + self.arities[symbol as usize] as usize]);
                 old[term] = MOVED | new;
             }

@@ -87,12 +87,14 @@ pub enum Instruction {
     Other,
 }
 
+/// What a call needs to know of its function.
 #[derive(Clone, Copy)]
 pub struct Callee {
     pub function: FunctionId,
     pub entry: Address,
 }
 
+/// The program's instructions, in the form that the term machine runs.
 pub fn lower(program: &Program) -> Vec<Instruction> {
     let mut rule_start = 0;
     let lower = |(address, &op): (usize, &Op)| {

@@ -33,7 +33,8 @@ impl Decimal {
         if digits.is_empty() || digits.len() > DIGITS {
             return None;
         }
-        let (mut units, mut places) = (0, None);
+        let mut units = 0;
+        let mut places = None;
         for (position, &byte) in digits.iter().enumerate() {
             match byte {
                 b'0'..=b'9' => units = 10 * units + i64::from(byte - b'0'),
@@ -50,9 +51,10 @@ impl Decimal {
     /// Its value, if it is written as a whole number and is not negative.
     #[inline]
     pub fn as_count(self) -> Option<usize> {
-        usize::try_from(self.units)
-            .ok()
-            .filter(|_| self.places == 0)
+        if self.places != 0 {
+            return None;
+        }
+        usize::try_from(self.units).ok()
     }
 
     /// `self + other`
@@ -84,7 +86,8 @@ impl Decimal {
     #[inline]
     pub fn over(self, other: Self) -> Option<Self> {
         // Each further place cancels a factor 2 and a factor 5 of the divisor, and no other factor.
-        let (mut rest, mut fives) = (other.units, 0);
+        let mut rest = other.units;
+        let mut fives = 0;
         while rest != 0 && rest % 5 == 0 {
             (rest, fives) = (rest / 5, fives + 1);
         }

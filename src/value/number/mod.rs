@@ -8,6 +8,7 @@ use std::io::Write;
 
 pub use decimal::Decimal;
 
+/// A number as a quotient, with which arithmetic loses nothing.
 pub type Exact = num_rational::Ratio<i128>;
 
 /// A number's spelling, taken apart.
@@ -105,6 +106,7 @@ impl<'a> Normal<'a> {
     }
 }
 
+/// Whether `text` spells a number.
 #[inline]
 pub fn is_number(text: &str) -> bool {
     (!text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()))
@@ -123,7 +125,10 @@ pub fn is_plain(text: &str) -> bool {
 
 /// The nearest spelling that JSON takes.
 pub fn plain(spelling: &str) -> Cow<'_, str> {
-    let Some(digits) = Digits::parse(spelling).filter(|_| !is_plain(spelling)) else {
+    if is_plain(spelling) {
+        return spelling.into();
+    }
+    let Some(digits) = Digits::parse(spelling) else {
         return spelling.into();
     };
     let sign = if digits.negative { "-" } else { "" };
@@ -139,6 +144,7 @@ pub fn plain(spelling: &str) -> Cow<'_, str> {
     .into()
 }
 
+/// Orders two spellings by their values.
 pub fn compare(a: &str, b: &str) -> Ordering {
     if let (Ok(a), Ok(b)) = (a.parse::<i64>(), b.parse::<i64>()) {
         return a.cmp(&b);
@@ -174,6 +180,7 @@ pub fn write_normal_form(spelling: &str, out: &mut Vec<u8>) {
     }
 }
 
+/// How many digits a number has, without the zeros around them.
 pub fn significant_digits(spelling: &str) -> usize {
     Normal::of(spelling).digits().count()
 }
@@ -185,6 +192,7 @@ pub fn written_places(spelling: &str) -> Option<usize> {
         .map(|digits| digits.fraction.len())
 }
 
+/// Ten to this power, unless that is too large.
 pub fn power_of_ten(exponent: u32) -> Option<i128> {
     10i128.checked_pow(exponent)
 }
@@ -213,7 +221,8 @@ pub fn exact(spelling: &str) -> Option<Exact> {
 /// How many places it takes to write `exact` as a decimal, if any number of them does.
 pub fn places_needed(exact: Exact) -> Option<u32> {
     let twos = exact.denom().trailing_zeros();
-    let (mut rest, mut fives) = (exact.denom() >> twos, 0);
+    let mut rest = exact.denom() >> twos;
+    let mut fives = 0;
     while rest != 1 && rest % 5 == 0 {
         (rest, fives) = (rest / 5, fives + 1);
     }

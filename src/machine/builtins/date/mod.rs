@@ -17,6 +17,7 @@ use super::{Assumed, Builtin, Flow, Guarantee, Problem, Request, Tools};
 use crate::diagnostic::RefusalKind;
 use crate::value::{Edit, Kind, Objection, Value};
 
+/// The built-ins of this file.
 pub static ALL: [Builtin; 1] =
     [
         Builtin::invertible("date", 3, Flow::Convert(Kind::Text), date, undate)
