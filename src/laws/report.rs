@@ -273,6 +273,9 @@ impl fmt::Display for Report {
         }
         if self.getput.checked == 0 {
             self.write_put_get(out)?;
+            if self.proof.verdict == Verdict::Broken {
+                return Ok(());
+            }
             return writeln!(
                 out,
                 "The lens is valid. Give it a source to check the laws on data."
