@@ -1,9 +1,9 @@
-//! Every lens in `lenses/` has tests, passes them, and is well behaved on its datasets.
+//! Every lens in `lenses/` has tests, passes them, and is well behaved on its datasets. Most are proved.
 
 use std::path::Path;
 
 use pretty_assertions::assert_eq;
-use putback::{Input, Lens, Options};
+use putback::{Input, Lens, Options, Verdict};
 
 #[test]
 fn every_lens_of_the_gallery_is_tested_and_well_behaved() {
@@ -20,7 +20,8 @@ fn every_lens_of_the_gallery_is_tested_and_well_behaved() {
         })
         .collect();
     assert!(lenses.len() >= 15);
-    for path in lenses {
+    let mut proved = 0;
+    for &path in &lenses {
         let (name, text) = (path.display(), std::fs::read_to_string(path).unwrap());
         // Each lens begins with a command to try it, which names its datasets.
         let datasets = text
@@ -45,5 +46,7 @@ fn every_lens_of_the_gallery_is_tested_and_well_behaved() {
             "{name} accepted no edit:\n{report}"
         );
         assert_eq!(report.warnings, [], "{name}");
+        proved += usize::from(report.proof.verdict == Verdict::Proved);
     }
+    assert!(5 * proved >= 4 * lenses.len(), "only {proved} are proved");
 }

@@ -1,17 +1,15 @@
 //! `numbered(list)`: `[{n, item}]`, counted from 1. The numbers are counted anew after an edit.
 
 use super::reshape::{pair, unpair};
-use super::{Assumed, Builtin, Flow, Problem, Request, Tools};
+use super::{Assumed, Builtin, Flow, Guarantee, Problem, Request, Tools};
 use crate::machine::history::Run;
 use crate::value::{Edit, Item, Objection, Value};
 
-pub static ALL: [Builtin; 1] = [Builtin::invertible(
-    "numbered",
-    1,
-    Flow::Numbered,
-    numbered,
-    unnumber,
-)];
+pub static ALL: [Builtin; 1] =
+    [
+        Builtin::invertible("numbered", 1, Flow::Numbered, numbered, unnumber)
+            .guaranteeing(Guarantee::Numbers),
+    ];
 
 static ROW: [&str; 2] = ["n", "item"];
 
