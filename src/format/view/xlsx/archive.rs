@@ -2,6 +2,7 @@
 
 use std::io::{Cursor, Read};
 
+use memchr::memmem;
 use zip::ZipArchive;
 use zip::result::ZipResult;
 
@@ -34,22 +35,85 @@ impl Provenance {
     }
 }
 
-/// The size of an archive's content, found by unpacking it, since it can lie. Stops just past the limit.
-pub fn unpacked_size(bytes: &[u8]) -> ZipResult<u64> {
-    let mut archive = ZipArchive::new(Cursor::new(bytes))?;
-    let mut size = 0;
-    for index in 0..archive.len() {
-        let part = archive.by_index(index)?;
-        let is_sheet = part
-            .enclosed_name()
-            .is_some_and(|path| path.starts_with("xl/worksheets"));
-        // Whatever is not a sheet is held in memory, at several times its size.
-        let weight = if is_sheet { 1 } else { 4 };
-        let room = (XLSX_UNPACKED - size) / weight + 1;
-        size += weight * std::io::copy(&mut part.take(room), &mut std::io::sink())?;
-        if size > XLSX_UNPACKED {
-            break;
+/// What unpacking all of an archive shows. Its directory can lie about the size.
+#[derive(Default)]
+pub struct Contents {
+    /// Counted until just past the limit.
+    pub size: u64,
+    /// Without this, no sheet has to be searched for formulas.
+    pub may_have_formulas: bool,
+    /// Without this, no sheet has to be searched for merged cells.
+    pub may_have_merged_cells: bool,
+}
+
+impl Contents {
+    /// Unpacks the bytes of a workbook, and keeps none of them.
+    pub fn of(bytes: &[u8]) -> ZipResult<Self> {
+        let mut archive = ZipArchive::new(Cursor::new(bytes))?;
+        let mut contents = Self::default();
+        for index in 0..archive.len() {
+            let part = archive.by_index(index)?;
+            let is_sheet = part
+                .enclosed_name()
+                .is_some_and(|path| path.starts_with("xl/worksheets"));
+            // Whatever is not a sheet is held in memory, at several times its size.
+            let weight = if is_sheet { 1 } else { 4 };
+            let room = (XLSX_UNPACKED - contents.size) / weight + 1;
+            contents.size += weight * contents.search(part.take(room))?;
+            if contents.size > XLSX_UNPACKED {
+                break;
+            }
+        }
+        Ok(contents)
+    }
+
+    /// Looks through one part, and says how long it is.
+    fn search(&mut self, mut part: impl Read) -> std::io::Result<u64> {
+        const BLOCK: u64 = 128 << 10;
+        /// So much of a block is kept for the next, since a name may lie across the two.
+        const OVERLAP: usize = 16;
+        let (mut xml, mut length) = (Vec::new(), 0);
+        loop {
+            let count = part.by_ref().take(BLOCK).read_to_end(&mut xml)?;
+            if count == 0 {
+                return Ok(length);
+            }
+            length += count as u64;
+            self.may_have_formulas |= has_formula_tag(&xml);
+            self.may_have_merged_cells |= memmem::find(&xml, b"mergeCell").is_some();
+            xml.drain(..xml.len().saturating_sub(OVERLAP));
         }
     }
-    Ok(size)
+}
+
+/// Whether an element called `f` may start in `xml`, with or without a prefix.
+fn has_formula_tag(xml: &[u8]) -> bool {
+    memchr::memchr_iter(b'f', xml).any(|at| {
+        let starts_name = matches!(xml[..at].last(), Some(b'<' | b':'));
+        starts_name && matches!(xml.get(at + 1), Some(b'>' | b'/' | ..=b' '))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use pretty_assertions::assert_eq;
+
+    #[test]
+    fn formulas_and_merged_cells_are_noticed_across_blocks() {
+        let cases = [
+            ("<f>A1</f>", (true, false)),
+            ("<x:f\nt=\"shared\"/>", (true, false)),
+            ("<mergeCell ref=\"A1:A2\"/>", (false, true)),
+            ("<formula1>1</formula1><t>f</t>", (false, false)),
+        ];
+        for (tag, expected) in cases {
+            for before in (128 << 10) - 12..(128 << 10) + 2 {
+                let (xml, mut contents) = (" ".repeat(before) + tag, Contents::default());
+                assert_eq!(contents.search(xml.as_bytes()).unwrap(), xml.len() as u64);
+                let found = (contents.may_have_formulas, contents.may_have_merged_cells);
+                assert_eq!(found, expected, "{tag} at {before}");
+            }
+        }
+    }
 }

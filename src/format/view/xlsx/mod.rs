@@ -5,8 +5,10 @@ mod dates;
 mod limits;
 mod read;
 mod shown;
+mod table_text;
 mod validation;
 mod write;
 
-pub use read::{Sheet, read_sheet};
+pub use read::read_sheet;
+pub use table_text::Sheet;
 pub use write::write_workbook;

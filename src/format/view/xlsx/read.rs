@@ -5,57 +5,36 @@ use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::archive::{Provenance, unpacked_size};
+use super::archive::{Contents, Provenance};
 use super::dates::Epoch;
-use super::limits::{CHOICES_SHEET, SHEET_COLUMNS, SHEET_ROWS, VIEW_SHEET};
+use super::limits::{CHOICES_SHEET, VIEW_SHEET};
 use super::shown::{CellFormat, ColumnReader};
+use super::table_text::{Cell, Position, Sheet, TableText, too_large, unreadable};
 use crate::diagnostic::wording::names;
 use crate::diagnostic::{Error, Location, Result};
 use crate::format::Expected;
 use crate::limits::XLSX_UNPACKED;
 use crate::value::{Map, Set};
 
-/// No cell has this character unless it is text, so quotes can mark just the cells that are.
-const SEPARATOR: char = '\u{1f}';
 /// A header stands within this many rows of the top.
 const TITLE_ROWS: u32 = 30;
 
-/// A sheet as the text of a table, in which just the cells that hold text are quoted.
-pub struct Sheet {
-    /// The table, after a line that names its separator.
-    pub text: String,
-    /// Where each of the sheet's rows starts in the text.
-    pub row_starts: Vec<usize>,
-}
-
 /// Reads the sheet that has the `expected` columns from the `bytes` of the workbook called `name`.
 pub fn read_sheet(name: &str, bytes: &[u8], expected: &Expected) -> Result<Sheet> {
-    if unpacked_size(bytes).map_err(|error| unreadable(name, error))? > XLSX_UNPACKED {
+    let contents = Contents::of(bytes).map_err(|error| unreadable(name, error))?;
+    if contents.size > XLSX_UNPACKED {
         return Err(too_large(name));
     }
     let mut workbook = OpenWorkbook {
         name,
         expected,
+        contents,
         provenance: Provenance::of(bytes).map_err(|error| unreadable(name, error))?,
         file: Xlsx::new(Cursor::new(bytes)).map_err(|error| unreadable(name, error))?,
     };
     let title = workbook.choose_sheet()?;
     workbook.read(&title)
 }
-
-fn unreadable(name: &str, cause: impl std::fmt::Display) -> Error {
-    Error::data(format!("{name} cannot be read as an xlsx file: {cause}"))
-}
-
-fn too_large(name: &str) -> Error {
-    let limit = XLSX_UNPACKED >> 20;
-    Error::data(format!(
-        "{name} unpacks to more than the limit of {limit} MB"
-    ))
-}
-
-/// A row and a column, from 0.
-type Position = (u32, u32);
 
 /// The row of a sheet that has most of the expected names.
 #[derive(Default)]
@@ -68,6 +47,7 @@ struct SheetHeader {
 struct OpenWorkbook<'w> {
     name: &'w str,
     expected: &'w Expected,
+    contents: Contents,
     provenance: Provenance,
     file: Xlsx<Cursor<&'w [u8]>>,
 }
@@ -142,6 +122,9 @@ impl OpenWorkbook<'_> {
     fn formulas(&mut self, title: &str) -> Result<Map<Position, bool>> {
         let failed = |error| unreadable(self.name, error);
         let mut formulas = Map::default();
+        if !self.contents.may_have_formulas {
+            return Ok(formulas);
+        }
         let mut cells = self.file.worksheet_cells_reader(title).map_err(failed)?;
         while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(failed)? {
             if cell.formula.is_none() {
@@ -162,6 +145,9 @@ impl OpenWorkbook<'_> {
 
     /// The last row of each merged cell, by its first position.
     fn merged_cells(&mut self, title: &str) -> Result<Map<Position, u32>> {
+        if !self.contents.may_have_merged_cells {
+            return Ok(Map::default());
+        }
         let regions = self.file.merge_cells_by_sheet_name(title);
         let regions = regions.map_err(|error| unreadable(self.name, error))?;
         Ok(regions
@@ -207,7 +193,7 @@ impl OpenWorkbook<'_> {
                 Some(false) if reader.is_some() || expected.names.is_empty() => {
                     return Err(never_calculated(name, row));
                 }
-                Some(false) => "(a formula)".to_owned(),
+                Some(false) => "(a formula)".into(),
                 _ => reader
                     .unwrap_or(&plain)
                     .text(value, format.unwrap_or(&general)),
@@ -216,7 +202,14 @@ impl OpenWorkbook<'_> {
                 && !formulas.contains_key(&position);
             // A title or a name that is merged downward is no value of the rows below.
             let last_row = merged.get(&position).filter(|_| row > header.row);
-            table.add(position, spelling(text, is_text), last_row.copied())?;
+            table.add(
+                position,
+                Cell {
+                    text: &text,
+                    is_text,
+                },
+                last_row.copied(),
+            )?;
         }
         table.finish(header.row)
     }
@@ -228,104 +221,4 @@ fn never_calculated(name: &str, row: u32) -> Error {
             "open the file in a spreadsheet, have it recalculate and save it, or type a value",
         )
         .located(Location::line(name, row as usize + 1))
-}
-
-/// A cell as the table has it.
-fn spelling(text: String, is_text: bool) -> String {
-    if (is_text && !text.is_empty()) || text.contains(['"', '\n', '\r', SEPARATOR]) {
-        format!("\"{}\"", text.replace('"', "\"\""))
-    } else {
-        text
-    }
-}
-
-/// Collects cells, which come in the order of their positions, into a [`Sheet`].
-struct TableText<'n> {
-    name: &'n str,
-    sheet: Sheet,
-    last: Option<Position>,
-    /// The filled cells of the row that is being collected, by column.
-    cells: BTreeMap<u32, String>,
-    /// The merged cells that reach down to that row, by column, each with its last row.
-    merged: BTreeMap<u32, (String, u32)>,
-    /// How many separators each row has before its last filled cell, and the most that any has.
-    separators: Vec<u32>,
-    widest: u32,
-}
-
-impl<'n> TableText<'n> {
-    fn new(name: &'n str) -> Self {
-        Self {
-            name,
-            sheet: Sheet {
-                text: format!("sep={SEPARATOR}\n"),
-                row_starts: vec![0],
-            },
-            last: None,
-            cells: BTreeMap::new(),
-            merged: BTreeMap::new(),
-            separators: Vec::new(),
-            widest: 0,
-        }
-    }
-
-    /// Adds a cell. If it is merged with others, it counts for each row down to `last_row`.
-    fn add(&mut self, position: Position, spelling: String, last_row: Option<u32>) -> Result<()> {
-        let (row, column) = position;
-        let is_inside = (row as usize) < SHEET_ROWS && (column as usize) < SHEET_COLUMNS;
-        if !is_inside || self.last.replace(position) >= Some(position) {
-            return Err(unreadable(self.name, "its cells are out of order"));
-        }
-        while self.sheet.row_starts.len() <= row as usize {
-            self.end_row()?;
-        }
-        if let Some(last_row) = last_row {
-            self.merged.insert(column, (spelling, last_row));
-        } else if !spelling.is_empty() {
-            self.cells.insert(column, spelling);
-        }
-        Ok(())
-    }
-
-    fn end_row(&mut self) -> Result<()> {
-        let row = self.sheet.row_starts.len() as u32 - 1;
-        self.merged.retain(|_, (_, last_row)| *last_row >= row);
-        for (&column, (spelling, _)) in &self.merged {
-            self.cells.insert(column, spelling.clone());
-        }
-        let text = &mut self.sheet.text;
-        let mut separators = 0;
-        for (column, spelling) in std::mem::take(&mut self.cells) {
-            text.extend((separators..column).map(|_| SEPARATOR));
-            text.push_str(&spelling);
-            separators = column;
-        }
-        self.separators.push(separators);
-        self.widest = self.widest.max(separators);
-        // A row without cells is an all-empty row, which a blank line would not be.
-        if separators == 0 && self.widest > 0 {
-            text.push(SEPARATOR);
-        }
-        text.push('\n');
-        self.sheet.row_starts.push(text.len());
-        if text.len() as u64 > XLSX_UNPACKED / 2 {
-            return Err(too_large(self.name));
-        }
-        Ok(())
-    }
-
-    /// Fills the row `header` up with empty names, so that a note beside the table has a column too.
-    fn finish(mut self, header: u32) -> Result<Sheet> {
-        self.end_row()?;
-        let Sheet { text, row_starts } = &mut self.sheet;
-        if let Some(&separators) = self.separators.get(header as usize) {
-            let lacking = self.widest - separators;
-            let padding = SEPARATOR.to_string().repeat(lacking as usize);
-            let later = &mut row_starts[header as usize + 1..];
-            text.insert_str(later[0] - 1, &padding);
-            later.iter_mut().for_each(|start| *start += padding.len());
-        }
-        row_starts.pop();
-        Ok(self.sheet)
-    }
 }

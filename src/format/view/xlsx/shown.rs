@@ -1,5 +1,6 @@
 //! The text of a workbook's cell: in a column of numbers its value, and elsewhere what a person sees.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 
 use calamine::DataRef;
@@ -11,6 +12,9 @@ use crate::format::view::rules::ColumnRules;
 
 /// A float as a spreadsheet shows it in the format `General`.
 pub fn spell(float: f64) -> String {
+    if float.fract() == 0.0 && float != 0.0 && float.abs() < 10f64.powi(DIGITS as i32) {
+        return (float as i64).to_string();
+    }
     let rounded: f64 = format!("{float:.*e}", DIGITS - 1).parse().unwrap_or(float);
     if rounded == 0.0 || (1e-20..1e21).contains(&rounded.abs()) {
         rounded.to_string()
@@ -41,7 +45,7 @@ impl CellFormat {
         let signs = unquoted(code).to_ascii_lowercase();
         Self {
             parsed: Some(code)
-                .filter(|_| !is_plain && !is_by_country)
+                .filter(|_| !is_plain && !is_by_country && is_well_formed(code, &signs))
                 .and_then(|code| ssfmt::NumberFormat::parse(code).ok()),
             is_percentage: signs.contains('%'),
             shows_day: is_by_country || signs.contains(['y', 'd']),
@@ -60,6 +64,16 @@ impl CellFormat {
         // A format may hide a value, or pad it to line up with others.
         Some(shown.trim().to_owned()).filter(|shown| !shown.is_empty())
     }
+}
+
+/// Whether a spreadsheet could have written this code, whose unquoted `signs` are given. ssfmt panics on some others.
+fn is_well_formed(code: &str, signs: &str) -> bool {
+    let closes_first = code
+        .find(']')
+        .is_some_and(|close| !code[..close].contains('['));
+    let is_moment = signs.contains(['y', 'd', 'h', 'm', 's', 'a', 'b']) || code.contains('[');
+    let has_endless_seconds = is_moment && signs.contains('.') && signs.matches('0').count() > 18;
+    !closes_first && !has_endless_seconds
 }
 
 /// A format's code without its literal text, colours and conditions.
@@ -96,21 +110,21 @@ impl<'r> ColumnReader<'r> {
     }
 
     /// The text of a cell.
-    pub fn text(&self, value: &DataRef, format: &CellFormat) -> String {
-        match value {
+    pub fn text<'v>(&self, value: &'v DataRef, format: &CellFormat) -> Cow<'v, str> {
+        Cow::Owned(match value {
+            DataRef::SharedString(text) => return Cow::Borrowed(text),
+            DataRef::String(text) | DataRef::DurationIso(text) => return Cow::Borrowed(text),
             DataRef::Empty => String::new(),
             DataRef::Int(whole) => self.number(*whole as f64, format),
             DataRef::Float(float) => self.number(*float, format),
             DataRef::Bool(truth) => self.truth(*truth),
-            DataRef::SharedString(text) => (*text).to_owned(),
-            DataRef::String(text) | DataRef::DurationIso(text) => text.clone(),
             DataRef::DateTimeIso(text) => self.iso_moment(text, format),
             DataRef::DateTime(span) if span.is_duration() => format
                 .show(span.as_f64(), self.epoch)
                 .unwrap_or_else(|| spell(span.as_f64())),
             DataRef::DateTime(moment) => self.moment(moment.as_f64(), format),
             DataRef::Error(error) => error.to_string(),
-        }
+        })
     }
 
     fn number(&self, number: f64, format: &CellFormat) -> String {
