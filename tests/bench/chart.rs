@@ -1,14 +1,16 @@
 //! A bar chart of how many times as fast as its fastest peer putback was.
 
+/// One job.
 pub struct Bar {
     pub job: String,
-    pub peer: &'static str,
+    pub peer: String,
     pub ratio: f64,
 }
 
+/// The chart, with the bars in this order.
 pub fn svg(bars: &[Bar]) -> String {
-    const LEFT: f64 = 210.0;
-    const WIDTH: f64 = 360.0;
+    const LEFT: f64 = 240.0;
+    const WIDTH: f64 = 340.0;
     const ROW: usize = 28;
     let unit = WIDTH / bars.iter().map(|bar| bar.ratio).fold(1.0, f64::max);
     let (bottom, level) = (ROW * bars.len() + 12, LEFT + unit);

@@ -1,47 +1,67 @@
-//! The benchmark's data. All of it is made up, and the same in every run.
+//! The benchmark's lenses, each with its data and its edit.
 
-use std::fs::File;
-use std::io::{BufWriter, Result, Write};
-use std::path::Path;
+use crate::rows::{self, PARCEL_HEADER, Parcel, Row};
 
-use fastrand::Rng;
-
-/// A lens, and for each row what it is in the source and in the view.
+/// A lens, its rows, and the jobs that are timed on them.
 pub struct Workload {
     pub name: &'static str,
     pub lens: &'static str,
-    /// At the smaller size.
-    pub rows: usize,
+    pub verbs: &'static [Verb],
+    /// The number of rows that was asked for is divided by this, so that long rows make no larger a file.
+    pub thinning: usize,
     pub source: Layout,
     pub view: Layout,
     /// The row with this number, edited or not.
     pub row: fn(usize, bool) -> Row,
+    /// The view has the rows of one route after those of the other.
+    pub is_by_route: bool,
     pub edit: Edit,
-    /// The text of a second source, for this many rows.
-    pub table: Option<fn(usize) -> String>,
-    /// Polars and DuckDB are given this job too.
-    pub has_peers: bool,
+    /// The text of a second source for this many rows, edited or not.
+    pub table: Option<fn(usize, bool) -> String>,
+    /// The tools that do the same jobs.
+    pub peers: &'static [Peer],
+    /// What their scripts call this workload.
+    pub recipe: &'static str,
 }
 
-pub struct Row {
-    source: String,
-    view: Option<String>,
+/// A command of putback.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Verb {
+    Get,
+    Put,
+    Send,
+    Receive,
 }
 
+/// A data-frame engine.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Peer {
+    Polars,
+    DuckDB,
+}
+
+/// What is done to the view.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Edit {
     OneInAHundred,
+    /// The same, in an xlsx view.
+    InWorkbook,
+    /// The same, while others change another row in a hundred of the source.
+    Merged,
     All,
-    /// Every row is shown, and moves.
-    Shuffle,
+    /// One row in a hundred is deleted.
+    Deletion,
+    /// The rows are sorted by route, and trade their places in the source.
+    Sorting,
 }
 
+/// What a file has besides its rows.
 #[derive(Clone, Copy)]
 pub struct Layout {
     pub extension: &'static str,
-    opening: &'static str,
-    between: &'static str,
-    closing: &'static str,
+    pub opening: &'static str,
+    pub between: &'static str,
+    pub closing: &'static str,
 }
 
 const fn csv(header: &'static str) -> Layout {
@@ -55,9 +75,7 @@ const fn csv(header: &'static str) -> Layout {
 
 const LINES: Layout = Layout {
     extension: "jsonl",
-    opening: "",
-    between: "\n",
-    closing: "\n",
+    ..csv("")
 };
 const ARRAY: Layout = Layout {
     extension: "json",
@@ -65,283 +83,205 @@ const ARRAY: Layout = Layout {
     between: ",\n  ",
     closing: "\n]\n",
 };
+const WRAPPED: Layout = Layout {
+    extension: "json",
+    opening: r#"{"name":"parcels","parcels":["#,
+    between: ",",
+    closing: "]}\n",
+};
 
-const PARCELS: Layout = csv(
-    "id,year,month,day,sent,due,late,arrived,slot,early,courier,route,van,depot,town,minutes,metres,floor,bay,scanned\n",
-);
-const SHOWN: Layout = csv("id,courier,route,town,late\n");
-const FILTER: &str = "key: id
-rules: |
-  view(parcels) -> [{id, courier, route, town, late} for {depot: \"NOR\", id, courier, route, town, late, ..} in parcels]";
-const PROJECTION: &str = "key: id
-rules: |
-  view(parcels) -> [{id, courier, route, town, late} for {id, courier, route, town, late, ..} in parcels]";
+const SHOWN: [&str; 5] = ["id", "courier", "route", "town", "late"];
 
-const FILTERED: Workload = Workload {
-    name: "CSV",
-    lens: FILTER,
-    rows: 300_000,
-    source: PARCELS,
-    view: SHOWN,
-    row: |id, is_edited| parcel(id, is_edited, None).row(|_, cells| cells.join(",")),
+/// The workload that the others vary.
+pub const FILTER: Workload = Workload {
+    name: "filter",
+    lens: r#"key: id
+rules: |
+  view(parcels) -> [{id, courier, route, town, late} for {depot: "NOR", id, courier, route, town, late, ..} in parcels]"#,
+    verbs: &[Verb::Get, Verb::Put],
+    thinning: 1,
+    source: csv(PARCEL_HEADER),
+    view: csv("id,courier,route,town,late\n"),
+    row: |id, is_edited| Parcel::new(id, is_edited).filtered(SHOWN),
+    is_by_route: false,
     edit: Edit::OneInAHundred,
     table: None,
-    has_peers: true,
-};
-const PLAIN: Workload = Workload {
-    rows: 100_000,
-    has_peers: false,
-    ..FILTERED
-};
-const ALL_SHOWN: Workload = Workload {
-    lens: PROJECTION,
-    row: |id, is_edited| parcel(id, is_edited, Some("NOR")).row(|_, cells| cells.join(",")),
-    ..PLAIN
+    peers: &[Peer::Polars],
+    recipe: "filter",
 };
 
-pub const SMALL: Workload = Workload {
-    name: "100 rows",
-    rows: 100,
-    ..PLAIN
+const ONLY_PUT: Workload = Workload {
+    verbs: &[Verb::Put],
+    ..FILTER
 };
 
-pub const ALL: [Workload; 8] = [
-    FILTERED,
-    Workload { name: "JSON Lines", rows: 100_000, source: LINES, view: LINES, row: |id, is_edited| parcel(id, is_edited, None).row(object), ..FILTERED },
+const BY_ROUTE: Workload = Workload {
+    view: csv("route,id,late\n"),
+    row: |id, is_edited| Parcel::new(id, is_edited).projected(["route", "id", "late"]),
+    is_by_route: true,
+    ..FILTER
+};
+
+const WITHOUT_PEERS: Workload = Workload {
+    peers: &[],
+    ..FILTER
+};
+
+/// In the order of the book's tables.
+pub const ALL: &[Workload] = &[
+    Workload {
+        peers: &[Peer::Polars, Peer::DuckDB],
+        ..FILTER
+    },
+    Workload {
+        name: "JSON Lines",
+        thinning: 3,
+        source: LINES,
+        view: LINES,
+        row: |id, is_edited| Parcel::new(id, is_edited).filtered_records(SHOWN),
+        peers: &[Peer::Polars, Peer::DuckDB],
+        ..FILTER
+    },
+    Workload {
+        name: "list in a JSON object",
+        lens: r#"key: id
+rules: |
+  view({parcels, ..}) -> [{id, courier, route, town, late} for {depot: "NOR", id, courier, route, town, late, ..} in parcels]"#,
+        thinning: 3,
+        source: WRAPPED,
+        row: |id, is_edited| Parcel::new(id, is_edited).filtered_record(SHOWN),
+        ..FILTER
+    },
+    Workload {
+        name: "computed columns",
+        lens: r#"key: id
+source: {columns: {metres: number}}
+rules: |
+  view(parcels) ->
+    [{id, code: join([courier, route], "-"), yards: round(metres * 1.094, 0), day: date(scanned, "%Y-%m-%dT%H:%M:%SZ", "%d.%m.%Y")}
+      for {id, courier, route, metres, scanned, ..} in parcels]"#,
+        verbs: &[Verb::Get],
+        view: csv("id,code,yards,day\n"),
+        row: |id, is_edited| Parcel::new(id, is_edited).computed(),
+        recipe: "computed",
+        ..FILTER
+    },
+    Workload {
+        name: "looked-up column",
+        lens: r#"key: id
+rules: |
+  view(parcels, vans) ->
+    [{id, van, late, load} for {depot: "NOR", id, van, late, ..} in parcels if lookup(vans, "van", van) ->> {load, ..}]"#,
+        view: csv("id,van,late,load\n"),
+        row: rows::parcel_with_van,
+        table: Some(rows::vans),
+        recipe: "looked-up",
+        ..FILTER
+    },
+    Workload {
+        name: "every row edited",
+        edit: Edit::All,
+        ..ONLY_PUT
+    },
+    Workload {
+        name: "rows deleted",
+        edit: Edit::Deletion,
+        recipe: "deleted",
+        ..ONLY_PUT
+    },
+    Workload {
+        name: "rows sorted",
+        edit: Edit::Sorting,
+        recipe: "sorted",
+        ..ONLY_PUT
+    },
+    Workload {
+        name: "source changed meanwhile",
+        verbs: &[Verb::Put, Verb::Receive],
+        edit: Edit::Merged,
+        recipe: "merged",
+        ..FILTER
+    },
+    Workload {
+        verbs: &[Verb::Send],
+        ..FILTER
+    },
+    Workload {
+        name: "xlsx view",
+        edit: Edit::InWorkbook,
+        recipe: "workbook",
+        ..ONLY_PUT
+    },
+    Workload {
+        name: "no key",
+        lens: r#"view(parcels) -> [{courier, route, town, late} for {depot: "NOR", courier, route, town, late, ..} in parcels]"#,
+        view: csv("courier,route,town,late\n"),
+        row: |id, is_edited| {
+            Parcel::new(id, is_edited).filtered(["courier", "route", "town", "late"])
+        },
+        recipe: "keyless",
+        ..ONLY_PUT
+    },
+    Workload {
+        name: "sort_by",
+        lens: r#"key: id
+rules: |
+  view(parcels) -> [{route, id, late} for {route, id, late, ..} in sort_by(parcels, "route")]"#,
+        recipe: "sort_by",
+        ..BY_ROUTE
+    },
+    Workload {
+        name: "group_by",
+        lens: r#"key: id
+rules: |
+  view(parcels) -> [{route, id, late} for {key: route, rows} in group_by(parcels, "route") for {id, late, ..} in rows]"#,
+        recipe: "group_by",
+        ..BY_ROUTE
+    },
     Workload {
         name: "quoted CSV",
         lens: "key: id\nrules: 'view(notes) -> [{id, text} for {id, text, ..} in notes]'",
         source: csv("\"id\",\"author\",\"text\",\"reply\"\n"),
         view: csv("id,text\n"),
-        row: note,
-        ..PLAIN
+        row: rows::note,
+        ..WITHOUT_PEERS
     },
     Workload {
         name: "helpers and arithmetic",
-        lens: "key: id
+        lens: r#"key: id
 source: {columns: {cents: number, count: number, code: number}}
 rules: |
   view(lines) -> [{id, price: euros(cents), state: word(code)} for {id, cents, count, code, ..} in lines if is_sold(count)]
   euros(cents) -> round(cents / 100, 2)
   is_sold(count) -> count > 0
-  word(0) -> \"open\"
-  word(1) -> \"paid\"
-  word(2) -> \"sent\"",
+  word(0) -> "open"
+  word(1) -> "paid"
+  word(2) -> "sent""#,
         source: csv("id,cents,count,code,note\n"),
         view: csv("id,price,state\n"),
-        row: sale,
-        ..PLAIN
+        row: rows::sale,
+        ..WITHOUT_PEERS
     },
     Workload {
         name: "nested JSON",
         lens: "key: [id, sku]
 rules: |
   view(orders) -> [{id, sku, count} for {id, items, ..} in orders for {sku, count, ..} in items]",
+        thinning: 2,
         source: ARRAY,
         view: csv("id,sku,count\n"),
-        row: nested_order,
-        ..PLAIN
+        row: rows::nested_order,
+        ..WITHOUT_PEERS
     },
     Workload {
-        name: "join",
-        lens: "key: id
+        name: "lookup in a large table",
+        lens: r#"key: id
 rules: |
-  view(orders, customers) -> [{id, count, name} for {id, customer, count, ..} in orders if lookup(customers, \"code\", customer) ->> {name, ..}]",
+  view(orders, customers) -> [{id, count, name} for {id, customer, count, ..} in orders if lookup(customers, "code", customer) ->> {name, ..}]"#,
         source: csv("id,customer,count,note\n"),
         view: csv("id,count,name\n"),
-        row: joined_order,
-        table: Some(customers),
-        ..PLAIN
+        row: rows::joined_order,
+        table: Some(rows::customers),
+        ..WITHOUT_PEERS
     },
-    Workload { name: "every row edited", edit: Edit::All, ..ALL_SHOWN },
-    Workload { name: "rows shuffled", edit: Edit::Shuffle, ..ALL_SHOWN },
 ];
-
-struct Parcel(Vec<String>);
-
-fn parcel(id: usize, is_edited: bool, depot: Option<&str>) -> Parcel {
-    let mut random = Rng::with_seed(id as u64);
-    let mut letters = |count| (0..count).map(|_| random.uppercase()).collect::<String>();
-    let [courier, van, town] = [2, 6, 3].map(&mut letters);
-    let depot = depot.unwrap_or(["NOR", "SOU", "EAS"][random.usize(..3)]);
-    let [
-        month,
-        day,
-        sent,
-        due,
-        late,
-        arrived,
-        slot,
-        early,
-        route,
-        minutes,
-        metres,
-        floor,
-        bay,
-    ] = [
-        12, 28, 2400, 2400, 120, 2400, 2400, 60, 5000, 400, 3000, 24, 60,
-    ]
-    .map(|most| random.u32(1..=most));
-    let late = if is_edited { 9999 } else { late };
-    let line = format!(
-        "{id},2024,{month},{day},{sent},{due},{late},{arrived},{slot},-{early},{courier},{route},{van},{depot},{town},{minutes},{metres},{floor},{bay},2024-{month:02}-{day:02}T10:00:00Z"
-    );
-    Parcel(line.split(',').map(String::from).collect())
-}
-
-impl Parcel {
-    fn row(self, write: fn(&[&str], &[&str]) -> String) -> Row {
-        let [all, shown] =
-            [PARCELS, SHOWN].map(|layout| layout.opening.trim_end().split(',').collect::<Vec<_>>());
-        let cell =
-            |name: &&str| self.0[all.iter().position(|other| other == name).unwrap()].as_str();
-        let line = |names: &[&str]| write(names, &names.iter().map(cell).collect::<Vec<_>>());
-        Row {
-            source: line(&all),
-            view: (cell(&"depot") == "NOR").then(|| line(&shown)),
-        }
-    }
-}
-
-fn object(names: &[&str], cells: &[&str]) -> String {
-    format!(
-        "{{{}}}",
-        names
-            .iter()
-            .zip(cells)
-            .map(|(name, cell)| format!("\"{name}\":\"{cell}\""))
-            .collect::<Vec<_>>()
-            .join(",")
-    )
-}
-
-fn note(id: usize, is_edited: bool) -> Row {
-    let text = format!(
-        "\"Box {id}, marked \"\"{}\"\",\nleft at the door\"",
-        if is_edited { "found" } else { "fragile" }
-    );
-    Row {
-        source: format!("\"{id}\",\"Doe, J.\",{text},\"Seen, \"\"thanks\"\"\""),
-        view: Some(format!("{id},{text}")),
-    }
-}
-
-fn sale(id: usize, is_edited: bool) -> Row {
-    let mut random = Rng::with_seed(id as u64);
-    let (cents, count, code) = (
-        random.u32(1..99_999) + u32::from(is_edited),
-        random.u8(..4),
-        random.usize(..3),
-    );
-    let view = format!(
-        "{id},{}.{:02},{}",
-        cents / 100,
-        cents % 100,
-        ["open", "paid", "sent"][code]
-    );
-    Row {
-        source: format!("{id},{cents},{count},{code},ordered by telephone"),
-        view: (count > 0).then_some(view),
-    }
-}
-
-fn nested_order(id: usize, is_edited: bool) -> Row {
-    let count = 1 + usize::from(is_edited);
-    let items = format!(
-        r#"[{{"sku": "a{id}", "count": {count}, "cost": 1.50}}, {{"sku": "b{id}", "count": 7, "cost": 0.25}}]"#
-    );
-    Row {
-        source: format!(
-            r#"{{"id": {id}, "buyer": {{"name": "Doe", "tags": ["new"]}}, "items": {items}}}"#
-        ),
-        view: Some(format!("{id},a{id},{count}\n{id},b{id},7")),
-    }
-}
-
-fn joined_order(id: usize, is_edited: bool) -> Row {
-    let (customer, count) = (
-        Rng::with_seed(id as u64).usize(..=id / 10),
-        1 + usize::from(is_edited),
-    );
-    Row {
-        source: format!("{id},c{customer},{count},leave with a neighbour"),
-        view: Some(format!("{id},{count},Customer {customer}")),
-    }
-}
-
-fn customers(orders: usize) -> String {
-    (0..orders.div_ceil(10)).fold("code,name,limit\n".to_owned(), |all, code| {
-        all + &format!("c{code},Customer {code},500\n")
-    })
-}
-
-impl Workload {
-    /// Writes `lens.yaml`, `source`, its `view`, the `edited` view, the `updated` source, and perhaps `table.csv`.
-    pub fn write(&self, rows: usize, folder: &Path) -> Result<()> {
-        // A prime that divides no size, so that its multiples visit every row.
-        const STRIDE: usize = 611_953;
-        let old = |number| (self.row)(number, false);
-        let new = |number: usize| match self.edit {
-            Edit::Shuffle => old(number * STRIDE % rows),
-            _ => (self.row)(
-                number,
-                (self.edit == Edit::All || number.is_multiple_of(100))
-                    && old(number).view.is_some(),
-            ),
-        };
-        for (names, row) in [
-            (["source", "view"], &old as &dyn Fn(usize) -> Row),
-            (["updated", "edited"], &new),
-        ] {
-            let (mut source, mut view) = (
-                Rows::new(folder, names[0], self.source)?,
-                Rows::new(folder, names[1], self.view)?,
-            );
-            for row in (0..rows).map(row) {
-                source.add(&row.source)?;
-                row.view.iter().try_for_each(|line| view.add(line))?;
-            }
-            source.close().and_then(|()| view.close())?;
-        }
-        if let Some(table) = self.table {
-            std::fs::write(folder.join("table.csv"), table(rows))?;
-        }
-        std::fs::write(folder.join("lens.yaml"), self.lens)
-    }
-}
-
-struct Rows {
-    out: BufWriter<File>,
-    layout: Layout,
-    is_empty: bool,
-}
-
-impl Rows {
-    fn new(folder: &Path, name: &str, layout: Layout) -> Result<Self> {
-        Ok(Self {
-            out: BufWriter::new(File::create(
-                folder.join(name).with_extension(layout.extension),
-            )?),
-            layout,
-            is_empty: true,
-        })
-    }
-
-    fn add(&mut self, row: &str) -> Result<()> {
-        write!(
-            self.out,
-            "{}{row}",
-            if std::mem::take(&mut self.is_empty) {
-                self.layout.opening
-            } else {
-                self.layout.between
-            }
-        )
-    }
-
-    /// Syncing now keeps the disk quiet while the tools are timed.
-    fn close(mut self) -> Result<()> {
-        write!(self.out, "{}", self.layout.closing)?;
-        self.out.into_inner()?.sync_all()
-    }
-}
