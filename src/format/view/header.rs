@@ -1,6 +1,6 @@
 //! Whether an edited table still has the columns that it was given with.
 
-use super::columns::{Column, Columns};
+use super::columns::{Column, Columns, EmptyCell};
 use super::rules::ROW_COLUMN;
 use crate::diagnostic::RefusalKind;
 use crate::diagnostic::wording::{did_you_mean, names};
@@ -22,7 +22,15 @@ impl EditedHeader<'_> {
     /// The view's `columns`. Where nothing is known of them, the header says what they are.
     pub fn columns(&self, columns: &Columns) -> Columns {
         if !columns.by_name.is_empty() {
-            return columns.clone();
+            let mut columns = columns.clone();
+            for name in self
+                .own_names()
+                .filter(|name| !columns.are_scalars && self.may_be_new(name, columns.empty_cell))
+                .collect::<Vec<_>>()
+            {
+                columns.by_name.entry(name.clone()).or_default();
+            }
+            return columns;
         }
         let own: Vec<&String> = self.own_names().collect();
         Columns {
@@ -33,6 +41,15 @@ impl EditedHeader<'_> {
                 .collect(),
             ..*columns
         }
+    }
+
+    /// Whether the table may have a column that no row of today's view has.
+    ///
+    /// It was handed out with one that has been emptied since. Or the columns are paths, and a new one adds a leaf.
+    fn may_be_new(&self, name: &String, empty_cell: EmptyCell) -> bool {
+        let is_path =
+            empty_cell == EmptyCell::Absent && name != ROW_COLUMN && !name.starts_with("column_");
+        is_path || (name != ROW_COLUMN && self.base.is_some_and(|base| base.contains(name)))
     }
 
     fn own_names(&self) -> impl Iterator<Item = &String> {

@@ -112,7 +112,7 @@ impl<'a, 'b> Blame<'a, 'b> {
             return objection(Cause::Unexplained, site, None);
         };
         let cause = match assumption.assumed {
-            Assumed::Reference => Cause::Reference,
+            Assumed::Reference | Assumed::OpenReference => Cause::Reference,
             Assumed::Untested(test) => Cause::Untested(test),
             Assumed::ReadOnly => Cause::ReadOnly,
             Assumed::Spelling => Cause::Spelling,

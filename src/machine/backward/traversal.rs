@@ -2,7 +2,7 @@
 
 use super::{Backward, Call, Objections, Undone};
 use crate::diagnostic::RefusalKind;
-use crate::machine::builtins::{Known, Share};
+use crate::machine::builtins::{Assumed, Known, Share};
 use crate::machine::code::Loop;
 use crate::machine::history::{Run, Step};
 use crate::value::{
@@ -253,7 +253,7 @@ impl<'a> Backward<'a, '_> {
             arena.alloc(Item { slot, edit }),
             &Edit::Kept(Value::List(&[])),
         );
-        let edits = self.invert(Call {
+        let edits = self.invert_step(Call {
             function: pass.traversal.step,
             result,
             trace,
@@ -274,6 +274,34 @@ impl<'a> Backward<'a, '_> {
             }
         }
         Ok(edits[list])
+    }
+
+    /// Undoes one row. A reference that nothing in its rules determines is found by what the row shows of the record.
+    fn invert_step(&mut self, call: Call<'a, '_>) -> Undone<'a> {
+        let first = self.machine.tools.assumptions.len();
+        let edits = self.invert(call)?;
+        let tools = &mut self.machine.tools;
+        let mut assumed = tools.assumptions[first..]
+            .iter()
+            .map(|assumption| assumption.assumed);
+        if tools.finds_references || !assumed.any(|assumed| assumed == Assumed::OpenReference) {
+            return Ok(edits);
+        }
+        let assumptions = tools.assumptions.split_off(first);
+        tools.finds_references = true;
+        let found = self.invert(call);
+        self.machine.tools.finds_references = false;
+        // A test such as `maker == $maker` gives the reference only after the calls are undone.
+        if found.is_err()
+            && self
+                .rules_of(&call)
+                .iter()
+                .any(|rule| !rule.equalities.is_empty())
+        {
+            self.machine.tools.assumptions.extend(assumptions);
+            return Ok(edits);
+        }
+        found
     }
 
     /// The one trace that every row has, if rows store nothing.

@@ -101,6 +101,10 @@ fn new_reference<'a>(
     if reference.old.is_some() {
         return Ok(reference.settled());
     }
+    if !tools.finds_references {
+        tools.assume(Assumed::OpenReference, record.site());
+        return Ok(reference.settled());
+    }
     let Some(fitting) = records_like(tools, by_reference.table, record) else {
         return Ok(reference.settled());
     };

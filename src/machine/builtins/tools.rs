@@ -23,6 +23,8 @@ pub struct Tools<'a> {
     /// What the backward run has taken for granted so far.
     pub assumptions: Vec<Assumption<'a>>,
     pub(in crate::machine) ties: Ties,
+    /// Set while a new row is undone again, because only the fields that it shows can tell which record it refers to.
+    pub(in crate::machine) finds_references: bool,
     /// How a list that is made of an edited value is paired with the old one; none outside `put`.
     pub pairing: Option<InnerPairing>,
     pub(in crate::machine) notes_derivations: bool,
@@ -50,6 +52,7 @@ impl<'a> Tools<'a> {
             history: History::default(),
             assumptions: Vec::new(),
             ties: Ties::default(),
+            finds_references: false,
             pairing: None,
             notes_derivations: false,
             derivations: Derivations::default(),
@@ -176,6 +179,8 @@ pub enum Assumed {
     Revoked,
     /// A looked-up record is really meant to get the name of another.
     Namesake,
+    /// A new row refers to a record, and so far nothing says to which.
+    OpenReference,
     /// A traversal will undo the call of this number, once it has seen all its rows.
     Deferred(usize),
 }

@@ -85,12 +85,11 @@ impl<'c> RuleWriter<'c> {
                 .iter()
                 .map(|binding| binding.column.name.as_str())
         };
-        let hint = did_you_mean(name, known()).unwrap_or_else(|| {
-            format!(
-                "the columns are {}; in a test, text goes in double quotes, and a name with spaces in backticks",
-                names(known())
-            )
-        });
+        let near = did_you_mean(name, known())
+            .unwrap_or_else(|| format!("the columns are {}.", names(known())));
+        let hint = format!(
+            "{near} In a test, text goes in double quotes, and a name with spaces in backticks"
+        );
         Error::usage(format!("there is no column {}", names([name]))).with_hint(hint)
     }
 
