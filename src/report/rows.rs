@@ -106,7 +106,7 @@ impl Vocabulary<'_> {
                 self.row(new),
                 self.row(old)
             ),
-            "if it is one row with a changed key, put it back with `--key-change rename`, and edit its other fields afterwards",
+            "if it is one row with a changed key, put it back with `--key-change rename`",
         )
     }
 }

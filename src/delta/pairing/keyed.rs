@@ -100,7 +100,7 @@ fn find_changed_keys(
     vanished.retain(|&row| !survives[row as usize]);
     appeared.retain(|&row| pairing.from[row as usize].is_none());
     rename::pair(lists, &vanished, &appeared, key_change, pairing);
-    relocated::settle(&suspects, Evidence::Faint, key_change, pairing);
+    relocated::settle(&suspects, Evidence::Weak, key_change, pairing);
 }
 
 /// No old row spells its key as the `unknown` rows do, but they may repeat each other, or a number spelt otherwise.

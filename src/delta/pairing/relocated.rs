@@ -24,9 +24,7 @@ pub struct Suspect {
 /// How much speaks for a [`Suspect`].
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Evidence {
-    /// It has the key that it had within its parent, and little else.
-    Faint,
-    /// The rows agree throughout, but only one of those fields is filled.
+    /// Just one filled field agrees, in rows that have little else to go by.
     Weak,
     /// They agree well, and so does another pair.
     Contested,
@@ -65,7 +63,7 @@ pub fn settle(suspects: &[Suspect], least: Evidence, key_change: KeyChange, pair
             continue;
         }
         let issue = match (evidence, key_change) {
-            (Evidence::Faint, _) | (Evidence::Weak, KeyChange::Refuse) => {
+            (Evidence::Weak, KeyChange::Refuse) => {
                 if mentioned.insert(new) {
                     pairing.issues.push(PairingIssue::Resemblance { old, new });
                 }
@@ -183,7 +181,9 @@ fn agreeing(
     unique.filter_map(suspect).collect()
 }
 
-/// The pairs whose keys differ only in the parent. Such a row may have been edited as well as moved.
+/// The pairs whose keys differ only in the parent, those that agree most first.
+///
+/// Such a row may have been edited as well as moved, so its other fields need not agree.
 fn under_another_parent(
     lists: Lists,
     vanished: &[Position],
@@ -193,26 +193,29 @@ fn under_another_parent(
     let describe = |rows: &Signatures, row: Position, out: &mut Vec<u8>| {
         write_parts(key_parts(rows, row, &own), out);
     };
-    let mut suspects = Vec::new();
+    let mut ranked = Vec::new();
     for alike in group(lists, vanished, appeared, describe).values() {
+        let mut own_key = key_parts(lists.new, alike.appeared[0], &own);
+        if !own_key.any(|part| lists.new.is_filled(part)) {
+            continue;
+        }
         let is_alone = alike.vanished.len() == 1 && alike.appeared.len() == 1;
         for &old in &alike.vanished {
+            let in_old: Vec<_> = lists.old.evidence(old).collect();
             for &new in alike.appeared.iter().take(CANDIDATES) {
-                let in_key = key_parts(lists.new, new, &own);
-                let in_key = in_key.filter(|part| lists.new.is_filled(part)).count();
-                let in_old: Vec<_> = lists.old.evidence(old).collect();
-                let same = lists.new.evidence(new).zip(&in_old);
-                let agreeing = same.filter(|(new, old)| new == *old).count();
-                let is_likely = agreeing > 0 && 2 * (in_key + agreeing) > in_key + in_old.len();
-                let evidence = match (is_likely, is_alone) {
-                    _ if in_key == 0 => continue,
-                    (true, true) => Evidence::Strong,
-                    (true, false) => Evidence::Contested,
-                    (false, _) => Evidence::Faint,
+                let fields = lists.new.evidence(new).zip(&in_old);
+                let agreeing = fields.filter(|(new, old)| new == *old).count();
+                let evidence = if agreeing == 0 && in_old.len() <= 1 {
+                    Evidence::Weak
+                } else if is_alone {
+                    Evidence::Strong
+                } else {
+                    Evidence::Contested
                 };
-                suspects.push(Suspect { old, new, evidence });
+                ranked.push((agreeing, Suspect { old, new, evidence }));
             }
         }
     }
-    suspects
+    ranked.sort_by_key(|&(agreeing, _)| std::cmp::Reverse(agreeing));
+    ranked.into_iter().map(|(_, suspect)| suspect).collect()
 }
