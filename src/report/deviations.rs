@@ -29,7 +29,12 @@ fn explanation(deviation: Deviation, cause: Cause, words: Vocabulary) -> Sentenc
         }
         Cause::StoredKind => Sentence::new(
             "the source holds only text here, or only the type of its column, so",
-            "write it as the view would show it, or give the column a type under `source.columns`",
+            match deviation {
+                Deviation::Shows(Some(shown)) => {
+                    format!("write {shown}, or give the column a type under `source.columns`")
+                }
+                _ => "give the column a type under `source.columns`".to_owned(),
+            },
         ),
         Cause::NewRowTwice => Sentence::new(
             "this new row would appear in more than one place:",
@@ -65,7 +70,7 @@ fn explanation(deviation: Deviation, cause: Cause, words: Vocabulary) -> Sentenc
         ),
         Cause::Grouping => Sentence::new(
             "the rows of one parent or one list stand together in the source, so",
-            "move the row next to the others of its parent, or use `--order ignore`",
+            "keep the row next to the others of its parent or list, or use `--order ignore`",
         ),
         Cause::SharedWithHidden => Sentence::new(
             "other rows of the source depend on this too, so",

@@ -31,6 +31,10 @@ pub fn unclear(unclear: Unclear, words: Vocabulary) -> Sentence {
             ),
             "give the lens a `key` that tells the rows apart; or, if no row moved, use `--align position`",
         ),
+        Unclear::TradedPlaces => Sentence::new(
+            "this record and a row of a list seem to have changed places, and their hidden fields would not go with them",
+            IN_THE_SOURCE,
+        ),
         Unclear::RespelledKey(old) => Sentence::new(
             format!(
                 "a spreadsheet seems to have respelled the keys, and this may be {} or another",

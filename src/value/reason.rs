@@ -73,6 +73,8 @@ pub enum Unclear<'a> {
     ListChange,
     /// A changed row is now just what the old row at this position was.
     LooksMoved(usize),
+    /// A record outside any list has taken the key of a row, or given its own to one.
+    TradedPlaces,
     /// A respelled key fits this old row and others.
     RespelledKey(Value<'a>),
     /// Rows came or went among rows that look alike.

@@ -1,9 +1,12 @@
 //! What the issues of a pairing mean for the rows that they concern.
 
 use super::outcome::{Diff, Resemblance};
+use crate::delta::equivalence::Equivalence;
 use crate::delta::pairing::{Pairing, PairingIssue, Position};
 use crate::delta::schema::{Schema, ViewSchema};
-use crate::value::{Ambiguity, Arena, Reason, Site, Slot, Step, Unclear, Value};
+use crate::value::{
+    Ambiguity, Arena, Difference, Objection, Reason, Set, Site, Slot, Step, Unclear, Value,
+};
 
 /// A row, with its position in the whole list.
 #[derive(Clone, Copy)]
@@ -132,4 +135,42 @@ impl<'a> Sides<'a, '_> {
             Unclear::KeyChange(old)
         }
     }
+}
+
+/// A record outside any list pairs by its place. That is wrong if its new or old key is that of a row that went or came.
+pub fn traded_places<'a>(differences: &[Difference<'a>], view: &ViewSchema) -> Vec<Objection<'a>> {
+    let equivalence = Equivalence {
+        view,
+        is_table: false,
+        ignores_order: false,
+    };
+    let identity = |record: Value<'a>| {
+        let names: std::collections::BTreeSet<&str> =
+            record.members().map(|(name, _)| name).collect();
+        Some((equivalence.digest_of_key(record)?, names))
+    };
+    let is_key = |site: &&Site| matches!(site.step, Step::Field(name) if view.keys.iter().any(|key| key == name));
+    let sites = || differences.iter().map(|difference| difference.site);
+    let rekeyed = sites().filter(is_key).filter_map(|site| site.parent);
+    let mut lone: Vec<&Site> = rekeyed
+        .filter(|record| matches!(record.step, Step::Field(_)))
+        .collect();
+    if lone.is_empty() {
+        return Vec::new();
+    }
+    let came_or_went = sites()
+        .filter(|site| site.is_row())
+        .filter_map(|row| row.old.xor(row.new));
+    let rows: Set<_> = came_or_went.filter_map(identity).collect();
+    lone.retain(|record| {
+        record
+            .old
+            .into_iter()
+            .chain(record.new)
+            .filter_map(identity)
+            .any(|own| rows.contains(&own))
+    });
+    lone.into_iter()
+        .map(|record| Reason::Unclear(Unclear::TradedPlaces).at(record))
+        .collect()
 }

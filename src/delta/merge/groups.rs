@@ -259,6 +259,11 @@ impl<'a> Merger<'a, '_> {
         let mut members = Vec::new();
         let mut entries = Vec::new();
         for (key, Bucket { versions, rows }) in buckets {
+            if let ([Some(_), Some(ours), None], Level::Listed { group, rows, .. }) =
+                (&versions, level)
+            {
+                self.check_vanished_group(ours, group, rows);
+            }
             // A group that we left empty is ours to answer for, as it would be without a base.
             let is_left_empty = |ours: &Group| ours.rows.is_list() && ours.rows.items().is_empty();
             let is_wanted = !rows.is_empty() || versions[1].as_ref().is_some_and(is_left_empty);
@@ -282,6 +287,18 @@ impl<'a> Merger<'a, '_> {
         match level {
             Level::Named { .. } => Edit::record(self.arena, &members, None, Some(site)),
             Level::Listed { .. } => self.unordered(&entries, &[], site),
+        }
+    }
+
+    /// Others emptied this group, so an edit of its own fields has nothing left to land on.
+    fn check_vanished_group(&mut self, ours: &Group<'a>, schema: &Schema, rows_name: &str) {
+        for Member { name, edit } in ours.entry.item.edit.members() {
+            if name != rows_name
+                && !schema.field(name).is_read_only
+                && let Some(site) = edit.own_site().filter(|site| site.old.is_some())
+            {
+                self.takes_ours(Clash::Changed(None), site);
+            }
         }
     }
 
@@ -324,6 +341,9 @@ impl<'a> Merger<'a, '_> {
             let own_site = versions.ours.and_then(Edit::own_site);
             if member.name == rows_name {
                 member.edit = rows;
+            } else if own.is_read_only && versions.base != versions.today {
+                // Whatever we made of it was computed from other rows than the group has now.
+                member.edit = Edit::Kept(member.edit.sketch(self.arena));
             } else if let (Some(own_site), Some(_), false) = (own_site, today, own.is_group_key) {
                 member.edit = self.merge(versions, own_site, own).unwrap_or(member.edit);
             }

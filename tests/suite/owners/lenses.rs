@@ -19,17 +19,28 @@ const KEEPS_ORDER: fn(&mut Vec<Record>) = |_| {};
 const RECURSIONS: [Recursion; 9] = [
     Recursion {
         call: "F(LIST)",
-        rules: &["F([]) -> []", "F([<a>]) -> [|a|]", "F([<a>, <b>, ..xs]) -> [|a|, |b|, ..F(xs)]"],
+        rules: &[
+            "F([]) -> []",
+            "F([<a>]) -> [|a|]",
+            "F([<a>, <b>, ..xs]) -> [|a|, |b|, ..F(xs)]",
+        ],
         twin: KEEPS_ORDER,
     },
     Recursion {
         call: "F(LIST)",
-        rules: &["F([]) -> []", "F([<a>]) -> [|a|]", "F([<a>, <b>, ..xs]) -> [|b|, |a|, ..F(xs)]"],
+        rules: &[
+            "F([]) -> []",
+            "F([<a>]) -> [|a|]",
+            "F([<a>, <b>, ..xs]) -> [|b|, |a|, ..F(xs)]",
+        ],
         twin: |rows| rows.chunks_mut(2).for_each(<[Record]>::reverse),
     },
     Recursion {
         call: "F(LIST, [])",
-        rules: &["F([], done) -> done", "F([<a>, ..xs], done) -> F(xs, [|a|, ..done])"],
+        rules: &[
+            "F([], done) -> done",
+            "F([<a>, ..xs], done) -> F(xs, [|a|, ..done])",
+        ],
         twin: |rows| rows.reverse(),
     },
     Recursion {
@@ -39,22 +50,37 @@ const RECURSIONS: [Recursion; 9] = [
     },
     Recursion {
         call: "F(LIST, 1)",
-        rules: &["F([], _) -> []", "F([<a>, ..xs], n) -> [|a|, ..F(xs, n + 1)]"],
+        rules: &[
+            "F([], _) -> []",
+            "F([<a>, ..xs], n) -> [|a|, ..F(xs, n + 1)]",
+        ],
         twin: KEEPS_ORDER,
     },
     Recursion {
         call: "F(LIST, 50)",
-        rules: &["F(_, 0) -> []", "F([], _) -> []", "F([<a>, ..xs], n) -> [|a|, ..F(xs, n - 1)]"],
+        rules: &[
+            "F(_, 0) -> []",
+            "F([], _) -> []",
+            "F([<a>, ..xs], n) -> [|a|, ..F(xs, n - 1)]",
+        ],
         twin: KEEPS_ORDER,
     },
     Recursion {
         call: "F(LIST)",
-        rules: &["F([]) -> []", "F([<a>, ..xs]) -> [|a|, ..F_even(xs)]", "F_even([]) -> []", "F_even([<b>, ..xs]) -> [|b|, ..F(xs)]"],
+        rules: &[
+            "F([]) -> []",
+            "F([<a>, ..xs]) -> [|a|, ..F_even(xs)]",
+            "F_even([]) -> []",
+            "F_even([<b>, ..xs]) -> [|b|, ..F(xs)]",
+        ],
         twin: KEEPS_ORDER,
     },
     Recursion {
         call: "F(LIST)",
-        rules: &["F([]) -> []", "F([<a>, ..xs]) -> [..[|b| for <b> in xs], |a|]"],
+        rules: &[
+            "F([]) -> []",
+            "F([<a>, ..xs]) -> [..[|b| for <b> in xs], |a|]",
+        ],
         twin: |rows| {
             let steps = rows.len().min(1);
             rows.rotate_left(steps);
@@ -88,7 +114,9 @@ impl Treatment {
                 Treatment::Helper => (name.to_owned(), format!("one({name})")),
                 Treatment::Inline => (format!("{{{fields}, ..}}"), format!("{{{fields}}}")),
             };
-            text = text.replace(&format!("<{name}>"), &pattern).replace(&format!("|{name}|"), &row);
+            text = text
+                .replace(&format!("<{name}>"), &pattern)
+                .replace(&format!("|{name}|"), &row);
         }
         text
     }
@@ -129,7 +157,10 @@ impl Generated {
             twins.push(recursion.twin);
         }
         rules.push("one({id, name, desk, ..}) -> {id, name, desk}".to_owned());
-        let text = format!("key: id\nrules: |\n  view({arguments}) -> {list}\n  {}\n", rules.join("\n  "));
+        let text = format!(
+            "key: id\nrules: |\n  view({arguments}) -> {list}\n  {}\n",
+            rules.join("\n  ")
+        );
         Self { text, start, twins }
     }
 
@@ -143,7 +174,11 @@ impl Generated {
     }
 
     pub fn view(&self, world: &World) -> Vec<Record> {
-        let mut rows: Vec<Record> = world.iter().filter(|record| record.is_shown).cloned().collect();
+        let mut rows: Vec<Record> = world
+            .iter()
+            .filter(|record| record.is_shown)
+            .cloned()
+            .collect();
         self.twins.iter().for_each(|twin| twin(&mut rows));
         rows
     }
@@ -155,27 +190,47 @@ impl Generated {
         };
         if self.start == Start::Zipped {
             return vec![
-                table("a.csv", "id,name,pin", &|row| format!("{},{},{}", row.id, row.name, row.pin)),
-                table("b.csv", "desk,pin", &|row| format!("{},{}", row.desk, row.pin)),
+                table("a.csv", "id,name,pin", &|row| {
+                    format!("{},{},{}", row.id, row.name, row.pin)
+                }),
+                table("b.csv", "desk,pin", &|row| {
+                    format!("{},{}", row.desk, row.pin)
+                }),
             ];
         }
-        let line = |row: &Record| format!("{},{},{},{},{}", row.id, row.name, row.pin, row.desk, row.is_shown);
+        let line = |row: &Record| {
+            format!(
+                "{},{},{},{},{}",
+                row.id, row.name, row.pin, row.desk, row.is_shown
+            )
+        };
         vec![table("s.csv", "id,name,pin,desk,shown", &line)]
     }
 
     pub fn read(&self, texts: &[Vec<u8>]) -> World {
-        let lines = |text: &Vec<u8>| String::from_utf8_lossy(text).lines().skip(1).map(String::from).collect::<Vec<_>>();
+        let lines = |text: &Vec<u8>| {
+            String::from_utf8_lossy(text)
+                .lines()
+                .skip(1)
+                .map(String::from)
+                .collect::<Vec<_>>()
+        };
         let mut lines_of_first = lines(&texts[0]);
         if let Some(second) = texts.get(1).map(lines) {
             assert_eq!(lines_of_first.len(), second.len());
             for (first, second) in lines_of_first.iter_mut().zip(second) {
                 let (desk, pin) = second.split_once(',').unwrap();
-                assert!(first.ends_with(&format!(",{pin}")), "the halves of a row parted: {first} and {second}");
+                assert!(
+                    first.ends_with(&format!(",{pin}")),
+                    "the halves of a row parted: {first} and {second}"
+                );
                 *first += &format!(",{desk},true");
             }
         }
         let record = |line: &String| {
-            let [id, name, pin, desk, shown] = line.split(',').collect::<Vec<_>>()[..] else { panic!("{line}") };
+            let [id, name, pin, desk, shown] = line.split(',').collect::<Vec<_>>()[..] else {
+                panic!("{line}")
+            };
             Record {
                 id: id.parse().unwrap(),
                 name: name.to_owned(),
@@ -211,6 +266,10 @@ impl Start {
                 ],
             ),
         };
-        (arguments, list.to_owned(), rules.iter().map(|&rule| rule.to_owned()).collect())
+        (
+            arguments,
+            list.to_owned(),
+            rules.iter().map(|&rule| rule.to_owned()).collect(),
+        )
     }
 }

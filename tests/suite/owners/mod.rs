@@ -19,17 +19,30 @@ fn put(
     edited: &[Record],
     options: &Options,
 ) -> Result<World, putback::Error> {
-    let lens = Lens::parse(&generated.text).unwrap_or_else(|error| panic!("{error}\n{}", generated.text));
+    let lens =
+        Lens::parse(&generated.text).unwrap_or_else(|error| panic!("{error}\n{}", generated.text));
     let sources = generated.sources(today);
-    let update = lens.put(&sources, &Input::bytes("view.csv", model::view_text(edited)), options)?;
-    let texts: Vec<_> = (0..sources.len()).map(|source| update.to_bytes(source).unwrap()).collect();
+    let update = lens.put(
+        &sources,
+        &Input::bytes("view.csv", model::view_text(edited)),
+        options,
+    )?;
+    let texts: Vec<_> = (0..sources.len())
+        .map(|source| update.to_bytes(source).unwrap())
+        .collect();
     Ok(generated.read(&texts))
 }
 
 /// Checks that `after` has just the records that were meant, each with its own pin and in its own file.
 fn assert_owners(generated: &Generated, before: &World, meant: &[Record], after: &World) {
     let context = format!("{}\n{before:?}\n{meant:?}", generated.text);
-    let skipped = |world: &World| world.iter().filter(|record| !record.is_shown).cloned().collect::<Vec<_>>();
+    let skipped = |world: &World| {
+        world
+            .iter()
+            .filter(|record| !record.is_shown)
+            .cloned()
+            .collect::<Vec<_>>()
+    };
     assert_eq!(skipped(after), skipped(before), "{context}");
     let mut shown = generated.view(after);
     let mut meant = meant.to_vec();
@@ -53,10 +66,18 @@ fn any_recursion_takes_a_single_insert_delete_or_move() {
                 assert_owners(&generated, &world, &edited, &after);
                 assert_eq!(generated.view(&after), edited, "{}", generated.text);
             }
-            Err(error) => refused.push(format!("seed {seed}, {change:?}:\n{}{error}", generated.text)),
+            Err(error) => refused.push(format!(
+                "seed {seed}, {change:?}:\n{}{error}",
+                generated.text
+            )),
         }
     }
-    assert_eq!(refused.len(), 0, "{}", refused[..refused.len().min(4)].join("\n\n"));
+    assert_eq!(
+        refused.len(),
+        0,
+        "{}",
+        refused[..refused.len().min(4)].join("\n\n")
+    );
 }
 
 #[test]
@@ -87,8 +108,18 @@ fn a_changed_key_is_found_wherever_the_row_stands() {
         edited[0].id = 999;
         rng.shuffle(&mut edited);
         let error = put(&generated, &world, &edited, &Options::new()).unwrap_err();
-        assert_eq!(error.refusals()[0].kind, RefusalKind::KeyChange, "{}{error}", generated.text);
-        let after = put(&generated, &world, &edited, &Options::new().key_change(KeyChange::Rename));
+        assert_eq!(
+            error.refusals()[0].kind,
+            RefusalKind::KeyChange,
+            "{}{error}",
+            generated.text
+        );
+        let after = put(
+            &generated,
+            &world,
+            &edited,
+            &Options::new().key_change(KeyChange::Rename),
+        );
         let after = after.unwrap_or_else(|error| panic!("seed {seed}:\n{}{error}", generated.text));
         assert_owners(&generated, &world, &edited, &after);
     }
@@ -115,7 +146,12 @@ fn changes_made_meanwhile_are_merged_record_by_record() {
         match (put(&generated, &today, &edited, &options), meant) {
             (Ok(after), Some(meant)) => assert_owners(&generated, &today, &meant, &after),
             (Err(error), None) => {
-                assert_eq!(error.refusals()[0].kind, RefusalKind::Conflict, "{}{error}", generated.text);
+                assert_eq!(
+                    error.refusals()[0].kind,
+                    RefusalKind::Conflict,
+                    "{}{error}",
+                    generated.text
+                );
                 conflicts += 1;
             }
             (outcome, meant) => panic!("seed {seed}:\n{}{outcome:?}\n{meant:?}", generated.text),

@@ -22,7 +22,13 @@ fn word(rng: &mut Rng) -> String {
 
 impl Record {
     pub fn new(id: u32, rng: &mut Rng) -> Self {
-        Self { id, name: word(rng), desk: word(rng), pin: String::new(), is_shown: true }
+        Self {
+            id,
+            name: word(rng),
+            desk: word(rng),
+            pin: String::new(),
+            is_shown: true,
+        }
     }
 }
 
@@ -55,7 +61,9 @@ impl Change {
 }
 
 pub fn view_text(rows: &[Record]) -> String {
-    let lines = rows.iter().map(|row| format!("{},{},{}\n", row.id, row.name, row.desk));
+    let lines = rows
+        .iter()
+        .map(|row| format!("{},{},{}\n", row.id, row.name, row.desk));
     "id,name,desk\n".to_owned() + &lines.collect::<String>()
 }
 

@@ -8,8 +8,8 @@ use super::plan::{Plan, Seat};
 use super::probe::Model;
 use super::results::EditedList;
 use crate::machine::backward::{Backward, Call, Objections};
-use crate::machine::builtins::{Assumed, Known};
-use crate::value::{Edit, Item, ListId, ListPlace, Reason, SlotIndex, Value};
+use crate::machine::builtins::{Assumed, Known, Producer};
+use crate::value::{Edit, Identity, Item, ListId, ListPlace, Map, Reason, SlotIndex, Value};
 
 /// One edited list of the result, with what is needed to find elements for its new rows.
 pub struct Rows<'a, 'r> {
@@ -175,15 +175,41 @@ impl<'a> Backward<'a, '_> {
         };
         let home = plan.origins.list(place.list);
         let known = home.is_root.then(|| call.arguments[home.root])?;
-        let objections = self.try_upstream(known, edit).err()?;
+        self.has_other_tag(known, edit).then(|| Item {
+            slot: Some(SlotIndex::new(home.value).slot(place.position as usize)),
+            edit,
+        })
+    }
+
+    /// Whether some row of `list`, which is an element of one of several lists, was given a tag that its own never shows.
+    pub(super) fn has_retagged_row(&mut self, call: &Call<'a, '_>, list: &EditedList<'a>) -> bool {
+        let lists = || {
+            call.arguments
+                .iter()
+                .filter(|known| known.old.is_some_and(Value::is_list))
+        };
+        if lists().count() < 2 {
+            return false;
+        }
+        let edited = list.items.iter().filter(|item| !item.is_untouched());
+        let edits: Map<Identity, Edit> = edited
+            .filter_map(|item| Some((item.slot?.0.identity(), item.edit)))
+            .collect();
+        lists().any(|&known| {
+            let elements = known.old.into_iter().flat_map(Value::elements);
+            let mut own = elements.filter_map(|element| edits.get(&element.identity()));
+            own.any(|&edit| self.has_other_tag(known, edit))
+        })
+    }
+
+    /// Whether `element` has another value where each element of the list `known` has one and the same literal.
+    fn has_other_tag(&mut self, known: Known<'a>, element: Edit<'a>) -> bool {
         let is_tag = |reason: &Reason| matches!(reason, Reason::NeverGives { choices, .. } if choices.len() == 1);
+        let objections = self.try_upstream(known, element).err();
         objections
             .iter()
+            .flatten()
             .any(|objection| is_tag(&objection.reason))
-            .then(|| Item {
-                slot: Some(SlotIndex::new(home.value).slot(place.position as usize)),
-                edit,
-            })
     }
 
     /// Tries whether the calls that made the list `known` could have made one more element like this.
@@ -191,6 +217,22 @@ impl<'a> Backward<'a, '_> {
         let Some(producer) = known.producer else {
             return Ok(());
         };
+        let definition = self.machine.program.definition(producer.function);
+        if definition.recursion.is_some() && starts_as_an_argument(producer) {
+            // It appends lists, so it can have whatever one of them can.
+            let mut outcome = Ok(());
+            for &list in producer
+                .arguments
+                .iter()
+                .filter(|list| list.old.is_some_and(Value::is_list) && !list.is_fixed)
+            {
+                outcome = self.try_upstream(list, element);
+                if outcome.is_ok() {
+                    break;
+                }
+            }
+            return outcome;
+        }
         let arena = self.machine.tools.arena;
         let assumed = self.machine.tools.assumptions.len();
         let mut arguments = producer.arguments.to_vec();
@@ -201,7 +243,7 @@ impl<'a> Backward<'a, '_> {
             step: None,
             arguments: &[],
         };
-        let traversal = self.machine.program.definition(producer.function).traversal;
+        let traversal = definition.traversal;
         if let Some(traversal) = traversal {
             arguments[traversal.list] = Known::default();
             call.function = traversal.step;
@@ -231,5 +273,17 @@ impl<'a> Backward<'a, '_> {
             }
         }
         Ok(())
+    }
+}
+
+/// Whether the first element of a call's result is the first of one of its arguments, or it has none.
+fn starts_as_an_argument(call: &Producer) -> bool {
+    let mut firsts = call
+        .arguments
+        .iter()
+        .filter_map(|known| known.old?.elements().next());
+    match call.step.result().elements().next() {
+        Some(own) => firsts.any(|first| first.is(own)),
+        None => true,
     }
 }

@@ -8,7 +8,9 @@ use super::elements::ElementFinder;
 use super::layout::{self, Tail};
 use super::plan::{Element, Layouts, Plan, Seat};
 use super::results::{EditedList, replace_lists};
-use crate::machine::backward::{Backward, Call, Objections, Pattern, Undone};
+use crate::machine::backward::{
+    Backward, Call, Callee, InverseCall, InverseRule, Objections, Pattern, Undone,
+};
 use crate::machine::builtins::Assumed;
 use crate::machine::code::Recursion;
 use crate::machine::history::Step;
@@ -39,13 +41,17 @@ impl<'a> Backward<'a, '_> {
         recursion: &'a Recursion,
     ) -> Undone<'a> {
         let arena = self.machine.tools.arena;
-        let hands_on =
-            |result: &Pattern| matches!(result, Pattern::Variable(_)) && !recursion.calls_itself;
+        // A rule that only hands its list to a traversal or a built-in leaves the rows to that.
+        let program = self.machine.program;
+        let is_recursion = |inner: &InverseCall| matches!(inner.callee, Callee::Function(callee) if program.definition(callee).recursion.is_some());
+        let hands_on = |rule: &InverseRule| {
+            matches!(rule.result, Pattern::Variable(_))
+                && !recursion.calls_itself
+                && !rule.calls.iter().any(is_recursion)
+        };
         let is_plain = self.settings.constant_complement
             || self.probe.is_some()
-            || self
-                .recorded_rule(&call)
-                .is_some_and(|rule| hands_on(&rule.result));
+            || self.recorded_rule(&call).is_some_and(hands_on);
         let (Some(step), false) = (call.step, is_plain) else {
             return self.invert_by_rules(&call);
         };
@@ -62,7 +68,10 @@ impl<'a> Backward<'a, '_> {
                 examined
             },
         );
-        if lists.iter().all(EditedList::is_in_place) {
+        if lists
+            .iter()
+            .all(|list| list.is_in_place() && !self.has_retagged_row(&call, list))
+        {
             return self.invert_by_rules(&Call { result, ..call });
         }
         self.invert_rearranged(
