@@ -78,16 +78,16 @@ fn a_search_for_a_new_value_ends() {
             .contains("stopped in `f`")
     );
     let circular = Lens::parse(
-        "view([]) -> []\nview([x, x, ..xs]) -> view([x, ..xs])\nview([x, ..xs]) -> [x, ..view(xs)]",
+        "view(xss) -> [once(xs) for xs in xss]\nonce([]) -> []\nonce([x, x, ..xs]) -> once([x, ..xs])\nonce([x, ..xs]) -> [x, ..once(xs)]",
     )
     .unwrap();
-    assert!(
-        circular
-            .put_value(&vec![1, 2], &[1, 2, 3])
-            .unwrap_err()
-            .to_string()
-            .contains("more than one rule")
+    let source = vec![vec![1, 2]];
+    assert_eq!(
+        circular.put_value(&source, &[[1, 2, 3]]).unwrap(),
+        [[1, 2, 3]]
     );
+    let error = circular.put_value(&source, &[[1, 2], [3, 4]]).unwrap_err();
+    assert!(error.to_string().contains("more than one rule"), "{error}");
 }
 
 #[test]

@@ -14,6 +14,7 @@ mod layers;
 mod limits;
 #[cfg(all(unix, feature = "cli"))]
 mod neighbours;
+mod owners;
 mod problems;
 #[cfg(all(unix, feature = "cli"))]
 mod released;

@@ -107,10 +107,8 @@ impl<'a, 'f> Filler<'a, 'f> {
             .map(|&item| self.item(item, place, site))
             .collect();
         if edit.is_unordered() {
-            // The order of the view says nothing, so rows that are new to this list go last.
-            let old = SlotIndex::new(old.unwrap_or(Value::Null));
-            items
-                .sort_by_cached_key(|item| item.slot.and_then(|slot| old.position(slot)).is_none());
+            // The order of the view says nothing, so new rows go last.
+            items.sort_by_key(|item| item.slot.is_none());
         }
         if let (Some(marks), Some(old)) = (
             self.soft_delete

@@ -167,7 +167,10 @@ impl<'a> Backward<'a, '_> {
         let olds = inner.arguments.iter().zip(step.frame());
         let arguments = arena.alloc_slice_fill_iter(olds.map(|(pattern, &old)| match pattern {
             Pattern::Variable(_) => self.known(frame, pattern, Some(old)),
-            _ => Known::old(old),
+            _ => Known {
+                is_fixed: !pattern.has_variable(&|_| true),
+                ..Known::old(old)
+            },
         }));
         frame.variables[slot as usize].known.producer = Some(arena.alloc(Producer {
             function,

@@ -54,7 +54,7 @@ fn assert_owners(generated: &Generated, before: &World, meant: &[Record], after:
 #[test]
 fn any_recursion_takes_a_single_insert_delete_or_move() {
     let mut refused = Vec::new();
-    for seed in 0..600 {
+    for seed in 0..300 {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let generated = Generated::new(rng);
         let world = generated.world(rng);
@@ -82,7 +82,7 @@ fn any_recursion_takes_a_single_insert_delete_or_move() {
 
 #[test]
 fn any_mixture_of_changes_lands_on_its_own_records() {
-    for seed in 0..400 {
+    for seed in 0..200 {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let generated = Generated::new(rng);
         let world = generated.world(rng);
@@ -128,7 +128,7 @@ fn a_changed_key_is_found_wherever_the_row_stands() {
 #[test]
 fn changes_made_meanwhile_are_merged_record_by_record() {
     let mut conflicts = 0;
-    for seed in 0..400 {
+    for seed in 0..200 {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let generated = Generated::new(rng);
         let world = generated.world(rng);

@@ -264,6 +264,9 @@ impl<'a> Backward<'a, '_> {
         });
         self.machine.tools.assumptions.truncate(assumed);
         let edits = edits?;
+        for (known, &edit) in producer.arguments.iter().zip(&edits) {
+            check_constant(known, edit)?;
+        }
         if let Some(traversal) = traversal {
             return self.try_upstream(producer.arguments[traversal.list], edits[traversal.list]);
         }
@@ -285,5 +288,19 @@ fn starts_as_an_argument(call: &Producer) -> bool {
     match call.step.result().elements().next() {
         Some(own) => firsts.any(|first| first.is(own)),
         None => true,
+    }
+}
+
+/// A tag may be an argument of the call that makes a list, and then the element must not ask for another.
+fn check_constant<'a>(argument: &Known<'a>, edit: Edit<'a>) -> Result<(), Objections<'a>> {
+    match (argument.old, edit.whole()) {
+        (Some(constant), Some(wanted)) if argument.is_fixed && constant != wanted => {
+            let reason = Reason::NeverGives {
+                choices: vec![constant.to_string()],
+                found: wanted.to_string(),
+            };
+            Err(vec![reason.at(edit.site())])
+        }
+        _ => Ok(()),
     }
 }
