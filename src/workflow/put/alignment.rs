@@ -174,6 +174,13 @@ impl Alignment {
         self.moved.binary_search(&row).is_ok()
     }
 
+    /// Whether this row of today's view gets another place.
+    pub fn is_displaced(&self, row: Position) -> bool {
+        self.moves
+            .binary_search_by_key(&row, |one| one.place)
+            .is_ok()
+    }
+
     /// The rows of today's view that others have added.
     pub fn added_by_others(&self) -> impl Iterator<Item = Position> {
         let rows = self.theirs.iter().flat_map(|theirs| &theirs.from).zip(0..);

@@ -102,7 +102,7 @@ impl LargePut<'_> {
             self.apart_if_possible()?
         };
         match done {
-            Some(done) if done.part.refusals.is_empty() => Ok(Some(self.accepted(done))),
+            Some(done) if done.part.refusals.is_empty() => self.accepted(done).map(Some),
             // A row that fits its own parent no more may fit one that was not selected.
             Some(done) if !self.has_parents => Err(Error::refused(done.part.refusals)),
             _ => Ok(None),
@@ -183,6 +183,13 @@ impl LargePut<'_> {
 
     fn apart(&self, mover: Mover) -> Result<Apart> {
         let structure = self.selector.structure(mover);
+        let alignment = self.selector.alignment;
+        let owned = structure.iter().flat_map(|structure| &structure.own);
+        let mut owned = owned.filter_map(|&row| alignment.today_of_base(row));
+        // Only the patches of batches go along with a row that is copied.
+        if mover == Mover::Caller && owned.any(|row| alignment.is_displaced(row)) {
+            return Ok(Apart::CannotCopy);
+        }
         let batches = self.selector.batches(self.batch_size(), structure.as_ref());
         let has_structure = structure.is_some();
         let selections: Vec<Selection> = structure.into_iter().chain(batches).collect();
@@ -335,11 +342,22 @@ impl LargePut<'_> {
             mut part,
             selections,
         }: Done,
-    ) -> Accepted {
+    ) -> Result<Accepted> {
         let (sources, comparison) = (self.job.streamed.sources, self.job.comparison);
         part.patches
             .resize_with(sources.files.len(), Default::default);
-        part.patches.iter_mut().for_each(|patches| patches.sort());
+        for patches in &mut part.patches {
+            patches.sort();
+            // Each selection was checked by itself, which says nothing of bytes that two of them change.
+            if !patches
+                .list
+                .is_sorted_by(|a, b| a.range.end <= b.range.start)
+            {
+                return Err(Error::evaluation(
+                    "two parts of the edit change the same bytes",
+                ));
+            }
+        }
         part.summary.moved += self.moves_outside(&selections);
         part.changes.sort_by_key(|&(rank, _)| rank);
         let mut warnings = sources.warnings();
@@ -351,7 +369,7 @@ impl LargePut<'_> {
                 .flat_map(|file| file.warnings.clone()),
         );
         warnings.extend(part.warnings);
-        Accepted {
+        Ok(Accepted {
             patches: part.patches,
             summary: part.summary,
             changes: part.changes.into_iter().map(|(_, change)| change).collect(),
@@ -359,7 +377,7 @@ impl LargePut<'_> {
             warnings,
             old_rows: comparison.today.signatures.len(),
             marks: self.marks(part.marks),
-        }
+        })
     }
 
     /// How many rows move that none of the `selections` has counted.

@@ -12,6 +12,8 @@ mod rereading;
 mod ripples;
 mod selection;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod views;
 mod whole;
 

@@ -78,7 +78,10 @@ impl Selector<'_> {
     /// rows if they go, and the rows that `put` moves.
     pub fn structure(&self, mover: Mover) -> Option<Selection> {
         let alignment = self.alignment;
-        let mut own = self.renamed.to_vec();
+        let mut own = Vec::new();
+        if alignment.added_by_others().next().is_some() {
+            own.extend(self.renamed);
+        }
         for issue in &alignment.ours.issues {
             match *issue {
                 PairingIssue::Resemblance { old, .. } => own.push(old),
@@ -104,10 +107,7 @@ impl Selector<'_> {
         }
         let context = self.outline(neighbours.into_iter());
         // Patches that touch have to be made together, but those of a row that is copied go with it.
-        let stays = |row: &Position| {
-            let moving = alignment.moves.binary_search_by_key(row, |one| one.place);
-            mover == Mover::Put || moving.is_err()
-        };
+        let stays = |&row: &Position| mover == Mover::Put || !alignment.is_displaced(row);
         let nearby = context.iter().flat_map(|range| self.today.rows_in(range));
         own.extend(self.base_rows(nearby.filter(stays)));
         own.sort_unstable();
