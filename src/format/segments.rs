@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::{Document, Format};
-use crate::value::Value;
+use super::dialect::Dialect;
+use super::kind::Format;
+use super::malformed::Malformed;
+use crate::value::{Arena, Value};
 
 /// A row of a table or of JSON. JSON that is in no row has a segment for each member and each bracket.
 ///
@@ -30,24 +32,39 @@ impl Segment {
     }
 }
 
-/// The segments of a `document` of this `format`, in order.
-pub fn segments(document: &Document, format: Format) -> Vec<Segment> {
-    let text = document.text;
-    let Some(table) = document.dialect.table() else {
-        return JsonCutter::cut(text, format == Format::Jsonl);
+/// The segments of `text`, in order. It is all of a file of this `format` and `dialect`, and known to be well formed if it is JSON.
+pub fn segments(text: &str, dialect: &Dialect, format: Format) -> Result<Vec<Segment>, Malformed> {
+    /// So many bytes are read at a time, if a row ends in them.
+    const PIECE: usize = 256 << 10;
+    let Some(table) = dialect.table() else {
+        return Ok(JsonCutter::cut(text, format == Format::Jsonl));
     };
     let place = xxh3_64_with_seed(table.names.join("\n").as_bytes(), 0);
-    let range = |row| match row {
-        Value::Row(row) => Some(row.range()),
-        _ => None,
-    };
-    let rows: Vec<Range<usize>> = document.value.elements().filter_map(range).collect();
-    let header = &text[..rows.first().map_or(text.len(), |row| row.start)];
-    let header = 0..header.trim_end_matches(['\n', '\r']).len();
-    let rows = rows.into_iter().map(|row| Segment::new(text, row, place));
-    std::iter::once(Segment::new(text, header, 0))
-        .chain(rows)
-        .collect()
+    let mut segments = vec![Segment::new(text, 0..0, 0)];
+    let end = dialect.without_footer(text).len();
+    let mut start = dialect.rows_start().unwrap_or(0);
+    let mut arena = Arena::new();
+    while start < end {
+        let some = text.as_bytes()[start..end].get(..PIECE);
+        let length = some.and_then(|bytes| dialect.last_cut(bytes));
+        let piece = &text[start..length.map_or(end, |length| start + length)];
+        arena.reset();
+        let rows = dialect.read_piece(piece, 0, start + piece.len() == end, &arena);
+        let in_text = |problem: Malformed| Malformed {
+            offset: start + problem.offset,
+            ..problem
+        };
+        for row in rows.map_err(in_text)?.rows {
+            if let Value::Row(row) = row {
+                let range = start + row.range().start..start + row.range().end;
+                segments.push(Segment::new(text, range, place));
+            }
+        }
+        start += piece.len();
+    }
+    let header = &text[..segments.get(1).map_or(text.len(), |row| row.range.start)];
+    segments[0] = Segment::new(text, 0..header.trim_end_matches(['\n', '\r']).len(), 0);
+    Ok(segments)
 }
 
 /// A list or a record that has been opened and not yet closed.

@@ -4,8 +4,43 @@ use super::load::Sources;
 use super::opened::Opened;
 use super::pieces::{Stretch, for_each_stretch};
 use crate::diagnostic::{Result, Warning};
-use crate::format::Document;
-use crate::lens::Unseen;
+use crate::format::{Columns, Document};
+use crate::lens::{RowMark, Unseen};
+use crate::machine::Machine;
+use crate::value::{Arena, Value};
+
+/// The view of one stretch of the streamed source.
+pub struct ViewPiece<'a, 'p> {
+    /// The source's rows.
+    pub stretch: &'p Stretch<'a>,
+    /// What made the view, and knows where its rows came from.
+    pub machine: &'p Machine<'a>,
+    /// The rows of the view.
+    pub rows: &'a [Value<'a>],
+    /// The mark of each, if that was asked for.
+    pub marks: Vec<RowMark>,
+    /// The columns of the whole view, if it is to be a table.
+    pub columns: Option<&'p Columns>,
+}
+
+/// What a pass over a view is to work out on its way.
+#[derive(Clone, Copy, Default)]
+pub struct Wanted {
+    /// The view's columns, since it is to be a table.
+    pub columns: bool,
+    /// The marks of its rows.
+    pub marks: bool,
+}
+
+/// What a pass over a view has found.
+pub struct Gathered<T> {
+    /// What the caller made of the pieces.
+    pub all: T,
+    /// The view's columns, if they were wanted.
+    pub columns: Columns,
+    /// The fields that the rules name and no record of the sources has.
+    pub unseen: Vec<Unseen>,
+}
 
 #[derive(Clone, Copy)]
 pub struct Streamed<'s> {
@@ -52,6 +87,83 @@ impl<'s> Streamed<'s> {
             .max(2 * self.length_of_others())
             .min(LARGEST);
         for_each_stretch(self.file(), size, self.sources.options, work, take)
+    }
+
+    /// Makes the view piece by piece, calls `work` on each, and has `add` gather the results in order.
+    pub fn gather_view<T: Send, All: Default + Send>(
+        &self,
+        wanted: Wanted,
+        work: impl Fn(ViewPiece) -> Result<T> + Sync,
+        add: impl Fn(&mut All, T) + Sync,
+    ) -> Result<Gathered<All>> {
+        let mut columns = wanted.columns.then(|| self.first_columns()).transpose()?;
+        loop {
+            let gathered = self.pass(columns.as_ref(), wanted.marks, &work, &add)?;
+            // A later row may have brought a new column, which the earlier pieces were not told of.
+            let is_outdated = columns.is_some_and(|known| {
+                known.names() != gathered.columns.names()
+                    || known.are_scalars != gathered.columns.are_scalars
+            });
+            if !is_outdated {
+                return Ok(gathered);
+            }
+            columns = Some(gathered.columns);
+        }
+    }
+
+    /// The columns that the first rows give.
+    fn first_columns(&self) -> Result<Columns> {
+        let (lens, arena) = (self.sources.lens, Arena::new());
+        let view = lens.view(&mut lens.machine(self.documents, &arena), self.documents)?;
+        lens.columns(view, self.documents)
+    }
+
+    fn pass<T: Send, All: Default + Send>(
+        &self,
+        columns: Option<&Columns>,
+        with_marks: bool,
+        work: &(impl Fn(ViewPiece) -> Result<T> + Sync),
+        add: &(impl Fn(&mut All, T) + Sync),
+    ) -> Result<Gathered<All>> {
+        let lens = self.sources.lens;
+        let sought = lens.unseen_fields(self.documents);
+        let each = |stretch: Stretch| {
+            let documents = &self.documents_with(stretch.document);
+            let mut machine = lens.machine(documents, stretch.arena);
+            machine.follow_rows();
+            if with_marks {
+                machine.note_derivations();
+            }
+            let view = lens.view(&mut machine, documents)?;
+            let marks = with_marks.then(|| lens.marks(view, &machine, documents));
+            let mut found = Gathered {
+                all: work(ViewPiece {
+                    stretch: &stretch,
+                    machine: &machine,
+                    rows: view.as_slice(stretch.arena),
+                    marks: marks.unwrap_or_default(),
+                    columns,
+                })?,
+                columns: Columns::default(),
+                unseen: sought.clone(),
+            };
+            if columns.is_some() {
+                found.columns.learn(view)?;
+            }
+            Unseen::look_in(&mut found.unseen, documents);
+            Ok(found)
+        };
+        let mut gathered = Gathered {
+            all: All::default(),
+            columns: columns.cloned().unwrap_or_default(),
+            unseen: sought.clone(),
+        };
+        self.for_each_stretch(each, |found| {
+            Unseen::keep_common(&mut gathered.unseen, &found.unseen);
+            add(&mut gathered.all, found.all);
+            gathered.columns.absorb(&found.columns)
+        })?;
+        Ok(gathered)
     }
 }
 

@@ -3,25 +3,44 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::cells::StoredRow;
 use super::history::Handout;
-use super::matching::Match;
 use super::plan::Plan;
-use super::records::{Progress, StoredCell};
+use super::records::Progress;
 use super::returned::Refused;
-use super::table::{named_columns, row_value, with_row_column};
+use super::table::{for_each_list, named_columns, row_value, with_row_column};
 use crate::diagnostic::{ErrorKind, Refusal, RefusalKind, Result, line_at};
 use crate::format::{Columns, Format, ROW_COLUMN, ViewWriter};
 use crate::lens::{Change, Lens, Lineup, Order, Respelled};
 use crate::report::key_of;
-use crate::value::{Arena, Map, Set, Value};
+use crate::value::{Arena, Map};
 use crate::workflow::{Input, Options, Update};
 
 /// A row of the view that is put back.
-struct ViewRow {
+#[derive(Clone, Copy)]
+enum ViewRow {
+    /// The plan's row at this position, which may continue one of the base.
+    Planned { planned: usize, base: Option<usize> },
+    /// The base's row at this position, as it was.
+    Kept { base: usize },
+}
+
+impl ViewRow {
     /// The position of the base's row that it continues.
-    base: Option<usize>,
-    /// The position of the plan's row that it is; none if it is the base's row, kept as it was.
-    planned: Option<usize>,
+    fn base(&self) -> Option<usize> {
+        match *self {
+            Self::Planned { base, .. } => base,
+            Self::Kept { base } => Some(base),
+        }
+    }
+
+    /// The position of the plan's row that it is.
+    fn planned(&self) -> Option<usize> {
+        match *self {
+            Self::Planned { planned, .. } => Some(planned),
+            Self::Kept { .. } => None,
+        }
+    }
 }
 
 /// What `put` has accepted.
@@ -85,7 +104,7 @@ impl Carrier<'_> {
 
     /// Notes a refusal of `row`, or of a deletion. Says whether that changes what is put back.
     fn set_aside(&mut self, refusal: Refusal, row: Option<&ViewRow>) -> bool {
-        if let Some(planned) = row.and_then(|row| row.planned) {
+        if let Some(planned) = row.and_then(ViewRow::planned) {
             let planned = &mut self.plan.rows[planned];
             let line = Some(planned.line);
             planned.refusals.push(Refusal { line, ..refusal });
@@ -122,51 +141,42 @@ impl Carrier<'_> {
 
     /// The file's rows, in its order. Each row that it lacks and that is kept follows the one that it followed.
     fn view_rows(&self) -> Vec<ViewRow> {
-        let mut present = Set::default();
+        let mut is_present = vec![false; self.handout.base.len()];
         let mut rows = Vec::new();
-        for (position, row) in self.plan.rows.iter().enumerate() {
-            let planned = row.refusals.is_empty().then_some(position);
-            match row.kind {
-                Match::New if planned.is_some() => rows.push(ViewRow {
-                    base: None,
-                    planned,
-                }),
-                Match::Continues(base) | Match::UnclearCopy(base) if present.insert(base) => {
-                    rows.push(ViewRow {
-                        base: Some(base),
-                        planned,
-                    });
-                }
-                _ => {}
+        for (planned, row) in self.plan.rows.iter().enumerate() {
+            let base = row.kind.named();
+            if base.is_some_and(|base| std::mem::replace(&mut is_present[base], true)) {
+                continue;
+            }
+            if row.refusals.is_empty() {
+                rows.push(ViewRow::Planned { planned, base });
+            } else {
+                rows.extend(base.map(|base| ViewRow::Kept { base }));
             }
         }
         let mut kept_after = Map::<Option<usize>, Vec<ViewRow>>::default();
         let mut last_present = None;
-        for position in 0..self.handout.base.len() {
-            if present.contains(&position) {
+        for (position, is_present) in is_present.into_iter().enumerate() {
+            if is_present {
                 last_present = Some(position);
             } else if !self.deleted.contains(&position) {
-                let kept = ViewRow {
-                    base: Some(position),
-                    planned: None,
-                };
+                let kept = ViewRow::Kept { base: position };
                 kept_after.entry(last_present).or_default().push(kept);
             }
         }
         let mut all = kept_after.remove(&None).unwrap_or_default();
         for row in rows {
-            let kept = row.base.and_then(|base| kept_after.remove(&Some(base)));
+            let kept = row.base().and_then(|base| kept_after.remove(&Some(base)));
             all.push(row);
             all.extend(kept.into_iter().flatten());
         }
         all
     }
 
-    fn cells(&self, row: &ViewRow) -> &[StoredCell] {
-        match (row.planned, row.base) {
-            (Some(planned), _) => &self.plan.rows[planned].cells,
-            (None, Some(base)) => &self.handout.base[base].cells,
-            (None, None) => &[],
+    fn cells(&self, row: &ViewRow) -> &StoredRow {
+        match *row {
+            ViewRow::Planned { planned, .. } => &self.plan.rows[planned].cells,
+            ViewRow::Kept { base } => &self.handout.base[base].cells,
         }
     }
 
@@ -174,7 +184,7 @@ impl Carrier<'_> {
     fn table<'r>(
         &self,
         name: &str,
-        rows: impl Iterator<Item = &'r [StoredCell]>,
+        rows: impl Iterator<Item = &'r StoredRow>,
     ) -> Result<(Input, Vec<usize>)> {
         let names = &self.handout.sent.columns;
         let columns = named_columns(&Columns::default(), with_row_column(names));
@@ -183,23 +193,19 @@ impl Carrier<'_> {
         writer.opening(&mut bytes);
         let mut lines = Vec::new();
         let mut line = line_at(&bytes);
-        let mut arena = Arena::new();
-        for cells in rows {
-            arena.reset();
-            let start = bytes.len();
-            writer.rows(
-                Value::List(&[row_value(&arena, names, "row", cells)]),
-                &mut bytes,
-            )?;
+        let rows = rows.map(|cells| {
             lines.push(line);
-            line += line_at(&bytes[start..]) - 1;
-        }
+            let breaks = cells.iter().map(|cell| line_breaks(cell.text()));
+            line += 1 + breaks.sum::<usize>();
+            ("row", &cells[..])
+        });
+        for_each_list(names, rows, |rows| writer.rows(rows, &mut bytes).map(drop))?;
         Ok((Input::bytes(name, bytes), lines))
     }
 
     fn put(&self, view: &Input, rows: &[ViewRow]) -> Result<Update> {
         let base = &self.handout.base;
-        let (base_view, _) = self.table("the hand-out", base.iter().map(|row| &row.cells[..]))?;
+        let (base_view, _) = self.table("the hand-out", base.iter().map(|row| &row.cells))?;
         let mut options = self
             .options
             .clone()
@@ -211,7 +217,7 @@ impl Carrier<'_> {
             // What a spreadsheet respelled was settled when the plan was made.
             .respelled(Respelled::Take);
         options.lineup = Some(Arc::new(Lineup {
-            continues: rows.iter().map(|row| row.base).collect(),
+            continues: rows.iter().map(ViewRow::base).collect(),
             base_marks: Some(base.iter().map(|row| row.mark).collect()),
         }));
         self.lens.put(self.sources, view, &options)
@@ -222,7 +228,7 @@ impl Carrier<'_> {
         for change in &mut changes {
             let planned = change
                 .line
-                .and_then(|line| row_on(line, rows, lines)?.planned);
+                .and_then(|line| row_on(line, rows, lines)?.planned());
             change.line = planned.map(|planned| self.plan.rows[planned].line);
         }
         Carried {
@@ -235,35 +241,30 @@ impl Carrier<'_> {
     /// What the next `receive` has to know of this one.
     fn progress(&self, update: &Update, rows: &[ViewRow]) -> Progress {
         let base = &self.handout.base;
-        let in_file: Set<usize> = self
-            .plan
-            .rows
-            .iter()
-            .filter_map(|row| row.kind.named())
-            .collect();
+        let is_in_file = self.plan.names_rows(base.len());
         let mut progress = Progress::default();
         let mut order = Vec::new();
         for (row, &mark) in rows.iter().zip(update.marks()) {
             let cells = self.cells(row);
-            let Some(position) = row.base else {
+            let Some(position) = row.base() else {
                 let number = self.handout.next_number + progress.added.len();
                 progress
                     .added
-                    .extend(mark.map(|mark| (number, (cells.to_vec(), mark))));
+                    .extend(mark.map(|mark| (number, (cells.clone(), mark))));
                 order.push(number);
                 continue;
             };
             let old = &base[position];
             order.push(old.number);
-            if old.cells != cells {
-                progress.edited.insert(old.number, cells.to_vec());
+            if old.cells != *cells {
+                progress.edited.insert(old.number, cells.clone());
             }
             progress.marks.extend(
                 mark.filter(|mark| *mark != old.mark)
                     .map(|mark| (old.number, mark)),
             );
             // A deletion that was refused is still to be made.
-            if !in_file.contains(&position) && (old.is_left_out || self.other_refusals.is_empty()) {
+            if !is_in_file[position] && (old.is_left_out || self.other_refusals.is_empty()) {
                 progress.left_out.push(old.number);
             }
         }
@@ -277,6 +278,14 @@ impl Carrier<'_> {
         progress.order = (self.options.order == Some(Order::Follow)).then_some(order);
         progress
     }
+}
+
+fn line_breaks(cell: &str) -> usize {
+    // Most cells are short, and have none.
+    if cell.bytes().all(|byte| byte > b'\r') {
+        return 0;
+    }
+    line_at(cell.as_bytes()) - 1
 }
 
 /// The one of `rows` that has this `line` in it. `lines` are those on which they start.

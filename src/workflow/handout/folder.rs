@@ -217,10 +217,13 @@ impl LockedFolder {
         let bytes =
             fs::read(self.path.join(file)).map_err(|error| self.failed("read", file, &error))?;
         let damaged = |_| self.damaged(file);
-        // A newer format may differ in all else.
-        let versioned: Versioned = serde_json::from_slice(&bytes).map_err(damaged)?;
-        self.require_known(file, versioned.version)?;
-        let envelope: Envelope = serde_json::from_slice(&bytes).map_err(damaged)?;
+        let Ok(envelope) = serde_json::from_slice::<Envelope>(&bytes) else {
+            // A newer format may differ in all else.
+            let versioned: Versioned = serde_json::from_slice(&bytes).map_err(damaged)?;
+            self.require_known(file, versioned.version)?;
+            return Err(self.damaged(file));
+        };
+        self.require_known(file, envelope.version)?;
         if envelope.checksum != xxh3_64(envelope.record.get().as_bytes()) {
             return Err(self.damaged(file));
         }

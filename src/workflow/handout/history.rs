@@ -2,9 +2,10 @@
 
 use indexmap::IndexMap;
 
+use super::cells::StoredRow;
 use super::folder::{LockedFolder, WriteName, WriteState, sent_file};
 use super::id::Id;
-use super::records::{Progress, SentRecord, StoredCell, WriteRecord};
+use super::records::{Progress, SentRecord, WriteRecord};
 use super::writes::settled_writes;
 use crate::diagnostic::{Error, Result};
 use crate::lens::RowMark;
@@ -14,11 +15,14 @@ use crate::lens::RowMark;
 pub struct BaseRow {
     /// The number in its `_row`, or a higher one if the person added it.
     pub number: usize,
-    pub cells: Vec<StoredCell>,
+    pub cells: StoredRow,
     pub mark: RowMark,
     /// The last file lacked it, and it was kept.
     pub is_left_out: bool,
 }
+
+/// The rows of a hand-out, by their numbers.
+type Rows = IndexMap<usize, BaseRow, foldhash::fast::RandomState>;
 
 /// A hand-out and its history.
 pub struct Handout {
@@ -39,7 +43,7 @@ impl Handout {
             return Err(no_record(id.as_str()));
         }
         let sent: SentRecord = folder.read(&sent_file(id))?;
-        let mut rows = IndexMap::new();
+        let mut rows = Rows::with_capacity_and_hasher(sent.rows.len(), Default::default());
         for (row, number) in sent.rows.iter().zip(1..) {
             rows.insert(number, BaseRow::new(number, row.cells.clone(), row.mark));
         }
@@ -70,7 +74,7 @@ impl Handout {
 }
 
 impl BaseRow {
-    fn new(number: usize, cells: Vec<StoredCell>, mark: RowMark) -> Self {
+    fn new(number: usize, cells: StoredRow, mark: RowMark) -> Self {
         Self {
             number,
             cells,
@@ -92,7 +96,7 @@ pub fn no_record(id: &str) -> Error {
     )
 }
 
-fn replay(rows: &mut IndexMap<usize, BaseRow>, progress: Progress) {
+fn replay(rows: &mut Rows, progress: Progress) {
     for (number, (cells, mark)) in progress.added {
         rows.insert(number, BaseRow::new(number, cells, mark));
     }

@@ -3,8 +3,8 @@
 //! `_row` says so for most. What is left are copies, which share one, and the rows that an
 //! earlier `receive` added, which have none.
 
+use super::cells::StoredCell;
 use super::history::{BaseRow, Handout};
-use super::records::StoredCell;
 use crate::format::respell::{is_respelled, write_outline};
 use crate::value::{Map, Set, number};
 
@@ -61,14 +61,16 @@ fn outline<'t>(cells: impl Iterator<Item = &'t str>) -> Vec<u8> {
 impl Matcher<'_> {
     /// What each row is.
     pub fn matches(&self) -> Vec<Match> {
-        let mut copies = Map::<usize, Vec<usize>>::default();
-        for (position, row) in self.rows.iter().enumerate() {
-            if let Some(named) = row.named {
-                copies.entry(named).or_default().push(position);
-            }
-        }
+        let named = |&row: &usize| self.rows[row].named;
+        let mut by_name: Vec<usize> = (0..self.rows.len()).collect();
+        by_name.sort_by_key(named);
         let mut matches = vec![Match::New; self.rows.len()];
-        for (&named, copies) in &copies {
+        let mut is_named = vec![false; self.handout.base.len()];
+        for copies in by_name.chunk_by(|a, b| named(a) == named(b)) {
+            let Some(named) = named(&copies[0]) else {
+                continue;
+            };
+            is_named[named] = true;
             match self.original(&self.handout.base[named], copies) {
                 Some(original) => matches[original] = Match::Continues(named),
                 None => copies
@@ -77,7 +79,7 @@ impl Matcher<'_> {
             }
         }
         let mut unmatched: Vec<usize> = (0..self.handout.base.len()).collect();
-        unmatched.retain(|position| !copies.contains_key(position));
+        unmatched.retain(|&position| !is_named[position]);
         // A row whose `_row` was cleared still has its key, and must not lose its hidden fields.
         self.match_alike(self.keys, &mut unmatched, &mut matches);
         unmatched.retain(|&position| self.handout.is_added(&self.handout.base[position]));
@@ -96,11 +98,11 @@ impl Matcher<'_> {
     /// New rows that may each be a row that was added before, with another key. Each comes with the position of that.
     pub fn renamed(&self, matches: &[Match]) -> Vec<(usize, usize)> {
         let base = &self.handout.base;
-        let matched: Set<usize> = matches.iter().filter_map(|own| own.named()).collect();
-        let mut missing: Vec<usize> = (0..base.len()).collect();
-        missing.retain(|position| {
-            !matched.contains(position) && self.handout.is_added(&base[*position])
-        });
+        let is_added = |&position: &usize| self.handout.is_added(&base[position]);
+        let named = matches.iter().filter_map(|own| own.named());
+        let matched: Set<usize> = named.filter(is_added).collect();
+        let mut missing: Vec<usize> = (0..base.len()).filter(is_added).collect();
+        missing.retain(|position| !matched.contains(position));
         let mut with_renamed = matches.to_vec();
         self.match_alike(&self.other_columns(), &mut missing, &mut with_renamed);
         let rows = (0..matches.len()).filter(|&row| matches[row] == Match::New);
@@ -231,28 +233,42 @@ impl Matcher<'_> {
         }
     }
 
+    /// The rows of the base that may have had just what one of `rows` has now, by their outlines.
+    fn holders(&self, rows: impl Iterator<Item = usize>) -> Map<Vec<u8>, Vec<usize>> {
+        // Outlines take long to make, so one telling cell goes first.
+        let column = self.keys.first().copied().unwrap_or(0);
+        let telling = |cell: Option<&str>| outline(cell.into_iter());
+        let sought: Set<Vec<u8>> = rows
+            .map(|row| telling(self.rows[row].cells.get(column).copied()))
+            .collect();
+        let mut holders = Map::<Vec<u8>, Vec<usize>>::default();
+        if sought.is_empty() {
+            return holders;
+        }
+        for (position, row) in self.handout.base.iter().enumerate() {
+            if sought.contains(&telling(row.cells.get(column).map(StoredCell::text))) {
+                let whole = outline(row.cells.iter().map(StoredCell::text));
+                holders.entry(whole).or_default().push(position);
+            }
+        }
+        holders
+    }
+
     /// The rows that now have just what other rows had, if that shows a sort that left `_row` behind.
     /// Each comes with the position of that other row.
     pub fn displaced(&self, matches: &[Match]) -> Vec<(usize, usize)> {
         let all = self.all_columns();
         let base = &self.handout.base;
-        let mut holders = Map::<Vec<u8>, Vec<usize>>::default();
-        for (position, row) in base.iter().enumerate() {
-            holders
-                .entry(outline(row.cells.iter().map(StoredCell::text)))
-                .or_default()
-                .push(position);
-        }
+        let changed = matches.iter().enumerate().filter_map(|(row, own)| {
+            let own = own.continued()?;
+            (!self.agrees(&base[own], row, &all)).then_some((row, own))
+        });
+        let changed: Vec<(usize, usize)> = changed.collect();
+        let holders = self.holders(changed.iter().map(|&(row, _)| row));
         let others = self.other_columns();
         let mut displaced = Vec::new();
         let mut changes_more_than_keys = false;
-        for (row, own) in matches.iter().enumerate() {
-            let Some(own) = own
-                .continued()
-                .filter(|&own| !self.agrees(&base[own], row, &all))
-            else {
-                continue;
-            };
+        for (row, own) in changed {
             let alike = holders
                 .get(&outline(self.rows[row].cells.iter().copied()))
                 .into_iter()

@@ -6,6 +6,7 @@
 //! ```
 
 mod carrier;
+mod cells;
 mod folder;
 mod history;
 mod id;

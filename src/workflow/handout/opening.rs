@@ -19,7 +19,7 @@ pub fn open_table(file: &Snapshot, sent: &SentRecord, rules: &[ColumnRules]) -> 
         .rows
         .iter()
         .take(RELATED_ROWS)
-        .flat_map(|row| &row.cells);
+        .flat_map(|row| &*row.cells);
     let related: Vec<&str> = cells
         .map(|cell| cell.text())
         .filter(|text| !text.is_ascii())

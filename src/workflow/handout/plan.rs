@@ -1,10 +1,10 @@
 //! Reads a returned table against its hand-out: what each row is, what its cells mean, and what is a note.
 
+use super::cells::{StoredCell, StoredRow};
 use super::history::{BaseRow, Handout};
 use super::id::Id;
 use super::matching::{Match, Matcher, ReturnedRow};
 use super::opening::unknown_row;
-use super::records::StoredCell;
 use super::returned::Note;
 use super::table::row_value;
 use super::unmarked::{Unpaired, pair_unmarked};
@@ -16,12 +16,13 @@ use crate::value::{Arena, Map, Objection, Value};
 use crate::workflow::ending::EndedTable;
 
 /// A row of the returned file.
+#[derive(Clone)]
 pub struct PlannedRow {
     pub line: usize,
     /// What it continues, or is a copy of.
     pub kind: Match,
     /// Its cells in the view's columns, with their types.
-    pub cells: Vec<StoredCell>,
+    pub cells: StoredRow,
     /// Why it cannot be taken. While there are any, the row counts as unchanged, or as not there if it is new.
     pub refusals: Vec<Refusal>,
 }
@@ -30,6 +31,17 @@ pub struct PlannedRow {
 pub struct Plan {
     pub rows: Vec<PlannedRow>,
     pub notes: Vec<Note>,
+}
+
+impl Plan {
+    /// For each of the `count` rows of the base, whether a row of the file names it.
+    pub fn names_rows(&self, count: usize) -> Vec<bool> {
+        let mut is_named = vec![false; count];
+        for position in self.rows.iter().filter_map(|row| row.kind.named()) {
+            is_named[position] = true;
+        }
+        is_named
+    }
 }
 
 /// Makes the [`Plan`] of one file.
@@ -297,10 +309,18 @@ impl<'a> Planner<'a, '_> {
     }
 
     fn planned_row(&self, reader: &dyn RowReader<'a>, row: Value<'a>, kind: Match) -> PlannedRow {
-        let old = match kind {
-            Match::Continues(position) => Some(self.base_value(&self.handout.base[position])),
-            Match::New | Match::UnclearCopy(_) => None,
-        };
+        let base = kind
+            .continued()
+            .map(|position| &self.handout.base[position]);
+        if let Some(base) = base.filter(|base| self.is_unchanged(row, base)) {
+            return PlannedRow {
+                line: self.line(row),
+                kind,
+                cells: base.cells.clone(),
+                refusals: Vec::new(),
+            };
+        }
+        let old = base.map(|base| self.base_value(base));
         let typed = reader.row(old, row, self.policy.respelled);
         let mut refusals = Vec::new();
         for fault in typed.faults {
@@ -325,6 +345,12 @@ impl<'a> Planner<'a, '_> {
                 .collect(),
             refusals,
         }
+    }
+
+    fn is_unchanged(&self, row: Value, base: &BaseRow) -> bool {
+        let mut cells = self.handout.sent.columns.iter().zip(base.cells.iter());
+        cells.all(|(name, cell)| text_of(row, name) == cell.text())
+            && !matches!(row, Value::Row(row) if row.has_extra_cells())
     }
 
     fn fault_of_row(&self, row: Value, old: Option<Value>, kind: Match) -> Option<Refusal> {

@@ -11,12 +11,12 @@ use super::receipt::Receipt;
 use super::reply::ReplySheet;
 use super::returned::Returned;
 use super::store::Store;
-use super::table::{named_columns, row_value};
+use super::table::{for_each_list, named_columns, row_value};
 use crate::diagnostic::wording::{count, shorten};
 use crate::diagnostic::{Error, Refusal, RefusalKind, Result, Warning};
-use crate::format::ROW_COLUMN;
+use crate::format::{Format, ROW_COLUMN};
 use crate::lens::{Absent, Lens, Order};
-use crate::value::{Arena, Set, Value};
+use crate::value::Arena;
 use crate::workflow::input::Snapshot;
 use crate::workflow::load::Sources;
 use crate::workflow::{Input, Options};
@@ -130,15 +130,17 @@ impl Recalled {
         let opened = open_table(file, sent, &rules)?;
         let text = opened.whole_text()?;
         let arena = Arena::new();
-        let document = opened.document(&text, &arena)?;
+        let starts = line_starts(&text);
+        let counted = |offset| starts.partition_point(|&start| start <= offset);
+        let mut document = opened.document(&text, &arena)?;
+        // Every row's line is asked for. A workbook knows them already.
+        if opened.format != Format::Xlsx {
+            document.lines = Some(&counted);
+        }
         let names = opened.dialect.table().map_or(&[][..], |table| &table.names);
         let mut columns = named_columns(&today, sent.columns.iter().map(String::as_str));
-        let rows: Vec<Value> = sent
-            .rows
-            .iter()
-            .map(|row| row_value(&arena, &sent.columns, "", &row.cells))
-            .collect();
-        columns.learn(Value::List(&rows))?;
+        let rows = sent.rows.iter().map(|row| ("", &row.cells[..]));
+        for_each_list(&sent.columns, rows, |rows| columns.learn(rows))?;
         columns.by_name.shift_remove(ROW_COLUMN);
         let planner = Planner {
             arena: &arena,
@@ -151,24 +153,25 @@ impl Recalled {
             policy: &self.options.policy(&self.lens.0.file.policy),
         };
         let plan = planner.plan()?;
+        drop(text);
         Ok(ReadFile {
-            sheet: ReplySheet::new(&document, names, &plan, &columns, rules),
-            plan,
             warnings: opened.warnings.clone(),
+            sheet: ReplySheet {
+                planned: plan.rows.clone(),
+                file: opened,
+                columns,
+                rules,
+            },
+            plan,
         })
     }
 
     /// The rows that the file lacks, if that means that they were deleted. It is never guessed.
     fn rows_to_delete(&self, carrier: &Carrier) -> Result<BTreeSet<usize>> {
         let base = &self.handout.base;
-        let in_file: Set<usize> = carrier
-            .plan
-            .rows
-            .iter()
-            .filter_map(|row| row.kind.named())
-            .collect();
+        let is_in_file = carrier.plan.names_rows(base.len());
         let mut absent: BTreeSet<usize> = (0..base.len())
-            .filter(|position| !in_file.contains(position))
+            .filter(|&position| !is_in_file[position])
             .collect();
         if self.options.absent != Some(Absent::Delete) {
             // These were missing the last time too, and were kept.
@@ -215,7 +218,7 @@ impl Recalled {
         let is_undone = |row: &PlannedRow| {
             let base = &self.handout.base[row.kind.continued()?];
             let sent = self.handout.sent.rows.get(base.number - 1)?;
-            let mut cells = row.cells.iter().zip(&base.cells).zip(&sent.cells);
+            let mut cells = row.cells.iter().zip(&*base.cells).zip(&*sent.cells);
             cells
                 .find(|((now, last), sent)| now != last && now == sent)
                 .map(drop)
@@ -230,4 +233,12 @@ impl Recalled {
             location: None,
         })
     }
+}
+
+/// Where each line of `text` starts.
+fn line_starts(text: &str) -> Vec<usize> {
+    let bytes = text.as_bytes();
+    let ends = memchr::memchr2_iter(b'\n', b'\r', bytes);
+    let ends = ends.filter(|&at| !bytes[at..].starts_with(b"\r\n"));
+    std::iter::once(0).chain(ends.map(|at| at + 1)).collect()
 }

@@ -4,49 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::cells::StoredRow;
 use super::origin::Origin;
 use super::way_back::WayBack;
 use crate::lens::{RowMark, Summary};
-use crate::value::Value;
-
-/// A cell of a view, with its type and its spelling.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(untagged)]
-pub enum StoredCell {
-    Null,
-    Bool(bool),
-    Text(String),
-    Number { number: String },
-}
-
-impl StoredCell {
-    /// The cell of a flat row's `value`. A field that the row lacks is an empty cell.
-    pub fn of(value: Option<Value>) -> Self {
-        match value {
-            Some(Value::Bool(truth)) => Self::Bool(truth),
-            Some(Value::Text(text)) => Self::Text(text.to_owned()),
-            Some(Value::Number(spelling)) => Self::Number {
-                number: spelling.to_owned(),
-            },
-            _ => Self::Null,
-        }
-    }
-
-    /// Its value.
-    pub fn value(&self) -> Value<'_> {
-        match self {
-            Self::Null => Value::Null,
-            Self::Bool(truth) => Value::Bool(*truth),
-            Self::Text(text) => Value::Text(text),
-            Self::Number { number } => Value::Number(number),
-        }
-    }
-
-    /// What a table shows for it.
-    pub fn text(&self) -> &str {
-        self.value().cell().unwrap_or_default()
-    }
-}
 
 /// A hand-out.
 #[derive(Serialize, Deserialize)]
@@ -69,7 +30,7 @@ pub struct SentRecord {
 /// A row as it was sent.
 #[derive(Serialize, Deserialize)]
 pub struct SentRow {
-    pub cells: Vec<StoredCell>,
+    pub cells: StoredRow,
     /// What finds its records in the sources.
     pub mark: RowMark,
 }
@@ -126,8 +87,8 @@ impl From<Counts> for Summary {
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Progress {
     /// The rows that were added, under numbers past those that were sent.
-    pub added: BTreeMap<usize, (Vec<StoredCell>, RowMark)>,
-    pub edited: BTreeMap<usize, Vec<StoredCell>>,
+    pub added: BTreeMap<usize, (StoredRow, RowMark)>,
+    pub edited: BTreeMap<usize, StoredRow>,
     pub deleted: Vec<usize>,
     /// The marks that the write has changed.
     pub marks: BTreeMap<usize, RowMark>,

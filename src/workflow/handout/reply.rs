@@ -1,84 +1,75 @@
 //! The person's own sheet again, with each refused cell marked and explained.
 
-use super::plan::Plan;
-use super::records::StoredCell;
+use super::plan::PlannedRow;
 use super::table::named_columns;
 use crate::diagnostic::{Refusal, RefusalKind, Result};
-use crate::format::{ColumnRules, Columns, Document, Format, Remark, ViewWriter, text_of};
-use crate::value::{Arena, Map, Value};
+use crate::format::{ColumnRules, Columns, Format, Remark, ViewWriter, text_of};
+use crate::value::{Arena, Value};
+use crate::workflow::opened::Opened;
 
 /// A returned table, kept for the reply.
 pub struct ReplySheet {
-    columns: Columns,
-    rules: Vec<ColumnRules>,
-    /// Each with its line in the returned file.
-    rows: Vec<(usize, Vec<StoredCell>)>,
+    /// The file.
+    pub file: Opened,
+    /// Its rows as they were planned, in the order of their lines.
+    pub planned: Vec<PlannedRow>,
+    /// The view's columns as they were sent.
+    pub columns: Columns,
+    /// What those take.
+    pub rules: Vec<ColumnRules>,
 }
 
 impl ReplySheet {
-    /// All of `document`, whose header has `names`. Cells that `plan` has given a type keep it.
-    pub fn new(
-        document: &Document,
-        names: &[String],
-        plan: &Plan,
-        columns: &Columns,
-        mut rules: Vec<ColumnRules>,
-    ) -> Self {
-        let planned: Map<usize, _> = plan.rows.iter().map(|row| (row.line, row)).collect();
-        let mut rows = Vec::new();
-        for row in document.value.elements() {
-            let line = document.locate(row).map_or(0, |at| at.line);
-            let cell = |name: &String| {
-                let typed = planned.get(&line).zip(columns.by_name.get_index_of(name));
-                let is_refused =
-                    |refusal: &Refusal| refusal.field.as_ref().is_none_or(|field| field == name);
-                match typed {
-                    Some((own, column)) if !own.refusals.iter().any(is_refused) => {
-                        own.cells[column].clone()
-                    }
-                    _ => StoredCell::Text(text_of(row, name).to_owned()),
-                }
-            };
-            rows.push((line, names.iter().map(cell).collect()));
-        }
-        rules.push(ColumnRules::of_row_ids());
-        Self {
-            columns: named_columns(columns, names.iter().map(String::as_str)),
-            rules,
-            rows,
+    /// The cell `name` of the `row` on this `line`. If the plan has given it a type, it keeps that.
+    fn cell<'a>(&'a self, row: Value<'a>, line: usize, name: &str) -> Value<'a> {
+        let planned = self.planned.binary_search_by_key(&line, |row| row.line);
+        let planned = planned.ok().map(|position| &self.planned[position]);
+        let is_refused =
+            |refusal: &Refusal| refusal.field.as_ref().is_none_or(|field| field == name);
+        match planned.zip(self.columns.by_name.get_index_of(name)) {
+            Some((own, column)) if !own.refusals.iter().any(is_refused) => {
+                own.cells[column].value()
+            }
+            _ => Value::Text(text_of(row, name)),
         }
     }
 
     /// The workbook. A refusal of no row in it, such as of a deletion, is noted on the header.
     pub fn workbook(&self, refusals: &[Refusal]) -> Result<Vec<u8>> {
+        let text = self.file.whole_text()?;
         let arena = Arena::new();
-        let names = self.columns.names();
-        let row = |(_, cells): &'_ (usize, Vec<StoredCell>)| {
-            let value = |cell: &StoredCell| match cell.value() {
-                Value::Text(text) => Value::text(&arena, text),
-                Value::Number(spelling) => Value::Number(arena.alloc_str(spelling)),
-                Value::Bool(truth) => Value::Bool(truth),
-                _ => Value::Null,
-            };
-            let members: Vec<_> = names.iter().copied().zip(cells.iter().map(value)).collect();
-            Value::record(&arena, &members)
-        };
-        let rows: Vec<Value> = self.rows.iter().map(row).collect();
+        let document = self.file.document(&text, &arena)?;
+        let names = self
+            .file
+            .dialect
+            .table()
+            .map_or(&[][..], |table| &table.names);
+        let columns = named_columns(&self.columns, names.iter().map(String::as_str));
+        let mut lines = Vec::new();
+        let mut rows = Vec::new();
+        for row in document.value.elements() {
+            let line = document.locate(row).map_or(0, |at| at.line);
+            let cells = names
+                .iter()
+                .map(|name| (name.as_str(), self.cell(row, line, name)));
+            rows.push(Value::record(&arena, &cells.collect::<Vec<_>>()));
+            lines.push(line);
+        }
         let remark = |refusal: &Refusal| Remark {
             row: refusal
                 .line
-                .and_then(|line| self.rows.binary_search_by_key(&line, |row| row.0).ok()),
+                .and_then(|line| lines.binary_search(&line).ok()),
             column: refusal
                 .field
                 .as_ref()
-                .and_then(|field| self.columns.by_name.get_index_of(field))
+                .and_then(|field| columns.by_name.get_index_of(field))
                 .unwrap_or(0),
             text: explanation(refusal),
         };
         let writer = ViewWriter {
-            rules: &self.rules,
+            rules: &[&self.rules[..], &[ColumnRules::of_row_ids()]].concat(),
             remarks: &refusals.iter().map(remark).collect::<Vec<_>>(),
-            ..ViewWriter::new(Format::Xlsx, &self.columns)
+            ..ViewWriter::new(Format::Xlsx, &columns)
         };
         let (bytes, _) = writer.file(Value::List(&rows))?;
         Ok(bytes)

@@ -3,18 +3,20 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use super::cells::StoredCell;
 use super::folder::sent_file;
 use super::id::Id;
 use super::origin::Origin;
-use super::records::{SentRecord, SentRow, StoredCell, now};
+use super::records::{SentRecord, SentRow, now};
 use super::store::Store;
-use super::table::{named_columns, row_value, with_row_column};
+use super::table::{for_each_list, list_value, named_columns, with_row_column};
 use crate::diagnostic::{Error, Result, Warning};
 use crate::format::{ColumnRules, Columns, Format, ROW_COLUMN, ViewWriter};
-use crate::lens::{Lens, Session};
+use crate::lens::{Lens, RowMark, Session};
 use crate::value::{Arena, Value};
 use crate::workflow::atomic::Draft;
 use crate::workflow::load::Sources;
+use crate::workflow::streamed::{Gathered, Streamed, ViewPiece, Wanted};
 use crate::workflow::{Input, Options};
 
 /// A table that [`Store::send`] has handed out.
@@ -116,25 +118,78 @@ fn file_path(source: &Input) -> Result<PathBuf> {
 
 fn flat_view(sources: &Sources) -> Result<FlatView> {
     let lens = sources.lens;
-    let texts = sources.texts(None)?;
+    let streamed = sources.row_wise().map(|row_wise| row_wise.source);
+    let texts = sources.texts(streamed)?;
     let arena = Arena::new();
-    let documents = sources.documents(&texts, &arena)?;
-    let session = Session::new(lens, &documents, &arena)?;
+    let documents = &sources.documents(&texts, &arena)?;
+    // Of a source that is streamed, this is the view of the first rows.
+    let session = Session::new(lens, documents, &arena)?;
     let view = session.view();
-    let marks = session.marks();
-    let columns = lens.columns(view, &documents).map_err(|error| {
+    let columns = lens.columns(view, documents).map_err(|error| {
         error.with_hint(
             "only a table can be handed out: flatten it in the lens, or use `get` and `put`",
         )
     })?;
+    let Gathered {
+        all: rows,
+        columns,
+        unseen,
+    } = match streamed {
+        Some(position) => streamed_rows(Streamed {
+            sources,
+            position,
+            documents,
+        })?,
+        None => Gathered {
+            all: sent_rows(view.as_slice(&arena), session.marks(), &columns),
+            columns,
+            unseen: lens.unseen_fields(documents),
+        },
+    };
     if columns.by_name.contains_key(ROW_COLUMN) {
         return Err(Error::usage(
             "the view has a column `_row`, and a hand-out needs that name for itself",
         )
         .with_hint("give the column another name in the lens"));
     }
+    let mut warnings = sources.warnings();
+    warnings.extend(lens.warn_of(&unseen));
+    if rows.is_empty() {
+        warnings.push(Warning {
+            message: "the view has no rows, so nothing in the file names its hand-out".to_owned(),
+            hint: Some("receive it with `--sent ID`, which `putback log` lists".to_owned()),
+            location: None,
+        });
+    }
+    Ok(FlatView {
+        rules: lens.column_rules(&columns, view, documents),
+        rows,
+        columns,
+        warnings,
+    })
+}
+
+fn streamed_rows(streamed: Streamed) -> Result<Gathered<Vec<SentRow>>> {
+    let wanted = Wanted {
+        columns: true,
+        marks: true,
+    };
+    let work = |piece: ViewPiece| {
+        let no_columns = || Error::evaluation("the columns of the view were not worked out");
+        Ok(sent_rows(
+            piece.rows,
+            piece.marks,
+            piece.columns.ok_or_else(no_columns)?,
+        ))
+    };
+    streamed.gather_view(wanted, work, |all: &mut Vec<_>, rows: Vec<_>| {
+        all.extend(rows)
+    })
+}
+
+fn sent_rows(rows: &[Value], marks: Vec<RowMark>, columns: &Columns) -> Vec<SentRow> {
     let names = columns.names();
-    let sent_row = |(row, mark): (Value, _)| {
+    let sent_row = |(&row, mark): (&Value, _)| {
         let cell = |name: &&str| {
             StoredCell::of(if columns.are_scalars {
                 Some(row)
@@ -147,21 +202,7 @@ fn flat_view(sources: &Sources) -> Result<FlatView> {
             mark,
         }
     };
-    let mut warnings = sources.warnings();
-    warnings.extend(lens.warn_of(&lens.unseen_fields(&documents)));
-    if marks.is_empty() {
-        warnings.push(Warning {
-            message: "the view has no rows, so nothing in the file names its hand-out".to_owned(),
-            hint: Some("receive it with `--sent ID`, which `putback log` lists".to_owned()),
-            location: None,
-        });
-    }
-    Ok(FlatView {
-        rules: lens.column_rules(&columns, view, &documents),
-        rows: view.elements().zip(marks).map(sent_row).collect(),
-        columns,
-        warnings,
-    })
+    rows.iter().zip(marks).map(sent_row).collect()
 }
 
 fn table_bytes(
@@ -171,11 +212,8 @@ fn table_bytes(
     columns: &Columns,
     mut rules: Vec<ColumnRules>,
 ) -> Result<Vec<u8>> {
-    let arena = Arena::new();
     let numbered = record.rows.iter().zip(1..);
-    let rows: Vec<Value> = numbered
-        .map(|(row, number)| row_value(&arena, &record.columns, &id.row(number), &row.cells))
-        .collect();
+    let rows = numbered.map(|(row, number)| (id.row(number), &row.cells[..]));
     let columns = named_columns(columns, with_row_column(&record.columns));
     rules.push(ColumnRules::of_row_ids());
     let writer = ViewWriter {
@@ -183,6 +221,15 @@ fn table_bytes(
         for_spreadsheet: record.is_guarded,
         ..ViewWriter::new(format, &columns)
     };
-    let (bytes, _) = writer.file(Value::List(&rows))?;
+    if format == Format::Xlsx {
+        let arena = Arena::new();
+        let (bytes, _) = writer.file(list_value(&arena, &record.columns, rows))?;
+        return Ok(bytes);
+    }
+    let mut bytes = Vec::new();
+    writer.opening(&mut bytes);
+    for_each_list(&record.columns, rows, |rows| {
+        writer.rows(rows, &mut bytes).map(drop)
+    })?;
     Ok(bytes)
 }

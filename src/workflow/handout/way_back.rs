@@ -2,38 +2,41 @@
 //!
 //! Only the replaced text is kept. Rows are remembered by their hashes, so the size goes with the edit.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::format::{Patches, Replacement, Segment};
-use crate::value::Map;
 
 /// A file's text and its rows.
 pub struct CutText<'t> {
     text: &'t str,
     segments: Vec<Segment>,
-    /// The positions of the segments with each hash.
-    by_hash: Map<u64, Vec<usize>>,
+    /// The hash and the position of each segment, in order. It is made when it is first needed.
+    by_hash: OnceCell<Vec<(u64, usize)>>,
 }
 
 impl<'t> CutText<'t> {
     /// `segments` are those of `text`.
     pub fn new(text: &'t str, segments: Vec<Segment>) -> Self {
-        let mut by_hash = Map::<u64, Vec<usize>>::default();
-        for (position, segment) in segments.iter().enumerate() {
-            by_hash.entry(segment.hash).or_default().push(position);
-        }
         Self {
             text,
             segments,
-            by_hash,
+            by_hash: OnceCell::new(),
         }
     }
 
-    fn positions(&self, hash: u64) -> &[usize] {
-        self.by_hash.get(&hash).map_or(&[], Vec::as_slice)
+    /// The segments with this hash, each as that and its position.
+    fn with_hash(&self, hash: u64) -> &[(u64, usize)] {
+        let by_hash = self.by_hash.get_or_init(|| {
+            let mut all: Vec<_> = self.segments.iter().map(|own| own.hash).zip(0..).collect();
+            all.sort_unstable();
+            all
+        });
+        let later = &by_hash[by_hash.partition_point(|&(own, _)| own < hash)..];
+        &later[..later.partition_point(|&(own, _)| own == hash)]
     }
 
     fn hash_of(&self, range: Range<usize>) -> Option<u64> {
@@ -126,12 +129,12 @@ impl Landmark {
         const REACH: usize = 64;
         const EACH_SIDE: usize = 3;
         let segment = &text.segments[position];
-        let twins = text.positions(segment.hash);
+        let twins = text.with_hash(segment.hash);
         let mut neighbours = Vec::new();
         if may_change || twins.len() > 1 {
             let unique = |other: usize| {
                 let hash = text.segments.get(other)?.hash;
-                (text.positions(hash).len() == 1).then_some((other, hash))
+                (text.with_hash(hash).len() == 1).then_some((other, hash))
             };
             let earlier = (position.saturating_sub(REACH)..position).rev();
             neighbours.extend(earlier.filter_map(unique).take(EACH_SIDE));
@@ -147,7 +150,10 @@ impl Landmark {
             range: segment.range.clone(),
             place: segment.place,
             hash: segment.hash,
-            twins: (twins.len(), twins.partition_point(|&twin| twin < position)),
+            twins: (
+                twins.len(),
+                twins.partition_point(|&(_, twin)| twin < position),
+            ),
             neighbours,
         }
     }
@@ -155,15 +161,15 @@ impl Landmark {
     /// The segment itself, if the text has as many like it as it had.
     fn find<'t>(&self, text: &'t CutText) -> Option<&'t Segment> {
         let (count, which) = self.twins;
-        let twins = text.positions(self.hash);
-        let position = twins.get(which).filter(|_| twins.len() == count)?;
+        let twins = text.with_hash(self.hash);
+        let (_, position) = twins.get(which).filter(|_| twins.len() == count)?;
         text.segments.get(*position)
     }
 
     /// The segments that stand where it did, counted from each of its neighbours.
     fn successors<'t>(&self, text: &'t CutText) -> impl Iterator<Item = &'t Segment> {
         let successor = |&(then, hash): &(usize, u64)| {
-            let &[now] = text.positions(hash) else {
+            let &[(_, now)] = text.with_hash(hash) else {
                 return None;
             };
             text.segments
@@ -215,7 +221,7 @@ impl Hunk {
                 let gap = range.start..segment.range.start;
                 (Landmark::new(new, next, true), stretch(gap))
             });
-            let deleted = deleted.map(|row| (row.hash, new.positions(row.hash).len()));
+            let deleted = deleted.map(|row| (row.hash, new.with_hash(row.hash).len()));
             HunkSite::Gap {
                 before,
                 after,
@@ -256,7 +262,7 @@ impl Hunk {
                 after,
                 deleted,
             } => {
-                if deleted.is_some_and(|(hash, left)| text.positions(hash).len() > left) {
+                if deleted.is_some_and(|(hash, left)| text.with_hash(hash).len() > left) {
                     return None;
                 }
                 find_gap(before.as_ref(), after.as_ref(), text, has_as_many_rows)

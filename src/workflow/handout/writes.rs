@@ -1,6 +1,7 @@
 //! Writes that can be undone. The way back is on the disk before a source is replaced.
 
 use std::collections::BTreeMap;
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
 use super::folder::{LockedFolder, WriteName, WriteState};
@@ -8,11 +9,14 @@ use super::id::Id;
 use super::origin::Origin;
 use super::records::{Progress, WriteRecord, now};
 use super::way_back::{CutText, WayBack};
-use crate::diagnostic::{Error, ErrorKind, Refusal, RefusalKind, Result};
+use crate::diagnostic::{Error, ErrorKind, Refusal, RefusalKind, Result, line_at};
 use crate::format::{Document, Patches, segments};
 use crate::lens::Compiled;
-use crate::value::{Arena, Set};
+use crate::value::{Arena, Set, Value};
 use crate::workflow::load::Sources;
+use crate::workflow::opened::Opened;
+use crate::workflow::pieces::in_order;
+use crate::workflow::streamed::{Streamed, ViewPiece, Wanted};
 use crate::workflow::update::Accepted;
 use crate::workflow::{Input, Options, Update};
 
@@ -86,17 +90,21 @@ fn ways_back(update: &Update, paths: &[PathBuf]) -> Result<(BTreeMap<usize, WayB
         let texts = sources.texts(None)?;
         // The patches fit only the text that they were made for.
         update.check_unchanged()?;
-        let arena = Arena::new();
-        let old = sources.documents(&texts, &arena)?;
-        let mut new = old.clone();
         for (position, file) in sources.files.iter().enumerate() {
             if !patches[position].is_empty() {
-                new[position] = old[position].patched(patches[position], &arena)?;
-                let [old, new] = [&old[position], &new[position]]
-                    .map(|own| CutText::new(own.text, segments(own, file.format)));
+                let new = patches[position].apply(&texts[position]);
+                let [old, new] = cut_both([&texts[position], &new], file, options)?;
                 ways_back.insert(position, WayBack::new(&old, patches[position], &new));
             }
         }
+        if !may_repeat_keys(sources)? {
+            return Ok(0);
+        }
+        let arena = Arena::new();
+        let old = sources.documents(&texts, &arena)?;
+        let new = old.iter().zip(&patches);
+        let new = new.map(|(source, patches)| source.patched(patches, &arena));
+        let new = new.collect::<Result<Vec<_>>>()?;
         let before = repeated_keys(sources.lens, &old, &arena)?;
         Ok(before.saturating_sub(repeated_keys(sources.lens, &new, &arena)?))
     })?;
@@ -155,9 +163,9 @@ fn reverse_patches(sources: &Sources, record: &WriteRecord) -> Result<Vec<Option
             continue;
         };
         let text = file.whole_text()?;
-        let arena = Arena::new();
-        let document = file.document(&text, &arena)?;
-        all.push(way_back.patches(&CutText::new(&text, segments(&document, file.format))));
+        // Only what is well formed can be cut.
+        file.document(&text, &Arena::new())?;
+        all.push(way_back.patches(&cut(&text, file)?));
     }
     Ok(all)
 }
@@ -228,6 +236,57 @@ fn check_result(sources: &Sources, patches: &[Patches], record: &WriteRecord) ->
         return Err(cannot_revert(name, reason.to_owned()));
     }
     Ok(())
+}
+
+/// A version of the text of `file`, with its rows.
+fn cut<'t>(text: &'t str, file: &Opened) -> Result<CutText<'t>> {
+    let segments = segments(text, &file.dialect, file.format);
+    let lines = |offset: usize| line_at(&text.as_bytes()[..offset.min(text.len())]);
+    let segments = segments.map_err(|problem| problem.in_file(&file.name, lines))?;
+    Ok(CutText::new(text, segments))
+}
+
+/// The same for two versions at once.
+fn cut_both<'t>(texts: [&'t str; 2], file: &Opened, options: &Options) -> Result<[CutText<'t>; 2]> {
+    let mut both = ["", ""].map(|text| CutText::new(text, Vec::new()));
+    let work = |number: usize, (): &mut ()| Ok((number, cut(texts[number], file)?));
+    in_order(
+        texts.len(),
+        options.thread_count(),
+        work,
+        |(number, text)| {
+            both[number] = text;
+            Ok(())
+        },
+    )?;
+    Ok(both)
+}
+
+/// False if no two rows of the view have one key. Of a large source that is found out piece by piece.
+fn may_repeat_keys(sources: &Sources) -> Result<bool> {
+    let keys = &sources.lens.file.keys;
+    let Some(row_wise) = sources.row_wise().filter(|_| !keys.is_empty()) else {
+        return Ok(!keys.is_empty());
+    };
+    let texts = sources.texts(Some(row_wise.source))?;
+    let arena = Arena::new();
+    let streamed = Streamed {
+        sources,
+        position: row_wise.source,
+        documents: &sources.documents(&texts, &arena)?,
+    };
+    let digest = |row: &Value| {
+        let mut hasher = foldhash::quality::FixedState::default().build_hasher();
+        for key in keys {
+            row.field(key).and_then(Value::cell).hash(&mut hasher);
+        }
+        hasher.finish()
+    };
+    let work = |piece: ViewPiece| Ok(piece.rows.iter().map(digest).collect());
+    let add = |all: &mut Vec<u64>, more: Vec<u64>| all.extend(more);
+    let mut digests = streamed.gather_view(Wanted::default(), work, add)?.all;
+    digests.sort_unstable();
+    Ok(digests.windows(2).any(|pair| pair[0] == pair[1]))
 }
 
 /// How many rows of the view have the key of an earlier one.

@@ -6,7 +6,6 @@ use super::views::{OpenViews, Views};
 use crate::delta::{Pairing, Policy, Position, pair, pair_by_marks, pair_with_today};
 use crate::diagnostic::Result;
 use crate::format::{Columns, Expected};
-use crate::value::Arena;
 use crate::workflow::load::Sources;
 use crate::workflow::opened::Opened;
 use crate::workflow::streamed::Streamed;
@@ -37,8 +36,7 @@ impl Comparison {
             (None, None) => Recognition::Unneeded,
         };
         let is_table = views.format(sources).is_table();
-        let first_columns = is_table.then(|| first_columns(streamed)).transpose()?;
-        let today = Survey::of_source(streamed, first_columns, recognition)?;
+        let today = Survey::of_source(streamed, is_table, recognition)?;
         let columns = is_table.then_some(&today.columns);
         // An empty row may be a row or a gap, unless the caller has counted the rows.
         let is_unclear = today.signatures.has_empty_row && lineup.is_none();
@@ -105,14 +103,6 @@ impl Comparison {
         });
         renamed.collect()
     }
-}
-
-/// The columns that the first rows of the source give.
-fn first_columns(streamed: Streamed) -> Result<Columns> {
-    let (lens, documents) = (streamed.sources.lens, streamed.documents);
-    let arena = Arena::new();
-    let view = lens.view(&mut lens.machine(documents, &arena), documents)?;
-    lens.columns(view, documents)
 }
 
 /// Whether `file` is a list of rows, and as a table has just these `columns` besides those that are ignored.

@@ -6,8 +6,7 @@ use super::survey::{Encoders, Recognition, Survey};
 use crate::diagnostic::Result;
 use crate::format::{Columns, Document, Patches};
 use crate::value::{Arena, Value};
-use crate::workflow::pieces::Stretch;
-use crate::workflow::streamed::Streamed;
+use crate::workflow::streamed::{Streamed, ViewPiece, Wanted};
 
 /// The sources once those that are held whole are patched.
 pub struct Ripples<'r> {
@@ -66,18 +65,14 @@ impl<'r> Ripples<'r> {
         };
         let lens = streamed.sources.lens;
         let encoders = Encoders::new(lens, columns, Recognition::Unneeded);
-        let work = |stretch: Stretch| {
-            let documents = streamed.documents_with(stretch.document);
-            let (after, _) = Survey::of_stretch(lens, &stretch, &documents, &encoders, false)?;
+        let work = |piece: ViewPiece| {
+            let stretch = piece.stretch;
             let range = stretch.start..stretch.start + stretch.document.text.len();
+            let after = Survey::of_piece(piece, &encoders)?;
             Ok(differing_places(today, &range, &after))
         };
-        let mut reached = Vec::new();
-        streamed.for_each_stretch(work, |places| {
-            reached.extend(places);
-            Ok(())
-        })?;
-        Ok(reached)
+        let add = |all: &mut Vec<_>, places: Vec<_>| all.extend(places);
+        Ok(streamed.gather_view(Wanted::default(), work, add)?.all)
     }
 }
 

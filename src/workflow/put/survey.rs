@@ -5,13 +5,13 @@ use std::ops::Range;
 
 use crate::delta::{Position, RowIdentity, RowMark, Signatures};
 use crate::diagnostic::{Error, Result};
-use crate::format::{Columns, Document, RowEncoder};
+use crate::format::{Columns, RowEncoder};
 use crate::lens::{Compiled, Unseen};
 use crate::value::Value;
 use crate::workflow::load::Sources;
 use crate::workflow::opened::Opened;
 use crate::workflow::pieces::{Stretch, for_each_stretch};
-use crate::workflow::streamed::Streamed;
+use crate::workflow::streamed::{Streamed, ViewPiece, Wanted};
 
 /// A row's bytes, up to the start of the next row.
 #[derive(Clone, Copy)]
@@ -124,94 +124,48 @@ impl Survey {
         Ok(survey)
     }
 
-    /// Goes through the view of a source. `columns` are those of its first rows, if the view is a table.
-    pub fn of_source(
-        streamed: Streamed,
-        mut columns: Option<Columns>,
-        recognition: Recognition,
-    ) -> Result<Self> {
-        loop {
-            let survey = Self::with_columns(streamed, columns.as_ref(), recognition)?;
-            // A later row may have brought a new column, which the signatures lack.
-            let is_outdated = columns.is_some_and(|known| {
-                known.names() != survey.columns.names()
-                    || known.are_scalars != survey.columns.are_scalars
-            });
-            if !is_outdated {
-                return Ok(survey);
-            }
-            columns = Some(survey.columns);
-        }
-    }
-
-    fn with_columns(
-        streamed: Streamed,
-        columns: Option<&Columns>,
-        recognition: Recognition,
-    ) -> Result<Self> {
+    /// Goes through the view of a source, which `is_table` or not.
+    pub fn of_source(streamed: Streamed, is_table: bool, recognition: Recognition) -> Result<Self> {
         let lens = streamed.sources.lens;
-        let encoders = Encoders::new(lens, columns, recognition);
-        let unseen = lens.unseen_fields(streamed.documents);
         let mut filled = Vec::new();
         // Every row of a table has every column.
         if !streamed.file().format.is_table() {
             filled = lens.filled_fields();
         }
-        let work = |stretch: Stretch| {
-            let documents = streamed.documents_with(stretch.document);
-            let with_marks = recognition == Recognition::ByMarks;
-            let (mut found, view) =
-                Self::of_stretch(lens, &stretch, &documents, &encoders, with_marks)?;
-            if columns.is_some() {
-                found.columns.learn(view)?;
-            }
-            found.unseen = unseen.clone();
-            Unseen::look_in(&mut found.unseen, &documents);
-            found.examples = filled
+        let work = |piece: ViewPiece| {
+            let encoders = Encoders::new(lens, piece.columns, recognition);
+            let examples = filled
                 .iter()
-                .filter_map(|name| example(&stretch, name))
-                .collect();
-            Ok(found)
+                .filter_map(|name| example(piece.stretch, name));
+            Ok(Self {
+                examples: examples.collect(),
+                ..Self::of_piece(piece, &encoders)?
+            })
         };
-        let mut survey = Self {
-            columns: columns.cloned().unwrap_or_default(),
-            unseen: unseen.clone(),
-            ..Self::default()
+        let wanted = Wanted {
+            columns: is_table,
+            marks: recognition == Recognition::ByMarks,
         };
-        streamed.for_each_stretch(work, |found| {
-            Unseen::keep_common(&mut survey.unseen, &found.unseen);
-            survey.columns.absorb(&found.columns)?;
-            survey.append(found);
-            Ok(())
-        })?;
-        Ok(survey)
+        let gathered = streamed.gather_view(wanted, work, Self::append)?;
+        Ok(Self {
+            columns: gathered.columns,
+            unseen: gathered.unseen,
+            ..gathered.all
+        })
     }
 
-    /// The view of `documents`, one of which is `stretch`, and what is kept of it.
-    pub fn of_stretch<'a>(
-        lens: &'a Compiled,
-        stretch: &Stretch<'a>,
-        documents: &[Document<'a>],
-        encoders: &Encoders,
-        with_marks: bool,
-    ) -> Result<(Self, Value<'a>)> {
-        let mut machine = lens.machine(documents, stretch.arena);
-        machine.follow_rows();
-        if with_marks {
-            machine.note_derivations();
-        }
-        let view = lens.view(&mut machine, documents)?;
-        let rows = view.as_slice(stretch.arena);
-        let positions = machine.source_positions(rows, stretch.piece.rows);
+    /// What is kept of one piece of a source's view.
+    pub fn of_piece(piece: ViewPiece, encoders: &Encoders) -> Result<Self> {
+        let (stretch, rows) = (piece.stretch, piece.rows);
+        let positions = piece.machine.source_positions(rows, stretch.piece.rows);
         let positions = positions.ok_or_else(|| {
             Error::evaluation("the rows of the view could not be followed back to the source")
         })?;
         let positions = positions.into_iter().map(|row| row as usize);
-        let mut found = Self::of_rows(stretch, rows, positions, encoders);
-        if with_marks {
-            found.marks = lens.marks(view, &machine, documents);
-        }
-        Ok((found, view))
+        Ok(Self {
+            marks: piece.marks,
+            ..Self::of_rows(stretch, rows, positions, encoders)
+        })
     }
 
     /// The `rows` of a view, which stand at these `positions` of `stretch` or come from there.
