@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::encoding::Encoding;
-use crate::diagnostic::RefusalKind;
-use crate::value::{Edit, Item, Objection, SlotIndex, Value};
+use crate::value::{Edit, Item, Objection, SlotIndex, Unstorable, Value};
 
 /// One range of the old text, and what takes its place.
 #[derive(Clone, Debug, PartialEq)]
@@ -204,49 +203,24 @@ pub fn entries<'a>(old: Value<'a>, edit: Edit<'a>) -> Vec<Entry<Item<'a>>> {
     entries
 }
 
-/// The objection that a file has no way to write this edit.
-pub fn cannot_store<'a>(
-    edit: Edit<'a>,
-    reason: impl Into<String>,
-    hint: impl Into<String>,
-) -> Objection<'a> {
-    Objection::new(RefusalKind::CannotStore, reason, hint).at(edit.site())
-}
-
 /// Checks that a scalar can be written in a file of this encoding.
 pub fn check_storable<'a>(
     edit: Edit<'a>,
     value: Value,
     encoding: Encoding,
 ) -> Result<(), Objection<'a>> {
-    match value {
-        Value::Fraction(exact) => {
-            let reason = format!(
-                "no number in the source gives exactly this: it would have to be {exact}, which no decimal equals"
-            );
-            Err(Objection::new(
-                RefusalKind::NoSource,
-                reason,
-                "choose another value, or have the lens `round` this column",
-            )
-            .at(edit.site()))
-        }
-        Value::Term(..) => Err(cannot_store(
-            edit,
-            "only a source with a constructor in it gives this, and files hold none",
-            "restore the value",
-        )),
-        Value::Text(text) => encoding.first_unwritable(text).map_or(Ok(()), |character| {
-            let reason = format!(
-                "the source is encoded as {}, which has no `{character}`",
-                encoding.name()
-            );
-            let hint = match encoding.wider_with(character) {
-                Some(wider) => format!("write it another way; or, if the file is really {wider}, say so with `source.encoding`"),
-                None => "write it another way, or convert the source to UTF-8 first".to_owned(),
-            };
-            Err(cannot_store(edit, reason, hint))
-        }),
-        _ => Ok(()),
-    }
+    let unstorable = match value {
+        Value::Fraction(exact) => Unstorable::Fraction(*exact),
+        Value::Term(..) => Unstorable::Constructor,
+        Value::Text(text) => match encoding.first_unwritable(text) {
+            Some(character) => Unstorable::Character {
+                character,
+                encoding: encoding.name(),
+                wider: encoding.wider_with(character),
+            },
+            None => return Ok(()),
+        },
+        _ => return Ok(()),
+    };
+    Err(unstorable.at(edit.site()))
 }

@@ -5,7 +5,7 @@ use super::{Compiled, Shape};
 use crate::diagnostic::{Error, Result};
 use crate::format::{Column, Columns, Document, EmptyCell};
 use crate::limits::{Budget, NESTING};
-use crate::machine::{Fault, Machine};
+use crate::machine::{Machine, RunError};
 use crate::report::key_of;
 use crate::value::{Arena, CellType, Kind, Kinds, Oversize, Value};
 
@@ -101,13 +101,13 @@ impl Compiled {
                     let (rows, field) = holder.map_or((Vec::new(), None), |(row, field)| {
                         (vec![row], Some(field.into()))
                     });
-                    self.explain_fault(Fault::new(error, rows, None, field), sources)
+                    self.explain_fault(RunError::new(error, rows, None, field), sources)
                 }
             })
     }
 
     /// Names the row and the field that a run failed on.
-    pub(super) fn explain_fault(&self, fault: Fault, sources: &[Document]) -> Failure {
+    pub(super) fn explain_fault(&self, fault: RunError, sources: &[Document]) -> Failure {
         let fault = fault.open();
         let place = fault
             .culprit

@@ -6,20 +6,10 @@
 //! view_of_files(other, a, b) -> view(other, files(["a.json", "b.json"], [a, b]))
 //! ```
 
-use super::Compiled;
 use super::file::LensFile;
 use crate::diagnostic::{Error, Result};
-use crate::format::Expected;
 use crate::machine::signatures;
 use crate::term::{Form, Fresh, Head, Literal, Rule, RuleSet, Symbol, Term};
-
-impl Compiled {
-    /// What a reader should look for in each argument of `view`. The last one holds for all of many files.
-    pub fn expected_by_argument(&self) -> Vec<Expected> {
-        let last = self.entry.arity - self.file.file_names.len().max(1);
-        (0..=last).map(|source| self.expected(source)).collect()
-    }
-}
 
 /// Adds that rule for the files that `lens` was given, and gives the function that evaluation now starts at.
 pub fn gather_files(lens: &LensFile, rules: &mut RuleSet, view: Head) -> Result<Head> {

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use indexmap::IndexSet;
 
-use super::backward::InverseRule;
 use super::builtins::Builtin;
 use super::ids::{Address, FunctionId, Register};
+use super::inverse::InverseRule;
 use crate::diagnostic::Span;
 use crate::term::{Head, Literal, Name};
 use crate::value::Map;
@@ -277,7 +277,7 @@ pub enum Keeps {
 
 /// What an instruction stands for in the rules, for messages.
 #[derive(Clone, Debug, Default)]
-pub struct Source {
+pub struct CodeOrigin {
     pub span: Span,
     /// The field of the rule's result that is being computed.
     pub field: Option<Name>,
@@ -287,7 +287,7 @@ pub struct Source {
 #[derive(Debug, Default)]
 pub struct Program {
     pub(super) code: Vec<Op>,
-    pub(super) sources: Vec<Source>,
+    pub(super) sources: Vec<CodeOrigin>,
     pub(super) operands: Vec<Register>,
     pub(super) functions: Vec<Function>,
     pub(super) function_ids: Map<Head, FunctionId>,

@@ -1,6 +1,6 @@
 //! Why a forward run stopped.
 
-use super::builtins::Problem;
+use super::builtins::Undefined;
 use super::code::Program;
 use super::ids::{Address, FunctionId};
 use super::state::{Machine, StuckCall};
@@ -11,7 +11,7 @@ use crate::value::Value;
 
 /// An error, with the data that a caller needs to name the row and field.
 #[derive(Debug)]
-pub struct Fault<'a>(Box<Circumstances<'a>>);
+pub struct RunError<'a>(Box<Circumstances<'a>>);
 
 /// What a [`RunError`] holds.
 #[derive(Debug)]
@@ -24,7 +24,7 @@ pub struct Circumstances<'a> {
     pub field: Option<Name>,
 }
 
-impl<'a> Fault<'a> {
+impl<'a> RunError<'a> {
     /// An error that came up in `rows`, from the inside out.
     pub fn new(
         error: Error,
@@ -68,28 +68,28 @@ impl Program {
 
 impl<'a> Machine<'a> {
     #[cold]
-    pub(super) fn fault(&self, at: Address, problem: Problem<'a>) -> Fault<'a> {
+    pub(super) fn fault(&self, at: Address, undefined: Undefined<'a>) -> RunError<'a> {
         let callers = self.frames.iter().rev().map(|frame| frame.call);
         let field = [at]
             .into_iter()
             .chain(callers)
             .find_map(|address| self.program.sources[address as usize].field.clone());
-        let error = Error::evaluation(problem.message)
-            .with_optional_hint(problem.hint.map(String::from))
+        let error = Error::evaluation(undefined.message)
+            .with_optional_hint(undefined.hint.map(String::from))
             .at(self.program.sources[at as usize].span);
-        Fault::new(
+        RunError::new(
             error,
             self.loops.elements().rev().collect(),
-            problem.culprit,
+            undefined.culprit,
             field,
         )
     }
 
     #[cold]
-    pub(super) fn wrong_rest(&self, at: Address, value: Value<'a>, wanted: &str) -> Fault<'a> {
+    pub(super) fn wrong_rest(&self, at: Address, value: Value<'a>, wanted: &str) -> RunError<'a> {
         self.fault(
             at,
-            Problem::new(format!(
+            Undefined::new(format!(
                 "`..` needs {wanted} here, not {}",
                 self.program.show(value)
             ))
@@ -98,10 +98,10 @@ impl<'a> Machine<'a> {
     }
 
     #[cold]
-    pub(super) fn repeated_field(&self, at: Address, name: &str) -> Fault<'a> {
+    pub(super) fn repeated_field(&self, at: Address, name: &str) -> RunError<'a> {
         self.fault(
             at,
-            Problem::new(format!(
+            Undefined::new(format!(
                 "the result would have the field `{name}` twice, since `..` brings one too"
             ))
             .hint("give one of them another name"),
@@ -118,7 +118,7 @@ impl<'a> Machine<'a> {
         self.stuck.caller = self.frames.last().map(|frame| frame.call);
     }
 
-    pub(super) fn stuck_fault(&self) -> Fault<'a> {
+    pub(super) fn stuck_fault(&self) -> RunError<'a> {
         let StuckCall {
             function,
             arguments,
@@ -140,7 +140,7 @@ impl<'a> Machine<'a> {
             .at(definition.span);
         }
         let field = caller.and_then(|call| self.program.sources[call as usize].field.clone());
-        Fault::new(
+        RunError::new(
             error,
             row.iter().chain(arguments).copied().collect(),
             arguments.first().copied(),

@@ -1,7 +1,6 @@
 //! What a forward run leaves behind for the way back.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use super::ids::FunctionId;
 use crate::value::{Arena, Identity, Map, Set, Slot, SlotIndex, Value};
@@ -84,12 +83,12 @@ pub(super) struct History<'a> {
     /// Plain traversals are entered too, not only injective ones.
     pub is_complete: bool,
     pub runs: Vec<Run<'a>>,
-    /// Run numbers by the address of their output, for as many runs as there are `indexed`.
-    by_output: BTreeMap<usize, usize>,
+    /// Run numbers by the first slot of their output, for as many runs as there are `indexed`.
+    by_output: BTreeMap<Slot<'a>, usize>,
     indexed: usize,
     inputs: Map<usize, SlotIndex<'a>>,
-    /// The addresses of the rows that `group_by` dealt out.
-    pub grouped: Vec<Range<usize>>,
+    /// The rows that each `group_by` dealt out.
+    pub grouped: Vec<&'a [Value<'a>]>,
 }
 
 /// Where an element of a computed list came from.
@@ -109,18 +108,26 @@ impl<'a> History<'a> {
 
     /// Whether `group_by` dealt out this element, or one that it was made of.
     pub fn is_grouped(&mut self, slot: Slot<'a>) -> bool {
-        let mut slot = Some(slot).filter(|_| !self.grouped.is_empty());
+        if self.grouped.is_empty() {
+            return false;
+        }
+        let mut slot = Some(slot);
         while let Some(current) = slot {
             if self
                 .grouped
                 .iter()
-                .any(|rows| rows.contains(&current.address()))
+                .any(|rows| current.position_in(rows).is_some())
             {
                 return true;
             }
             slot = self.provenance(current).map(|origin| origin.input);
         }
         false
+    }
+
+    /// The element that a run made this one of; itself if none did.
+    pub fn input_of(&mut self, slot: Slot<'a>) -> Slot<'a> {
+        self.provenance(slot).map_or(slot, |from| from.input)
     }
 
     /// The lists of which some traversal skipped an element, and none kept all.
@@ -138,14 +145,11 @@ impl<'a> History<'a> {
     /// The run that made this element, if one did.
     pub fn provenance(&mut self, slot: Slot<'a>) -> Option<RunOrigin<'a>> {
         for (number, run) in self.runs.iter().enumerate().skip(self.indexed) {
-            self.by_output.extend(
-                run.output
-                    .first()
-                    .map(|first| (Slot(first).address(), number)),
-            );
+            self.by_output
+                .extend(run.output.first().map(|first| (Slot(first), number)));
         }
         self.indexed = self.runs.len();
-        let number = *self.by_output.range(..=slot.address()).next_back()?.1;
+        let number = *self.by_output.range(..=slot).next_back()?.1;
         let run = self.runs[number];
         let position = slot.position_in(run.output)?;
         let inputs = self

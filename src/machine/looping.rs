@@ -2,10 +2,10 @@
 
 use super::builtins::Builtin;
 use super::code::Keeps;
-use super::fault::Fault;
+use super::fault::RunError;
 use super::history::{Run, Step};
 use super::ids::{Address, FunctionId};
-use super::loops::{Running, is_long};
+use super::loops::{RunningLoop, is_long};
 use super::state::Machine;
 use crate::term::{Head, Symbol};
 use crate::value::Value;
@@ -36,7 +36,7 @@ impl<'a> Machine<'a> {
                 self.program.sift(elements, sieve, ahead)
             });
             let ahead = &ahead[..passing];
-            self.loops.running.push(Running {
+            self.loops.running.push(RunningLoop {
                 function,
                 traversal,
                 input: list,
@@ -59,7 +59,7 @@ impl<'a> Machine<'a> {
 
     /// The innermost loop's result, or `None` if what it was given is no list.
     pub(super) fn finish_loop(&mut self, slots: &mut [Value<'a>]) -> Option<Value<'a>> {
-        let Running {
+        let RunningLoop {
             function,
             traversal,
             input,
@@ -122,7 +122,7 @@ impl<'a> Machine<'a> {
         at: Address,
         builtin: &Builtin,
         arguments: &[Value<'a>],
-    ) -> Result<Value<'a>, Fault<'a>> {
+    ) -> Result<Value<'a>, RunError<'a>> {
         let is_long = builtin.flow.reads_whole_list() && is_long(arguments[0]);
         if let Some(known) = is_long.then(|| self.memo.result(at, arguments)).flatten() {
             return Ok(known);

@@ -7,7 +7,7 @@ use crate::value::{Map, Value};
 /// Work on a list this long is worth remembering: a row's rule may ask for it again with every row.
 const LONG_LIST: usize = 64;
 
-pub(super) struct Running<'a> {
+pub(super) struct RunningLoop<'a> {
     pub(super) function: FunctionId,
     pub(super) traversal: Loop,
     pub(super) input: Value<'a>,
@@ -26,7 +26,7 @@ pub(super) struct Running<'a> {
 /// The loops in progress, innermost last, with what each has kept so far.
 #[derive(Default)]
 pub(super) struct Loops<'a> {
-    pub(super) running: Vec<Running<'a>>,
+    pub(super) running: Vec<RunningLoop<'a>>,
     pub(super) kept: Vec<Value<'a>>,
     pub(super) positions: Vec<u32>,
     pub(super) steps: Vec<Value<'a>>,

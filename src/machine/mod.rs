@@ -4,6 +4,7 @@ mod backward;
 mod builtins;
 mod code;
 mod ids;
+mod inverse;
 mod looping;
 mod state;
 
@@ -15,14 +16,14 @@ mod records;
 mod run;
 mod terms;
 
-pub use backward::{Backward, Settings};
+pub use backward::{Backward, BackwardSettings};
 pub use builtins::{
     Assumed, Assumption, Case, Flow, Guarantee, Operator, Relation, Search, apply_builtin,
     check_constants, flow_of, guarantee_of, signatures,
 };
 pub use code::Program;
 pub use compile::Derived;
-pub use fault::Fault;
+pub use fault::RunError;
 pub use history::Step;
 pub use ids::FunctionId;
 pub use state::Machine;

@@ -1,7 +1,7 @@
 //! Taking records apart and putting them together. A table's fields were resolved to columns when it was opened.
 
 use super::code::{Program, Sieve};
-use super::fault::Fault;
+use super::fault::RunError;
 use super::ids::Address;
 use super::state::Machine;
 use crate::term::Literal;
@@ -162,7 +162,7 @@ impl<'a> Machine<'a> {
         at: Address,
         record: Value<'a>,
         rest: Value<'a>,
-    ) -> Result<Value<'a>, Fault<'a>> {
+    ) -> Result<Value<'a>, RunError<'a>> {
         if !rest.is_record() {
             return Err(self.wrong_rest(at, rest, "a record"));
         }

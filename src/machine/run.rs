@@ -1,9 +1,9 @@
 //! The forward machine. Its frames live in vectors, so no depth of recursion touches the native stack.
 
 use super::code::{Op, Operands, Program};
-use super::fault::{Fault, result_too_large};
+use super::fault::{RunError, result_too_large};
 use super::ids::{Address, FunctionId, Register};
-use super::state::{Frame, Machine};
+use super::state::{CallFrame, Machine};
 use crate::limits::RESULT_SYMBOLS;
 use crate::term::{Symbol, Term};
 use crate::value::{Arena, Record, Value};
@@ -17,7 +17,7 @@ impl<'a> Machine<'a> {
         &mut self,
         function: FunctionId,
         arguments: &[Value<'a>],
-    ) -> Result<Value<'a>, Fault<'a>> {
+    ) -> Result<Value<'a>, RunError<'a>> {
         self.try_call(function, arguments)?
             .ok_or_else(|| self.stuck_fault())
     }
@@ -48,7 +48,7 @@ impl<'a> Machine<'a> {
         &mut self,
         function: FunctionId,
         arguments: &[Value<'a>],
-    ) -> Result<Option<Value<'a>>, Fault<'a>> {
+    ) -> Result<Option<Value<'a>>, RunError<'a>> {
         let definition = self.program.definition(function);
         self.frames.clear();
         self.loops.clear();
@@ -67,7 +67,7 @@ impl<'a> Machine<'a> {
         &mut self,
         stack: &mut Vec<Value<'a>>,
         mut next: Address,
-    ) -> Result<Option<Value<'a>>, Fault<'a>> {
+    ) -> Result<Option<Value<'a>>, RunError<'a>> {
         let (program, arena) = (self.program, self.tools.arena);
         let (code, mut base, mut slots) = (&program.code[..], 0, &mut stack[..]);
         loop {
@@ -250,7 +250,7 @@ impl<'a> Machine<'a> {
                         gather(program, arena, slots, arguments),
                     );
                     slots[into as usize] =
-                        arguments.map_err(|problem| self.fault(here, problem))?;
+                        arguments.map_err(|undefined| self.fault(here, undefined))?;
                 }
                 Op::JumpIf {
                     from,
@@ -276,7 +276,7 @@ impl<'a> Machine<'a> {
                         .iter()
                         .zip(into as usize..)
                         .for_each(|(&register, target)| slots[target] = slots[register as usize]);
-                    self.frames.push(Frame {
+                    self.frames.push(CallFrame {
                         base: base as u32,
                         call: here,
                     });
@@ -355,7 +355,7 @@ impl<'a> Machine<'a> {
 
     /// Counts one step.
     #[inline(always)]
-    fn spend(&mut self, function: FunctionId, depth: usize) -> Result<(), Fault<'a>> {
+    fn spend(&mut self, function: FunctionId, depth: usize) -> Result<(), RunError<'a>> {
         if self.credit == 0 {
             self.renew_credit(function, depth)?;
         }
@@ -365,7 +365,7 @@ impl<'a> Machine<'a> {
 
     /// Takes the next stretch of steps out of the budget.
     #[cold]
-    fn renew_credit(&mut self, function: FunctionId, depth: usize) -> Result<(), Fault<'a>> {
+    fn renew_credit(&mut self, function: FunctionId, depth: usize) -> Result<(), RunError<'a>> {
         self.credit = self
             .budget
             .steps
@@ -382,7 +382,7 @@ impl<'a> Machine<'a> {
             _ => return Ok(()),
         };
         self.credit = 0;
-        Err(Fault::new(
+        Err(RunError::new(
             self.program.over_limit(function, &limit),
             self.loops.elements().rev().collect(),
             None,

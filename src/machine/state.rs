@@ -9,7 +9,7 @@ use crate::value::{Arena, Derivations, Map, Value};
 
 /// A call in progress: where its caller's frame starts, and the caller's [`Op::Call`].
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub(super) struct CallFrame {
     pub(super) base: u32,
     pub call: Address,
 }
@@ -21,7 +21,7 @@ pub struct Machine<'a> {
     /// [`Program::layouts`], in the form that records have their names in.
     pub(super) layouts: Vec<&'a [&'a str]>,
     pub(super) stack: Vec<Value<'a>>,
-    pub(super) frames: Vec<Frame>,
+    pub(super) frames: Vec<CallFrame>,
     pub(super) loops: Loops<'a>,
     pub(super) memo: Memo<'a>,
     pub(super) stuck: StuckCall<'a>,

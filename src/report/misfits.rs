@@ -2,32 +2,103 @@
 
 use super::sentence::Sentence;
 use crate::diagnostic::wording::{did_you_mean, names};
-use crate::value::{LeafPath, Misfit, Value};
+use crate::value::{LeafPath, Misfit, PathMisfit, ReferenceMisfit, Value, Wanted};
 
 /// What does not fit, and what would.
 pub fn misfit(misfit: &Misfit) -> Sentence {
-    let (reason, hint) = match misfit {
-        Misfit::NoPath(text) => (
+    match misfit {
+        Misfit::Needs(wanted) => needs(*wanted),
+        Misfit::MemberTwice(name) => Sentence::new(
+            format!(
+                "two rows would both be the member {} of one object",
+                Value::Text(name)
+            ),
+            "rename or remove one of them",
+        ),
+        Misfit::GroupHidesRows(key) => Sentence::new(
+            format!("the group {key} also has rows that the view does not show"),
+            "keep the group, with no rows in it; or have the lens filter before it groups",
+        ),
+        Misfit::DeletedCombination => Sentence::new(
+            "each row combines rows of two lists, so there is no telling which of those to delete",
+            "delete it in the source, or join with `lookup` in the lens",
+        ),
+        Misfit::ParentsAlike => Sentence::new(
+            "two parents would show the same fields, so rows seem to have moved to one that was also edited",
+            "move the rows in one put, and edit their parent in another",
+        ),
+        Misfit::Path(misfit) => path(misfit),
+        Misfit::Reference(misfit) => reference(misfit),
+        Misfit::UnknownFile(name) => Sentence::new(
+            format!("{name} is not one of the files that were given"),
+            "name one of those files; or make this one first, and give it too",
+        ),
+        Misfit::RenamedFile => Sentence::new("the name of a file is read-only", "restore it"),
+        Misfit::DeletedFile(name) => Sentence::new(
+            format!("this would delete the file {name}"),
+            "keep its row; to be rid of the file, remove it yourself",
+        ),
+        Misfit::ReturnsChanged(row) => Sentence::new(
+            format!("the source has this row already, as {row}, and the view only left it out"),
+            "type it as it is there to bring it back, and edit it afterwards",
+        ),
+        Misfit::NothingToExcept(field) => Sentence::new(
+            format!("a deleted row is noted by its `{field}`, and this one has none"),
+            "keep the row, or delete it in the source",
+        ),
+        Misfit::NoNextKey(field) => Sentence::new(
+            format!("no `{field}` of the source is a whole number to count on from"),
+            "type a key for this row, or have the lens say `new_key: uuid`",
+        ),
+    }
+}
+
+fn needs(wanted: Wanted) -> Sentence {
+    let (form, because) = match wanted {
+        Wanted::Kind(kind) => (kind.name().to_owned(), ""),
+        Wanted::Texts => ("a list of texts".to_owned(), ""),
+        Wanted::Pair([one, other]) => (format!("a record of `{one}` and `{other}`"), ""),
+        Wanted::MemberName => ("text".to_owned(), ", since it names a member of an object"),
+        Wanted::Path => ("text".to_owned(), ", since it is a path"),
+        Wanted::Leaf => (
+            "a single value".to_owned(),
+            "; the parts of a record or list have paths of their own",
+        ),
+        Wanted::RecordOrNull => ("a record or null".to_owned(), ""),
+        Wanted::GroupedRow(field) => (
+            format!("a record without `{field}`"),
+            ", which its group gives it",
+        ),
+    };
+    Sentence::new(
+        format!("this has to be {form}{because}"),
+        format!("make it {form}, or restore what it was"),
+    )
+}
+
+fn path(misfit: &PathMisfit) -> Sentence {
+    match misfit {
+        PathMisfit::NoPath(text) => Sentence::new(
             format!("{} is not a path", Value::Text(text)),
             LeafPath::FORMS,
         ),
-        Misfit::PathSpelling { typed, shown } => return path_spelling(typed, shown),
-        Misfit::PathTwice(path) => (
+        PathMisfit::PathSpelling { typed, shown } => path_spelling(typed, shown),
+        PathMisfit::PathTwice(path) => Sentence::new(
             format!("two rows have the path {}", Value::Text(path)),
             "rename or remove one of them",
         ),
-        Misfit::LeafTwice(path) => (
+        PathMisfit::LeafTwice(path) => Sentence::new(
             format!("{} is shown twice, and was not edited alike", names([path])),
             "make the same edit in both places",
         ),
-        Misfit::Gap(path) => (
+        PathMisfit::Gap(path) => Sentence::new(
             format!(
                 "there would be no {}, though the list goes on after it",
                 names([path])
             ),
             "a list has no gaps: fill that one in, or move the later values up",
         ),
-        Misfit::TwoKinds {
+        PathMisfit::TwoKinds {
             path,
             kinds: [one, other],
         } => {
@@ -36,44 +107,34 @@ pub fn misfit(misfit: &Misfit) -> Sentence {
             } else {
                 names([path])
             };
-            (
+            Sentence::new(
                 format!("{place} cannot be both {one} and {other}"),
                 "choose another path, or remove what is there",
             )
         }
-        Misfit::UnknownFile(name) => (
-            format!("{name} is not one of the files that were given"),
-            "name one of those files; or make this one first, and give it too",
+    }
+}
+
+fn reference(misfit: &ReferenceMisfit) -> Sentence {
+    match misfit {
+        ReferenceMisfit::DeletedLookedUp(value) => Sentence::new(
+            format!("{value} names a record, and a view never deletes one that it looks up"),
+            "change the reference instead",
         ),
-        Misfit::RenamedFile => ("the name of a file is read-only".to_owned(), "restore it"),
-        Misfit::DeletedFile(name) => (
-            format!("this would delete the file {name}"),
-            "keep its row; to be rid of the file, remove it yourself",
+        ReferenceMisfit::NoTable => Sentence::new(
+            "a new row has no table of its own to look this up in",
+            "add the row to the source itself",
         ),
-        Misfit::UnknownName { name, known } => return unknown_name(*name, known),
-        Misfit::SeveralRecords => (
-            "this fits several records, so there is no telling which one the row refers to"
-                .to_owned(),
+        ReferenceMisfit::UnknownName { name, known } => unknown_name(*name, known),
+        ReferenceMisfit::SeveralRecords => Sentence::new(
+            "this fits several records, so there is no telling which one the row refers to",
             "make this change in the source, or have the view show the reference itself",
         ),
-        Misfit::NoRecord => (
-            "no record has the fields that this row shows of the one that it refers to".to_owned(),
+        ReferenceMisfit::NoRecord => Sentence::new(
+            "no record has the fields that this row shows of the one that it refers to",
             "type them as an existing record has them, or add that record to its source first",
         ),
-        Misfit::ReturnsChanged(row) => (
-            format!("the source has this row already, as {row}, and the view only left it out"),
-            "type it as it is there to bring it back, and edit it afterwards",
-        ),
-        Misfit::NothingToExcept(field) => (
-            format!("a deleted row is noted by its `{field}`, and this one has none"),
-            "keep the row, or delete it in the source",
-        ),
-        Misfit::NoNextKey(field) => (
-            format!("no `{field}` of the source is a whole number to count on from"),
-            "type a key for this row, or have the lens say `new_key: uuid`",
-        ),
-    };
-    Sentence::new(reason, hint)
+    }
 }
 
 /// The warning for a looked-up record whose `field` now has the `name` of another.

@@ -1,11 +1,15 @@
 //! Every sentence of a refusal, from its typed reason.
 
+mod computed;
 mod conflicts;
 mod deviations;
+mod impasses;
 mod misfits;
 mod names;
 mod rows;
 mod sentence;
+mod sources;
+mod tables;
 mod words;
 
 pub use misfits::namesake;

@@ -1,12 +1,10 @@
 //! The words for each reason.
 
-use super::sentence::{Sentence, Vocabulary};
-use super::{conflicts, deviations, misfits, rows};
+use super::sentence::{RESTORE, Sentence, Vocabulary};
+use super::{computed, conflicts, deviations, impasses, misfits, rows, sources, tables};
 use crate::diagnostic::SourceText;
 use crate::diagnostic::wording::{list, names};
 use crate::value::{ChangeKind, Reason};
-
-const RESTORE: &str = "restore it, or make this change in the source";
 
 impl Vocabulary<'_> {
     /// Says why an edit is refused, and what to do about it.
@@ -65,7 +63,10 @@ impl Vocabulary<'_> {
                 error.hint().unwrap_or("choose another value"),
             ),
             Reason::Deviates(deviation, cause) => deviations::deviation(*deviation, *cause, self),
-            Reason::Worded { reason, hint, .. } => Sentence::new(reason, hint),
+            Reason::Impasse(impasse) => impasses::impasse(impasse, self),
+            Reason::Unattainable(unattainable) => computed::unattainable(unattainable),
+            Reason::Unstorable(unstorable) => sources::unstorable(unstorable),
+            Reason::TableFlaw(flaw) => tables::flaw(flaw),
         }
     }
 }

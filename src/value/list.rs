@@ -8,7 +8,7 @@ pub struct Slot<'a>(pub &'a Value<'a>);
 
 impl Slot<'_> {
     /// A number that orders the slots of one list, and that no other slot has.
-    pub fn address(self) -> usize {
+    pub(super) fn address(self) -> usize {
         std::ptr::from_ref(self.0) as usize
     }
 
@@ -26,6 +26,19 @@ impl PartialEq for Slot<'_> {
 }
 
 impl Eq for Slot<'_> {}
+
+/// The slots of one [`Value::List`] are in the list's order, with no others between them.
+impl Ord for Slot<'_> {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        self.address().cmp(&other.address())
+    }
+}
+
+impl PartialOrd for Slot<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
 
 impl std::hash::Hash for Slot<'_> {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {

@@ -12,7 +12,7 @@ mod leaves;
 mod text;
 
 mod list;
-mod misfit;
+
 pub mod number;
 mod objection;
 mod origin;
@@ -32,10 +32,13 @@ pub use equal::Identity;
 pub use kind::{Kind, Kinds};
 pub use leaves::{LeafPath, LeafStep};
 pub use list::{Slot, SlotIndex};
-pub use misfit::Misfit;
 pub use objection::{Ambiguity, Objection};
 pub use origin::{Derivations, ListId, ListPlace, Origins, RecordId};
-pub use reason::{Breach, Cause, Clash, Deviation, Reason, Unclear};
+pub use reason::{
+    Breach, Cause, Clash, Demand, Deviation, Impasse, Misfit, NonNumber, PathMisfit, Reason,
+    ReferenceMisfit, Respelling, TableFlaw, Tidiness, Unattainable, Unclear, Unquotable,
+    Unstorable, Wanted,
+};
 pub use record::Fields;
 pub use row::CellType;
 pub use show::{Oversize, quote_json};

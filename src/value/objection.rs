@@ -1,6 +1,9 @@
 //! A reason against an edit, with the places in the view and in the rules that it concerns.
 
-use super::reason::{Reason, Unclear};
+use super::reason::{
+    Impasse, Misfit, PathMisfit, Reason, ReferenceMisfit, TableFlaw, Unattainable, Unclear,
+    Unstorable,
+};
 use super::site::Site;
 use crate::diagnostic::{RefusalKind, Span};
 
@@ -32,16 +35,43 @@ impl<'a> Reason<'a> {
     }
 }
 
-impl<'a> Objection<'a> {
-    /// An objection that is in words already.
-    pub fn new(kind: RefusalKind, reason: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self::from(Reason::Worded {
-            kind,
-            reason: reason.into(),
-            hint: hint.into(),
-        })
-    }
+/// Lets the reasons of one subject become objections without being wrapped by hand.
+macro_rules! objections_of {
+    ($subject:ty, $wrap:expr) => {
+        impl<'a> From<$subject> for Objection<'a> {
+            fn from(reason: $subject) -> Self {
+                Objection::from($wrap(reason))
+            }
+        }
 
+        impl<'a> $subject {
+            /// An objection to the change at `site`.
+            pub fn at(self, site: impl Into<Option<&'a Site<'a>>>) -> Objection<'a> {
+                Objection::from(self).at(site)
+            }
+        }
+    };
+}
+
+objections_of!(Impasse<'a>, Reason::Impasse);
+objections_of!(Misfit<'a>, Reason::Misfit);
+objections_of!(PathMisfit<'a>, Misfit::Path);
+objections_of!(ReferenceMisfit<'a>, Misfit::Reference);
+objections_of!(Unstorable<'a>, Reason::Unstorable);
+
+impl<'a> From<Unattainable<'a>> for Objection<'a> {
+    fn from(unattainable: Unattainable<'a>) -> Self {
+        Reason::Unattainable(unattainable).into()
+    }
+}
+
+impl From<TableFlaw> for Objection<'_> {
+    fn from(flaw: TableFlaw) -> Self {
+        Reason::TableFlaw(flaw).into()
+    }
+}
+
+impl<'a> Objection<'a> {
     /// The kind that the refusal will have.
     pub fn kind(&self) -> RefusalKind {
         self.reason.kind()
@@ -79,5 +109,12 @@ impl<'a> Ambiguity<'a> {
     /// The objection of someone to whom it matters.
     pub fn objection(&self) -> Objection<'a> {
         Reason::Unclear(self.unclear).at(self.site)
+    }
+}
+
+/// Lets `?` hand one objection to a caller that gathers several.
+impl<'a> From<Objection<'a>> for Vec<Objection<'a>> {
+    fn from(objection: Objection<'a>) -> Self {
+        vec![objection]
     }
 }

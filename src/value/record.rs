@@ -54,6 +54,11 @@ impl<'a> Value<'a> {
         }))
     }
 
+    /// Whether this is what [`Self::without`] made of this very `record` and these very `names`.
+    pub fn is_rest_of(self, record: Value, names: &[&str]) -> bool {
+        matches!(self, Value::Rest(rest) if rest.of.is(record) && std::ptr::eq(rest.without, names))
+    }
+
     /// The field `name`, if this is a record that has it.
     #[inline]
     pub fn field(self, name: &str) -> Option<Value<'a>> {

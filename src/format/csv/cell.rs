@@ -3,11 +3,10 @@
 use super::amount::AmountStyle;
 use super::syntax::needs_quotes;
 use super::table::TableDialect;
-use crate::diagnostic::RefusalKind;
 use crate::format::encoding::Encoding;
-use crate::format::patch::{cannot_store, check_storable};
+use crate::format::patch::check_storable;
 use crate::format::settings::Quoting;
-use crate::value::{Arena, CellType, Edit, Objection, Row, Value, number};
+use crate::value::{Arena, CellType, Edit, Objection, Row, Unquotable, Unstorable, Value, number};
 
 /// Writes the cells of one table.
 pub struct CellWriter<'a> {
@@ -38,14 +37,7 @@ impl<'a> CellWriter<'a> {
         let (kind, name) = (self.dialect.types[column], &self.dialect.names[column]);
         let value = edit.whole().unwrap_or(Value::List(&[]));
         check_storable(edit, value, self.encoding)?;
-        let wrong_type = |wanted: &str| {
-            Objection::new(
-                RefusalKind::WrongType,
-                format!("the source's column `{name}` holds {wanted}"),
-                format!("type {wanted}, or leave it empty"),
-            )
-            .at(edit.site())
-        };
+        let wrong_type = || Unstorable::WrongType(name.clone(), kind).at(edit.site());
         Ok(match (value, kind) {
             (Value::Null, CellType::Text) => String::new(),
             (Value::Null, _) => self.dialect.missing.first().cloned().unwrap_or_default(),
@@ -63,12 +55,8 @@ impl<'a> CellWriter<'a> {
             {
                 text.to_owned()
             }
-            (_, CellType::Number) => return Err(wrong_type("a number")),
-            (_, CellType::Bool) => return Err(wrong_type("true or false")),
-            (_, CellType::Text) => value
-                .cell()
-                .ok_or_else(|| wrong_type("text, never a list or a record"))?
-                .to_owned(),
+            (_, CellType::Number | CellType::Bool) => return Err(wrong_type()),
+            (_, CellType::Text) => value.cell().ok_or_else(wrong_type)?.to_owned(),
         })
     }
 
@@ -95,11 +83,7 @@ impl<'a> CellWriter<'a> {
         );
         let text = own_style.or(&dialect.styles[column]).write(plain, mark);
         if is_missing(&text) {
-            return Err(cannot_store(
-                edit,
-                format!("in the source, {plain} stands for no value"),
-                "leave the cell empty, or type another number",
-            ));
+            return Err(Unstorable::MeansMissing(plain.to_owned()).at(edit.site()));
         }
         Ok(text)
     }
@@ -122,20 +106,12 @@ impl<'a> CellWriter<'a> {
         if syntax.quoting != Quoting::None {
             return Ok(());
         }
-        let problem = match text.bytes().find(|&byte| syntax.is_separator(byte)) {
-            Some(b'\t') => "a tab in a cell".to_owned(),
-            Some(b'\n' | b'\r') => "a line break in a cell".to_owned(),
-            Some(delimiter) => format!("a `{}` in a cell", char::from(delimiter)),
-            None if self.would_hide_row(column, text) => {
-                "a row that looks like a comment or a blank line".to_owned()
-            }
+        let unquotable = match text.bytes().find(|&byte| syntax.is_separator(byte)) {
+            Some(separator) => Unquotable::Separator(separator),
+            None if self.would_hide_row(column, text) => Unquotable::SkippedRow,
             None => return Ok(()),
         };
-        Err(cannot_store(
-            edit,
-            format!("the source has no quoting, so it cannot hold {problem}"),
-            "write it another way",
-        ))
+        Err(Unstorable::NeedsQuotes(unquotable).at(edit.site()))
     }
 
     /// A cell as it is written in place of the `old` one.

@@ -4,12 +4,14 @@ use std::ops::Range;
 
 use super::cell::CellWriter;
 use super::table::TableDialect;
-use crate::diagnostic::RefusalKind;
-use crate::diagnostic::wording::did_you_mean;
-use crate::format::lines::{self, RowWriter};
-use crate::format::patch::{Patches, cannot_store, entries};
+use crate::diagnostic::wording::nearest;
+use crate::format::lines;
+use crate::format::lines::RowWriter;
+use crate::format::patch::{Patches, entries};
 use crate::format::source::Parsed;
-use crate::value::{Ambiguity, Arena, CellType, Edit, Item, Map, Member, Objection, Row, Value};
+use crate::value::{
+    Ambiguity, Arena, CellType, Edit, Item, Map, Member, Objection, Row, Unstorable, Value,
+};
 
 /// The changes that make the rows of `document` the edited ones.
 pub fn patch<'a>(
@@ -19,11 +21,7 @@ pub fn patch<'a>(
     arena: &'a Arena,
 ) -> Result<Patches, Vec<Objection<'a>>> {
     if !edit.is_list() {
-        return Err(vec![cannot_store(
-            edit,
-            "the source is a table, so it has to stay a list of rows",
-            "restore the list",
-        )]);
+        return Err(vec![Unstorable::TableNoList.at(edit.site())]);
     }
     let rows: Vec<&Row> = document
         .value
@@ -189,11 +187,7 @@ impl<'a> Writer<'a> {
         model: Option<&Row>,
     ) -> Result<Vec<Cell>, Objection<'a>> {
         if !edit.is_record() {
-            return Err(cannot_store(
-                edit,
-                "the source is a table, so each of its rows has to be a record",
-                "give the row its fields",
-            ));
+            return Err(Unstorable::RowNoRecord.at(edit.site()));
         } else if old.is_some_and(|old| edit.keeps(Value::Row(old))) {
             return Ok(Vec::new());
         }
@@ -206,14 +200,8 @@ impl<'a> Writer<'a> {
         let mut cells = Vec::new();
         for Member { name, edit } in members.into_iter().filter(|member| !member.edit.is_hole()) {
             let Some(&column) = self.columns.get(name) else {
-                let hint = did_you_mean(name, self.columns.keys().copied())
-                    .unwrap_or_else(|| "add the column to the source first".to_owned());
-                return Err(Objection::new(
-                    RefusalKind::Columns,
-                    format!("the source has no column `{name}`, and its header is never changed"),
-                    hint,
-                )
-                .at(edit.site()));
+                let near = nearest(name, self.columns.keys().copied()).map(String::from);
+                return Err(Unstorable::UnknownColumn { name, near }.at(edit.site()));
             };
             if !old.is_some_and(|old| edit.repeats(old.cell(column))) {
                 let text =
@@ -235,11 +223,7 @@ impl<'a> Writer<'a> {
                 .max(self.dialect.names.len()))
                 .all(is_empty)
         {
-            return Err(cannot_store(
-                edit,
-                "this would leave every cell of the source's row empty, and such a row is skipped",
-                "fill in a cell, or delete the row",
-            ));
+            return Err(Unstorable::EmptyRow.at(edit.site()));
         }
         Ok(cells)
     }
@@ -254,12 +238,7 @@ impl<'a> Writer<'a> {
             .iter()
             .find(|name| is_short && members.iter().all(|member| member.name != *name))
         {
-            Some(name) => Err(Objection::new(
-                RefusalKind::Columns,
-                format!("the field `{name}` is missing, and every row of the source has it"),
-                "restore it; it may be empty",
-            )
-            .at(edit.own_site())),
+            Some(name) => Err(Unstorable::MissingColumn(name.clone()).at(edit.own_site())),
             None => Ok(members),
         }
     }

@@ -8,13 +8,14 @@ use super::patch::Patcher;
 use super::print::{Printer, Setting};
 use super::spans::{comment_end, skip_space, skip_space_in_line, skip_string, skip_value};
 use super::style::{Model, indent_at};
-use crate::format::lines::{self, RowWriter, has_line_end};
+use crate::format::lines;
+use crate::format::lines::{RowWriter, has_line_end};
 use crate::format::malformed::{Malformed, Misgiving};
-use crate::format::patch::{Patches, cannot_store, entries};
+use crate::format::patch::{Patches, entries};
 use crate::format::source::{Parsed, Piece, Probe, SourceFormat};
 use crate::format::text::bom_length;
 use crate::limits::RECORD;
-use crate::value::{Arena, Edit, Item, Objection, Value};
+use crate::value::{Arena, Edit, Item, Objection, Unstorable, Value};
 
 /// How a file of JSON values is written.
 #[derive(Debug)]
@@ -179,11 +180,7 @@ impl SourceFormat for JsonLinesDialect {
         _: &'a Arena,
     ) -> Result<Patches, Vec<Objection<'a>>> {
         if !edit.is_list() {
-            return Err(vec![cannot_store(
-                edit,
-                "the source is JSON Lines, so it has to stay a list",
-                "restore the list",
-            )]);
+            return Err(vec![Unstorable::LinesNoList.at(edit.site())]);
         }
         let text = old.text;
         let printer = Printer::new(old, &self.habits, self.habits.style(self, text));

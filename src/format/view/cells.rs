@@ -3,10 +3,9 @@
 use super::columns::{Column, Columns, EmptyCell};
 use super::header::EditedHeader;
 use super::reader::{RowFault, RowReader, TypedRow, without_surplus_rows};
-use super::respell::{Respelled, Respelling, lost_digits};
-use crate::diagnostic::RefusalKind;
+use super::respell::{Respelled, lost_digits};
 use crate::format::{DecimalMark, TableDialect};
-use crate::value::{Arena, Kind, Objection, Value, number};
+use crate::value::{Arena, Kind, NonNumber, Objection, Respelling, TableFlaw, Value, number};
 
 /// What kind of file a table came in.
 #[derive(Clone, Copy, PartialEq)]
@@ -74,21 +73,14 @@ impl<'a> TableReader<'a> {
     /// Why `row` is no row of the view at all.
     fn row_objection(&self, old: Option<Value<'a>>, row: Value<'a>) -> Option<Objection<'a>> {
         if matches!(row, Value::Row(row) if row.table.is_view && row.has_extra_cells()) {
-            let hint = "put quotes around a cell that has the separator in it, and give notes a column with a name";
-            let reason =
-                "this row has more cells than the header, so some of what was typed would be lost";
-            return Some(Objection::new(RefusalKind::Columns, reason, hint));
+            return Some(TableFlaw::ExtraCells.into());
         }
         let was_like_header = self
             .names
             .iter()
             .all(|&name| self.old_cell(old, name).and_then(Value::cell) == Some(name));
         if self.is_header(row) && !was_like_header {
-            return Some(Objection::new(
-                RefusalKind::Columns,
-                "this row is the header again, as when two tables are pasted together",
-                "delete this row",
-            ));
+            return Some(TableFlaw::HeaderAgain.into());
         }
         None
     }
@@ -269,11 +261,7 @@ impl<'a> Cell<'a, '_> {
             (Some(spelling), _) if kinds.has(Kind::Number) => Ok(Value::Number(spelling)),
             (_, Some(truth)) if kinds.has(Kind::Bool) => Ok(Value::Bool(truth == 1)),
             _ if kinds.has(Kind::Number) => Err(self.no_number()),
-            _ => Err(Objection::new(
-                RefusalKind::WrongType,
-                format!("`{}` is a column of true and false", self.name),
-                "type true or false, or leave the cell empty",
-            )),
+            _ => Err(TableFlaw::NoTruth(self.name.to_owned()).into()),
         }
     }
 
@@ -289,29 +277,22 @@ impl<'a> Cell<'a, '_> {
                 return Ok(Value::Number(percent));
             }
         }
-        Err(Objection::new(
-            RefusalKind::WrongType,
-            format!(
-                "`{}` is a column of plain numbers, where {percent}% could mean {percent} or a hundredth of it",
-                self.name
-            ),
-            "clear the cell's format, and type the number as the other rows have it",
-        ))
+        Err(TableFlaw::Percentage {
+            column: self.name.to_owned(),
+            percent: percent.to_owned(),
+        }
+        .into())
     }
 
     fn no_number(&self) -> Objection<'a> {
         let trimmed = self.text.trim();
-        let hint = if trimmed.starts_with('=') {
-            "this is a formula that was never calculated; type its result"
+        let found = if trimmed.starts_with('=') {
+            NonNumber::Formula
         } else if DecimalMark::may_explain(trimmed) {
-            "write it without a separator for thousands, and with the decimal mark that the other rows have"
+            NonNumber::OtherMarks
         } else {
-            "type a number, or leave the cell empty"
+            NonNumber::Text
         };
-        let reason = format!(
-            "`{}` is a column of numbers, and this is not one",
-            self.name
-        );
-        Objection::new(RefusalKind::WrongType, reason, hint)
+        TableFlaw::NoNumber(self.name.to_owned(), found).into()
     }
 }

@@ -2,8 +2,7 @@
 
 use super::amounts::plain_amount;
 use super::cells::text_of;
-use crate::diagnostic::RefusalKind;
-use crate::value::{Objection, Value};
+use crate::value::{Objection, TableFlaw, Value};
 
 /// What people and spreadsheets call a line of sums.
 const LABELS: &str = "total totals subtotal sum sums summe gesamt gesamtsumme ergebnis gesamtergebnis \
@@ -93,11 +92,7 @@ impl<'a> Ending<'a, '_> {
         }
         let old = old_rows()?;
         if may_be_cut && self.is_cut(&old) {
-            return Ok(Some(Objection::new(
-                RefusalKind::Columns,
-                "the file seems to be cut off: its last row ends in the middle of what it was",
-                "get the whole file again; if the row is meant like this, give it all its separators and a line end",
-            )));
+            return Ok(Some(TableFlaw::CutOff.into()));
         }
         if old.iter().any(|&row| self.continues(row)) {
             return Ok(None);
@@ -142,10 +137,7 @@ impl<'a> Ending<'a, '_> {
 
     fn total_objection(&self, summed: Option<&String>) -> Option<Objection<'a>> {
         let is_figure_or_blank = |text: &str| text.is_empty() || figure(text).is_some();
-        let mut reason = "this row looks like a total under the table".to_owned();
-        if let Some(name) = summed {
-            reason += &format!(": its `{name}` is the sum of that column");
-        } else {
+        if summed.is_none() {
             // With a filter on, a total is the sum of no whole column.
             let has_gap = self.cells().any(|(_, text)| text.is_empty());
             let has_figure = self.cells().any(|(_, text)| figure(text).is_some());
@@ -156,15 +148,15 @@ impl<'a> Ending<'a, '_> {
                 return None;
             }
         }
-        if let Some(key) = self
+        let empty_key = self
             .keys
             .iter()
-            .find(|key| text_of(self.last, key).is_empty())
-        {
-            reason += &format!(", and its `{key}` is empty");
-        }
-        let hint = "delete the row; if it is a row like the others, move it above the last";
-        Some(Objection::new(RefusalKind::Columns, reason, hint))
+            .find(|key| text_of(self.last, key).is_empty());
+        let total = TableFlaw::Total {
+            summed: summed.cloned(),
+            empty_key: empty_key.cloned(),
+        };
+        Some(total.into())
     }
 
     /// Whether the last row is the `old` one, perhaps with other figures.

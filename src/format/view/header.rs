@@ -2,9 +2,8 @@
 
 use super::columns::{Column, Columns, EmptyCell};
 use super::rules::ROW_COLUMN;
-use crate::diagnostic::RefusalKind;
-use crate::diagnostic::wording::{did_you_mean, names};
-use crate::value::{Objection, Value};
+use crate::diagnostic::wording::nearest;
+use crate::value::{Objection, TableFlaw, Value};
 
 /// The header of an edited table, and what it is compared with.
 pub struct EditedHeader<'h> {
@@ -74,42 +73,28 @@ impl EditedHeader<'_> {
                     .elements()
                     .all(|row| row.field(name).is_none_or(Value::is_blank))
         };
-        let mut objections = Vec::new();
-        let mut object = |reason: String, hint: String| {
-            objections.push(Objection::new(RefusalKind::Columns, reason, hint));
-        };
+        let mut flaws = Vec::new();
         for name in self.own_names() {
-            if !columns.by_name.contains_key(name) && !is_unused(name) {
-                let near = did_you_mean(name, missing.iter().map(|name| name.as_str()));
-                let hint = near.unwrap_or_else(|| unknown_column_hint(name, columns));
-                object(format!("the view has no column `{name}`"), hint);
+            if columns.by_name.contains_key(name) || is_unused(name) {
+                continue;
+            }
+            let near = nearest(name, missing.iter().map(|name| name.as_str()));
+            if name == ROW_COLUMN && near.is_none() {
+                flaws.push(TableFlaw::RowIds(ROW_COLUMN));
+            } else {
+                flaws.push(TableFlaw::UnknownColumn {
+                    name: name.clone(),
+                    near: near.map(String::from),
+                    known: columns.by_name.keys().cloned().collect(),
+                });
             }
         }
-        for name in missing {
-            object(
-                format!("the column `{name}` is missing"),
-                "restore the column; a view is put back whole".to_owned(),
-            );
-        }
+        flaws.extend(missing.into_iter().cloned().map(TableFlaw::MissingColumn));
         for name in self.ignored {
             if columns.by_name.contains_key(name) {
-                object(
-                    format!("`{name}` is a column of the view, so it cannot be ignored"),
-                    "`--ignore-columns` is for columns that were added to the view".to_owned(),
-                );
+                flaws.push(TableFlaw::IgnoredColumn(name.clone()));
             }
         }
-        objections
+        flaws.into_iter().map(Objection::from).collect()
     }
-}
-
-fn unknown_column_hint(name: &str, columns: &Columns) -> String {
-    if name == ROW_COLUMN {
-        return "this table was handed out with `send`, so take it back with `putback receive`"
-            .to_owned();
-    }
-    format!(
-        "remove it, or name it in `--ignore-columns`; the view's columns are {}",
-        names(columns.by_name.keys())
-    )
 }

@@ -1,28 +1,12 @@
 //! The ways in which a spreadsheet changes cells that nobody edited.
 
-use super::amounts::{is_same_amount, plain_amount};
-use super::moments::{Moment, is_same_moment};
-use crate::diagnostic::RefusalKind;
-use crate::format::csv::needs_guard;
-use crate::value::{Objection, number};
-
 pub use super::amounts::{bare_number, lost_digits};
 pub use crate::delta::Respelled;
 
-/// A change that a spreadsheet makes by itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Respelling {
-    /// `#N/A` and its kin.
-    ErrorValue,
-    /// The apostrophe that keeps a text from being run has become a part of it.
-    Apostrophe,
-    /// `_x0020_` has become a space.
-    DecodedEscape,
-    /// CRLF has become LF.
-    LineBreaks,
-    /// A number, a date, a formula or a letter is written in another way.
-    Spelling,
-}
+use super::amounts::{is_same_amount, plain_amount};
+use super::moments::{Moment, is_same_moment};
+use crate::format::csv::needs_guard;
+use crate::value::{Objection, Respelling, TableFlaw, number};
 
 impl Respelling {
     /// How a spreadsheet may have made `new`, whatever the cell held before.
@@ -66,27 +50,7 @@ impl Respelling {
 
     /// Why a cell that has come back as `text` is refused.
     pub fn objection<'a>(self, text: &str) -> Objection<'a> {
-        const CHOICE: &str =
-            "`--respelled keep` ignores such changes and `--respelled take` accepts them";
-        let (reason, hint) = match self {
-            Self::ErrorValue => (
-                format!("{} is what a spreadsheet shows for a formula that failed", text.trim()),
-                format!("mend the formula, or type a value; {CHOICE}"),
-            ),
-            Self::Apostrophe => (
-                "this cell is respelled with the apostrophe that `get --spreadsheet` puts before such text".to_owned(),
-                "for a CSV view, give `--spreadsheet` here too; `--respelled keep` drops the apostrophe and `--respelled take` stores it".to_owned(),
-            ),
-            Self::DecodedEscape => (
-                "a spreadsheet seems to have respelled this cell, by taking `_x` and four digits for the code of a character".to_owned(),
-                CHOICE.to_owned(),
-            ),
-            Self::LineBreaks | Self::Spelling => (
-                "a spreadsheet seems to have respelled this cell, as they do on opening a file".to_owned(),
-                format!("{CHOICE}; text in an xlsx view is left alone"),
-            ),
-        };
-        Objection::new(RefusalKind::Respelled, reason, hint)
+        TableFlaw::Respelled(self, text.to_owned()).into()
     }
 }
 

@@ -8,6 +8,7 @@ use crate::value::{
     SlotIndex, Value, arrange,
 };
 
+/// Fills in what the inverse rules left open in the edit of one source.
 pub struct Filler<'a, 'f> {
     arena: &'a Arena,
     source: &'f Document<'a>,
@@ -23,6 +24,7 @@ pub struct Filler<'a, 'f> {
 }
 
 impl<'a, 'f> Filler<'a, 'f> {
+    /// A filler for one source.
     pub fn new(
         arena: &'a Arena,
         source: &'f Document<'a>,
@@ -42,6 +44,7 @@ impl<'a, 'f> Filler<'a, 'f> {
         }
     }
 
+    /// The edit of the whole source, with its holes filled.
     pub fn source(&mut self, edit: Edit<'a>) -> Edit<'a> {
         self.continued = self
             .soft_delete

@@ -6,9 +6,7 @@ use super::session::Session;
 use crate::lens::file::NewKey;
 use crate::lens::shape::Shape;
 use crate::limits::deep;
-use crate::value::{
-    Edit, Item, Map, Member, Misfit, Objection, Reason, RecordEdit, Site, Step, Value,
-};
+use crate::value::{Edit, Item, Map, Member, Misfit, Objection, RecordEdit, Site, Step, Value};
 
 /// The highest key so far, such as `41`, `007` or `INV-12`.
 #[derive(Clone, Copy)]
@@ -160,8 +158,7 @@ impl<'a> KeyGiver<'a, '_> {
                 continue;
             }
             let Some(key) = self.next(name, &field) else {
-                self.objections
-                    .push(Reason::Misfit(Misfit::NoNextKey(name)).at(site));
+                self.objections.push(Misfit::NoNextKey(name).at(site));
                 continue;
             };
             let edit = Edit::Typed(key, site.child(arena, Step::Field(name), None, Some(key)));

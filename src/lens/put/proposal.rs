@@ -4,7 +4,7 @@ use super::fill::Filler;
 use super::session::{Session, Thoroughness};
 use crate::delta::Policy;
 use crate::format::Patches;
-use crate::machine::{Assumption, Backward, Settings};
+use crate::machine::{Assumption, Backward, BackwardSettings};
 
 use crate::value::{Edit, Objection};
 
@@ -37,7 +37,7 @@ impl<'a> Session<'a> {
         let arena = self.arena;
         let file = &self.lens.file;
 
-        let settings = Settings {
+        let settings = BackwardSettings {
             constant_complement: policy.constant_complement,
             skips_unchanged: self.thoroughness == Thoroughness::ChangesOnly,
             follows_rows: rows == Rows::Followed,
@@ -45,7 +45,6 @@ impl<'a> Session<'a> {
             keys: &file.keys,
             budget: self.budget,
             pairing: policy.for_inner_lists(),
-            text: &file.rules,
         };
         let backward = Backward::new(&mut self.machine, settings);
         let (mut edits, assumptions) = backward.run(self.entry, self.step, edit)?;

@@ -1,11 +1,10 @@
 //! A rule's tests on the way back: they fill in what they determine, and are then run again.
 
+use super::Backward;
 use super::frame::{Frame, Variable};
-use super::{Backward, Check};
-use crate::diagnostic::RefusalKind;
-use crate::diagnostic::wording::{list, shorten};
 use crate::machine::builtins::Assumed;
-use crate::value::{Edit, Objection, Site};
+use crate::machine::inverse::Check;
+use crate::value::{Edit, Impasse, Objection, Site};
 
 impl<'a> Backward<'a, '_> {
     /// `team == t` says what a hidden `team` is. Of two such variables, a field is filled and a parameter is not.
@@ -84,43 +83,19 @@ impl<'a> Backward<'a, '_> {
                 .assume(Assumed::Untested(check.span), frame.result.site());
             return Ok(());
         };
-        let outcome = self.machine.try_call(check.function, &values);
-        if let Ok(Some(_)) = outcome {
-            return Ok(());
+        match self.machine.try_call(check.function, &values) {
+            Ok(Some(_)) => Ok(()),
+            Ok(None) => {
+                let names = &frame.rule.field_names;
+                let named = |(&slot, &value)| Some((names[slot as usize].as_deref()?, value));
+                let fields = check.inputs.iter().zip(&values).filter_map(named).collect();
+                Err(Impasse::FailsTest {
+                    test: check.span,
+                    fields,
+                }
+                .at(site()))
+            }
+            Err(fault) => Err(Impasse::TestStops(check.span, fault.open().error).at(site())),
         }
-        let test = shorten(&self.settings.text.quote(check.span), 100);
-        if let Err(fault) = outcome {
-            let reason = format!(
-                "the test `{test}` cannot be run on this: {}",
-                fault.open().error.message()
-            );
-            return Err(Objection::new(
-                RefusalKind::WrongType,
-                reason,
-                "type a value of the kind that the other rows have",
-            )
-            .at(site()));
-        }
-        let named = check
-            .inputs
-            .iter()
-            .zip(&values)
-            .filter_map(|(&slot, value)| {
-                Some(format!(
-                    "{} {value}",
-                    frame.rule.field_names[slot as usize].as_ref()?
-                ))
-            });
-        let with = Some(list(named, "and"))
-            .filter(|values| !values.is_empty())
-            .map(|values| format!("with {values}, "))
-            .unwrap_or_default();
-        let reason = format!("{with}the test `{test}` fails, so the view would not show this");
-        Err(Objection::new(
-            RefusalKind::FailsTest,
-            reason,
-            "use a value that passes the test, or make this change in the source",
-        )
-        .at(site()))
     }
 }

@@ -1,12 +1,12 @@
 //! Chooses the inverse rule: the recorded one, then any other that the trace fits, then any at all.
 
-use super::matching::Mismatch;
-use super::rule::Past;
-use super::{Backward, Call, InverseRule, Objections, Pattern, Undone};
+use super::matching::Departure;
+use super::past::Past;
+use super::{Backward, Call, Objections, Undone};
 use crate::diagnostic::RefusalKind;
-use crate::diagnostic::wording::{list, shorten};
 use crate::machine::builtins::{Assumption, Chooser, agrees};
-use crate::value::{Edit, Extent, Objection};
+use crate::machine::inverse::{InverseRule, Pattern};
+use crate::value::{Arena, Edit, Extent, Impasse, Objection};
 
 struct Candidate<'a> {
     rule: &'a InverseRule,
@@ -135,37 +135,7 @@ impl<'a> Backward<'a, '_> {
 
     fn break_tie(&mut self, call: &Call<'a, '_>, mut candidates: Vec<Candidate<'a>>) -> Undone<'a> {
         let arena = self.machine.tools.arena;
-        let respects_known = |candidate: &Candidate| {
-            let expected = call
-                .arguments
-                .iter()
-                .map(|known| known.new.whole().or(known.old.filter(|_| known.is_fixed)));
-            expected.zip(&candidate.arguments).all(|(expected, found)| {
-                expected
-                    .zip(found.whole())
-                    .is_none_or(|(expected, found)| expected == found)
-            })
-        };
-        if candidates.iter().any(respects_known) {
-            candidates.retain(respects_known);
-        }
-        let rules: Vec<&InverseRule> = candidates.iter().map(|candidate| candidate.rule).collect();
-        let beats = |a: &InverseRule, b: &InverseRule| {
-            has_literal_for_variable(&a.result, &b.result)
-                && !has_literal_for_variable(&b.result, &a.result)
-        };
-        if rules
-            .iter()
-            .any(|rule| !rules.iter().any(|other| beats(other, rule)))
-        {
-            candidates.retain(|candidate| !rules.iter().any(|other| beats(other, candidate.rule)));
-        }
-        candidates.dedup_by(|a, b| {
-            a.arguments
-                .iter()
-                .zip(&b.arguments)
-                .all(|(a, b)| a.sketch(arena) == b.sketch(arena))
-        });
+        keep_likeliest(arena, call, &mut candidates);
         let is_default = |candidate: &Candidate<'a>| self.has_defaults(call, &candidate.arguments);
         if candidates.len() > 1 && candidates.iter().any(is_default) {
             candidates.retain(is_default);
@@ -181,21 +151,9 @@ impl<'a> Backward<'a, '_> {
             }
         }
         if candidates.len() > 1 {
-            let text = self.settings.text;
-            let describe = |candidate: &Candidate| {
-                format!(
-                    "`{}` (line {})",
-                    shorten(&text.quote(candidate.rule.span), 100),
-                    text.locate(candidate.rule.span).line
-                )
-            };
-            let reason = format!(
-                "more than one rule gives this value: {}",
-                list(candidates.iter().map(describe), "and")
-            );
-            let hint = "make this change in the source, or have the view show what tells these rules apart";
+            let rules = candidates.iter().map(|candidate| candidate.rule.span);
             return Err(vec![
-                Objection::new(RefusalKind::Ambiguous, reason, hint)
+                Impasse::SeveralRules(rules.collect())
                     .at(call.result.site())
                     .in_rule(candidates[0].rule.span),
             ]);
@@ -227,23 +185,14 @@ impl<'a> Backward<'a, '_> {
     fn no_rule(&self, call: &Call<'a, '_>) -> Objection<'a> {
         let recorded = self.recorded_rule(call);
         let rules = recorded.into_iter().chain(self.rules_of(call));
-        let mismatches: Vec<(&InverseRule, Mismatch)> = rules
+        let mismatches: Vec<(&InverseRule, Departure)> = rules
             .filter_map(|rule| Some((rule, self.mismatch(&rule.result, call.result)?)))
             .collect();
         let is_skip =
             |rule: &InverseRule| matches!(rule.result, Pattern::Nil) && mismatches.len() > 1;
-        let Some((rule, first)) = mismatches
-            .iter()
-            .find(|(rule, _)| !is_skip(rule))
-            .filter(|_| !self.needs_other_rule(call))
-        else {
-            let reason = "this value needs another rule than the one that gave the old value, and the complement is held constant";
-            let objection = Objection::new(
-                RefusalKind::NotAllowed,
-                reason,
-                "leave out `--constant-complement`",
-            )
-            .at(call.result.site());
+        let nearest = mismatches.iter().find(|(rule, _)| !is_skip(rule));
+        let (Some((rule, first)), false) = (nearest, self.needs_other_rule(call)) else {
+            let objection = Impasse::ComplementRule.at(call.result.site());
             return recorded
                 .into_iter()
                 .fold(objection, |objection, rule| objection.in_rule(rule.span));
@@ -291,4 +240,39 @@ fn has_literal_for_variable(a: &Pattern, b: &Pattern) -> bool {
             .zip(b.parts())
             .any(|(a, b)| has_literal_for_variable(a, b)),
     })
+}
+
+/// Prefers rules that agree with what is known of the arguments, and then literals to variables.
+fn keep_likeliest<'a>(arena: &'a Arena, call: &Call<'a, '_>, candidates: &mut Vec<Candidate<'a>>) {
+    let respects_known = |candidate: &Candidate| {
+        let expected = call.arguments.iter().map(|known| match known.new.whole() {
+            None if known.is_fixed => known.old,
+            new => new,
+        });
+        expected.zip(&candidate.arguments).all(|(expected, found)| {
+            expected
+                .zip(found.whole())
+                .is_none_or(|(expected, found)| expected == found)
+        })
+    };
+    if candidates.iter().any(respects_known) {
+        candidates.retain(respects_known);
+    }
+    let rules: Vec<&InverseRule> = candidates.iter().map(|candidate| candidate.rule).collect();
+    let beats = |a: &InverseRule, b: &InverseRule| {
+        has_literal_for_variable(&a.result, &b.result)
+            && !has_literal_for_variable(&b.result, &a.result)
+    };
+    if rules
+        .iter()
+        .any(|rule| !rules.iter().any(|other| beats(other, rule)))
+    {
+        candidates.retain(|candidate| !rules.iter().any(|other| beats(other, candidate.rule)));
+    }
+    candidates.dedup_by(|a, b| {
+        a.arguments
+            .iter()
+            .zip(&b.arguments)
+            .all(|(a, b)| a.sketch(arena) == b.sketch(arena))
+    });
 }

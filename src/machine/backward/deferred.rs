@@ -6,9 +6,10 @@
 //! the traversal that shares the value undoes the call when it has seen all rows.
 
 use super::deferred_call::Deferred;
-use super::{Backward, Call, Callee, InverseCall, Objections};
+use super::{Backward, Call, Objections};
 use crate::machine::builtins::{Argument, Assumed, Flow, Known, Request, set_leaves};
 use crate::machine::history::Step;
+use crate::machine::inverse::{Callee, InverseCall};
 use crate::value::{Edit, Value};
 
 /// The edit of a traversal's argument at this position.

@@ -1,9 +1,9 @@
 //! A call that a row leaves to its traversal to undo.
 
-use super::Callee;
 use crate::diagnostic::Span;
 use crate::machine::builtins::{Flow, Known};
 use crate::machine::history::Step;
+use crate::machine::inverse::Callee;
 use crate::value::Edit;
 
 /// What one row asks of such a call.

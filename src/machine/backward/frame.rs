@@ -1,11 +1,11 @@
 //! The variables of one inverse rule at work, and terms built from them.
 
-use super::{Backward, InverseRule, Pattern};
-use crate::diagnostic::RefusalKind;
+use super::Backward;
 use crate::limits::deep;
 use crate::machine::builtins::Known;
 use crate::machine::ids::Register;
-use crate::value::{Edit, Item, Member, Objection, RecordEdit, Site, Value};
+use crate::machine::inverse::{InverseRule, Pattern};
+use crate::value::{Edit, Impasse, Item, Member, Objection, RecordEdit, Site, Value};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Variable<'a> {
@@ -14,6 +14,26 @@ pub(super) struct Variable<'a> {
     pub found: Edit<'a>,
     /// A call was told something else about it than turned out later.
     pub is_outdated: bool,
+}
+
+impl<'a> Variable<'a> {
+    /// Adds what is `known` to what was known before, which goes first.
+    fn learn(&mut self, known: Known<'a>) {
+        let own = &mut self.known;
+        let new = if own.new.is_hole() {
+            known.new
+        } else {
+            own.new
+        };
+        *own = Known {
+            old: own.old.or(known.old),
+            new,
+            default: own.default.or(known.default),
+            is_fixed: own.is_fixed || known.is_fixed,
+            producer: own.producer.or(known.producer),
+            share: own.share.or(known.share),
+        };
+    }
 }
 
 pub(super) struct Frame<'a> {
@@ -35,7 +55,7 @@ impl<'a> Frame<'a> {
     pub fn current(&self, slot: Register) -> Edit<'a> {
         let Variable { known, found, .. } = self.variable(slot);
         if found.is_hole() {
-            known.old.map_or(Edit::Hole, Edit::Kept)
+            known.unchanged()
         } else {
             *found
         }
@@ -57,20 +77,7 @@ impl<'a> Backward<'a, '_> {
     /// Hands what is known of a value to the variables of a pattern, as far as the pattern fits it.
     pub(super) fn spread(&self, frame: &mut Frame<'a>, pattern: &'a Pattern, known: Known<'a>) {
         if let Pattern::Variable(slot) = pattern {
-            let own = &mut frame.variables[*slot as usize].known;
-            let new = if own.new.is_hole() {
-                known.new
-            } else {
-                own.new
-            };
-            *own = Known {
-                old: own.old.or(known.old),
-                new,
-                default: own.default.or(known.default),
-                is_fixed: own.is_fixed || known.is_fixed,
-                producer: own.producer.or(known.producer),
-                share: own.share.or(known.share),
-            };
+            frame.variables[*slot as usize].learn(known);
             return;
         } else if known.old.is_none() && known.new.is_hole() {
             return;
@@ -90,47 +97,27 @@ impl<'a> Backward<'a, '_> {
             } => {
                 let names = self.machine.layouts[*layout];
                 for (field, name) in fields.iter().zip(names) {
-                    self.spread(
-                        frame,
-                        field,
-                        part(
-                            known.old.and_then(|old| old.field(name)),
-                            known.new.field(name),
-                        ),
-                    );
+                    let old = known.old.and_then(|old| old.field(name));
+                    self.spread(frame, field, part(old, known.new.field(name)));
                 }
-                let old = known.old.filter(|old| old.is_record());
-                rest.iter().for_each(|rest| {
-                    self.spread(
-                        frame,
-                        rest,
-                        part(old.map(|old| old.without(arena, names)), None),
-                    )
-                });
+                if let Some(rest) = rest.first() {
+                    let old = known.old.filter(|old| old.is_record());
+                    let old_rest = old.map(|old| old.without(arena, names));
+                    self.spread(frame, rest, part(old_rest, None));
+                }
             }
             Pattern::Cons(parts) => {
-                let (old, new) = (known.old.and_then(Value::uncons), known.new.uncons(arena));
-                self.spread(
-                    frame,
-                    &parts[0],
-                    part(old.map(|(head, _)| *head.0), new.map(|(head, _)| head.edit)),
-                );
-                self.spread(
-                    frame,
-                    &parts[1],
-                    part(old.map(|(_, tail)| tail), new.map(|(_, tail)| tail)),
-                );
+                let (old_head, old_tail) = known.old.and_then(Value::uncons).unzip();
+                let (new_head, new_tail) = known.new.uncons(arena).unzip();
+                let head = part(old_head.map(|head| *head.0), new_head.map(|head| head.edit));
+                self.spread(frame, &parts[0], head);
+                self.spread(frame, &parts[1], part(old_tail, new_tail));
             }
             Pattern::Term(symbol, parts) => {
                 for (position, pattern) in parts.iter().enumerate() {
-                    let old = known
-                        .old
-                        .and_then(|old| argument(Edit::Kept(old), *symbol, position)?.whole());
-                    self.spread(
-                        frame,
-                        pattern,
-                        part(old, argument(known.new, *symbol, position)),
-                    );
+                    let old = old_argument(known.old, *symbol, position);
+                    let new = argument(known.new, *symbol, position);
+                    self.spread(frame, pattern, part(old, new));
                 }
             }
             _ => {}
@@ -157,14 +144,7 @@ impl<'a> Backward<'a, '_> {
                 .unwrap_or_default()
         };
         let old = old.or_else(|| {
-            built(&|slot| {
-                frame
-                    .variable(slot)
-                    .known
-                    .old
-                    .map_or(Edit::Hole, Edit::Kept)
-            })
-            .value(self.machine.tools.arena)
+            built(&|slot| frame.variable(slot).known.unchanged()).value(self.machine.tools.arena)
         });
         let has_news = pattern.has_variable(&|slot| !frame.expected(slot).is_hole());
         let new = if has_news {
@@ -189,7 +169,6 @@ impl<'a> Backward<'a, '_> {
         old: Option<Value<'a>>,
         variable: &dyn Fn(Register) -> Edit<'a>,
     ) -> Result<Edit<'a>, Objection<'a>> {
-        let arena = self.machine.tools.arena;
         let constant = |value: Value<'a>| {
             old.filter(|&old| old == value)
                 .map_or_else(|| Edit::typed(value, frame.result.site()), Edit::Kept)
@@ -215,47 +194,56 @@ impl<'a> Backward<'a, '_> {
                     variable,
                 )
             }),
-            Pattern::Cons(parts) => deep(|| {
-                let (slot, old_tail) = old.and_then(Value::uncons).unzip();
-                let (edit, tail) = (
-                    self.build(frame, &parts[0], slot.map(|slot| *slot.0), variable)?,
-                    self.build(frame, &parts[1], old_tail, variable)?,
-                );
-                // If the whole old list follows, then this element is not its first.
-                let head = Item {
-                    slot: slot.filter(|_| !old.is_some_and(|old| tail.keeps(old))),
-                    edit,
-                };
-                Ok(match old {
-                    Some(old)
-                        if head.is_untouched() && old_tail.is_some_and(|old| tail.keeps(old)) =>
-                    {
-                        Edit::Kept(old)
-                    }
-                    _ => Edit::Cons(arena.alloc(head), arena.alloc(tail)),
-                })
-            }),
-            Pattern::Term(symbol, parts) => deep(|| {
-                let old_part = |position| {
-                    old.and_then(|old| argument(Edit::Kept(old), *symbol, position)?.whole())
-                };
-                let edits = parts
-                    .iter()
-                    .enumerate()
-                    .map(|(position, part)| self.build(frame, part, old_part(position), variable))
-                    .collect::<Result<Vec<_>, _>>()?;
-                let is_kept = edits
-                    .iter()
-                    .enumerate()
-                    .all(|(position, edit)| old_part(position).is_some_and(|old| edit.keeps(old)));
-                Ok(match old {
-                    Some(old @ Value::Term(same, _)) if same == *symbol && is_kept => {
-                        Edit::Kept(old)
-                    }
-                    _ => Edit::Term(*symbol, arena.alloc_slice_copy(&edits)),
-                })
-            }),
+            Pattern::Cons(parts) => deep(|| self.build_cons(frame, parts, old, variable)),
+            Pattern::Term(symbol, parts) => {
+                deep(|| self.build_term(frame, *symbol, parts, old, variable))
+            }
         }
+    }
+
+    fn build_cons(
+        &self,
+        frame: &Frame<'a>,
+        parts: &'a [Pattern],
+        old: Option<Value<'a>>,
+        variable: &dyn Fn(Register) -> Edit<'a>,
+    ) -> Result<Edit<'a>, Objection<'a>> {
+        let arena = self.machine.tools.arena;
+        let (slot, old_tail) = old.and_then(Value::uncons).unzip();
+        let edit = self.build(frame, &parts[0], slot.map(|slot| *slot.0), variable)?;
+        let tail = self.build(frame, &parts[1], old_tail, variable)?;
+        // If the whole old list follows, then this element is not its first.
+        let is_prepended = old.is_some_and(|old| tail.keeps(old));
+        let slot = if is_prepended { None } else { slot };
+        let head = Item { slot, edit };
+        Ok(match old {
+            Some(old) if head.is_untouched() && old_tail.is_some_and(|old| tail.keeps(old)) => {
+                Edit::Kept(old)
+            }
+            _ => Edit::Cons(arena.alloc(head), arena.alloc(tail)),
+        })
+    }
+
+    fn build_term(
+        &self,
+        frame: &Frame<'a>,
+        symbol: u32,
+        parts: &'a [Pattern],
+        old: Option<Value<'a>>,
+        variable: &dyn Fn(Register) -> Edit<'a>,
+    ) -> Result<Edit<'a>, Objection<'a>> {
+        let mut edits = Vec::new();
+        let mut is_kept = true;
+        for (position, part) in parts.iter().enumerate() {
+            let old_part = old_argument(old, symbol, position);
+            let edit = self.build(frame, part, old_part, variable)?;
+            is_kept &= old_part.is_some_and(|old| edit.keeps(old));
+            edits.push(edit);
+        }
+        Ok(match old {
+            Some(old @ Value::Term(same, _)) if same == symbol && is_kept => Edit::Kept(old),
+            _ => Edit::Term(symbol, self.machine.tools.arena.alloc_slice_copy(&edits)),
+        })
     }
 
     fn build_record(
@@ -278,29 +266,29 @@ impl<'a> Backward<'a, '_> {
             member.edit = self.build(frame, field, old, variable)?;
             is_kept &= old.is_some_and(|old| member.edit.keeps(old));
         }
-        let old_rest = base
-            .filter(|_| !matches!(rest, None | Some(Pattern::Variable(_))))
-            .map(|base| base.without(arena, names));
+        let old_rest = match rest {
+            None | Some(Pattern::Variable(_)) => None,
+            Some(_) => base.map(|base| base.without(arena, names)),
+        };
         let rest = rest
             .map(|rest| self.build(frame, rest, old_rest, variable))
             .transpose()?;
-        let is_own_rest = matches!((rest, base), (Some(Edit::Kept(Value::Rest(rest))), Some(base)) if rest.of.is(base) && std::ptr::eq(rest.without, names));
-        if let Some(base) = base.filter(|base| {
-            is_kept && (is_own_rest || (rest.is_none() && base.field_count() == names.len()))
-        }) {
+        let is_own_rest = match (rest, base) {
+            (Some(Edit::Kept(rest)), Some(base)) => rest.is_rest_of(base, names),
+            _ => false,
+        };
+        if let Some(base) = base
+            && is_kept
+            && (is_own_rest || (rest.is_none() && base.field_count() == names.len()))
+        {
             return Ok(Edit::Kept(base));
         }
-        if let Some((name, clash)) = rest.filter(|_| !is_own_rest).and_then(|rest| {
-            names
-                .iter()
-                .find_map(|name| Some((name, rest.field(name).filter(|edit| !edit.is_hole())?)))
-        }) {
-            let reason = format!(
-                "the source's field `{name}` is hidden or has another name in this view, so the view cannot set it under this one"
-            );
-            return Err(
-                Objection::new(RefusalKind::NoSource, reason, "remove the field").at(clash.site()),
-            );
+        if !is_own_rest && let Some(rest) = rest {
+            for name in names {
+                if let Some(clash) = rest.field(name).filter(|edit| !edit.is_hole()) {
+                    return Err(Impasse::HiddenField(name).at(clash.site()));
+                }
+            }
         }
         let site = if base.is_none() {
             frame.result.site()
@@ -326,4 +314,13 @@ pub(super) fn argument(edit: Edit<'_>, symbol: u32, position: usize) -> Option<E
         }
         _ => None,
     }
+}
+
+/// An argument of an old term that has this constructor.
+pub(super) fn old_argument(
+    old: Option<Value<'_>>,
+    symbol: u32,
+    position: usize,
+) -> Option<Value<'_>> {
+    argument(Edit::Kept(old?), symbol, position)?.whole()
 }

@@ -1,25 +1,24 @@
 //! Patterns against edits. A hole matches every pattern, and leaves holes in its variables.
 
+use super::Backward;
 use super::frame::{Frame, argument};
-use super::{Backward, InverseRule, Pattern};
-use crate::diagnostic::RefusalKind;
-
 use crate::limits::deep;
-use crate::value::{Edit, Extent, Member, Objection, Reason, RecordEdit, Value};
+use crate::machine::inverse::{InverseRule, Pattern};
+use crate::value::{Edit, Extent, Impasse, Kind, Member, Objection, Reason, RecordEdit, Value};
 
 /// The place where an edit is not of a pattern's form.
-pub(super) struct Mismatch<'a> {
+pub(super) struct Departure<'a> {
     pattern: &'a Pattern,
     pub edit: Edit<'a>,
-    field: Option<FieldProblem<'a>>,
+    field: Option<FieldDeparture<'a>>,
 }
 
-enum FieldProblem<'a> {
+enum FieldDeparture<'a> {
     Missing(&'a str),
     Extra(Member<'a>),
 }
 
-impl Mismatch<'_> {
+impl Departure<'_> {
     /// The literal that the pattern has here, as JSON.
     pub fn literal(&self) -> Option<String> {
         if let Pattern::Literal(literal) = self.pattern {
@@ -34,7 +33,7 @@ impl Mismatch<'_> {
 type Bind<'a, 'b> = &'b mut dyn FnMut(u32, Edit<'a>);
 
 impl<'a> Backward<'a, '_> {
-    pub(super) fn mismatch(&self, pattern: &'a Pattern, edit: Edit<'a>) -> Option<Mismatch<'a>> {
+    pub(super) fn mismatch(&self, pattern: &'a Pattern, edit: Edit<'a>) -> Option<Departure<'a>> {
         self.walk(pattern, edit, &mut None).err()
     }
 
@@ -77,8 +76,8 @@ impl<'a> Backward<'a, '_> {
         pattern: &'a Pattern,
         edit: Edit<'a>,
         bind: &mut Option<Bind<'a, '_>>,
-    ) -> Result<(), Mismatch<'a>> {
-        let mismatch = Mismatch {
+    ) -> Result<(), Departure<'a>> {
+        let mismatch = Departure {
             pattern,
             edit,
             field: None,
@@ -92,73 +91,84 @@ impl<'a> Backward<'a, '_> {
             }
             Pattern::Literal(literal) if edit.whole() == Some(literal.value()) => Ok(()),
             Pattern::Nil if edit.is_list() && edit.uncons(arena).is_none() => Ok(()),
-            Pattern::Cons(parts)
-                if edit.extent() == Extent::Partial
-                    && !matches!(parts[1], Pattern::Variable(_)) =>
-            {
-                // The element that this part of the pattern stands for may be any of the items, or none.
-                let mut items = edit.items().into_owned();
-                let fitting = items
-                    .iter()
-                    .position(|item| self.mismatch(&parts[0], item.edit).is_none());
-                let head = fitting.map_or(Edit::Hole, |position| items.remove(position).edit);
-                let tail = edit.with(arena, |list| list.items = arena.alloc_slice_copy(&items));
-                deep(|| {
-                    self.walk(&parts[0], head, bind)
-                        .and_then(|()| self.walk(&parts[1], tail, bind))
-                })
-            }
             Pattern::Cons(parts) => {
-                let (head, tail) = edit.uncons(arena).ok_or(mismatch)?;
+                let is_open =
+                    edit.extent() == Extent::Partial && !matches!(parts[1], Pattern::Variable(_));
+                let (head, tail) = if is_open {
+                    self.take_fitting(&parts[0], edit)
+                } else {
+                    let (head, tail) = edit.uncons(arena).ok_or(mismatch)?;
+                    (head.edit, tail)
+                };
                 deep(|| {
-                    self.walk(&parts[0], head.edit, bind)
-                        .and_then(|()| self.walk(&parts[1], tail, bind))
+                    self.walk(&parts[0], head, bind)?;
+                    self.walk(&parts[1], tail, bind)
                 })
             }
-            Pattern::Term(symbol, parts) if matches!(edit, Edit::Term(found, _) | Edit::Kept(Value::Term(found, _)) | Edit::Typed(Value::Term(found, _), _) if found == *symbol) => {
-                deep(|| {
-                    parts.iter().enumerate().try_for_each(|(position, part)| {
-                        self.walk(
-                            part,
-                            argument(edit, *symbol, position).unwrap_or_default(),
-                            bind,
-                        )
-                    })
-                })
-            }
+            Pattern::Term(symbol, parts) if has_constructor(edit, *symbol) => deep(|| {
+                for (position, part) in parts.iter().enumerate() {
+                    let edit = argument(edit, *symbol, position).unwrap_or(Edit::Hole);
+                    self.walk(part, edit, bind)?;
+                }
+                Ok(())
+            }),
             Pattern::Record {
                 layout,
                 fields,
                 rest,
-            } if edit.is_record() => deep(|| {
+            } if edit.is_record() => {
                 let names = self.machine.layouts[*layout];
-                let problem = |field| Mismatch {
-                    pattern,
-                    edit,
-                    field: Some(field),
-                };
-                for (field, name) in fields.iter().zip(names) {
-                    self.walk(
-                        field,
-                        edit.field(name)
-                            .ok_or_else(|| problem(FieldProblem::Missing(name)))?,
-                        bind,
-                    )?;
-                }
-                match rest.first() {
-                    Some(Pattern::Variable(_)) if bind.is_none() => Ok(()),
-                    Some(rest) => self.walk(rest, self.rest_of(edit, names), bind),
-                    None if matches!(edit, Edit::Record(record) if record.rest.is_none() && record.members.len() == names.len()) => {
-                        Ok(())
-                    }
-                    None => edit
-                        .members()
-                        .into_iter()
-                        .find(|member| !names.contains(&member.name))
-                        .map_or(Ok(()), |extra| Err(problem(FieldProblem::Extra(extra)))),
-                }
-            }),
+                deep(|| self.walk_record(mismatch, names, fields, rest.first(), bind))
+            }
             _ => Err(mismatch),
+        }
+    }
+
+    /// Of a list that is only partly known: the first item that fits `pattern`, or a hole, and the other items.
+    fn take_fitting(&self, pattern: &'a Pattern, list: Edit<'a>) -> (Edit<'a>, Edit<'a>) {
+        let arena = self.machine.tools.arena;
+        let mut items = list.items().into_owned();
+        let fitting = items
+            .iter()
+            .position(|item| self.mismatch(pattern, item.edit).is_none());
+        let head = fitting.map_or(Edit::Hole, |position| items.remove(position).edit);
+        let tail = list.with(arena, |list| list.items = arena.alloc_slice_copy(&items));
+        (head, tail)
+    }
+
+    /// `here` has the record and its pattern, of which the other arguments are the parts.
+    fn walk_record(
+        &self,
+        here: Departure<'a>,
+        names: &'a [&'a str],
+        fields: &'a [Pattern],
+        rest: Option<&'a Pattern>,
+        bind: &mut Option<Bind<'a, '_>>,
+    ) -> Result<(), Departure<'a>> {
+        let edit = here.edit;
+        let in_field = |field| Departure {
+            field: Some(field),
+            ..here
+        };
+        for (field, name) in fields.iter().zip(names) {
+            let Some(part) = edit.field(name) else {
+                return Err(in_field(FieldDeparture::Missing(name)));
+            };
+            self.walk(field, part, bind)?;
+        }
+        match (rest, edit) {
+            (Some(Pattern::Variable(_)), _) if bind.is_none() => Ok(()),
+            (Some(rest), _) => self.walk(rest, self.rest_of(edit, names), bind),
+            (None, Edit::Record(record))
+                if record.rest.is_none() && record.members.len() == names.len() =>
+            {
+                Ok(())
+            }
+            (None, _) => {
+                let mut members = edit.members().into_iter();
+                let extra = members.find(|member| !names.contains(&member.name));
+                extra.map_or(Ok(()), |extra| Err(in_field(FieldDeparture::Extra(extra))))
+            }
         }
     }
 
@@ -198,29 +208,17 @@ impl<'a> Backward<'a, '_> {
     /// `choices` are the literals that some rule has at the place of the mismatch.
     pub(super) fn objection_to(
         &self,
-        mismatch: &Mismatch<'a>,
+        mismatch: &Departure<'a>,
         choices: &[String],
     ) -> Objection<'a> {
-        let found = self
-            .machine
-            .program
-            .show(mismatch.edit.sketch(self.machine.tools.arena));
-        let restore = "restore it, or make this change in the source";
+        let found = self.show(mismatch.edit);
         let objection = match (&mismatch.field, mismatch.pattern) {
-            (Some(FieldProblem::Missing(name)), _) => {
-                let objection = Objection::new(
-                    RefusalKind::Columns,
-                    format!("the field `{name}` is missing, and the view always has it here"),
-                    format!("add `{name}`"),
-                );
-                objection.at(mismatch.edit.own_site())
+            (Some(FieldDeparture::Missing(name)), _) => {
+                Impasse::MissingField(name).at(mismatch.edit.own_site())
             }
-            (Some(FieldProblem::Extra(Member { name, edit })), _) => Objection::new(
-                RefusalKind::Columns,
-                format!("the view has no field `{name}` here"),
-                format!("remove `{name}`, or show it in the lens"),
-            )
-            .at(edit.own_site()),
+            (Some(FieldDeparture::Extra(Member { name, edit })), _) => {
+                Impasse::ExtraField(name).at(edit.own_site())
+            }
             (_, Pattern::Literal(_)) => Reason::NeverGives {
                 choices: choices.to_vec(),
                 found,
@@ -230,22 +228,17 @@ impl<'a> Backward<'a, '_> {
                 let is_emptied = mismatch.edit.extent() == Extent::Emptied;
                 Reason::ListLength { is_emptied }.at(mismatch.edit.own_site())
             }
-            (_, Pattern::Nil | Pattern::Cons(_)) => Objection::new(
-                RefusalKind::WrongType,
-                format!("the view has a list here, not {found}"),
-                restore,
-            ),
-            (_, Pattern::Record { .. }) => Objection::new(
-                RefusalKind::WrongType,
-                format!("the view has a record here, not {found}"),
-                restore,
-            ),
-            _ => Objection::new(
-                RefusalKind::NoSource,
-                format!("no rule gives {found} here"),
-                restore,
-            ),
+            (_, Pattern::Nil | Pattern::Cons(_)) => Impasse::WrongKind(Kind::List, found).into(),
+            (_, Pattern::Record { .. }) => Impasse::WrongKind(Kind::Record, found).into(),
+            _ => Impasse::NoRule(found).into(),
         };
         objection.at(mismatch.edit.site())
+    }
+}
+
+fn has_constructor(edit: Edit, symbol: u32) -> bool {
+    match (edit, edit.whole()) {
+        (Edit::Term(found, _), _) | (_, Some(Value::Term(found, _))) => found == symbol,
+        _ => false,
     }
 }

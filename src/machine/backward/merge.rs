@@ -6,19 +6,18 @@
 use indexmap::IndexMap;
 
 use super::Backward;
-use super::frame::argument;
-use crate::diagnostic::RefusalKind;
+use super::frame::{argument, old_argument};
 use crate::limits::deep;
 use crate::machine::builtins::Assumed;
 use crate::value::{
-    Edit, Item, Map, Member, Objection, RecordEdit, Set, Site, Slot, SlotIndex, Step, Value,
+    Demand, Edit, Impasse, Item, Map, Member, Objection, RecordEdit, Set, Slot, SlotIndex, Value,
     canonical,
 };
 
-type Merged<'a> = Result<Edit<'a>, Objection<'a>>;
+type Combined<'a> = Result<Edit<'a>, Objection<'a>>;
 
 impl<'a> Backward<'a, '_> {
-    pub(super) fn merge(&mut self, old: Option<Value<'a>>, edits: &[Edit<'a>]) -> Merged<'a> {
+    pub(super) fn merge(&mut self, old: Option<Value<'a>>, edits: &[Edit<'a>]) -> Combined<'a> {
         let is_change =
             |edit: &Edit<'a>| !edit.is_hole() && !old.is_some_and(|old| edit.repeats(old));
         if edits.iter().filter(|edit| !edit.is_hole()).count() > 1 {
@@ -32,7 +31,7 @@ impl<'a> Backward<'a, '_> {
         self.combine(old, edits)
     }
 
-    fn combine(&self, old: Option<Value<'a>>, edits: &[Edit<'a>]) -> Merged<'a> {
+    fn combine(&self, old: Option<Value<'a>>, edits: &[Edit<'a>]) -> Combined<'a> {
         let mut changes: Vec<Edit> = edits
             .iter()
             .copied()
@@ -46,9 +45,10 @@ impl<'a> Backward<'a, '_> {
             changes.retain(|edit| !matches!(edit, Edit::Approximate(_)));
         }
         let Some(&first) = changes.first() else {
-            return Ok(old
-                .filter(|_| edits.iter().any(|edit| !edit.is_hole()))
-                .map_or(Edit::Hole, Edit::Kept));
+            return Ok(match old {
+                Some(old) if edits.iter().any(|edit| !edit.is_hole()) => Edit::Kept(old),
+                _ => Edit::Hole,
+            });
         };
         let Some(&other) = changes[1..]
             .iter()
@@ -73,10 +73,7 @@ impl<'a> Backward<'a, '_> {
                         .map(|&edit| argument(edit, symbol, position))
                         .collect::<Option<Vec<_>>>()
                         .ok_or_else(|| self.conflict(first, other))?;
-                    self.combine(
-                        old.and_then(|old| argument(Edit::Kept(old), symbol, position)?.whole()),
-                        &parts,
-                    )
+                    self.combine(old_argument(old, symbol, position), &parts)
                 };
                 let parts = (0..)
                     .take_while(|&position| argument(first, symbol, position).is_some())
@@ -91,7 +88,7 @@ impl<'a> Backward<'a, '_> {
         })
     }
 
-    fn combine_records(&self, old: Option<Value<'a>>, changes: &[Edit<'a>]) -> Merged<'a> {
+    fn combine_records(&self, old: Option<Value<'a>>, changes: &[Edit<'a>]) -> Combined<'a> {
         let arena = self.machine.tools.arena;
         let is_ordered = |edit: &&Edit| matches!(edit, Edit::Record(record) if record.ordered);
         let mut fields = IndexMap::<&str, Vec<Edit>>::new();
@@ -111,10 +108,14 @@ impl<'a> Backward<'a, '_> {
         let mut members = Vec::new();
         for (name, edits) in fields {
             let edit = self.combine(old_fields.get(name), &edits)?;
-            match old_fields.get(name).filter(|_| edits.len() < closed) {
-                None => members.push(Member { name, edit }),
-                Some(old) if edit.is_hole() || edit.keeps(old) => {}
-                Some(_) => return Err(self.edited_and_deleted(edit)),
+            // A record that is known in full and lacks the field has deleted it.
+            match old_fields.get(name) {
+                Some(old) if edits.len() < closed => {
+                    if !edit.is_hole() && !edit.keeps(old) {
+                        return Err(Impasse::EditedAndDeleted.at(edit.site()));
+                    }
+                }
+                _ => members.push(Member { name, edit }),
             }
         }
         let (members, rest) = (
@@ -132,7 +133,7 @@ impl<'a> Backward<'a, '_> {
     }
 
     /// Many rows may each change one record of a long list, so this never looks at the others.
-    fn combine_amendments(&self, old: Option<Value<'a>>, changes: &[Edit<'a>]) -> Merged<'a> {
+    fn combine_amendments(&self, old: Option<Value<'a>>, changes: &[Edit<'a>]) -> Combined<'a> {
         let arena = self.machine.tools.arena;
         let (mut replaced, mut appended, mut list) = (
             IndexMap::<Slot, Vec<Item>>::new(),
@@ -175,7 +176,7 @@ impl<'a> Backward<'a, '_> {
     }
 
     /// Old elements go in the order of an edit that reorders them; new ones stay before their successors.
-    fn combine_lists(&self, old: Value<'a>, changes: &[Edit<'a>]) -> Merged<'a> {
+    fn combine_lists(&self, old: Value<'a>, changes: &[Edit<'a>]) -> Combined<'a> {
         let (arena, index) = (self.machine.tools.arena, SlotIndex::new(old));
         let lead = *changes
             .iter()
@@ -222,7 +223,7 @@ impl<'a> Backward<'a, '_> {
             if edits[position].len() >= changes.len() {
                 items.push(item);
             } else if item.edit.site().is_some() {
-                return Err(self.edited_and_deleted(item.edit));
+                return Err(Impasse::EditedAndDeleted.at(item.edit.site()));
             }
         }
         items.extend(inserted.remove(&None).unwrap_or_default());
@@ -235,36 +236,10 @@ impl<'a> Backward<'a, '_> {
     }
 
     fn conflict(&self, a: Edit<'a>, b: Edit<'a>) -> Objection<'a> {
-        let describe = |edit: Edit<'a>| {
-            let value = self
-                .machine
-                .program
-                .show(edit.sketch(self.machine.tools.arena));
-            match edit.site() {
-                Some(Site {
-                    step: Step::Field(name),
-                    ..
-                }) => format!("`{name}` makes it {value}"),
-                _ => format!("the lens makes it {value}"),
-            }
+        let demand = |edit: Edit<'a>| Demand {
+            site: edit.site(),
+            value: self.show(edit),
         };
-        let reason = format!(
-            "one value of the source is shown twice and was not edited alike: {}, and {}",
-            describe(a),
-            describe(b)
-        );
-        Objection::new(RefusalKind::ShownTwice, reason, SHOWN_TWICE).at(b.site().or(a.site()))
-    }
-
-    fn edited_and_deleted(&self, edit: Edit<'a>) -> Objection<'a> {
-        Objection::new(
-            RefusalKind::ShownTwice,
-            "this is shown twice: it was edited here and deleted in the other place",
-            SHOWN_TWICE,
-        )
-        .at(edit.site())
+        Impasse::EditedUnlike([demand(a), demand(b)]).at(b.site().or(a.site()))
     }
 }
-
-const SHOWN_TWICE: &str =
-    "make the same edit in both places, or wrap one of them in `readonly(...)` in the lens";

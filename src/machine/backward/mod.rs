@@ -4,6 +4,7 @@
 //! that needs another rule has none that fits; both run the same inverse rules without one, and
 //! what those lack is filled in from what is known of the old arguments.
 
+mod calls;
 mod checks;
 mod choose;
 mod deferred;
@@ -11,6 +12,7 @@ mod deferred_call;
 mod frame;
 mod matching;
 mod merge;
+mod past;
 mod probe;
 mod recursion;
 mod rule;
@@ -19,149 +21,18 @@ mod traversal;
 
 use self::deferred_call::Deferred;
 use self::probe::Probe;
-use super::builtins::{Assumption, Builtin, Known};
+use super::builtins::{Assumption, Known};
 use super::history::Step;
-use super::ids::{FunctionId, Register};
+use super::ids::FunctionId;
 use super::state::Machine;
 use crate::delta::InnerPairing;
-use crate::diagnostic::{RefusalKind, SourceText, Span};
+use crate::diagnostic::Span;
 use crate::limits::{BACKWARD_DEPTH, Budget, deep};
-use crate::term::{Literal, Name};
-use crate::value::{Edit, Objection, Value};
+use crate::value::{Edit, Impasse, Objection, Value};
 
-/// `f_inv(result, trace) -> <arguments> if calls, checks`
-#[derive(Debug)]
-pub struct InverseRule {
-    pub number: usize,
-    pub span: Span,
-    pub result: Pattern,
-    pub trace: Pattern,
-    pub calls: Vec<InverseCall>,
-    pub checks: Vec<Check>,
-    pub arguments: Vec<Pattern>,
-    /// The variables that the trace holds, besides the traces of the calls.
-    pub stored: Vec<Register>,
-    /// Variables that hold the result of a constant call, each with the function that gives it.
-    pub constants: Vec<(Register, FunctionId)>,
-    /// Variables that hold any other read-only value.
-    pub read_only: Vec<Register>,
-    /// The read-only values by which a new row may name its parent.
-    pub parent_names: Vec<ParentName>,
-    pub equalities: Vec<Equality>,
-    /// For each slot, the field that its variable matches in the arguments.
-    pub field_names: Vec<Option<Name>>,
-}
-
-/// `g_inv(result, trace) ->> <arguments>`
-#[derive(Debug)]
-pub struct InverseCall {
-    pub callee: Callee,
-    pub result: Pattern,
-    pub trace: Pattern,
-    pub arguments: Vec<Pattern>,
-    /// Where the forward run left its step.
-    pub step: Register,
-    pub span: Span,
-}
-
-/// `readonly(field) ->> shown`, where `field` belongs to the parent of a row from several `for`.
-#[derive(Debug)]
-pub struct ParentName {
-    /// The variable that the view shows.
-    pub shown: Register,
-    /// The parent's own.
-    pub field: Register,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Callee {
-    Function(FunctionId),
-    Builtin(&'static Builtin),
-}
-
-/// A test, as a function of some variables that is stuck unless the test holds.
-#[derive(Debug)]
-pub struct Check {
-    pub function: FunctionId,
-    pub inputs: Vec<Register>,
-    pub span: Span,
-}
-
-/// A test passes only if this variable has this value.
-#[derive(Debug)]
-pub struct Equality {
-    pub slot: Register,
-    pub value: Pattern,
-}
-
-#[derive(Debug)]
-pub enum Pattern {
-    Variable(Register),
-    Literal(Literal),
-    Nil,
-    /// The head and the tail.
-    Cons(Patterns),
-    Term(u32, Patterns),
-    /// `rest` is one pattern, or none if the record is closed.
-    Record {
-        layout: usize,
-        fields: Patterns,
-        rest: Patterns,
-    },
-}
-
-/// Dropped without regard to their depth.
-#[derive(Debug)]
-pub struct Patterns(Vec<Pattern>);
-
-impl From<Vec<Pattern>> for Patterns {
-    fn from(patterns: Vec<Pattern>) -> Self {
-        Self(patterns)
-    }
-}
-
-impl std::ops::Deref for Patterns {
-    type Target = [Pattern];
-
-    fn deref(&self) -> &[Pattern] {
-        &self.0
-    }
-}
-
-impl Drop for Patterns {
-    fn drop(&mut self) {
-        deep(|| self.0.clear());
-    }
-}
-
-impl Pattern {
-    fn parts(&self) -> impl Iterator<Item = &Pattern> {
-        let (first, second): (&[Pattern], &[Pattern]) = match self {
-            Pattern::Cons(parts) | Pattern::Term(_, parts) => (parts, &[]),
-            Pattern::Record { fields, rest, .. } => (fields, rest),
-            _ => (&[], &[]),
-        };
-        first.iter().chain(second)
-    }
-
-    /// Adds the variables of this pattern to `found`.
-    fn gather_variables(&self, found: &mut Vec<Register>) {
-        match self {
-            Pattern::Variable(slot) => found.push(*slot),
-            _ => deep(|| self.parts().for_each(|part| part.gather_variables(found))),
-        }
-    }
-
-    fn has_variable(&self, wanted: &impl Fn(Register) -> bool) -> bool {
-        match self {
-            Pattern::Variable(slot) => wanted(*slot),
-            _ => deep(|| self.parts().any(|part| part.has_variable(wanted))),
-        }
-    }
-}
-
+/// What one backward run may do, and what it knows of the lens.
 #[derive(Clone, Copy)]
-pub struct Settings<'a> {
+pub struct BackwardSettings<'a> {
     /// The paper's `upd` and nothing more: no rule runs without a trace that fits it.
     pub constant_complement: bool,
     /// Takes it for granted that an unchanged result gives the old arguments. `check` does not.
@@ -175,8 +46,6 @@ pub struct Settings<'a> {
 
     /// How the lists are paired that built-ins make of an edited value.
     pub pairing: InnerPairing,
-    /// The rules as written, for quoting a test.
-    pub text: &'a SourceText,
 }
 
 type Objections<'a> = Vec<Objection<'a>>;
@@ -197,7 +66,7 @@ struct Call<'a, 'c> {
 /// One run of the inverse rules.
 pub struct Backward<'a, 'm> {
     machine: &'m mut Machine<'a>,
-    settings: Settings<'a>,
+    settings: BackwardSettings<'a>,
     /// Set while a new row is undone in the place of an old one.
     probe: Option<Probe<'a>>,
     depth: usize,
@@ -213,7 +82,7 @@ pub struct Backward<'a, 'm> {
 
 impl<'a, 'm> Backward<'a, 'm> {
     /// A run on the `machine` that made the forward steps.
-    pub fn new(machine: &'m mut Machine<'a>, settings: Settings<'a>) -> Self {
+    pub fn new(machine: &'m mut Machine<'a>, settings: BackwardSettings<'a>) -> Self {
         machine.tools.pairing = Some(settings.pairing);
         machine.tools.keys = settings.keys;
         machine.tools.has_followed_rows = false;
@@ -255,65 +124,22 @@ impl<'a, 'm> Backward<'a, 'm> {
 
     fn invert(&mut self, call: Call<'a, '_>) -> Undone<'a> {
         let definition = self.machine.program.definition(call.function);
-        if let Some(step) = call.step.filter(|step| {
-            self.settings.skips_unchanged
-                && matches!(call.result, Edit::Kept(value) if value == step.result())
-        }) {
-            return Ok(step.frame()[..definition.head.arity]
-                .iter()
-                .copied()
-                .map(Edit::Kept)
-                .collect());
-        } else if call.result.is_hole() {
-            return Ok(call
-                .arguments
-                .iter()
-                .map(|known| known.old.map_or(Edit::Hole, Edit::Kept))
-                .collect());
-        }
-        // A step back does the work of many steps forward.
-        const STEP_COST: u64 = 16;
-        self.steps += STEP_COST;
-        // About what one call in progress takes of the stack.
-        const CALL_BYTES: usize = 4 << 10;
-        let memory = self.machine.arena_bytes() + self.searches.len() * CALL_BYTES;
-        if self.depth >= BACKWARD_DEPTH
-            || self.is_exhausted()
-            || memory > self.settings.budget.memory
+        if let Some(step) = call.step
+            && self.settings.skips_unchanged
+            && matches!(call.result, Edit::Kept(value) if value == step.result())
         {
-            self.steps = u64::MAX / 2;
-            let reason = format!(
-                "the search for a source with this value was stopped in `{}`, at the limit of its work",
-                definition.name
-            );
-            let hint =
-                "look for a rule that calls itself and whose result need not get any smaller";
-            return Err(vec![
-                Objection::new(RefusalKind::NoSource, reason, hint)
-                    .at(call.result.site())
-                    .in_rule(definition.span),
-            ]);
+            let arguments = &step.frame()[..definition.head.arity];
+            return Ok(arguments.iter().copied().map(Edit::Kept).collect());
         }
-        let mut same_result = self
-            .searches
-            .iter()
-            .rev()
-            .take_while(|(_, result)| result.is(call.result));
-        if call.step.is_none() && same_result.any(|&(function, _)| function == call.function) {
-            let reason = format!(
-                "no rule of `{}` gives this, other than by calling it again",
-                definition.name
-            );
-            return Err(vec![
-                Objection::new(RefusalKind::NoSource, reason, "choose another value")
-                    .at(call.result.site()),
-            ]);
+        if call.result.is_hole() {
+            return Ok(call.arguments.iter().map(Known::unchanged).collect());
         }
+        self.admit(&call)?;
         let searches = self.searches.len();
-        self.searches
-            .extend(call.step.is_none().then_some((call.function, call.result)));
+        if call.step.is_none() {
+            self.searches.push((call.function, call.result));
+        }
         self.depth += 1;
-
         let undone = deep(|| match (definition.traversal, &definition.recursion) {
             (Some(traversal), _) => self.invert_traversal(call, traversal),
             (None, Some(recursion)) => self.invert_recursion(call, recursion),
@@ -321,8 +147,38 @@ impl<'a, 'm> Backward<'a, 'm> {
         });
         self.depth -= 1;
         self.searches.truncate(searches);
-
         undone
+    }
+
+    /// Charges `call` to the budget. It is turned down past that, or if it only repeats a search in progress.
+    fn admit(&mut self, call: &Call<'a, '_>) -> Result<(), Objection<'a>> {
+        /// A step back does the work of many steps forward.
+        const STEP_COST: u64 = 16;
+        /// About what one call in progress takes of the stack.
+        const CALL_BYTES: usize = 4 << 10;
+        let definition = self.machine.program.definition(call.function);
+        self.steps += STEP_COST;
+        let memory = self.machine.arena_bytes() + self.searches.len() * CALL_BYTES;
+        if self.depth >= BACKWARD_DEPTH
+            || self.is_exhausted()
+            || memory > self.settings.budget.memory
+        {
+            self.steps = u64::MAX / 2;
+            let objection = Impasse::OverBudget(&definition.name).at(call.result.site());
+            return Err(objection.in_rule(definition.span));
+        }
+        let searches = self.searches.iter().rev();
+        let mut same_result = searches.take_while(|(_, result)| result.is(call.result));
+        if call.step.is_none() && same_result.any(|&(function, _)| function == call.function) {
+            return Err(Impasse::Circular(&definition.name).at(call.result.site()));
+        }
+        Ok(())
+    }
+
+    /// An edited value as a message prints it, with the names of its constructors.
+    fn show(&self, edit: Edit<'a>) -> String {
+        let value = edit.sketch(self.machine.tools.arena);
+        self.machine.program.show(value)
     }
 
     fn is_exhausted(&self) -> bool {

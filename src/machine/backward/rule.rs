@@ -2,31 +2,13 @@
 
 use super::deferred::sharing_traversal;
 use super::frame::{Frame, Variable};
-use super::{Backward, Call, Callee, InverseCall, InverseRule, Objections, Pattern, Undone};
-
+use super::past::Past;
+use super::{Backward, Call, Objections, Undone};
 use crate::diagnostic::RefusalKind;
-use crate::machine::builtins::{Argument, Assumed, Builtin, Known, Producer, Request};
+use crate::machine::builtins::{Assumed, Known, Producer};
 use crate::machine::history::Step;
-use crate::value::{Edit, Objection, Value};
-
-/// How a rule relates to the forward run.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Past {
-    /// It is the rule that was applied.
-    Recorded,
-    /// It is another one that the trace fits, as minimal traces allow.
-    Traced,
-    /// No trace fits it: the row is new, or the edit switches rules.
-    Untraced,
-}
-
-/// One of a rule's calls, ready to be undone.
-struct Prepared<'a> {
-    result: Edit<'a>,
-    trace: Option<Value<'a>>,
-    step: Option<Step<'a>>,
-    arguments: Vec<Known<'a>>,
-}
+use crate::machine::inverse::{Callee, InverseCall, InverseRule, Pattern};
+use crate::value::{Edit, Impasse, Objection, Value};
 
 impl<'a> Backward<'a, '_> {
     pub(super) fn undo(
@@ -52,28 +34,34 @@ impl<'a> Backward<'a, '_> {
             self.undo_calls(&mut frame, call, past, &steps)?;
         }
         let outcome = self.leave(&mut frame, call, past);
-        let changes_nothing = |edits: &[Edit]| {
-            edits
-                .iter()
-                .zip(call.arguments)
-                .all(|(edit, known)| known.old.is_some_and(|old| edit.keeps(old)))
-        };
+
         let is_switch = past == Past::Untraced
             && call
                 .step
                 .is_some_and(|step| !call.result.repeats(step.result()));
-        if !is_switch
-            || !outcome.as_ref().map_or_else(
-                |objection| objection.kind() == RefusalKind::FailsTest,
-                |edits| changes_nothing(edits),
-            )
-        {
-            return outcome.map_err(|objection| vec![objection]);
+        let needs_other_value = is_switch
+            && match &outcome {
+                Ok(edits) => changes_nothing(edits, call),
+                Err(objection) => objection.kind() == RefusalKind::FailsTest,
+            };
+        if needs_other_value {
+            return self.leave_with_defaults(&mut frame, call, outcome.is_ok());
         }
-        // The old arguments fail this rule's test or only give the old result again, so what it erases has to be another value.
-        let is_tested = |slot: &&u32| {
-            outcome.is_ok() || rule.checks.iter().any(|check| check.inputs.contains(slot))
-        };
+        Ok(outcome?)
+    }
+
+    /// The old arguments fail the test of a rule that the edit switches to, or pass it and only give the old result
+    /// again. So a value that the rule erases has to change, and the `defaults` say how.
+    fn leave_with_defaults(
+        &mut self,
+        frame: &mut Frame<'a>,
+        call: &Call<'a, '_>,
+        has_passed: bool,
+    ) -> Undone<'a> {
+        let rule = frame.rule;
+
+        let is_tested =
+            |slot: &&u32| has_passed || rule.checks.iter().any(|check| check.inputs.contains(slot));
         for &slot in rule.stored.iter().filter(is_tested) {
             let Variable { known, found, .. } = &mut frame.variables[slot as usize];
             *found = known
@@ -81,19 +69,9 @@ impl<'a> Backward<'a, '_> {
                 .filter(|&default| known.old != Some(default))
                 .map_or(*found, |default| Edit::typed(default, call.result.site()));
         }
-        let edits = self
-            .leave(&mut frame, call, past)
-            .map_err(|objection| vec![objection])?;
-        if changes_nothing(&edits) {
-            let reason = "this needs another value in a field that the view does not show, and nothing says which";
-            return Err(vec![
-                Objection::new(
-                    RefusalKind::NeedsDefault,
-                    reason,
-                    "give that field a value under `defaults`",
-                )
-                .at(call.result.site()),
-            ]);
+        let edits = self.leave(frame, call, Past::Untraced)?;
+        if changes_nothing(&edits, call) {
+            return Err(vec![Impasse::HiddenValueUnknown.at(call.result.site())]);
         }
         Ok(edits)
     }
@@ -112,7 +90,7 @@ impl<'a> Backward<'a, '_> {
             variables: vec![Variable::default(); rule.field_names.len()],
             literals_at: None,
         };
-        let recorded = call.step.filter(|_| past == Past::Recorded);
+        let recorded = past.recorded_step(call);
         if let Some(step) = recorded {
             frame
                 .variables
@@ -146,7 +124,7 @@ impl<'a> Backward<'a, '_> {
 
                 None => self.old_step(&frame, inner, call),
             };
-            if let Some(step) = step.filter(|_| recorded.is_none()) {
+            if let (Some(step), None) = (*step, recorded) {
                 self.spread(&mut frame, &inner.result, Known::old(step.result()));
             }
             if let (Some(step), true) = (*step, self.machine.program.has_recursions) {
@@ -237,7 +215,11 @@ impl<'a> Backward<'a, '_> {
         Some(step)
     }
 
-    fn replay_callee(&mut self, callee: Callee, arguments: &[Value<'a>]) -> Option<Step<'a>> {
+    pub(super) fn replay_callee(
+        &mut self,
+        callee: Callee,
+        arguments: &[Value<'a>],
+    ) -> Option<Step<'a>> {
         match callee {
             Callee::Function(function) => self.replay(function, arguments),
             Callee::Builtin(builtin) => {
@@ -254,222 +236,6 @@ impl<'a> Backward<'a, '_> {
                 ))
             }
         }
-    }
-
-    fn undo_calls(
-        &mut self,
-        frame: &mut Frame<'a>,
-        call: &Call<'a, '_>,
-        past: Past,
-        steps: &[Option<Step<'a>>],
-    ) -> Result<(), Objections<'a>> {
-        let rule = frame.rule;
-        let trace = call
-            .trace
-            .filter(|_| matches!(past, Past::Recorded | Past::Traced));
-        self.bind_result(frame, trace)
-            .map_err(|objection| vec![objection])?;
-        let mut told: Vec<(u32, Edit)> = Vec::new();
-        for (inner, &step) in rule.calls.iter().zip(steps) {
-            let Prepared {
-                result,
-                trace,
-                step,
-                arguments,
-            } = self
-                .prepare(frame, inner, step, trace.is_some())
-                .map_err(|objection| vec![objection])?;
-            if let Some(unchanged) = self.defer(inner, result, step, &arguments) {
-                self.bind_arguments(frame, inner, &unchanged, &mut told)
-                    .map_err(|objection| vec![objection])?;
-                continue;
-            }
-            let edits = match inner.callee {
-                Callee::Function(function) => self.invert(Call {
-                    function,
-                    result,
-                    trace,
-                    step,
-                    arguments: &arguments,
-                })?,
-                Callee::Builtin(builtin) => self
-                    .invert_builtin(frame, inner, builtin, result, step, &arguments)
-                    .map_err(|objection| vec![objection])?,
-            };
-            self.bind_arguments(frame, inner, &edits, &mut told)
-                .map_err(|objection| vec![objection])?;
-        }
-        for (slot, before) in told {
-            let variable = &mut frame.variables[slot as usize];
-            let was_passive =
-                before.is_hole() || variable.known.old.is_some_and(|old| before.keeps(old));
-            let is_news = variable.found.site().is_some() && variable.known.new.is_hole();
-            variable.is_outdated = was_passive && is_news && !variable.found.is_list();
-        }
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn bind_result(
-        &mut self,
-        frame: &mut Frame<'a>,
-        trace: Option<Value<'a>>,
-    ) -> Result<(), Objection<'a>> {
-        self.bind(frame, &frame.rule.result, frame.result)?;
-        trace.map_or(Ok(()), |trace| {
-            self.bind(frame, &frame.rule.trace, Edit::Kept(trace))
-        })
-    }
-
-    #[inline(never)]
-    fn prepare(
-        &mut self,
-        frame: &Frame<'a>,
-        inner: &'a InverseCall,
-        mut step: Option<Step<'a>>,
-        is_traced: bool,
-    ) -> Result<Prepared<'a>, Objection<'a>> {
-        let mut trace = step.map(Step::trace);
-        if is_traced {
-            let handed = self
-                .build(frame, &inner.trace, trace, &|slot| {
-                    frame.variable(slot).found
-                })?
-                .value(self.machine.tools.arena);
-            if trace != handed {
-                // The trace of a built-in or a traversal is its old arguments.
-                let arguments = handed.filter(|handed| {
-                    handed.is_list() && self.has_arguments_for_trace(inner.callee)
-                });
-                let arguments = arguments
-                    .map(|arguments| arguments.as_slice(self.machine.tools.arena))
-                    .filter(|arguments| arguments.len() == inner.arguments.len());
-                (trace, step) = (
-                    handed,
-                    arguments.and_then(|arguments| self.replay_callee(inner.callee, arguments)),
-                );
-            }
-        }
-        let result = self.build(frame, &inner.result, step.map(Step::result), &|slot| {
-            frame.current(slot)
-        })?;
-        let arguments = inner
-            .arguments
-            .iter()
-            .enumerate()
-            .map(|(position, pattern)| {
-                self.known(frame, pattern, step.map(|step| step.frame()[position]))
-            });
-        if let Some(probe) = self.probe.filter(|probe| probe.made(result)) {
-            let arguments = arguments.map(|known| probe.forget(known)).collect();
-            return Ok(Prepared {
-                result,
-                trace: None,
-                step: None,
-                arguments,
-            });
-        }
-        Ok(Prepared {
-            result,
-            trace,
-            step,
-            arguments: arguments.collect(),
-        })
-    }
-
-    fn has_arguments_for_trace(&self, callee: Callee) -> bool {
-        match callee {
-            Callee::Function(function) => self
-                .machine
-                .program
-                .definition(function)
-                .traversal
-                .is_some(),
-            Callee::Builtin(_) => true,
-        }
-    }
-
-    #[inline(never)]
-    fn invert_builtin(
-        &mut self,
-        frame: &Frame<'a>,
-        inner: &'a InverseCall,
-        builtin: &Builtin,
-        result: Edit<'a>,
-        step: Option<Step<'a>>,
-        known: &[Known<'a>],
-    ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
-        let probe = self.probe.filter(|probe| probe.made(result));
-        let parts = |mut pattern: &'a Pattern| {
-            let mut parts = Vec::new();
-            while let Pattern::Cons(cell) = pattern {
-                let known = self.known(frame, &cell[0], None);
-                parts.push(probe.map_or(known, |probe| probe.forget(known)));
-                pattern = &cell[1];
-            }
-            matches!(pattern, Pattern::Nil)
-                .then(|| &*self.machine.tools.arena.alloc_slice_copy(&parts))
-        };
-        let arguments: Vec<Argument> = inner
-            .arguments
-            .iter()
-            .zip(known)
-            .map(|(pattern, &known)| Argument {
-                known,
-                parts: parts(pattern),
-            })
-            .collect();
-        let request = Request {
-            result,
-            old_result: step.map(Step::result),
-            arguments: &arguments,
-        };
-        builtin
-            .invert(&mut self.machine.tools, &request)
-            .map_err(|objection| objection.in_rule(inner.span))
-    }
-
-    /// `told` gathers what the first call to use a variable made of it.
-    #[inline(never)]
-    fn bind_arguments(
-        &mut self,
-        frame: &mut Frame<'a>,
-        inner: &'a InverseCall,
-        edits: &[Edit<'a>],
-        told: &mut Vec<(u32, Edit<'a>)>,
-    ) -> Result<(), Objection<'a>> {
-        let mut first_use = Vec::new();
-        if frame.rule.calls.len() > 1 {
-            inner
-                .arguments
-                .iter()
-                .for_each(|pattern| pattern.gather_variables(&mut first_use));
-            let is_told: crate::value::Set<u32> = told.iter().map(|&(slot, _)| slot).collect();
-            first_use
-                .retain(|slot| frame.variable(*slot).found.is_hole() && !is_told.contains(slot));
-        }
-        // A function that shows only a part of a value has kept what was made of the other parts.
-        if let (
-            Callee::Builtin(Builtin {
-                shows_a_part: true, ..
-            }),
-            Some(&Pattern::Variable(slot)),
-        ) = (inner.callee, inner.arguments.first())
-            && let Some(site) = edits[0].site().and(frame.variable(slot).found.site())
-        {
-            self.machine.tools.assume(Assumed::Overlap, edits[0].site());
-            self.machine.tools.assume(Assumed::Overlap, Some(site));
-            frame.variables[slot as usize].found = Edit::Hole;
-        }
-        for (pattern, &edit) in inner.arguments.iter().zip(edits) {
-            self.bind(frame, pattern, edit)?;
-        }
-        told.extend(
-            first_use
-                .into_iter()
-                .map(|slot| (slot, frame.variable(slot).found)),
-        );
-        Ok(())
     }
 
     #[inline(never)]
@@ -512,9 +278,8 @@ impl<'a> Backward<'a, '_> {
         }
         let arguments = rule.arguments.iter().zip(call.arguments).enumerate().map(
             |(position, (pattern, known))| {
-                let old = call
-                    .step
-                    .filter(|_| past == Past::Recorded)
+                let old = past
+                    .recorded_step(call)
                     .map(|step| step.frame()[position])
                     .or(known.old);
                 self.build(frame, pattern, old, &|slot| frame.current(slot))
@@ -542,4 +307,9 @@ fn same_callee(a: Callee, b: Callee) -> bool {
         (Callee::Builtin(a), Callee::Builtin(b)) => std::ptr::eq(a, b),
         _ => false,
     }
+}
+
+fn changes_nothing(edits: &[Edit], call: &Call) -> bool {
+    let is_kept = |(edit, known): (&Edit, &Known)| known.old.is_some_and(|old| edit.keeps(old));
+    edits.iter().zip(call.arguments).all(is_kept)
 }

@@ -1,8 +1,9 @@
 //! Settles a tie by a rule's tests: each way back is tried, and if just one passes, that is the one.
 
-use super::rule::Past;
-use super::{Backward, Call, InverseRule, Undone};
+use super::past::Past;
+use super::{Backward, Call, Undone};
 use crate::diagnostic::RefusalKind;
+use crate::machine::inverse::InverseRule;
 use crate::value::Objection;
 
 /// The most ties that are tried in combination, and the most rules that try to settle one.

@@ -1,13 +1,12 @@
 //! A traversal, backward: each row is undone with its own trace, wherever it now stands.
 
 use super::{Backward, Call, Objections, Undone};
-use crate::diagnostic::RefusalKind;
 use crate::machine::builtins::{Assumed, Known, Share};
 use crate::machine::code::Loop;
 use crate::machine::history::{Run, Step};
 use crate::value::{
-    Ambiguity, Edit, Item, ListEdit, Objection, Placed, Reason, Site, Slot, SlotIndex, Unclear,
-    Value, arrange,
+    Ambiguity, Edit, Impasse, Item, Kind, ListEdit, Objection, Placed, Reason, Site, Slot,
+    SlotIndex, Unclear, Value, arrange,
 };
 
 /// The row of the old run that an item of the edited list continues.
@@ -17,6 +16,17 @@ struct OldRow<'a> {
     /// What the traversal made of it.
     shown: Option<Slot<'a>>,
     step: Option<Step<'a>>,
+}
+
+impl<'a> OldRow<'a> {
+    /// An old element that this traversal has not shown.
+    fn unshown(element: Slot<'a>) -> Self {
+        Self {
+            element,
+            shown: None,
+            step: None,
+        }
+    }
 }
 
 /// One traversal that is being undone.
@@ -32,45 +42,14 @@ struct Pass<'a, 'c> {
 impl<'a> Backward<'a, '_> {
     pub(super) fn invert_traversal(&mut self, call: Call<'a, '_>, traversal: Loop) -> Undone<'a> {
         if !call.result.is_list() {
-            let reason = format!(
-                "the view has a list here, not {}",
-                call.result.sketch(self.machine.tools.arena)
-            );
+            let found = self.show(call.result);
             return Err(vec![
-                Objection::new(
-                    RefusalKind::WrongType,
-                    reason,
-                    "restore the list; an empty one is `[]`",
-                )
-                .at(call.result.site()),
+                Impasse::WrongKind(Kind::List, found).at(call.result.site()),
             ]);
         }
-        // A new row may be given a list that is there already, and then showed none of it before.
-        let input = call.arguments[traversal.list]
-            .old
-            .filter(|old| old.is_list())
-            .unwrap_or(Value::List(&[]));
-        let none = Run {
-            function: None,
-            input,
-            output: &[],
-            positions: &[],
-            steps: &[],
-        };
-        let run = call
-            .step
-            .map_or(none, |step| self.machine.tools.history.runs[step.number]);
-
-        let mut pass = Pass {
-            call,
-            traversal,
-            run,
-            input: SlotIndex::new(run.input),
-            shared: vec![Vec::new(); call.arguments.len()],
-        };
+        let mut pass = self.begin_pass(call, traversal);
         let items = call.result.items();
-        self.check_length(&pass, &items)
-            .map_err(|objection| vec![objection])?;
+        self.check_length(&pass, &items)?;
 
         let mut ambiguities = call.result.ambiguities().to_vec();
         let origins = self.origins(&pass, &items, &mut ambiguities);
@@ -78,24 +57,7 @@ impl<'a> Backward<'a, '_> {
             return Err(ambiguities.iter().map(Ambiguity::objection).collect());
         }
         let first_assumption = self.machine.tools.assumptions.len();
-        let (mut shown, mut objections) = (Vec::with_capacity(items.len()), Objections::new());
-        for (item, origin) in items.iter().zip(origins) {
-            let slot = origin.map(|origin| origin.element);
-            match self.invert_row(&mut pass, item.edit, origin) {
-                Ok(edit) => shown.push(Placed {
-                    position: slot.and_then(|slot| pass.input.position(slot)),
-                    item: Item { slot, edit },
-                }),
-                Err(more) if self.is_exhausted() => return Err(more),
-                Err(more) if more.iter().all(is_emptied_parent) => {}
-                Err(more) => objections.extend(more),
-            }
-        }
-        // A tie in a row is for that row's own rules to settle.
-        self.machine.tools.ties.open = None;
-        if !objections.is_empty() {
-            return Err(objections);
-        }
+        let shown = self.invert_rows(&mut pass, &items, origins)?;
         for (position, edit) in self.undo_deferred(self.depth, first_assumption)? {
             pass.shared[position].push(edit);
         }
@@ -115,9 +77,61 @@ impl<'a> Backward<'a, '_> {
                     Some(old) => self.merge(Some(old), &[&[Edit::Kept(old)], &edits[..]].concat()),
                     None => self.merge(None, edits),
                 });
-        arguments
-            .collect::<Result<_, _>>()
-            .map_err(|objection| vec![objection])
+        arguments.collect::<Result<_, _>>().map_err(Vec::from)
+    }
+
+    /// The edit of each item's element. An emptied parent has none, and so is deleted.
+    fn invert_rows(
+        &mut self,
+        pass: &mut Pass<'a, '_>,
+        items: &[Item<'a>],
+        origins: Vec<Option<OldRow<'a>>>,
+    ) -> Result<Vec<Placed<Item<'a>>>, Objections<'a>> {
+        let (mut shown, mut objections) = (Vec::with_capacity(items.len()), Objections::new());
+        for (item, origin) in items.iter().zip(origins) {
+            let slot = origin.map(|origin| origin.element);
+            match self.invert_row(pass, item.edit, origin) {
+                Ok(edit) => shown.push(Placed {
+                    position: slot.and_then(|slot| pass.input.position(slot)),
+                    item: Item { slot, edit },
+                }),
+                Err(more) if self.is_exhausted() => return Err(more),
+                Err(more) if more.iter().all(is_emptied_parent) => {}
+                Err(more) => objections.extend(more),
+            }
+        }
+        // A tie in a row is for that row's own rules to settle.
+        self.machine.tools.ties.open = None;
+        if !objections.is_empty() {
+            return Err(objections);
+        }
+        Ok(shown)
+    }
+
+    fn begin_pass<'c>(&self, call: Call<'a, 'c>, traversal: Loop) -> Pass<'a, 'c> {
+        // A new row may be given a list that is there already, and then showed none of it before.
+        let input = call.arguments[traversal.list]
+            .old
+            .filter(|old| old.is_list())
+            .unwrap_or(Value::List(&[]));
+        let none = Run {
+            function: None,
+            input,
+            output: &[],
+            positions: &[],
+            steps: &[],
+        };
+        let run = call
+            .step
+            .map_or(none, |step| self.machine.tools.history.runs[step.number]);
+
+        Pass {
+            call,
+            traversal,
+            run,
+            input: SlotIndex::new(run.input),
+            shared: vec![Vec::new(); call.arguments.len()],
+        }
     }
 
     /// With a constant complement there is one trace for each row, unless rows leave none.
@@ -126,24 +140,11 @@ impl<'a> Backward<'a, '_> {
         if !self.settings.constant_complement || pass.traversal.has_free_length || before == after {
             return Ok(());
         }
-        let change = if after < before {
-            "deleted"
-        } else {
-            "inserted"
-        };
-        let reason = format!(
-            "the list had {before} rows and now has {after}, and no row can be {change} while the complement is held constant"
-        );
         let site = items
             .get(before)
             .and_then(|item| item.edit.own_site())
             .or(pass.call.result.own_site());
-        Err(Objection::new(
-            RefusalKind::NotAllowed,
-            reason,
-            "leave out `--constant-complement`",
-        )
-        .at(site))
+        Err(Impasse::ComplementLength { before, after }.at(site))
     }
 
     fn origins(
@@ -183,17 +184,9 @@ impl<'a> Backward<'a, '_> {
                         if from.run.function.is_some()
                             || pass.input.position(from.input).is_some() =>
                     {
-                        Some(OldRow {
-                            element: from.input,
-                            shown: None,
-                            step: None,
-                        })
+                        Some(OldRow::unshown(from.input))
                     }
-                    _ if pass.input.position(slot).is_some() => Some(OldRow {
-                        element: slot,
-                        shown: None,
-                        step: None,
-                    }),
+                    _ if pass.input.position(slot).is_some() => Some(OldRow::unshown(slot)),
                     _ => {
                         let site = item.edit.own_site().or(pass.call.result.site());
                         ambiguities.push(Ambiguity {
@@ -222,23 +215,14 @@ impl<'a> Backward<'a, '_> {
             .and_then(|origin| origin.shown)
             .is_some_and(|shown| edit.keeps(*shown.0));
         let is_at_home = origin.is_some_and(|origin| pass.input.position(origin.element).is_some());
-        if let Some(old) =
-            old.filter(|_| is_untouched && is_at_home && self.settings.skips_unchanged)
+        if is_untouched
+            && is_at_home
+            && self.settings.skips_unchanged
+            && let Some(old) = old
         {
             return Ok(Edit::Kept(old));
         }
-        let mut arguments = pass.call.arguments.to_vec();
-        for (position, known) in arguments.iter_mut().enumerate() {
-            let share = Share {
-                traversal: self.depth,
-                position,
-            };
-            known.share = known.share.or(known.old.map(|_| share));
-        }
-        arguments[list] = Known {
-            old,
-            ..Known::default()
-        };
+        let arguments = self.row_arguments(pass, old);
         let step = origin.and_then(|origin| {
             let olds: Option<Vec<Value>> = arguments.iter().map(|known| known.old).collect();
             origin
@@ -304,18 +288,33 @@ impl<'a> Backward<'a, '_> {
         found
     }
 
+    /// The traversal's arguments, with the element `old` in the place of the list.
+    fn row_arguments(&self, pass: &Pass<'a, '_>, old: Option<Value<'a>>) -> Vec<Known<'a>> {
+        let mut arguments = pass.call.arguments.to_vec();
+        for (position, known) in arguments.iter_mut().enumerate() {
+            let share = Share {
+                traversal: self.depth,
+                position,
+            };
+            known.share = known.share.or(known.old.map(|_| share));
+        }
+        arguments[pass.traversal.list] = Known {
+            old,
+            ..Known::default()
+        };
+        arguments
+    }
+
     /// The one trace that every row has, if rows store nothing.
     fn constant_trace(&self, pass: &Pass) -> Option<Value<'a>> {
+        if !pass.traversal.has_free_length || !self.settings.constant_complement {
+            return None;
+        }
         let unit = crate::term::Head {
             symbol: crate::term::Symbol::Tuple,
             arity: 0,
         };
-        let symbol = self
-            .machine
-            .program
-            .symbols
-            .get_index_of(&unit)
-            .filter(|_| pass.traversal.has_free_length && self.settings.constant_complement)?;
+        let symbol = self.machine.program.symbols.get_index_of(&unit)?;
         Some(Value::Term(symbol as u32, &[]))
     }
 

@@ -7,7 +7,7 @@ use num_traits::{CheckedAdd, Zero};
 use super::arithmetic::{operand, overflow, value_of};
 use super::compare::order;
 use super::guarantee::Guarantee;
-use super::{Builtin, Flow, Problem, Tools};
+use super::{Builtin, Flow, Tools, Undefined};
 use crate::value::Value;
 use crate::value::number::Exact;
 
@@ -25,13 +25,13 @@ pub static ALL: [Builtin; 5] = [
     }),
 ];
 
-fn count<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn count<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let length = tools.list("count", values[0])?.len();
     Ok(Value::Number(tools.arena.alloc_str(&length.to_string())))
 }
 
 /// Nulls are passed over, as empty cells are in a spreadsheet.
-fn sum<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn sum<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let mut total = Exact::zero();
     for &element in tools.list("sum", values[0])? {
         total = total
@@ -46,7 +46,7 @@ fn extreme<'a>(
     tools: &mut Tools<'a>,
     list: Value<'a>,
     wanted: Ordering,
-) -> Result<Value<'a>, Problem<'a>> {
+) -> Result<Value<'a>, Undefined<'a>> {
     tools
         .list(function, list)?
         .iter()

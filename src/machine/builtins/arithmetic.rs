@@ -8,11 +8,10 @@ use std::ops::{Bound, RangeBounds};
 use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub, Signed, Zero};
 
 use super::guarantee::{Guarantee, Operator};
-use super::tools::wrong_result;
-use super::{Builtin, Flow, Problem, Request, Tools};
-use crate::diagnostic::RefusalKind;
-use crate::value::number::{self, Decimal, Exact};
-use crate::value::{Approximate, Arena, Edit, Kind, Objection, Value};
+use super::request::wrong_result;
+use super::{Builtin, Flow, Request, Tools, Undefined};
+use crate::value::number::{Decimal, Exact};
+use crate::value::{Approximate, Arena, Edit, Kind, Objection, Unattainable, Value, number};
 
 /// The built-ins of this file.
 pub static ALL: [Builtin; 5] = [
@@ -108,7 +107,7 @@ impl Operation {
         &self,
         tools: &mut Tools<'a>,
         values: &[Value<'a>],
-    ) -> Result<Value<'a>, Problem<'a>> {
+    ) -> Result<Value<'a>, Undefined<'a>> {
         match short_operands(values).and_then(|(left, right)| (self.short_result)(left, right)) {
             Some(result) => Ok(Value::Number(result.trimmed().spell(tools.arena))),
             None => self.with_fractions(tools, values),
@@ -119,7 +118,7 @@ impl Operation {
         &self,
         tools: &mut Tools<'a>,
         values: &[Value<'a>],
-    ) -> Result<Value<'a>, Problem<'a>> {
+    ) -> Result<Value<'a>, Undefined<'a>> {
         let (Some(left), Some(right)) = (
             operand(self.sign, values[0])?,
             operand(self.sign, values[1])?,
@@ -127,7 +126,7 @@ impl Operation {
             return Ok(Value::Null);
         };
         if self.sign == "/" && right.is_zero() {
-            return Err(Problem::new(format!("{} is divided by zero", values[0]))
+            return Err(Undefined::new(format!("{} is divided by zero", values[0]))
                 .about(values[1])
                 .hint("keep such rows out with a test, or give them a rule of their own"));
         }
@@ -151,15 +150,10 @@ impl Operation {
         };
         let other = request.given(1 - target)?;
         let unreachable = || {
-            let reason = format!(
-                "no number gives this value when the other side of `{}` is {other}",
-                self.sign
-            );
-            Objection::new(
-                RefusalKind::NoSource,
-                reason,
-                "restore the value, or change the field that it is computed with",
-            )
+            Objection::from(Unattainable::NoSolution {
+                operator: self.sign,
+                other,
+            })
         };
         let other = operand(self.sign, other)?.ok_or_else(unreachable)?;
         let back = |result: &Exact| {
@@ -217,7 +211,7 @@ fn short_operands(values: &[Value]) -> Option<(Decimal, Decimal)> {
     Some((Decimal::parse(left)?, Decimal::parse(right)?))
 }
 
-fn round<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn round<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     match short_operands(values).and_then(|(number, places)| number.rounded(places.as_count()?)) {
         Some(rounded) => Ok(Value::Number(rounded.spell(tools.arena))),
         None => round_fraction(tools, values),
@@ -227,7 +221,7 @@ fn round<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, P
 fn round_fraction<'a>(
     tools: &mut Tools<'a>,
     values: &[Value<'a>],
-) -> Result<Value<'a>, Problem<'a>> {
+) -> Result<Value<'a>, Undefined<'a>> {
     let places = places(values[1])?;
     let Some(exact) = operand("round", values[0])? else {
         return Ok(Value::Null);
@@ -247,15 +241,7 @@ fn unround<'a>(
         return Ok(request.changing(0, request.result));
     };
     if rounded(ideal, places) != Some(ideal) {
-        let reason = format!(
-            "this column is rounded to {}, so it can never show this",
-            crate::diagnostic::wording::count(places as usize, "decimal place")
-        );
-        return Err(Objection::new(
-            RefusalKind::NoSource,
-            reason,
-            "round the value, or show more places in the lens",
-        ));
+        return Err(Unattainable::Unrounded(places as usize).into());
     }
     let half = number::power_of_ten(places)
         .and_then(|scale| scale.checked_mul(2))
@@ -294,7 +280,7 @@ fn unround<'a>(
 }
 
 /// Chooses the decimal with the fewest places in the range, and of those the nearest to the ideal.
-fn approximate<'a>(arena: &'a Arena, range: Approximate<'a>) -> Result<Edit<'a>, Problem<'a>> {
+fn approximate<'a>(arena: &'a Arena, range: Approximate<'a>) -> Result<Edit<'a>, Undefined<'a>> {
     let at_places = |places| {
         let scale = Exact::from_integer(number::power_of_ten(places)?);
         let scaled = range.ideal.checked_mul(&scale)?;
@@ -334,12 +320,12 @@ fn rounded(exact: Exact, places: u32) -> Option<Exact> {
     ))
 }
 
-fn places(value: Value<'_>) -> Result<u32, Problem<'_>> {
+fn places(value: Value<'_>) -> Result<u32, Undefined<'_>> {
     let whole = operand("round", value)?
         .filter(Exact::is_integer)
         .and_then(|places| u32::try_from(places.to_integer()).ok());
     whole.filter(|&places| places < DIGITS).ok_or_else(|| {
-        Problem::new(format!(
+        Undefined::new(format!(
             "`round` takes from 0 to {} places, not {value}",
             DIGITS - 1
         ))
@@ -347,14 +333,14 @@ fn places(value: Value<'_>) -> Result<u32, Problem<'_>> {
 }
 
 /// `None` for null.
-pub fn operand<'a>(function: &str, value: Value<'a>) -> Result<Option<Exact>, Problem<'a>> {
+pub fn operand<'a>(function: &str, value: Value<'a>) -> Result<Option<Exact>, Undefined<'a>> {
     match value {
         Value::Null => Ok(None),
         Value::Fraction(exact) => Ok(Some(*exact)),
         Value::Number(spelling) => number::exact(spelling)
             .map(Some)
             .ok_or_else(|| overflow(value)),
-        _ => Err(Problem::wrong_kind(function, "a number", value)),
+        _ => Err(Undefined::wrong_kind(function, "a number", value)),
     }
 }
 
@@ -363,7 +349,10 @@ fn edited_number<'a>(request: &Request<'a, '_>) -> Result<Option<Exact>, Objecti
         .result
         .whole()
         .filter(|value| matches!(value.kind(), Kind::Number | Kind::Null));
-    Ok(operand("", value.ok_or_else(|| wrong_result("a number"))?)?)
+    Ok(operand(
+        "",
+        value.ok_or_else(|| wrong_result(Kind::Number))?,
+    )?)
 }
 
 /// A decimal without trailing zeros if there is one, else a fraction.
@@ -381,8 +370,8 @@ pub fn value_of(arena: &Arena, exact: Exact) -> Option<Value<'_>> {
 }
 
 /// A number has more digits than exact arithmetic holds.
-pub fn overflow(culprit: Value<'_>) -> Problem<'_> {
-    Problem::new(format!("overflow: this calculation needs more than {DIGITS} digits, and a number is never rounded silently"))
+pub fn overflow(culprit: Value<'_>) -> Undefined<'_> {
+    Undefined::new(format!("overflow: this calculation needs more than {DIGITS} digits, and a number is never rounded silently"))
         .about(culprit)
 }
 
@@ -411,7 +400,7 @@ mod tests {
     fn short_decimals_give_just_what_fractions_give() {
         let (mut random, arena) = (fastrand::Rng::with_seed(5), Arena::new());
         let tools = &mut Tools::new(&arena);
-        let shown = |outcome: Result<Value, Problem>| {
+        let shown = |outcome: Result<Value, Undefined>| {
             format!("{:?}", outcome.map_err(|problem| problem.message))
         };
         for _ in 0..20_000 {

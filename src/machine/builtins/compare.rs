@@ -5,11 +5,12 @@ use std::collections::hash_map::Entry;
 
 use super::arithmetic::operand;
 use super::guarantee::{Guarantee, Relation, Search};
-use super::tools::text_of;
-use super::{Builtin, Flow, Problem, Tools};
+use super::undefined::text_of;
+use super::{Builtin, Flow, Tools, Undefined};
 use crate::term::Class;
 use crate::value::{Kind, Value, number};
 
+/// The built-ins of this file.
 pub static ALL: [Builtin; 14] = [
     Builtin::read_only("equal", 2, Flow::Comparison, |_, values| {
         Ok(Value::Bool(values[0] == values[1]))
@@ -91,7 +92,7 @@ pub fn order<'a>(
     function: &str,
     a: Value<'a>,
     b: Value<'a>,
-) -> Result<Option<Ordering>, Problem<'a>> {
+) -> Result<Option<Ordering>, Undefined<'a>> {
     match (a, b) {
         (Value::Number(a), Value::Number(b)) => Ok(Some(number::compare(a, b))),
         (Value::Text(a), Value::Text(b)) => Ok(Some(a.cmp(b))),
@@ -100,7 +101,7 @@ pub fn order<'a>(
         _ if a.kind() == Kind::Number || b.kind() == Kind::Number => {
             Ok(Some(operand(function, a)?.cmp(&operand(function, b)?)))
         }
-        _ => Err(Problem::wrong_kind(
+        _ => Err(Undefined::wrong_kind(
             function,
             "two numbers or two texts",
             if a.kind() == Kind::Text { b } else { a },
@@ -112,35 +113,37 @@ fn ordered<'a>(
     sign: &str,
     values: &[Value<'a>],
     holds: fn(Ordering) -> bool,
-) -> Result<Value<'a>, Problem<'a>> {
+) -> Result<Value<'a>, Undefined<'a>> {
     Ok(Value::Bool(
         order(sign, values[0], values[1])?.is_some_and(holds),
     ))
 }
 
 /// Null is not true.
-fn truth<'a>(function: &str, value: Value<'a>) -> Result<bool, Problem<'a>> {
+fn truth<'a>(function: &str, value: Value<'a>) -> Result<bool, Undefined<'a>> {
     match value {
         Value::Bool(truth) => Ok(truth),
         Value::Null => Ok(false),
-        _ => Err(Problem::wrong_kind(function, "true or false", value).hint(
-            "compare it with `==`, or give a CSV column the type `bool` under `source.columns`",
-        )),
+        _ => Err(
+            Undefined::wrong_kind(function, "true or false", value).hint(
+                "compare it with `==`, or give a CSV column the type `bool` under `source.columns`",
+            ),
+        ),
     }
 }
 
 fn on_texts<'a>(
     function: &str,
     values: &[Value<'a>],
-    holds: impl FnOnce(&'a str, &'a str) -> Result<bool, Problem<'a>>,
-) -> Result<Value<'a>, Problem<'a>> {
+    holds: impl FnOnce(&'a str, &'a str) -> Result<bool, Undefined<'a>>,
+) -> Result<Value<'a>, Undefined<'a>> {
     if values.contains(&Value::Null) {
         return Ok(Value::Bool(false));
     }
     holds(text_of(function, values[0])?, text_of(function, values[1])?).map(Value::Bool)
 }
 
-fn contains<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn contains<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     if values[0].is_list() {
         return Ok(Value::Bool(
             tools.list("contains", values[0])?.contains(&values[1]),
@@ -149,7 +152,7 @@ fn contains<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>
     on_texts("contains", values, |text, part| Ok(text.contains(part)))
 }
 
-fn matches<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn matches<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     // Expressions may come from the data, one for each row.
     const REMEMBERED: usize = 64;
     on_texts("matches", values, |text, expression| {
@@ -165,7 +168,7 @@ fn matches<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>,
                     .last()
                     .unwrap_or_default()
                     .replace("error: ", "");
-                Problem::new(format!(
+                Undefined::new(format!(
                     "{} is not a regular expression: {reason}",
                     values[1]
                 ))

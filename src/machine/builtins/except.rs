@@ -3,13 +3,14 @@
 //! No row ever leaves `list`. One that is deleted from the result gets a record in `table`, and one
 //! that comes back loses its records there.
 
-use super::index::{Search, agrees};
-use super::tools::text_of;
-use super::{Assumed, Builtin, Flow, Problem, Request, Tools};
+use super::index::agrees;
+use super::table_search::TableSearch;
+use super::undefined::text_of;
+use super::{Assumed, Builtin, Flow, Request, Tools, Undefined};
 use crate::machine::history::Run;
 use crate::value::{
-    Edit, Item, Map, Member, Misfit, Objection, Placed, Reason, RecordEdit, Set, Site, Slot,
-    SlotIndex, Step, Value, arrange, canonical,
+    Edit, Item, Map, Member, Misfit, Objection, Placed, RecordEdit, Set, Site, Slot, SlotIndex,
+    Step, Value, arrange, canonical,
 };
 
 /// The built-ins of this file.
@@ -21,8 +22,8 @@ pub static ALL: [Builtin; 1] = [Builtin::invertible(
     move_between,
 )];
 
-fn search<'a>(table: Value<'a>, field: &'a str) -> Search<'a> {
-    Search {
+fn search<'a>(table: Value<'a>, field: &'a str) -> TableSearch<'a> {
+    TableSearch {
         function: "except",
         table,
         field,
@@ -33,8 +34,8 @@ fn search<'a>(table: Value<'a>, field: &'a str) -> Search<'a> {
 fn remaining<'a>(
     tools: &mut Tools<'a>,
     rows: &[Value<'a>],
-    table: Search<'a>,
-) -> Result<Vec<u32>, Problem<'a>> {
+    table: TableSearch<'a>,
+) -> Result<Vec<u32>, Undefined<'a>> {
     let mut positions = Vec::new();
     for (row, position) in rows.iter().zip(0..) {
         if table
@@ -47,7 +48,7 @@ fn remaining<'a>(
     Ok(positions)
 }
 
-fn except<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn except<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let (arena, rows) = (tools.arena, tools.list("except", values[0])?);
     let positions = remaining(
         tools,
@@ -69,11 +70,11 @@ fn except<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, 
 
 /// The records that `table` gains and loses.
 struct TableChanges<'a> {
-    table: Search<'a>,
+    table: TableSearch<'a>,
     added: Vec<Item<'a>>,
     /// The values that were added, so that two rows with one value get one record.
     added_values: Set<Vec<u8>>,
-    removed: Set<usize>,
+    removed: Set<Slot<'a>>,
 }
 
 fn move_between<'a>(
@@ -161,7 +162,7 @@ impl<'a> TableChanges<'a> {
         };
         let (site, records) = (row.site(), self.table.all(tools, value)?.to_vec());
         for record in records {
-            self.removed.insert(record.address());
+            self.removed.insert(record);
             let step = Step::Field(self.table.field);
             let revoked = site.map(|site| site.child(tools.arena, step, Some(*record.0), None));
             tools.assume(Assumed::Revoked, revoked);
@@ -173,7 +174,7 @@ impl<'a> TableChanges<'a> {
             return Ok(false);
         };
         let Some(same) = namesakes.iter().position(|&old| agrees(row, old)) else {
-            return Err(Reason::Misfit(Misfit::ReturnsChanged(namesakes[0])).at(site));
+            return Err(Misfit::ReturnsChanged(namesakes[0]).at(site));
         };
         namesakes.remove(same);
         tools.assume(Assumed::Placement, site);
@@ -189,7 +190,7 @@ impl<'a> TableChanges<'a> {
     ) -> Result<(), Objection<'a>> {
         let name = self.table.field;
         let Some(value) = row.field(name).filter(|value| !value.is_blank()) else {
-            return Err(Reason::Misfit(Misfit::NothingToExcept(name)).at(site));
+            return Err(Misfit::NothingToExcept(name).at(site));
         };
         // Other rows may have this value too, and would go with it.
         tools.assume(Assumed::Shared, None);
@@ -218,7 +219,7 @@ impl<'a> TableChanges<'a> {
         }
         let kept = table
             .slots()
-            .filter(|slot: &Slot| !self.removed.contains(&slot.address()));
+            .filter(|slot: &Slot| !self.removed.contains(slot));
         let items: Vec<Item> = kept
             .map(Item::kept)
             .chain(self.added.iter().copied())

@@ -2,9 +2,9 @@
 //!
 //! An edit goes to the document that its row came from. No file is made, renamed or removed.
 
-use super::reshape::{pair, unpair};
-use super::{Builtin, Flow, Guarantee, Problem, Request, Tools};
-use crate::value::{Edit, Item, Misfit, Objection, Reason, SlotIndex, Value};
+use super::pair::{pair, unpair};
+use super::{Builtin, Flow, Guarantee, Request, Tools, Undefined};
+use crate::value::{Edit, Item, Misfit, Objection, SlotIndex, Value};
 
 /// The built-ins of this file.
 pub static ALL: [Builtin; 1] = [
@@ -13,13 +13,13 @@ pub static ALL: [Builtin; 1] = [
 
 static FILE: [&str; 2] = ["file", "data"];
 
-fn files<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn files<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let (names, documents) = (
         tools.list("files", values[0])?,
         tools.list("files", values[1])?,
     );
     if names.len() != documents.len() {
-        return Err(Problem::new("`files` needs one name for each document"));
+        return Err(Undefined::new("`files` needs one name for each document"));
     }
     let file = |(&name, &data)| pair(tools.arena, &FILE, [name, data]);
     Ok(Value::List(tools.arena.alloc_slice_fill_iter(
@@ -37,10 +37,10 @@ fn documents<'a>(
         let [name, data] = unpair(item.edit, &FILE)?;
         let Some(position) = item.slot.and_then(|slot| old_files.position(slot)) else {
             let unknown = Misfit::UnknownFile(name.sketch(tools.arena));
-            return Err(Reason::Misfit(unknown).at(name.site().or(item.edit.site())));
+            return Err(unknown.at(name.site().or(item.edit.site())));
         };
         if !name.is_hole() && !name.repeats(old_files.value(position).member_at(0)) {
-            return Err(Reason::Misfit(Misfit::RenamedFile).at(name.site()));
+            return Err(Misfit::RenamedFile.at(name.site()));
         }
         edits[position] = Some(data);
     }
@@ -49,7 +49,7 @@ fn documents<'a>(
     for ((position, edit), slot) in edits.into_iter().enumerate().zip(old_documents) {
         let Some(edit) = edit else {
             let deleted = Misfit::DeletedFile(old_files.value(position).member_at(0));
-            return Err(Reason::Misfit(deleted).at(request.result.own_site()));
+            return Err(deleted.at(request.result.own_site()));
         };
         items.push(Item {
             slot: Some(slot),

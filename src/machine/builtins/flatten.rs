@@ -1,9 +1,9 @@
 //! `flatten(x)`: the leaves of `x` as one record, each under its path.
 
 use super::leaves::{EditedLeaf, paths_and_leaves, with_leaves};
-use super::tools::wrong_result;
-use super::{Builtin, Flow, Problem, Request, Tools};
-use crate::value::{Edit, Member, Objection, Value};
+use super::request::wrong_result;
+use super::{Builtin, Flow, Request, Tools, Undefined};
+use crate::value::{Edit, Kind, Member, Objection, Value};
 
 /// The built-ins of this file.
 pub static ALL: [Builtin; 1] = [Builtin::invertible(
@@ -14,7 +14,7 @@ pub static ALL: [Builtin; 1] = [Builtin::invertible(
     unflatten,
 )];
 
-fn flatten<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn flatten<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let leaves = paths_and_leaves(tools, values[0])?;
     Ok(Value::record(tools.arena, &leaves))
 }
@@ -24,7 +24,7 @@ fn unflatten<'a>(
     request: &Request<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     if !request.result.is_record() {
-        return Err(wrong_result("a record"));
+        return Err(wrong_result(Kind::Record));
     }
     let old: Vec<_> = request
         .old_result

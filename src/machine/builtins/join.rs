@@ -1,11 +1,12 @@
 //! `join` and `split`. Empty text is the empty list.
 
 use super::guarantee::Guarantee;
-use super::tools::{text_of, wrong_result};
-use super::{Builtin, Chooser, Flow, Known, Problem, Request, Tools};
-use crate::diagnostic::RefusalKind;
-use crate::value::{Edit, Item, Kind, Objection, Value};
+use super::request::wrong_result;
+use super::undefined::text_of;
+use super::{Builtin, Chooser, Flow, Known, Request, Tools, Undefined};
+use crate::value::{Edit, Item, Kind, Misfit, Objection, Unattainable, Value, Wanted};
 
+/// The built-ins of this file.
 pub static ALL: [Builtin; 2] = [
     Builtin::invertible("join", 2, Flow::Join, join, unjoin)
         .guaranteeing(Guarantee::Converts(Kind::Text)),
@@ -14,7 +15,7 @@ pub static ALL: [Builtin; 2] = [
         .tried_on(Value::Text("")),
 ];
 
-fn join<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn join<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let separator = text_of("join", values[1])?;
     let parts = tools
         .list("join", values[0])?
@@ -30,7 +31,7 @@ fn unjoin<'a>(
     request: &Request<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let (text, separator) = (
-        request.text()?.ok_or_else(|| wrong_result("text"))?,
+        request.text()?.ok_or_else(|| wrong_result(Kind::Text))?,
         request.given_text("join", 1)?,
     );
     let old = request.known(0).old;
@@ -106,16 +107,16 @@ fn split_like<'a>(mut text: &'a str, mut old: &[Value<'a>]) -> Vec<Value<'a>> {
 
 /// The cheapest ways to read the text so far as some number of parts.
 #[derive(Clone, Copy)]
-struct Reading {
+struct Split {
     changes: usize,
     is_tied: bool,
     /// The cut before the last part.
     previous: usize,
 }
 
-fn better(a: Option<Reading>, b: Option<Reading>) -> Option<Reading> {
+fn better(a: Option<Split>, b: Option<Split>) -> Option<Split> {
     match (a, b) {
-        (Some(a), Some(b)) if a.changes == b.changes => Some(Reading { is_tied: true, ..a }),
+        (Some(a), Some(b)) if a.changes == b.changes => Some(Split { is_tied: true, ..a }),
         _ => a.into_iter().chain(b).min_by_key(|reading| reading.changes),
     }
 }
@@ -128,18 +129,10 @@ fn best_split<'a>(
     parts: &[Known<'a>],
     settle_tie: impl FnOnce(usize) -> Option<Vec<&'a str>>,
 ) -> Result<Vec<&'a str>, Objection<'a>> {
-    // Cut 0 stands before the text and the last one after it; the others are its separators.
-    let separators = (0..=text.len()).filter(|&at| {
-        text.get(at..)
-            .is_some_and(|rest| rest.starts_with(separator))
-    });
-    let mut cuts: Vec<_> = std::iter::once(0..0)
-        .chain(separators.map(|at| at..at + separator.len()))
-        .collect();
-    cuts.push(text.len()..text.len() + 1);
+    let cuts = cuts(text, separator);
     let last = cuts.len() - 1;
     let mut readings = vec![vec![None; cuts.len()]; parts.len() + 1];
-    readings[0][0] = Some(Reading {
+    readings[0][0] = Some(Split {
         changes: 0,
         is_tied: false,
         previous: 0,
@@ -148,7 +141,7 @@ fn best_split<'a>(
         let expected = part.settled().whole().and_then(Value::cell);
         let before = readings[index].clone();
         let after = |cut: usize, cost: usize| {
-            before[cut].map(|reading| Reading {
+            before[cut].map(|reading| Split {
                 changes: reading.changes + cost,
                 previous: cut,
                 ..reading
@@ -157,7 +150,9 @@ fn best_split<'a>(
         let (mut changed, mut opened) = (None, 0);
         for (end, cut) in cuts.iter().enumerate().skip(1) {
             while opened < last && cuts[opened].end <= cut.start {
-                changed = better(changed, after(opened, 1).filter(|_| !part.is_fixed));
+                if !part.is_fixed {
+                    changed = better(changed, after(opened, 1));
+                }
                 opened += 1;
             }
             let start = expected
@@ -168,32 +163,15 @@ fn best_split<'a>(
                     ..cuts.partition_point(|cut| cut.end <= start)
             });
             let ends_text = index + 1 == parts.len();
-            readings[index + 1][end] = starts
-                .map(|cut| after(cut, 0))
-                .fold(changed, better)
-                .filter(|_| (end == last) == ends_text);
+            if (end == last) == ends_text {
+                readings[index + 1][end] = starts.map(|cut| after(cut, 0)).fold(changed, better);
+            }
         }
     }
-    let form = format!(
-        "{} joined by {}",
-        crate::diagnostic::wording::count(parts.len(), "part"),
-        Value::Text(separator)
-    );
     match readings[parts.len()][last] {
-        None => Err(Objection::new(
-            RefusalKind::NoSource,
-            format!("this is made of {form}, and the new text cannot be split so"),
-            "write every part, with the separators between them",
-        )),
-        Some(reading) if reading.is_tied => settle_tie(reading.changes).ok_or_else(|| {
-            Objection::new(
-                RefusalKind::Ambiguous,
-                format!(
-                    "this is made of {form}, and the new text can be split in more than one way"
-                ),
-                "change one part at a time, or have the lens show the parts as separate columns",
-            )
-        }),
+        None => Err(Unattainable::NoSplit(parts.len(), separator.to_owned()).into()),
+        Some(reading) if reading.is_tied => settle_tie(reading.changes)
+            .ok_or_else(|| Unattainable::SeveralSplits(parts.len(), separator.to_owned()).into()),
         Some(_) => {
             let mut end = last;
             let texts = (1..=parts.len()).rev().map(|index| {
@@ -245,10 +223,10 @@ fn equal_splits<'a>(
     Some(splits)
 }
 
-fn split<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn split<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let (text, separator) = (text_of("split", values[0])?, text_of("split", values[1])?);
     if separator.is_empty() {
-        return Err(Problem::new("text cannot be split at an empty separator"));
+        return Err(Undefined::new("text cannot be split at an empty separator"));
     }
     let count = if text.is_empty() {
         0
@@ -270,16 +248,22 @@ fn unsplit<'a>(
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     request.list()?;
     let (parts, separator) = (request.result.sketch(tools.arena), request.given(1)?);
-    let text = join(tools, &[parts, separator]).map_err(|_| wrong_result("a list of texts"))?;
+    let text = join(tools, &[parts, separator]).map_err(|_| Misfit::Needs(Wanted::Texts))?;
     if split(tools, &[text, separator])? != parts {
-        let reason = format!(
-            "the list is stored as one text with {separator} between its parts, and {text} would be read back as another list"
-        );
-        return Err(Objection::new(
-            RefusalKind::NoSource,
-            reason,
-            format!("keep {separator} out of the parts, and let no part be both empty and alone"),
-        ));
+        return Err(Unattainable::SplitsOtherwise { separator, text }.into());
     }
     Ok(request.giving(text))
+}
+
+/// Where `text` can be cut. Cut 0 stands before it and the last one after it; the others are its separators.
+fn cuts(text: &str, separator: &str) -> Vec<std::ops::Range<usize>> {
+    let separators = (0..=text.len()).filter(|&at| {
+        text.get(at..)
+            .is_some_and(|rest| rest.starts_with(separator))
+    });
+    let mut cuts: Vec<_> = std::iter::once(0..0)
+        .chain(separators.map(|at| at..at + separator.len()))
+        .collect();
+    cuts.push(text.len()..text.len() + 1);
+    cuts
 }

@@ -1,9 +1,9 @@
 //! `label(table, code_field, code, name_field)`: a reference shown by its record's name. An edit changes the reference.
 
-use super::index::Search;
-use super::tools::text_of;
-use super::{Builtin, Flow, Problem, Request, Tools};
-use crate::value::{Edit, Misfit, Objection, Reason, Value};
+use super::table_search::TableSearch;
+use super::undefined::text_of;
+use super::{Builtin, Flow, Request, Tools, Undefined};
+use crate::value::{Edit, Objection, ReferenceMisfit, Value};
 
 /// The built-ins of this file.
 pub static ALL: [Builtin; 1] = [Builtin::invertible(
@@ -14,15 +14,15 @@ pub static ALL: [Builtin; 1] = [Builtin::invertible(
     store_code,
 )];
 
-fn search<'a>(table: Value<'a>, field: &'a str) -> Search<'a> {
-    Search {
+fn search<'a>(table: Value<'a>, field: &'a str) -> TableSearch<'a> {
+    TableSearch {
         function: "label",
         table,
         field,
     }
 }
 
-fn label<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn label<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let by_code = search(values[0], text_of("label", values[1])?);
     let name_field = text_of("label", values[3])?;
     let Some(record) = by_code.one(tools, values[2])? else {
@@ -33,7 +33,7 @@ fn label<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, P
         Some(Value::Text(name)) => tools.text(name),
         Some(Value::Number(name)) => Ok(Value::Number(tools.arena.alloc_str(name))),
         Some(name) if name.is_leaf() => Ok(name),
-        Some(other) => Err(Problem::wrong_kind(
+        Some(other) => Err(Undefined::wrong_kind(
             "label",
             "a single value for a name",
             other,
@@ -71,13 +71,13 @@ fn store_code<'a>(
                 let known = table
                     .elements()
                     .filter_map(|record| record.field(by_name.field)?.cell());
-                return Err(Reason::Misfit(Misfit::UnknownName {
+                return Err(ReferenceMisfit::UnknownName {
                     name,
                     known: known.collect(),
-                })
+                }
                 .into());
             }
-            _ => return Err(Reason::Misfit(Misfit::SeveralRecords).into()),
+            _ => return Err(ReferenceMisfit::SeveralRecords.into()),
         };
     }
     Ok(request.changing(2, Edit::typed(code, request.result.site())))

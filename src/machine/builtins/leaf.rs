@@ -1,9 +1,9 @@
 //! `leaf(x, path)`: the value at one path of `x`, or null.
 
 use super::paths::Changes;
-use super::tools::text_of;
-use super::{Builtin, Flow, Problem, Request, Tools};
-use crate::value::{Edit, LeafPath, LeafStep, Map, Misfit, Objection, Reason, Value};
+use super::undefined::text_of;
+use super::{Builtin, Flow, Request, Tools, Undefined};
+use crate::value::{Edit, LeafPath, LeafStep, Map, Objection, PathMisfit, Value};
 
 /// The built-ins of this file.
 pub static ALL: [Builtin; 1] =
@@ -12,9 +12,9 @@ pub static ALL: [Builtin; 1] =
 /// A record with more members than this gets an index, since every row of a view may look into it.
 const FEW_MEMBERS: usize = 32;
 
-fn parse<'a>(tools: &Tools<'a>, path: Value<'a>) -> Result<LeafPath<'a>, Problem<'a>> {
+fn parse<'a>(tools: &Tools<'a>, path: Value<'a>) -> Result<LeafPath<'a>, Undefined<'a>> {
     LeafPath::parse(text_of("leaf", path)?, tools.arena).ok_or_else(|| {
-        Problem::new(format!("{path} is not a path"))
+        Undefined::new(format!("{path} is not a path"))
             .hint(LeafPath::FORMS)
             .about(path)
     })
@@ -31,7 +31,7 @@ fn part<'a>(tools: &mut Tools<'a>, whole: Value<'a>, step: LeafStep<'a>) -> Opti
     }
 }
 
-fn leaf<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn leaf<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let path = parse(tools, values[1])?;
     let found = path
         .0
@@ -61,13 +61,13 @@ pub fn set_leaves<'a>(
     let (mut changes, mut given) = (Changes::default(), Map::default());
     for &(text, new) in leaves {
         let site = new.site();
-        let path = parse(tools, text).map_err(|problem| problem.objection().at(site))?;
+        let path = parse(tools, text).map_err(|problem| Objection::from(problem).at(site))?;
         let value = new.sketch(tools.arena);
         if given
             .insert(path.0.clone(), value)
             .is_some_and(|earlier| earlier != value)
         {
-            return Err(Reason::Misfit(Misfit::LeafTwice(text_of("leaf", text)?)).at(site));
+            return Err(PathMisfit::LeafTwice(text_of("leaf", text)?).at(site));
         }
         changes.remove(&path, site);
         if new.whole() != Some(Value::Null) || path.0.is_empty() {

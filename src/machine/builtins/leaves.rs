@@ -1,10 +1,9 @@
 //! `leaves(x)`: a row for each value in `x` that is no record or list, with its path.
 
+use super::pair::{pair, unpair};
 use super::paths::{Changes, shown_path};
-use super::reshape::{pair, unpair};
-use super::tools::wrong_result;
-use super::{Builtin, Flow, Problem, Request, Tools};
-use crate::value::{Edit, Map, Misfit, Objection, Reason, Site, Value};
+use super::{Builtin, Flow, Request, Tools, Undefined};
+use crate::value::{Edit, Map, Misfit, Objection, PathMisfit, Site, Value, Wanted};
 
 /// The built-ins of this file.
 pub static ALL: [Builtin; 1] = [Builtin::invertible("leaves", 1, Flow::Leaves, leaves, grow)];
@@ -22,7 +21,7 @@ pub struct EditedLeaf<'a> {
 pub fn paths_and_leaves<'a>(
     tools: &mut Tools<'a>,
     whole: Value<'a>,
-) -> Result<Vec<(&'a str, Value<'a>)>, Problem<'a>> {
+) -> Result<Vec<(&'a str, Value<'a>)>, Undefined<'a>> {
     // A value that shares its parts can have far more leaves than it takes memory.
     const LEAF_BYTES: usize = 4 * size_of::<Value>();
     let (mut found, mut bytes) = (Vec::new(), 0);
@@ -30,7 +29,7 @@ pub fn paths_and_leaves<'a>(
         bytes += LEAF_BYTES + path.len();
         if bytes > tools.memory {
             let limit = tools.memory >> 20;
-            return Err(Problem::new(format!(
+            return Err(Undefined::new(format!(
                 "these leaves would pass the limit of {limit} MB of memory"
             )));
         }
@@ -54,13 +53,10 @@ pub fn with_leaves<'a>(
     let mut changes = Changes::default();
     for &EditedLeaf { path, value, site } in new {
         if let Some(earlier) = sites.insert(path, site) {
-            return Err(Reason::Misfit(Misfit::PathTwice(path)).at(site.or(earlier)));
+            return Err(PathMisfit::PathTwice(path).at(site.or(earlier)));
         }
         if value.is_record() || value.is_list() {
-            return Err(wrong_result(
-                "a single value; the parts of a record or list have paths of their own",
-            )
-            .at(site));
+            return Err(Misfit::Needs(Wanted::Leaf).at(site));
         }
         if !old_values
             .get(path)
@@ -79,7 +75,7 @@ pub fn with_leaves<'a>(
     Ok(vec![changes.apply(arena, request.known(0).old)?])
 }
 
-fn leaves<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn leaves<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let arena = tools.arena;
     let rows = paths_and_leaves(tools, values[0])?.into_iter();
     let rows = rows.map(|(path, leaf)| pair(arena, &LEAF, [Value::Text(path), leaf]));
@@ -99,7 +95,7 @@ fn grow<'a>(
         let [path, value] = unpair(item.edit, &LEAF)?;
         let site = path.site().or(value.site()).or(item.edit.site());
         let Some(Value::Text(path)) = path.whole() else {
-            return Err(wrong_result("text, since it is a path").at(site));
+            return Err(Misfit::Needs(Wanted::Path).at(site));
         };
         new.push(EditedLeaf { path, value, site });
     }

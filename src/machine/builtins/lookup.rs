@@ -1,11 +1,13 @@
 //! `lookup(table, field, value)`, through an index, with edits written through to the record.
 
 use super::guarantee::Guarantee;
-use super::index::{Search, agrees};
-use super::tools::{text_of, wrong_result};
-use super::{Assumed, Builtin, Flow, Problem, Request, Tools};
-use crate::diagnostic::RefusalKind;
-use crate::value::{Edit, Item, Member, Misfit, Objection, Reason, RecordEdit, Slot, Value};
+use super::index::agrees;
+use super::table_search::TableSearch;
+use super::undefined::text_of;
+use super::{Assumed, Builtin, Flow, Request, Tools, Undefined};
+use crate::value::{
+    Edit, Item, Member, Misfit, Objection, Reason, RecordEdit, ReferenceMisfit, Slot, Value, Wanted,
+};
 
 /// The built-ins of this file.
 pub static ALL: [Builtin; 1] =
@@ -14,15 +16,15 @@ pub static ALL: [Builtin; 1] =
             .guaranteeing(Guarantee::LooksUp),
     ];
 
-fn search<'a>(table: Value<'a>, field: &'a str) -> Search<'a> {
-    Search {
+fn search<'a>(table: Value<'a>, field: &'a str) -> TableSearch<'a> {
+    TableSearch {
         function: "lookup",
         table,
         field,
     }
 }
 
-fn lookup<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn lookup<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let slot = search(values[0], text_of("lookup", values[1])?).one(tools, values[2])?;
     let found = slot.map_or(Value::Null, |slot| *slot.0);
     if let Some(latest) = &mut tools.looked_up {
@@ -63,13 +65,7 @@ fn write_through<'a>(
     }
     let edit = match slot {
         Some(_) if !record.is_record() => {
-            let reason =
-                format!("{value} names a record, and a view never deletes one that it looks up");
-            return Err(Objection::new(
-                RefusalKind::NoSource,
-                reason,
-                "change the reference instead",
-            ));
+            return Err(ReferenceMisfit::DeletedLookedUp(value).into());
         }
         Some(slot) => {
             note_namesakes(tools, by_reference, slot, record);
@@ -86,7 +82,7 @@ fn write_through<'a>(
 fn new_reference<'a>(
     tools: &mut Tools<'a>,
     request: &Request<'a, '_>,
-    by_reference: Search<'a>,
+    by_reference: TableSearch<'a>,
 ) -> Result<Edit<'a>, Objection<'a>> {
     let (record, reference) = (request.result, request.known(2));
     if !reference.new.is_hole() {
@@ -116,8 +112,8 @@ fn new_reference<'a>(
         (&[only], _) => Ok(Edit::typed(only, record.site())),
         ([], Some(default)) => Ok(Edit::Kept(default)),
         (_, Some(default)) if references.contains(&default) => Ok(Edit::Kept(default)),
-        ([], None) => Err(Reason::Misfit(Misfit::NoRecord).into()),
-        _ => Err(Reason::Misfit(Misfit::SeveralRecords).into()),
+        ([], None) => Err(ReferenceMisfit::NoRecord.into()),
+        _ => Err(ReferenceMisfit::SeveralRecords.into()),
     }
 }
 
@@ -156,7 +152,7 @@ fn new_record<'a>(
     reference: Edit<'a>,
 ) -> Result<Edit<'a>, Objection<'a>> {
     if !record.is_record() {
-        return Err(wrong_result("a record or null"));
+        return Err(Misfit::Needs(Wanted::RecordOrNull).into());
     }
     let mut members = record.members();
     members.retain(|member| member.name != field);
@@ -189,7 +185,7 @@ fn new_record<'a>(
 /// Who types another record's name over a looked-up one may think that the row now refers to that record.
 fn note_namesakes<'a>(
     tools: &mut Tools<'a>,
-    by_reference: Search<'a>,
+    by_reference: TableSearch<'a>,
     own: Slot<'a>,
     record: Edit<'a>,
 ) {

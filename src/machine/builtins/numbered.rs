@@ -1,10 +1,11 @@
 //! `numbered(list)`: `[{n, item}]`, counted from 1. The numbers are counted anew after an edit.
 
-use super::reshape::{pair, unpair};
-use super::{Assumed, Builtin, Flow, Guarantee, Problem, Request, Tools};
+use super::pair::{pair, unpair};
+use super::{Assumed, Builtin, Flow, Guarantee, Request, Tools, Undefined};
 use crate::machine::history::Run;
 use crate::value::{Edit, Item, Objection, Value};
 
+/// The built-ins of this file.
 pub static ALL: [Builtin; 1] =
     [
         Builtin::invertible("numbered", 1, Flow::Numbered, numbered, unnumber)
@@ -13,7 +14,7 @@ pub static ALL: [Builtin; 1] =
 
 static ROW: [&str; 2] = ["n", "item"];
 
-fn numbered<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn numbered<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let (arena, items) = (tools.arena, tools.list("numbered", values[0])?);
     let output = &*arena.alloc_slice_fill_with(items.len(), |position| {
         let number = Value::Number(arena.alloc_str(&(position + 1).to_string()));

@@ -4,8 +4,8 @@ use indexmap::IndexMap;
 
 use crate::limits::deep;
 use crate::value::{
-    Arena, Edit, Fields, Item, LeafPath, LeafStep, Member, Misfit, Objection, Reason, RecordEdit,
-    Site, Value,
+    Arena, Edit, Fields, Item, LeafPath, LeafStep, Member, Objection, PathMisfit, RecordEdit, Site,
+    Value,
 };
 
 /// What is to change at one path, and under it.
@@ -37,13 +37,13 @@ type Applied<'a> = Result<Outcome<'a>, Objection<'a>>;
 pub fn shown_path<'a>(text: &'a str, arena: &'a Arena) -> Result<LeafPath<'a>, Objection<'a>> {
     let misfit = match LeafPath::parse(text, arena) {
         Some(path) if path.to_string() == text => return Ok(path),
-        Some(path) => Misfit::PathSpelling {
+        Some(path) => PathMisfit::PathSpelling {
             typed: text,
             shown: path.to_string(),
         },
-        None => Misfit::NoPath(text),
+        None => PathMisfit::NoPath(text),
     };
-    Err(Reason::Misfit(misfit).into())
+    Err(misfit.into())
 }
 
 impl<'a> Changes<'a> {
@@ -125,7 +125,7 @@ impl<'a> Applier<'a> {
         };
         let as_list = added().any(|(step, _)| matches!(step, LeafStep::Element(_)));
         let as_record = added().any(|(step, _)| matches!(step, LeafStep::Member(_)));
-        let old = old.filter(|_| !changes.is_removed);
+        let old = if changes.is_removed { None } else { old };
         let in_the_way = |old: &Value<'a>| changes.leaves_something_of(*old);
 
         if let Some(new) = changes.new {
@@ -249,7 +249,7 @@ impl<'a> Applier<'a> {
 
     fn gap(&self, position: usize, site: Option<&'a Site<'a>>) -> Objection<'a> {
         let missing = self.path.then(LeafStep::Element(position));
-        Reason::Misfit(Misfit::Gap(missing.to_string())).at(site)
+        PathMisfit::Gap(missing.to_string()).at(site)
     }
 
     fn two_kinds(
@@ -259,6 +259,6 @@ impl<'a> Applier<'a> {
         other: &'static str,
     ) -> Objection<'a> {
         let (path, kinds) = (self.path.to_string(), [one, other]);
-        Reason::Misfit(Misfit::TwoKinds { path, kinds }).at(changes.site)
+        PathMisfit::TwoKinds { path, kinds }.at(changes.site)
     }
 }

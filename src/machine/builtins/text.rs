@@ -1,10 +1,10 @@
 //! Conversions of one text or number.
 
 use super::guarantee::{Case, Guarantee};
-use super::tools::{text_of, wrong_result};
-use super::{Assumed, Builtin, Flow, Problem, Request, Tools};
-use crate::diagnostic::RefusalKind;
-use crate::value::{Edit, Kind, Objection, Value, number};
+use super::request::wrong_result;
+use super::undefined::text_of;
+use super::{Assumed, Builtin, Flow, Request, Tools, Undefined};
+use crate::value::{Edit, Kind, Objection, Tidiness, Unattainable, Value, number};
 
 const TO_TEXT: Flow = Flow::Convert(Kind::Text);
 
@@ -46,7 +46,7 @@ pub static ALL: [Builtin; 5] = [
     .guaranteeing(Guarantee::Converts(Kind::Text)),
 ];
 
-fn to_number<'a>(_: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn to_number<'a>(_: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let text = if values[0] == Value::Null {
         ""
     } else {
@@ -55,7 +55,7 @@ fn to_number<'a>(_: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, P
     match text {
         "" => Ok(Value::Null),
         _ if number::is_number(text) => Ok(Value::Number(text)),
-        _ => Err(Problem::new(format!("{} is not a number", values[0])).about(values[0])),
+        _ => Err(Undefined::new(format!("{} is not a number", values[0])).about(values[0])),
     }
 }
 
@@ -66,18 +66,14 @@ fn from_number<'a>(
     match request.result.whole() {
         Some(Value::Null) => Ok(request.giving(Value::Text(""))),
         Some(Value::Number(spelling)) => Ok(request.giving(Value::Text(spelling))),
-        Some(Value::Fraction(_)) => Err(Objection::new(
-            RefusalKind::NoSource,
-            "no decimal gives exactly this value",
-            "choose another value, or have the lens `round` this column",
-        )),
-        _ => Err(wrong_result("a number")),
+        Some(Value::Fraction(_)) => Err(Unattainable::NoDecimal.into()),
+        _ => Err(wrong_result(Kind::Number)),
     }
 }
 
-fn to_text<'a>(_: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn to_text<'a>(_: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     values[0].cell().map(Value::Text).ok_or_else(|| {
-        Problem::wrong_kind("text", "a decimal, text, true, false or null", values[0])
+        Undefined::wrong_kind("text", "a decimal, text, true, false or null", values[0])
     })
 }
 
@@ -86,7 +82,7 @@ fn from_text<'a>(
     tools: &mut Tools<'a>,
     request: &Request<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
-    let text = request.text()?.ok_or_else(|| wrong_result("text"))?;
+    let text = request.text()?.ok_or_else(|| wrong_result(Kind::Text))?;
     let was = request.known(0).old.map_or(Kind::Null, Value::kind);
     if was != Kind::Text {
         tools.assume(Assumed::Spelling, request.result.site());
@@ -98,7 +94,7 @@ fn from_text<'a>(
         (Kind::Number, _) if number::is_number(text) => Value::Number(text),
         (Kind::Null, _) if number::is_plain(text) => Value::Number(text),
         (Kind::Null, _) => Value::Text(text),
-        _ => return Err(wrong_result(was.name())),
+        _ => return Err(wrong_result(was)),
     }))
 }
 
@@ -106,23 +102,23 @@ fn from_text<'a>(
 struct Tidying {
     name: &'static str,
     apply: fn(&str) -> String,
-    result: &'static str,
+    result: Tidiness,
 }
 
 const UPPER: Tidying = Tidying {
     name: "upper",
     apply: str::to_uppercase,
-    result: "in capitals",
+    result: Tidiness::Upper,
 };
 const LOWER: Tidying = Tidying {
     name: "lower",
     apply: str::to_lowercase,
-    result: "in lower case",
+    result: Tidiness::Lower,
 };
 const TRIM: Tidying = Tidying {
     name: "trim",
     apply: |text| text.trim().to_owned(),
-    result: "without spaces around it",
+    result: Tidiness::Trimmed,
 };
 
 impl Tidying {
@@ -130,7 +126,7 @@ impl Tidying {
         &self,
         tools: &mut Tools<'a>,
         values: &[Value<'a>],
-    ) -> Result<Value<'a>, Problem<'a>> {
+    ) -> Result<Value<'a>, Undefined<'a>> {
         if values[0] == Value::Null {
             Ok(Value::Null)
         } else {
@@ -141,12 +137,7 @@ impl Tidying {
     fn inverse<'a>(&self, request: &Request<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>> {
         match request.text()?.map(|text| (text, (self.apply)(text))) {
             Some((text, tidy)) if tidy != text => {
-                let reason = format!("this column always shows its text {}", self.result);
-                Err(Objection::new(
-                    RefusalKind::NoSource,
-                    reason,
-                    format!("type {}", Value::Text(&tidy)),
-                ))
+                Err(Unattainable::Untidy(self.result, tidy).into())
             }
             _ => Ok(vec![request.result]),
         }

@@ -3,14 +3,14 @@
 //! On the way back each row finds its parent again. An old row has one; a new row names one by
 //! the outer fields that it shows.
 
+use super::entries::is_blank_entry;
 use super::guarantee::Guarantee;
-use super::reshape::{edit_pair, is_blank_entry, pair, unpair};
-use super::{Assumed, Builtin, Flow, Problem, Request, Tools};
-use crate::diagnostic::RefusalKind;
+use super::pair::{edit_pair, pair, unpair};
+use super::{Assumed, Builtin, Flow, Request, Tools, Undefined};
 use crate::machine::history::Run;
 use crate::value::{
-    Arena, Canonical, Edit, Extent, Item, Map, Objection, Placed, Reason, Record, Slot, SlotIndex,
-    Value, arrange, neighbours,
+    Arena, Canonical, Edit, Extent, Item, Map, Misfit, Objection, Placed, Reason, Record, Slot,
+    SlotIndex, Value, arrange, neighbours,
 };
 
 /// The built-ins of this file.
@@ -25,12 +25,12 @@ const ROW_BYTES: usize = 4 * size_of::<Value>() + size_of::<Record>();
 static FAMILY: [&str; 2] = ["parent", "children"];
 static ROW: [&str; 2] = ["parent", "child"];
 
-fn unnest<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn unnest<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let (mut rows, mut positions) = (Vec::new(), Vec::new());
     for (&family, position) in tools.list("unnest", values[0])?.iter().zip(0..) {
         let (Some(parent), Some(children)) = (family.field("parent"), family.field("children"))
         else {
-            return Err(Problem::wrong_kind(
+            return Err(Undefined::wrong_kind(
                 "unnest",
                 "records of `parent` and `children`",
                 family,
@@ -41,7 +41,7 @@ fn unnest<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, 
         }
         let children = tools.list("for", children)?;
         if (rows.len() + children.len()).saturating_mul(ROW_BYTES) > tools.memory {
-            return Err(Problem::new(format!(
+            return Err(Undefined::new(format!(
                 "these `for`s give more rows than fit in the limit of {} MB of memory",
                 tools.memory >> 20
             )));
@@ -159,7 +159,9 @@ fn nest<'a>(
         let origin = item
             .slot
             .and_then(|slot| origins.get(shown.position(slot)?));
-        if let Some(&(home, child)) = origin.filter(|_| request.result.is_skipped(position)) {
+        if request.result.is_skipped(position)
+            && let Some(&(home, child)) = origin
+        {
             families[home].hidden.push(Item::kept(child));
             continue;
         }
@@ -217,13 +219,7 @@ fn separate<'a>(
         .count()
         < request.old_result.map_or(0, |old| old.elements().count())
     {
-        let reason =
-            "each row combines rows of two lists, so there is no telling which of those to delete";
-        return Err(Objection::new(
-            RefusalKind::Ambiguous,
-            reason,
-            "delete it in the source, or join with `lookup` in the lens",
-        ));
+        return Err(Misfit::DeletedCombination.into());
     }
     nest(tools, request)
 }
@@ -293,7 +289,7 @@ impl<'a> Housing<'a, '_> {
         let staying: Vec<Option<usize>> = rows
             .iter()
             .zip(&homes)
-            .map(|(row, &home)| home.filter(|_| home == row.home))
+            .map(|(row, &home)| if home == row.home { home } else { None })
             .collect();
         let mut order = indexmap::IndexSet::new();
         for ((row, home), neighbours) in rows.iter().zip(homes).zip(neighbours(&staying)) {
@@ -340,13 +336,7 @@ impl<'a> Housing<'a, '_> {
                 a != b && (a == new || b == new)
             };
             if olds.any(is_taken_over) {
-                let reason = "two parents would show the same fields, so rows seem to have moved to one that was also edited";
-                return Err(Objection::new(
-                    RefusalKind::Ambiguous,
-                    reason,
-                    "move the rows in one put, and edit their parent in another",
-                )
-                .at(family.parent.site()));
+                return Err(Misfit::ParentsAlike.at(family.parent.site()));
             }
         }
         Ok(())

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::diagnostic::Span;
-use crate::machine::code::{Function, Op, Operands, Program, Source};
+use crate::machine::code::{CodeOrigin, Function, Op, Operands, Program};
 use crate::machine::ids::{Address, FunctionId, Register};
 use crate::term::{Form, Head, Name, Variables};
 use crate::value::Map;
@@ -15,7 +15,7 @@ pub(super) struct Compiler {
     /// For each rule that runs many times, by its number, the variables that stay the same meanwhile.
     pub(super) steady: Map<usize, Variables>,
     /// What the instructions being emitted stand for.
-    pub(super) source: Source,
+    pub(super) source: CodeOrigin,
 }
 
 impl Compiler {
@@ -24,7 +24,7 @@ impl Compiler {
             program,
             registers: Map::default(),
             steady: Map::default(),
-            source: Source::default(),
+            source: CodeOrigin::default(),
         }
     }
 

@@ -3,11 +3,11 @@
 use super::Derived;
 use super::emitter::{Compiler, Registers};
 use crate::limits::deep;
-use crate::machine::backward::{
-    Callee, Check, Equality, InverseCall, InverseRule, ParentName, Pattern,
-};
 use crate::machine::builtins::{Flow, builtin_of, flow_of};
 use crate::machine::ids::{FunctionId, Register};
+use crate::machine::inverse::{
+    Callee, Check, Equality, InverseCall, InverseRule, ParentName, Pattern,
+};
 use crate::term::{Condition, Form, Literal, Name, Role, Rule, Symbol, Term, Variables};
 
 impl Compiler {

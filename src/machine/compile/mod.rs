@@ -6,9 +6,9 @@ mod rule;
 mod steady;
 
 use self::emitter::Compiler;
-use self::rule::{Ending, RuleCompiler};
+use self::rule::{RuleCompiler, RuleEnding};
 use super::builtins::flow_of;
-use super::code::{Keeps, Loop, Op, Program, Recursion, Sieve, Source, Switch};
+use super::code::{CodeOrigin, Keeps, Loop, Op, Program, Recursion, Sieve, Switch};
 use super::ids::{Address, FunctionId, Register};
 use crate::term::{Form, Head, Literal, Rule, RuleSet, Symbol, Term};
 use crate::transform::Traversal;
@@ -69,7 +69,7 @@ impl Compiler {
             .collect();
         for (head, rules) in &functions {
             let id = self.function_id(head);
-            self.source = Source {
+            self.source = CodeOrigin {
                 span: rules[0].span,
                 field: None,
             };
@@ -155,13 +155,13 @@ impl Compiler {
 
     fn function(&mut self, id: FunctionId, rules: &[&Rule]) {
         let entry = self.here();
-        let slots = self.rules(id, rules, Ending::Return);
+        let slots = self.rules(id, rules, RuleEnding::Return);
         let function = &mut self.program.functions[id.0 as usize];
         (function.entry, function.slots) = (entry, slots);
     }
 
     /// Emits the rules of a function, one after the other, and gives the slots that they need.
-    fn rules(&mut self, id: FunctionId, rules: &[&Rule], ending: Ending) -> u32 {
+    fn rules(&mut self, id: FunctionId, rules: &[&Rule], ending: RuleEnding) -> u32 {
         let indexed = (0..rules.first().map_or(0, |rule| rule.patterns.len()))
             .map(|argument| {
                 (
@@ -256,7 +256,11 @@ impl Compiler {
             self.emit(next);
             arity + 1
         } else {
-            self.rules(plain_step, plain_rules, Ending::Next { list, body, end })
+            self.rules(
+                plain_step,
+                plain_rules,
+                RuleEnding::Next { list, body, end },
+            )
         };
         let sieve = match self.program.code[body as usize] {
             Op::MatchFieldLiteral {

@@ -6,7 +6,7 @@ use super::emitter::{Compiler, Registers};
 use super::steady::is_steady;
 use crate::limits::deep;
 use crate::machine::builtins::{Flow, builtin_of, flow_of};
-use crate::machine::code::{Op, Operands, Source};
+use crate::machine::code::{CodeOrigin, Op, Operands};
 use crate::machine::ids::{Address, Register};
 use crate::term::{
     Application, Class, Condition, Form, Head, Literal, Name, RecordTerm, Role, Rule, Symbol, Term,
@@ -17,7 +17,7 @@ const REMEMBERED_PATTERNS: usize = 32;
 
 /// What a rule does with its result.
 #[derive(Clone, Copy)]
-pub enum Ending {
+pub enum RuleEnding {
     Return,
     /// It is a step inside its loop.
     Next {
@@ -47,7 +47,7 @@ pub struct RuleCompiler<'c> {
 }
 
 impl RuleCompiler<'_> {
-    pub(super) fn compile(compiler: &mut Compiler, rule: &Rule, ending: Ending) -> Registers {
+    pub(super) fn compile(compiler: &mut Compiler, rule: &Rule, ending: RuleEnding) -> Registers {
         let mut uses = BTreeMap::new();
         rule.terms()
             .flat_map(Term::occurrences)
@@ -88,7 +88,7 @@ impl RuleCompiler<'_> {
         this.registers
     }
 
-    fn rule(&mut self, rule: &Rule, ending: Ending) {
+    fn rule(&mut self, rule: &Rule, ending: RuleEnding) {
         let is_recorded = rule.function == rule.function.in_form(Form::Injective);
         let fields = fields_fed(
             rule,
@@ -98,7 +98,7 @@ impl RuleCompiler<'_> {
                 &rule.result
             },
         );
-        self.compiler.source = Source {
+        self.compiler.source = CodeOrigin {
             span: rule.span,
             field: None,
         };
@@ -112,7 +112,7 @@ impl RuleCompiler<'_> {
                 .occurrences()
                 .find_map(|name| fields.get(name))
                 .cloned();
-            self.compiler.source = Source {
+            self.compiler.source = CodeOrigin {
                 span: condition.span,
                 field,
             };
@@ -137,11 +137,11 @@ impl RuleCompiler<'_> {
                 }
             }
         }
-        self.compiler.source = Source {
+        self.compiler.source = CodeOrigin {
             span: rule.span,
             field: None,
         };
-        if let Ending::Next { list, body, end } = ending {
+        if let RuleEnding::Next { list, body, end } = ending {
             let kept = rule
                 .result
                 .arguments()

@@ -57,23 +57,23 @@ pub enum Instruction {
     },
     /// With one argument, that is given twice.
     Call2 {
-        callee: Callee,
+        callee: CallTarget,
         first: Register,
         second: Register,
         into: Register,
     },
     Call {
-        callee: Callee,
+        callee: CallTarget,
         arguments: Operands,
         into: Register,
     },
     TailCall2 {
-        callee: Callee,
+        callee: CallTarget,
         first: Register,
         second: Register,
     },
     TailCall {
-        callee: Callee,
+        callee: CallTarget,
         arguments: Operands,
         spare: Register,
     },
@@ -89,7 +89,7 @@ pub enum Instruction {
 
 /// What a call needs to know of its function.
 #[derive(Clone, Copy)]
-pub struct Callee {
+pub struct CallTarget {
     pub function: FunctionId,
     pub entry: Address,
 }
@@ -168,7 +168,7 @@ fn are_alike(program: &Program, a: Op, b: Op) -> bool {
 }
 
 fn instruction(program: &Program, op: Op, resume: impl Fn(Address) -> Address) -> Instruction {
-    let callee = |function| Callee {
+    let callee = |function| CallTarget {
         function,
         entry: program.definition(function).entry,
     };

@@ -8,7 +8,7 @@ mod heap;
 mod lower;
 
 use self::heap::{Handle, Heap};
-use self::lower::{Callee, Instruction, lower};
+use self::lower::{CallTarget, Instruction, lower};
 use super::code::Program;
 use super::ids::{Address, FunctionId, Register};
 use crate::diagnostic::{Error, Result};
@@ -55,7 +55,7 @@ fn run(program: &Program, entry: FunctionId, budget: Budget, heap: &mut Heap) ->
                 .filter(|(found, _)| **found == symbol)
                 .map(|(_, rest)| rest)
         };
-        let (Callee { function, entry }, into) = match *instruction {
+        let (CallTarget { function, entry }, into) = match *instruction {
             Instruction::Switch { from, table } => {
                 let switch = &program.switches[table as usize];
                 next = *switch

@@ -5,15 +5,15 @@ use indexmap::IndexMap;
 use super::arguments::Rearranger;
 use super::arrivals::Rows;
 use super::elements::ElementFinder;
-use super::layout::{self, Tail};
+use super::layout;
+use super::layout::Tail;
 use super::plan::{Element, Layouts, Plan, Seat};
 use super::results::{EditedList, replace_lists};
-use crate::machine::backward::{
-    Backward, Call, Callee, InverseCall, InverseRule, Objections, Pattern, Undone,
-};
+use crate::machine::backward::{Backward, Call, Objections, Undone};
 use crate::machine::builtins::Assumed;
 use crate::machine::code::Recursion;
 use crate::machine::history::Step;
+use crate::machine::inverse::{Callee, InverseCall, InverseRule, Pattern};
 use crate::value::{
     Ambiguity, Edit, Item, ListId, ListPlace, Origins, RecordEdit, Site, SlotIndex, Unclear, Value,
     neighbours,

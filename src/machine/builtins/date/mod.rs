@@ -12,10 +12,9 @@ use self::overlay::{completed, overlay};
 use self::parts::{Parts, Unit};
 use self::recent::Converted;
 use self::splice::OldDate;
-use super::tools::text_of;
-use super::{Assumed, Builtin, Flow, Guarantee, Problem, Request, Tools};
-use crate::diagnostic::RefusalKind;
-use crate::value::{Edit, Kind, Objection, Value};
+use super::undefined::text_of;
+use super::{Assumed, Builtin, Flow, Guarantee, Request, Tools, Undefined};
+use crate::value::{Edit, Kind, Objection, Unattainable, Value};
 
 /// The built-ins of this file.
 pub static ALL: [Builtin; 1] =
@@ -26,7 +25,7 @@ pub static ALL: [Builtin; 1] =
             .tried_on(Value::Null),
     ];
 
-fn date<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Problem<'a>> {
+fn date<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     if values[0].is_blank() && values[1..].iter().any(|format| format.is_blank()) {
         return Ok(values[0]);
     }
@@ -45,7 +44,7 @@ fn date<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Pr
     };
     formats.buffer.clear();
     if let Err(field) = formats.to.write(&parts, &mut formats.buffer) {
-        return Err(Problem::new(format!(
+        return Err(Undefined::new(format!(
             "a date of the form {} cannot be written as {}: it does not tell `{}`",
             values[1], values[2], field.directive
         )));
@@ -67,13 +66,10 @@ fn undate<'a>(
     let to = request.given_text("date", 2)?;
     let formats = tools.dates.get(from, to).map_err(bad_format)?;
     if let Some(directive) = formats.to.unreadable() {
-        let reason =
-            format!("this column writes dates with `{directive}`, which cannot be read back");
-        let hint = "make this change in the source, or show the date in another form";
-        return Err(Objection::new(RefusalKind::NoSource, reason, hint));
+        return Err(Unattainable::UnreadableDirective(directive.to_string()).into());
     }
     let edited = formats.to.scan(text, |_| {});
-    let Some(edited) = edited.filter(|_| formats.to.read(text).is_some()) else {
+    let (Some(edited), Some(_)) = (edited, formats.to.read(text)) else {
         return Err(not_a_date(text, to)
             .hint("type a date that exists, written like the others")
             .into());
@@ -93,12 +89,7 @@ fn undate<'a>(
         tools.assume(Assumed::Spelling, request.result.site());
         return Ok(request.giving(source));
     }
-    let reason = format!(
-        "this column writes dates as {}, so it would show {shown}",
-        Value::Text(to)
-    );
-    let hint = "write every part of the date in full, like the others";
-    Err(Objection::new(RefusalKind::NoSource, reason, hint))
+    Err(Unattainable::DateSpelling { format: to, shown }.into())
 }
 
 /// What the source holds after the edit. `from` is the text of its format.
@@ -113,27 +104,20 @@ fn source_text<'a>(
         .as_ref()
         .map_or_else(|| completed(Parts::default()), |old| old.parts);
     let Some(new) = overlay(edited, &old_parts, formats) else {
-        let reason = "together with the parts of the old date that the view does not show, this is no possible date";
-        let hint = "make this change in the source, or show the whole date in the lens";
-        return Err(Objection::new(RefusalKind::NoSource, reason, hint));
+        return Err(Unattainable::ImpossibleDate.into());
     };
     if let Some(text) = old.and_then(|old| old.changed_to(&new)) {
         return Ok(text);
     }
     let mut text = String::new();
     if formats.from.write(&new, &mut text).is_err() {
-        let reason = format!(
-            "the source writes dates as {}, and this does not give all of those parts",
-            Value::Text(from)
-        );
-        let hint = "give the source's field a whole date under `defaults`";
-        return Err(Objection::new(RefusalKind::NeedsDefault, reason, hint));
+        return Err(Unattainable::IncompleteDate(from.to_owned()).into());
     }
     Ok(text)
 }
 
-fn not_a_date<'a>(text: &str, format: &str) -> Problem<'a> {
-    Problem::new(format!(
+fn not_a_date<'a>(text: &str, format: &str) -> Undefined<'a> {
+    Undefined::new(format!(
         "{} is not a possible date of the form {}",
         Value::Text(text),
         Value::Text(format)
@@ -142,7 +126,7 @@ fn not_a_date<'a>(text: &str, format: &str) -> Problem<'a> {
 
 /// The source's `text` does not fit its format `from`.
 #[cold]
-fn impossible<'a>(text: &str, from: &str, formats: &Conversion) -> Problem<'a> {
+fn impossible<'a>(text: &str, from: &str, formats: &Conversion) -> Undefined<'a> {
     let mut numbers = text.split(|mark: char| !mark.is_ascii_digit());
     if formats.from.has(Unit::Year) && numbers.all(|number| number.len() < 4) {
         return not_a_date(text, from).hint("`%Y` is a year of four digits, and `%y` one of two");
@@ -150,8 +134,8 @@ fn impossible<'a>(text: &str, from: &str, formats: &Conversion) -> Problem<'a> {
     not_a_date(text, from)
 }
 
-fn bad_format<'a>(fault: BadFormat) -> Problem<'a> {
-    Problem::new(match fault {
+fn bad_format<'a>(fault: BadFormat) -> Undefined<'a> {
+    Undefined::new(match fault {
         BadFormat::TooLong(limit) => format!("a date's format is past the limit of {limit} bytes"),
         BadFormat::Unknown(directive) => format!("`{directive}` means nothing in a date's format"),
         BadFormat::Unreadable(directive) if directive.ends_with('Z') => format!(

@@ -78,7 +78,11 @@ fn overlay_day(edited: &Parts, formats: &Conversion, new: &mut Parts) -> Option<
     let has_century = [Unit::Year, Unit::Century, Unit::WeekYear, Unit::Timestamp]
         .into_iter()
         .any(|unit| formats.from.has(unit));
-    let near = new.get(Unit::Year).filter(|_| has_century);
+    let near = if has_century {
+        new.get(Unit::Year)
+    } else {
+        None
+    };
     let mut shown = *edited;
     if let Some(year) = edited.year(near) {
         shown.set_year(year);

@@ -1,8 +1,19 @@
 //! Everything that can stand in the way of an edit, as data. `report/` has the words.
 
+mod impasse;
+mod misfit;
+mod table_flaw;
+mod unattainable;
+mod unstorable;
+
+pub use impasse::{Demand, Impasse};
+pub use misfit::{Misfit, PathMisfit, ReferenceMisfit, Wanted};
+pub use table_flaw::{NonNumber, Respelling, TableFlaw};
+pub use unattainable::{Tidiness, Unattainable};
+pub use unstorable::{Unquotable, Unstorable};
+
 use super::Value;
 use super::change::ChangeKind;
-use super::misfit::Misfit;
 use super::site::Site;
 use crate::diagnostic::{Error, RefusalKind, Span};
 
@@ -49,17 +60,16 @@ pub enum Reason<'a> {
     Deviates(Deviation<'a>, Cause<'a>),
     /// The view is right, but hidden data would change hands.
     Owners(Breach<'a>),
-    /// The edit does not fit a built-in.
+    /// The edit does not fit a built-in that reshapes data.
     Misfit(Misfit<'a>),
-    /// A reason that is in words already.
-    Worded {
-        /// Its kind.
-        kind: RefusalKind,
-        /// Why the edit is refused.
-        reason: String,
-        /// What to do about it.
-        hint: String,
-    },
+    /// The inverse rules find no source, or several.
+    Impasse(Impasse<'a>),
+    /// A built-in on texts, numbers or dates cannot be made to give this.
+    Unattainable(Unattainable<'a>),
+    /// The source's format has no way to write this.
+    Unstorable(Unstorable<'a>),
+    /// The edited table cannot be read as the view.
+    TableFlaw(TableFlaw),
 }
 
 /// What is unclear about the rows of an edited list.
@@ -193,7 +203,10 @@ impl Reason<'_> {
             Reason::Undetermined | Reason::NeedsDefault(_) => RefusalKind::NeedsDefault,
             Reason::Deviates(_, cause) => cause.kind(),
             Reason::Misfit(misfit) => misfit.kind(),
-            Reason::Worded { kind, .. } => *kind,
+            Reason::Impasse(impasse) => impasse.kind(),
+            Reason::Unattainable(unattainable) => unattainable.kind(),
+            Reason::Unstorable(unstorable) => unstorable.kind(),
+            Reason::TableFlaw(flaw) => flaw.kind(),
         }
     }
 }

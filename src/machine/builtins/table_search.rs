@@ -1,0 +1,87 @@
+//! Finds the records of a table that have some value in a field, through an index that is made once.
+
+use std::collections::hash_map::Entry;
+
+use super::index::Index;
+use super::{Tools, Undefined};
+use crate::value::{Canonical, Kind, Slot, Value};
+
+/// The records to be found, and who asks.
+#[derive(Clone, Copy)]
+pub struct TableSearch<'a> {
+    /// The built-in's name, for messages.
+    pub function: &'static str,
+    pub table: Value<'a>,
+    pub field: &'a str,
+}
+
+impl<'a> TableSearch<'a> {
+    /// The index, which is built when it is first asked for.
+    pub fn index<'t>(self, tools: &'t mut Tools<'a>) -> Result<&'t Index<'a>, Undefined<'a>> {
+        match tools.indexes.entry((self.table.identity(), self.field)) {
+            Entry::Occupied(known) if self.table.is_list() => Ok(known.into_mut()),
+            entry => {
+                let index = Index::new(self.function, self.table, self.field)?;
+                tools.steps += index.records.len() as u64;
+                Ok(entry.or_insert(index))
+            }
+        }
+    }
+
+    /// The records whose field has `value`. Null is found nowhere.
+    pub fn all<'t>(
+        self,
+        tools: &'t mut Tools<'a>,
+        value: Value<'a>,
+    ) -> Result<&'t [Slot<'a>], Undefined<'a>> {
+        let kinds = self.index(tools)?.kinds;
+        let is_crossed = |here, there| value.kind() == here && kinds.is_only(there);
+        if (is_crossed(Kind::Text, Kind::Number) && !value.is_blank())
+            || is_crossed(Kind::Number, Kind::Text)
+        {
+            let kind = value.kind().name();
+            let message = format!(
+                "{value} is {kind}, and no `{}` that it is looked up in is",
+                self.field
+            );
+            let hint = "give both columns the same type under `source.columns`, or convert with `number(...)` or `text(...)`";
+            return Err(Undefined::new(message).about(value).hint(hint));
+        }
+        if value.cell().is_none() {
+            return Err(Undefined::wrong_kind(
+                self.function,
+                "a single value to look up",
+                value,
+            ));
+        }
+        tools.scratch.clear();
+        Canonical::write(value, &mut tools.scratch);
+        let index = tools.indexes.get(&(self.table.identity(), self.field));
+        let found = index.and_then(|index| index.records.get(&tools.scratch));
+        Ok(found
+            .filter(|_| value != Value::Null)
+            .map_or(&[], Vec::as_slice))
+    }
+
+    /// The one record whose field has `value`, if any has.
+    pub fn one(
+        self,
+        tools: &mut Tools<'a>,
+        value: Value<'a>,
+    ) -> Result<Option<Slot<'a>>, Undefined<'a>> {
+        match *self.all(tools, value)? {
+            [] => Ok(None),
+            [only] => Ok(Some(only)),
+            _ => {
+                let TableSearch {
+                    function, field, ..
+                } = self;
+                let message = format!(
+                    "more than one record has {value} as its `{field}`, so `{function}` cannot choose"
+                );
+                let hint = "keep just one such record; new rows that name one new record have to show the same fields for it";
+                Err(Undefined::new(message).hint(hint).about(value))
+            }
+        }
+    }
+}
