@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{channel, sync_channel};
 
@@ -207,22 +207,17 @@ impl Update {
                 self.write_files(&[path.to_owned()])
             };
         }
-        let paths: Vec<PathBuf> = self
+        let names: Vec<&Path> = self
             .sources
             .iter()
-            .map(|source| path.join(Path::new(&source.name).file_name().unwrap_or_default()))
+            .map(|source| Path::new(&source.name))
             .collect();
-        let mut seen = BTreeSet::new();
-        if let Some(repeated) = paths.iter().find(|&path| !seen.insert(path)) {
-            return Err(Error::usage(format!(
-                "two sources would both be written to {}",
-                repeated.display()
-            ))
-            .with_hint("use `--in-place`, or rename one of them"));
+        let paths = paths_in_folder(path, &names)?;
+        for folder in paths.iter().filter_map(|path| path.parent()) {
+            std::fs::create_dir_all(folder).map_err(|error| {
+                Error::io(format_args!("make the folder {}", folder.display()), &error)
+            })?;
         }
-        std::fs::create_dir_all(path).map_err(|error| {
-            Error::io(format_args!("make the folder {}", path.display()), &error)
-        })?;
         self.write_files(&paths)
     }
 
@@ -270,6 +265,34 @@ impl Update {
             drafts.push(source.draft(path, is_packed, &self.options)?);
         }
         replace_all(&drafts, &dependencies)
+    }
+}
+
+/// Where the sources with these `names` go in `folder`. If two have one file name, all keep the folders that they are in.
+fn paths_in_folder(folder: &Path, names: &[&Path]) -> Result<Vec<PathBuf>> {
+    let repeated = |paths: &[PathBuf]| {
+        let mut seen = BTreeSet::new();
+        paths.iter().find(|&path| !seen.insert(path)).cloned()
+    };
+    let by_file_name = |name: &&Path| folder.join(name.file_name().unwrap_or_default());
+    let mut paths: Vec<PathBuf> = names.iter().map(by_file_name).collect();
+    let stays_inside = |name: &&Path| {
+        name.components()
+            .all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
+    };
+    if repeated(&paths).is_some() && names.iter().all(stays_inside) {
+        paths = names.iter().map(|name| folder.join(name)).collect();
+    }
+    match repeated(&paths) {
+        Some(path) => {
+            let error = Error::usage(format!(
+                "two sources would both be written to {}",
+                path.display()
+            ));
+            Err(error
+                .with_hint("use `--in-place`, or name the sources from a folder that has them all"))
+        }
+        None => Ok(paths),
     }
 }
 

@@ -414,3 +414,31 @@ fn each_new_row_gets_a_uuid_of_its_own() {
     assert_eq!(ids.len(), 50);
     assert!(ids.iter().all(|id| form.is_match(id)), "{ids:?}");
 }
+
+#[cfg(feature = "cli")]
+#[test]
+fn files_of_one_name_keep_their_folders_when_written_elsewhere() {
+    let folder = tempfile::tempdir().unwrap();
+    let lens = "source: {many: true}\nrules: 'view(files) -> [data for {data, ..} in files]'";
+    for (name, text) in [
+        ("a/v.json", "1"),
+        ("b/v.json", "2"),
+        ("lens.yaml", lens),
+        ("view.json", "[1, 3]"),
+    ] {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, text).unwrap();
+    }
+    let done = std::process::Command::new(env!("CARGO_BIN_EXE_putback"))
+        .args("put lens.yaml a/v.json b/v.json --view view.json -o new".split(' '))
+        .current_dir(folder.path())
+        .output()
+        .unwrap();
+    assert!(done.status.success(), "{done:?}");
+    let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    assert_eq!(
+        ["new/a/v.json", "new/b/v.json", "b/v.json"].map(read),
+        ["1", "3", "2"]
+    );
+}

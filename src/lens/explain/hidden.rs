@@ -68,7 +68,7 @@ impl Places<'_, '_> {
     }
 
     /// What a new row gets, and whether that is all that the rules need.
-    pub fn new_row(&self, hidden: &[Path]) -> (Vec<NewField>, bool) {
+    pub fn new_row(&self, hidden: &[Path], shown: &BTreeSet<Path>) -> (Vec<NewField>, bool) {
         let analysis = &self.lens.analysis;
         let mut fields = Vec::new();
         let mut is_complete = true;
@@ -77,7 +77,12 @@ impl Places<'_, '_> {
                 .iter()
                 .any(|turn| matches!(turn, Turn::Element | Turn::AnyField))
         };
-        for path in hidden.iter().filter(is_in_row) {
+        // A table that is only consulted gets no record with a new row.
+        let takes_rows = |path: &&Path| {
+            !analysis.tables.contains(&Path::root(path.source))
+                || in_source_of(shown, path).next().is_some()
+        };
+        for path in hidden.iter().filter(is_in_row).filter(takes_rows) {
             let value = self.new_value(path);
             is_complete &= value.is_some() || !self.is_needed(path);
             let looks_at_it =

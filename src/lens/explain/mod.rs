@@ -37,7 +37,7 @@ impl Compiled {
             !shape.is_read_only && (shape.can_grow || is_source_list)
         };
         let has_rows = self.analysis.view.all().any(takes_rows);
-        let (new_row, is_complete) = places.new_row(&hidden);
+        let (new_row, is_complete) = places.new_row(&hidden, &list.shown);
         let can_insert = has_rows && is_complete && self.file.policy.allows(ChangeKind::Insert);
         let hidden: IndexSet<String> = hidden.iter().map(|path| places.name(path)).collect();
         Explanation {

@@ -6,7 +6,8 @@ use super::table_search::TableSearch;
 use super::undefined::text_of;
 use super::{Assumed, Builtin, Flow, Request, Tools, Undefined};
 use crate::value::{
-    Edit, Item, Member, Misfit, Objection, Reason, RecordEdit, ReferenceMisfit, Slot, Value, Wanted,
+    Edit, Item, Member, Misfit, Objection, Reason, RecordEdit, ReferenceMisfit, Slot, Step, Value,
+    Wanted,
 };
 
 /// The built-ins of this file.
@@ -163,16 +164,16 @@ fn new_record<'a>(
     {
         return Err(Reason::UnknownReference(reference.sketch(tools.arena)).at(reference.site()));
     }
-    if record.field(field).is_some_and(|own| !own.is_hole()) {
+    if record.field(field).is_some_and(|own| own.site().is_some()) {
         return Ok(record);
     }
-    members.insert(
-        0,
-        Member {
-            name: field,
-            edit: reference,
-        },
-    );
+    // The reference is as new to the table as the record is, though the view showed it before.
+    let mut edit = reference;
+    if let (Edit::Kept(value), Some(site)) = (reference, record.site()) {
+        let own_site = site.child(tools.arena, Step::Field(field), None, Some(value));
+        edit = Edit::Typed(value, own_site);
+    }
+    members.insert(0, Member { name: field, edit });
     Ok(Edit::Record(tools.arena.alloc(RecordEdit {
         members: tools.arena.alloc_slice_copy(&members),
         rest: record.is_open().then_some(Edit::Hole),
