@@ -2,6 +2,7 @@
 
 use super::dialect::Dialect;
 use super::encoding::Encoding;
+use super::fixed_fields::FixedFields;
 use super::patch::Patches;
 use super::source::Parsed;
 use crate::diagnostic::{Location, Result, line_at};
@@ -39,6 +40,11 @@ impl<'a> Document<'a> {
             .read(self.text, arena)
             .map_err(|malformed| malformed.in_file(self.name, |offset| self.line(offset)))?;
         Ok(Self { value, ..self })
+    }
+
+    /// The fields that all its records have, if its format fixes them.
+    pub fn fixed_fields(&self) -> Option<&'a dyn FixedFields> {
+        Some(self.dialect.table()?)
     }
 
     fn line(&self, offset: usize) -> usize {

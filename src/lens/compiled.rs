@@ -175,7 +175,8 @@ pub(super) fn entry(file: &LensFile, written: &RuleSet) -> Result<Head> {
             .map(|rule| rule.span)
             .unwrap_or_default()));
     };
-    let (arguments, sources) = (rule.patterns.len(), file.sources.len());
+    let arguments = rule.patterns.len();
+    let sources = file.sources.len();
     if arguments == 0 || (sources > 0 && sources != arguments) {
         let message = format!(
             "`view` takes {}, and the lens has {}",

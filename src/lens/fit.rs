@@ -5,7 +5,7 @@ use super::get::cell_kind;
 use super::shape::{Comparison, Copied, Path, PatternUse};
 use crate::diagnostic::wording::{did_you_mean, names};
 use crate::diagnostic::{Error, Result};
-use crate::format::{Document, Expected, TableDialect};
+use crate::format::{Document, Expected, FixedFields};
 use crate::term::{Name, Term};
 use crate::value::{Arena, Kind, Kinds, Value};
 
@@ -116,7 +116,7 @@ impl Compiled {
         self.check_keys(sources)?;
         let Some(tables) = sources
             .iter()
-            .map(|source| source.dialect.table())
+            .map(|source| source.fixed_fields())
             .collect::<Option<Vec<_>>>()
         else {
             return Ok(());
@@ -124,7 +124,7 @@ impl Compiled {
         let columns = || {
             tables
                 .iter()
-                .flat_map(|table| &table.names)
+                .flat_map(|table| table.names())
                 .map(String::as_str)
         };
         for (setting, record) in [
@@ -219,9 +219,9 @@ impl Compiled {
 
 /// Whether a record in or under this part of a source may have the field. Names that it does have go to `known`.
 fn may_have_field(copy: &Copied, source: &Document, name: &str, known: &mut Vec<String>) -> bool {
-    if let Some(table) = source.dialect.table() {
+    if let Some(table) = source.fixed_fields() {
         let columns = table
-            .names
+            .names()
             .iter()
             .filter(|column| copy.path.turns.len() < 2 && !copy.without.contains(column.as_str()));
         known.extend(columns.cloned());
@@ -256,8 +256,7 @@ fn check_pattern(uses: &PatternUse, sources: &[Document]) -> Result<()> {
     for copy in &uses.copies {
         let source = &sources[copy.path.source];
         match source
-            .dialect
-            .table()
+            .fixed_fields()
             .and_then(|table| mismatch(uses, copy, table, source.name))
         {
             Some(problem) => _ = first_problem.get_or_insert(problem),
@@ -271,7 +270,12 @@ fn check_pattern(uses: &PatternUse, sources: &[Document]) -> Result<()> {
 }
 
 /// Why no part of `table` at this place can match the pattern.
-fn mismatch(uses: &PatternUse, copy: &Copied, table: &TableDialect, file: &str) -> Option<Error> {
+fn mismatch(
+    uses: &PatternUse,
+    copy: &Copied,
+    table: &dyn FixedFields,
+    file: &str,
+) -> Option<Error> {
     let pattern = &uses.pattern;
     if !copy.path.is_row() {
         let found = if copy.path.turns.is_empty() {
@@ -290,7 +294,7 @@ fn mismatch(uses: &PatternUse, copy: &Copied, table: &TableDialect, file: &str) 
     }
     let columns = || {
         table
-            .names
+            .names()
             .iter()
             .map(String::as_str)
             .filter(|name| !copy.without.contains(*name))
@@ -327,8 +331,7 @@ fn mismatch(uses: &PatternUse, copy: &Copied, table: &TableDialect, file: &str) 
 fn check_comparison(comparison: &Comparison, sources: &[Document]) -> Result<()> {
     let kind_of = |path: &Path| {
         sources[path.source]
-            .dialect
-            .table()?
+            .fixed_fields()?
             .type_of(path.column()?)
             .map(cell_kind)
     };

@@ -153,30 +153,7 @@ impl Compiled {
     /// promise, so that an empty view has them too, and then any others that its rows have.
     pub fn columns(&self, view: Value, sources: &[Document]) -> Result<Columns> {
         let row = self.analysis.view.element();
-        let is_empty = view.uncons().is_none();
-        let mut names: Vec<&str> = row
-            .fields
-            .iter()
-            .flatten()
-            .map(|(name, _)| &**name)
-            .collect();
-        for copy in &row.copies {
-            let source = &sources[copy.path.source];
-            let all: Vec<&str> = match source.dialect.table() {
-                Some(table) if copy.path.is_row() => {
-                    table.names.iter().map(String::as_str).collect()
-                }
-                _ if is_empty => copy
-                    .path
-                    .values(source.value)
-                    .take(SAMPLE)
-                    .flat_map(Value::members)
-                    .map(|(name, _)| name)
-                    .collect(),
-                _ => Vec::new(),
-            };
-            names.extend(all.into_iter().filter(|name| !copy.without.contains(*name)));
-        }
+        let names = promised_columns(&row, view.uncons().is_none(), sources);
         let column = |shape: &Shape| Column {
             expected: expected_kinds(shape, sources),
             is_read_only: shape.is_read_only && !shape.is_editable_elsewhere,
@@ -219,7 +196,7 @@ impl Compiled {
 /// A table has each of its columns in each row, so there an empty cell is just that.
 fn empty_cell(shape: &Shape, sources: &[Document]) -> EmptyCell {
     let is_column = |copy: &Copied| {
-        let table = sources[copy.path.source].dialect.table();
+        let table = sources[copy.path.source].fixed_fields();
         table.is_some_and(|table| {
             copy.path
                 .column()
@@ -243,8 +220,7 @@ fn expected_kinds(shape: &Shape, sources: &[Document]) -> Kinds {
     for copy in &shape.copies {
         let source = &sources[copy.path.source];
         match source
-            .dialect
-            .table()
+            .fixed_fields()
             .zip(copy.path.column())
             .and_then(|(table, name)| table.type_of(name))
         {
@@ -265,4 +241,32 @@ pub(super) fn cell_kind(kind: CellType) -> Kind {
         CellType::Number => Kind::Number,
         CellType::Bool => Kind::Bool,
     }
+}
+
+/// The fields that the rules and the sources' headers give a `row`. For an empty view, some source records count too.
+fn promised_columns<'a>(row: &'a Shape, is_empty: bool, sources: &[Document<'a>]) -> Vec<&'a str> {
+    let mut names: Vec<&str> = row
+        .fields
+        .iter()
+        .flatten()
+        .map(|(name, _)| &**name)
+        .collect();
+    for copy in &row.copies {
+        let source = &sources[copy.path.source];
+        let all: Vec<&str> = match source.fixed_fields() {
+            Some(fields) if copy.path.is_row() => {
+                fields.names().iter().map(String::as_str).collect()
+            }
+            _ if is_empty => copy
+                .path
+                .values(source.value)
+                .take(SAMPLE)
+                .flat_map(Value::members)
+                .map(|(name, _)| name)
+                .collect(),
+            _ => Vec::new(),
+        };
+        names.extend(all.into_iter().filter(|name| !copy.without.contains(*name)));
+    }
+    names
 }

@@ -23,7 +23,8 @@ pub fn gather_files(lens: &LensFile, rules: &mut RuleSet, view: Head) -> Result<
         .into_iter()
         .find(|builtin| builtin.name == "files");
     let files = files.ok_or_else(|| Error::rules("there is no function `files`"))?;
-    let (span, others) = (first.span, view.arity - 1);
+    let span = first.span;
+    let others = view.arity - 1;
 
     let mut variables = Fresh::default();
     let count = others + lens.file_names.len();

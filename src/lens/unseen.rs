@@ -38,7 +38,7 @@ impl Compiled {
                     || uses
                         .copies
                         .iter()
-                        .all(|copy| sources[copy.path.source].dialect.table().is_none()))
+                        .all(|copy| sources[copy.path.source].fixed_fields().is_none()))
         };
         let patterns = || self.analysis.patterns.values().filter(is_json);
         let places = |uses: &PatternUse| {
@@ -59,7 +59,7 @@ impl Compiled {
             })
         });
         let in_settings = self.filled_fields().into_iter().filter_map(|name| {
-            let mut tables = sources.iter().filter_map(|source| source.dialect.table());
+            let mut tables = sources.iter().filter_map(|source| source.fixed_fields());
             let naming = if tables.any(|table| table.type_of(&name).is_some()) {
                 return None;
             } else if self.is_only_a_default(&name) {

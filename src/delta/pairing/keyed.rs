@@ -133,17 +133,17 @@ fn share_respelled_keys(
     pairing: &mut Pairing,
 ) {
     let mut by_outline = Map::<Vec<u8>, Vec<Position>>::default();
-    vanished
-        .iter()
-        .filter(|_| lists.old.is_table())
-        .for_each(|&row| {
-            by_outline
-                .entry(lists.old.outline(lists.old.key(row)))
-                .or_default()
-                .push(row)
-        });
+    if lists.old.is_table() {
+        for &row in vanished.iter() {
+            let outline = lists.old.outline(lists.old.key(row));
+            by_outline.entry(outline).or_default().push(row);
+        }
+    }
     let mut taken = Set::default();
-    for new in (0..lists.new.len() as Position).filter(|_| !by_outline.is_empty()) {
+    for new in 0..lists.new.len() as Position {
+        if by_outline.is_empty() {
+            break;
+        }
         if pairing.from[new as usize]
             .is_some_and(|old| lists.are_equal(old, new) && !groups.contains_key(&old))
         {

@@ -110,16 +110,18 @@ impl<'a> TableReader<'a> {
         &self,
         cell: &Cell<'a, '_>,
         respelled: Respelled,
-    ) -> Result<Option<Value<'a>>, RowFault<'a>> {
+    ) -> Result<Option<Value<'a>>, Box<RowFault<'a>>> {
         let typed = cell.typed(&self.dialect, self.arena);
         let new = *typed.as_ref().unwrap_or(&Value::Text(cell.text));
         if cell.old == Some(new) {
             return Ok(None);
         }
-        let fault = |objection| RowFault {
-            field: Some(cell.name),
-            typed: Some(new),
-            objection,
+        let fault = |objection| {
+            Box::new(RowFault {
+                field: Some(cell.name),
+                typed: Some(new),
+                objection,
+            })
         };
         match (cell.respelling(new), respelled) {
             (None, _) | (_, Respelled::Take) => typed.map(Some).map_err(fault),
@@ -181,7 +183,7 @@ impl<'a> RowReader<'a> for TableReader<'a> {
                 match self.read(&cell, respelled) {
                     Ok(None) => {}
                     Ok(new) => (value, is_edited) = (new, true),
-                    Err(fault) => faults.push(fault),
+                    Err(fault) => faults.push(*fault),
                 }
             }
             let value = value.or(old.is_none().then_some(Value::Null));

@@ -42,9 +42,9 @@ impl<'a> Places<'a, '_> {
         match self
             .sources
             .get(path.source)
-            .and_then(|source| source.dialect.table())
+            .and_then(|source| source.fixed_fields())
         {
-            Some(table) if path.is_row() => table.names.clone(),
+            Some(table) if path.is_row() => table.names().to_vec(),
             _ => self
                 .values(path)
                 .flat_map(Value::members)

@@ -93,7 +93,7 @@ impl Compiled {
         let in_json = |path: &Path| {
             sources
                 .get(path.source)
-                .is_some_and(|source| source.dialect.table().is_none())
+                .is_some_and(|source| source.fixed_fields().is_none())
         };
         let places: Set<Path> = uses
             .copies

@@ -30,7 +30,7 @@ impl Spellings {
     /// The value of the mapping's `term`, with the word for each field that is a column of text in `sources`.
     pub fn record<'a>(&self, term: &Term, sources: &[Document], arena: &'a Arena) -> Value<'a> {
         let is_text = |name: &str| {
-            let mut tables = sources.iter().filter_map(|source| source.dialect.table());
+            let mut tables = sources.iter().filter_map(|source| source.fixed_fields());
             tables.any(|table| table.type_of(name) == Some(CellType::Text))
         };
         // Only constructors have no value, and YAML has none.

@@ -90,7 +90,11 @@ impl<'a, 'f> Filler<'a, 'f> {
     }
 
     fn item(&mut self, item: Item<'a>, place: &Path, site: Option<&'a Site<'a>>) -> Item<'a> {
-        let slot = item.slot.filter(|_| !item.edit.is_new_row());
+        let slot = if item.edit.is_new_row() {
+            None
+        } else {
+            item.slot
+        };
         Item {
             slot,
             edit: self.fill(item.edit, slot.map(|slot| *slot.0), place, site),
@@ -225,7 +229,7 @@ impl<'a, 'f> Filler<'a, 'f> {
         };
         has_marks(place)
             || (!outer.into_iter().any(|place| has_marks(&place))
-                && self.source.dialect.table().is_none())
+                && self.source.fixed_fields().is_none())
     }
 
     fn marked(&self, row: Value<'a>, marks: Value<'a>) -> Edit<'a> {
@@ -251,22 +255,19 @@ impl<'a, 'f> Filler<'a, 'f> {
         place: &Path,
         site: Option<&'a Site<'a>>,
     ) -> Edit<'a> {
-        let (edit, old) = (
-            Edit::Record(record),
-            record
-                .base
-                .or(old.filter(|_| !Edit::Record(record).is_new_row())),
-        );
+        let edit = Edit::Record(record);
+        let old = match record.base {
+            None if !edit.is_new_row() => old,
+            base => base,
+        };
         let is_settled = |edit: Edit| edit.whole().is_some();
         if record.members.iter().all(|member| is_settled(member.edit))
             && record.rest.is_none_or(is_settled)
         {
             return edit;
         }
-        let (mut members, old_fields) = (
-            edit.members(),
-            crate::value::Fields::new(old.unwrap_or(Value::Null)),
-        );
+        let mut members = edit.members();
+        let old_fields = crate::value::Fields::new(old.unwrap_or(Value::Null));
         for Member { name, edit } in members.iter_mut().filter(|member| !is_settled(member.edit)) {
             if !edit.is_hole() {
                 let turn = if record.ordered {
@@ -285,32 +286,43 @@ impl<'a, 'f> Filler<'a, 'f> {
             } else if (self.shows_list)(&place.then(Turn::Field((*name).into()))) {
                 // The view would show its elements, and shows none.
                 *edit = Edit::Kept(Value::List(&[]));
-            } else if self.source.dialect.table().is_none() {
+            } else if self.source.fixed_fields().is_none() {
                 self.objections.push(Reason::NeedsDefault(name).at(site));
             }
         }
         if edit.is_open() {
-            let fitting: Vec<_> = self
-                .defaults_at(place)
-                .into_iter()
-                .filter(|&(name, _)| {
-                    old.is_none() && self.occurs(place, name).unwrap_or(!name.contains('.'))
-                })
-                .collect();
-            for (name, value) in old.into_iter().flat_map(Value::members).chain(fitting) {
-                members.extend(members.iter().all(|member| member.name != name).then_some(
-                    Member {
-                        name,
-                        edit: Edit::Kept(value),
-                    },
-                ));
-            }
+            self.add_unmentioned(&mut members, old, place);
         }
         Edit::Record(self.arena.alloc(RecordEdit {
             members: self.arena.alloc_slice_copy(&members),
             rest: None,
             ..*record
         }))
+    }
+
+    /// Adds the fields that the rules say nothing of: those of the `old` record, or else the defaults that fit here.
+    fn add_unmentioned(
+        &mut self,
+        members: &mut Vec<Member<'a>>,
+        old: Option<Value<'a>>,
+        place: &Path,
+    ) {
+        let others: Vec<_> = match old {
+            Some(old) => old.members().collect(),
+            None => self
+                .defaults_at(place)
+                .into_iter()
+                .filter(|&(name, _)| self.occurs(place, name).unwrap_or(!name.contains('.')))
+                .collect(),
+        };
+        for (name, value) in others {
+            if members.iter().all(|member| member.name != name) {
+                members.push(Member {
+                    name,
+                    edit: Edit::Kept(value),
+                });
+            }
+        }
     }
 
     /// The defaults for a record at `place`. One named like `geometry.type` comes before a plain `type`.
@@ -323,16 +335,18 @@ impl<'a, 'f> Filler<'a, 'f> {
             }
         });
         let prefix = within.fold(String::new(), |inner, name| format!("{name}.{inner}"));
+        if prefix.is_empty() {
+            return self.defaults.members().collect();
+        }
         let own = self
             .defaults
             .members()
-            .filter(|_| !prefix.is_empty())
             .filter_map(|(name, value)| Some((name.strip_prefix(&prefix)?, value)));
         own.chain(self.defaults.members()).collect()
     }
 
     fn occurs(&mut self, place: &Path, name: &'a str) -> Option<bool> {
-        if let Some(table) = self.source.dialect.table() {
+        if let Some(table) = self.source.fixed_fields() {
             return Some(table.type_of(name).is_some());
         }
         *self.occurs.entry((place.clone(), name)).or_insert_with(|| {

@@ -203,7 +203,7 @@ impl<'a> KeyGiver<'a, '_> {
             pending.extend(value.parts().filter(|part| !part.is_leaf()));
         }
         let is_text_column = field.copies.iter().any(|copy| {
-            let table = self.session.sources[copy.path.source].dialect.table();
+            let table = self.session.sources[copy.path.source].fixed_fields();
             let kind = table
                 .zip(copy.path.column())
                 .and_then(|(table, column)| table.type_of(column));

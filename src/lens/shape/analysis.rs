@@ -9,7 +9,7 @@ use super::{Clearing, Copied, Path, Shape, Turn};
 use crate::diagnostic::Span;
 use crate::limits::deep;
 use crate::term::{
-    Application, Field, Head, Literal, Name, RecordTerm, Role, Rule, RuleSet, Symbol, Term,
+    Application, Head, Literal, Name, RecordTerm, Role, Rule, RuleSet, Symbol, Term,
 };
 use crate::transform::Traversal;
 use crate::value::{Kinds, Value};
@@ -129,7 +129,7 @@ impl Analysis {
 
 /// A call that is being analysed, and may call itself.
 struct Running {
-    arguments: Vec<Shape>,
+    pub(super) arguments: Vec<Shape>,
     result: Shape,
     recurs: bool,
 }
@@ -146,14 +146,14 @@ pub(super) struct Analyzer<'s> {
 
 /// What one rule knows of its variables.
 #[derive(Default)]
-struct Scope {
-    variables: BTreeMap<Name, Shape>,
-    originals: BTreeMap<Span, Shape>,
+pub(super) struct Scope {
+    pub(super) variables: BTreeMap<Name, Shape>,
+    pub(super) originals: BTreeMap<Span, Shape>,
     /// The parts of the sources that decide whether the rule applies.
-    deciders: BTreeSet<Path>,
-    required: Vec<(Path, Literal)>,
+    pub(super) deciders: BTreeSet<Path>,
+    pub(super) required: Vec<(Path, Literal)>,
     /// A later rule gives a result where this one does not apply.
-    has_fallback: bool,
+    pub(super) has_fallback: bool,
 }
 
 impl Analyzer<'_> {
@@ -193,6 +193,15 @@ impl Analyzer<'_> {
                 recurs: false,
             },
         );
+        self.iterate(function, arguments);
+        self.running
+            .remove(function)
+            .map(|running| running.result)
+            .unwrap_or_default()
+    }
+
+    /// Runs the rules of a function that may call itself, until its shapes stop changing or the rounds are up.
+    fn iterate(&mut self, function: &Head, mut arguments: Vec<Shape>) {
         for round in 1..=ROUNDS {
             let mut result = deep(|| self.rules(function, &arguments));
             result.truncate(DEPTH);
@@ -220,10 +229,6 @@ impl Analyzer<'_> {
                 break;
             }
         }
-        self.running
-            .remove(function)
-            .map(|running| running.result)
-            .unwrap_or_default()
     }
 
     /// What any of the function's rules gives.
@@ -330,172 +335,6 @@ impl Analyzer<'_> {
                         .map(|literal| (copy.path.clone(), literal.clone()))
                 }));
             }
-        }
-    }
-
-    /// `None` if no value of this shape matches.
-    fn bind(&mut self, scope: &mut Scope, pattern: &Term, shape: &Shape, span: Span) -> Option<()> {
-        let may_be_anything =
-            shape.is_unknown || !shape.copies.is_empty() || *shape == Shape::default();
-        match pattern {
-            Term::Variable(name) => match scope.variables.get(name) {
-                Some(earlier) => self.compare(&earlier.clone(), shape, span),
-                None => scope.variables.extend([(name.clone(), shape.clone())]),
-            },
-            Term::Literal(literal) => {
-                self.compare(
-                    shape,
-                    &Shape {
-                        literals: vec![literal.clone()],
-                        ..Shape::default()
-                    },
-                    span,
-                );
-                scope.deciders.extend(shape.origins());
-                scope.required.extend(
-                    shape
-                        .copies
-                        .iter()
-                        .map(|copy| (copy.path.clone(), literal.clone())),
-                );
-            }
-            Term::Record(record)
-                if may_be_anything || shape.fields.is_some() || shape.any_field.is_some() =>
-            {
-                deep(|| self.bind_record(scope, record, shape))?
-            }
-            Term::Apply(list) if list.symbol == Symbol::Nil => {}
-            Term::Apply(list) if list.symbol == Symbol::Cons => deep(|| {
-                let head = shape.part(shape.element.as_deref(), |copy| {
-                    Some(copy.skipped.map_or(Turn::Element, Turn::Position))
-                });
-                let copies = shape
-                    .copies
-                    .iter()
-                    .map(|copy| Copied {
-                        skipped: copy.skipped.map(|count| count + 1),
-                        ..copy.clone()
-                    })
-                    .collect();
-                self.bind(scope, &list.arguments[0], &head, span)?;
-                self.bind(
-                    scope,
-                    &list.arguments[1],
-                    &Shape {
-                        copies,
-                        ..shape.clone()
-                    },
-                    span,
-                )
-            })?,
-            Term::Apply(constructor)
-                if shape.is_unknown || shape.terms.contains_key(&constructor.head()) =>
-            {
-                for (position, argument) in constructor.arguments.iter().enumerate() {
-                    let part = shape.part(
-                        shape
-                            .terms
-                            .get(&constructor.head())
-                            .map(|parts| &parts[position]),
-                        |_| None,
-                    );
-                    deep(|| self.bind(scope, argument, &part, span))?;
-                }
-            }
-            _ => return None,
-        }
-        Some(())
-    }
-
-    fn bind_record(
-        &mut self,
-        scope: &mut Scope,
-        record: &Arc<RecordTerm>,
-        shape: &Shape,
-    ) -> Option<()> {
-        let new = || PatternUse {
-            pattern: record.clone(),
-            copies: BTreeSet::new(),
-            built: None,
-            meets_unknown: false,
-            has_fallback: scope.has_fallback,
-        };
-        if record.span.end > 0 {
-            let uses = self.found.patterns.entry(record.span).or_insert_with(new);
-            uses.copies.extend(shape.copies.iter().cloned());
-            shape.fields.iter().for_each(|fields| {
-                uses.built
-                    .get_or_insert_default()
-                    .extend(fields.keys().cloned())
-            });
-            uses.meets_unknown |= shape.is_unknown || shape.any_field.is_some();
-        }
-        scope
-            .originals
-            .extend(record.is_original.then(|| (record.span, shape.clone())));
-        for field in &record.fields {
-            let part = self.named_field(shape, &field.name);
-            self.bind(scope, &field.term, &part, field.span)?;
-        }
-        let names: Vec<Name> = record
-            .fields
-            .iter()
-            .map(|field| field.name.clone())
-            .collect();
-        record
-            .rest
-            .iter()
-            .try_for_each(|rest| self.bind(scope, rest, &shape.without(&names), record.span))
-    }
-
-    /// A built-in asks each of its rows for a field, just as the pattern `{name, ..}` would.
-    pub(super) fn field_of_rows(&mut self, list: &Shape, name: &Name, span: Span) -> Shape {
-        let field = Field {
-            name: name.clone(),
-            term: Term::Variable("field".into()),
-            span,
-        };
-        if let (Term::Record(pattern), false) = (
-            Term::record(vec![field], Some(Term::Variable("rest".into())), span),
-            name.is_empty(),
-        ) {
-            self.bind_record(&mut Scope::default(), &pattern, &list.element());
-        }
-        list.element().field(name)
-    }
-
-    fn named_field(&mut self, record: &Shape, name: &str) -> Shape {
-        // A field that a pattern asks for has to be there, even if its cell is empty.
-        let field = record.field(name).cleared_by(Clearing::Stores);
-        self.found
-            .named
-            .extend(field.copies.iter().map(|copy| copy.path.generalized()));
-        field
-    }
-
-    pub(super) fn compare(&mut self, a: &Shape, b: &Shape, span: Span) {
-        let side = |shape: &Shape| {
-            let mut kinds = shape.computed;
-            shape
-                .literals
-                .iter()
-                .for_each(|literal| _ = kinds.add(Kinds::of(literal.value().kind())));
-            Side {
-                copies: shape.copies.iter().map(|copy| copy.path.clone()).collect(),
-                kinds,
-            }
-        };
-        let comparison = Comparison {
-            sides: [side(a), side(b)],
-            span,
-        };
-        let concerns_source = comparison.sides.iter().any(|side| !side.copies.is_empty());
-        if concerns_source
-            && !a.is_unknown
-            && !b.is_unknown
-            && self.found.comparisons.last() != Some(&comparison)
-        {
-            self.found.comparisons.push(comparison);
         }
     }
 

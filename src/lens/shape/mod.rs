@@ -4,6 +4,7 @@ mod analysis;
 mod flow;
 mod leaves;
 mod path;
+mod patterns;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
@@ -147,35 +148,37 @@ impl Shape {
         self.is_unknown |= other.is_unknown;
         self.is_group |= other.is_group;
         self.is_group_key |= other.is_group_key;
-        deep(|| {
-            if let Some(fields) = &other.fields {
-                let own = self.fields.get_or_insert_default();
-                fields
-                    .iter()
-                    .for_each(|(name, shape)| own.entry(name.clone()).or_default().join(shape));
-            }
-            other
-                .any_field
+        deep(|| self.join_parts(other));
+    }
+
+    fn join_parts(&mut self, other: &Shape) {
+        if let Some(fields) = &other.fields {
+            let own = self.fields.get_or_insert_default();
+            fields
                 .iter()
-                .for_each(|shape| self.any_field.get_or_insert_default().join(shape));
-            other
-                .flattened
-                .iter()
-                .for_each(|shape| self.flattened.get_or_insert_default().join(shape));
-            other
-                .element
-                .iter()
-                .for_each(|shape| self.element.get_or_insert_default().join(shape));
-            for (head, arguments) in &other.terms {
-                let own = self
-                    .terms
-                    .entry(head.clone())
-                    .or_insert_with(|| vec![Shape::default(); arguments.len()]);
-                own.iter_mut()
-                    .zip(arguments)
-                    .for_each(|(own, other)| own.join(other));
-            }
-        });
+                .for_each(|(name, shape)| own.entry(name.clone()).or_default().join(shape));
+        }
+        other
+            .any_field
+            .iter()
+            .for_each(|shape| self.any_field.get_or_insert_default().join(shape));
+        other
+            .flattened
+            .iter()
+            .for_each(|shape| self.flattened.get_or_insert_default().join(shape));
+        other
+            .element
+            .iter()
+            .for_each(|shape| self.element.get_or_insert_default().join(shape));
+        for (head, arguments) in &other.terms {
+            let own = self
+                .terms
+                .entry(head.clone())
+                .or_insert_with(|| vec![Shape::default(); arguments.len()]);
+            own.iter_mut()
+                .zip(arguments)
+                .for_each(|(own, other)| own.join(other));
+        }
     }
 
     /// A part of this value: what a rule `built` for it, or the source's own part.

@@ -21,7 +21,8 @@ impl<'a> Backward<'a, '_> {
     }
 
     pub(super) fn recorded_rule(&self, call: &Call) -> Option<&'a InverseRule> {
-        let (rules, number) = (self.rules_of(call), call.step?.number);
+        let rules = self.rules_of(call);
+        let number = call.step?.number;
         rules
             .binary_search_by_key(&number, |rule| rule.number)
             .ok()

@@ -255,7 +255,8 @@ impl<'a> Backward<'a, '_> {
         old: Option<Value<'a>>,
         variable: &dyn Fn(Register) -> Edit<'a>,
     ) -> Result<Edit<'a>, Objection<'a>> {
-        let (arena, base) = (self.machine.tools.arena, old.filter(|old| old.is_record()));
+        let arena = self.machine.tools.arena;
+        let base = old.filter(|old| old.is_record());
         let members = arena.alloc_slice_fill_iter(names.iter().map(|&name| Member {
             name,
             edit: Edit::Hole,

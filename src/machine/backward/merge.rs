@@ -101,10 +101,8 @@ impl<'a> Backward<'a, '_> {
                 .into_iter()
                 .for_each(|member| fields.entry(member.name).or_default().push(member.edit));
         }
-        let (closed, old_fields) = (
-            changes.iter().filter(|edit| !edit.is_open()).count(),
-            crate::value::Fields::new(old.unwrap_or(Value::Null)),
-        );
+        let closed = changes.iter().filter(|edit| !edit.is_open()).count();
+        let old_fields = crate::value::Fields::new(old.unwrap_or(Value::Null));
         let mut members = Vec::new();
         for (name, edits) in fields {
             let edit = self.combine(old_fields.get(name), &edits)?;
@@ -118,10 +116,8 @@ impl<'a> Backward<'a, '_> {
                 _ => members.push(Member { name, edit }),
             }
         }
-        let (members, rest) = (
-            &*arena.alloc_slice_copy(&members),
-            (closed == 0).then_some(Edit::Hole),
-        );
+        let members = &*arena.alloc_slice_copy(&members);
+        let rest = (closed == 0).then_some(Edit::Hole);
         let site = changes.iter().find_map(|edit| edit.own_site());
         Ok(Edit::Record(arena.alloc(RecordEdit {
             members,
@@ -177,7 +173,8 @@ impl<'a> Backward<'a, '_> {
 
     /// Old elements go in the order of an edit that reorders them; new ones stay before their successors.
     fn combine_lists(&self, old: Value<'a>, changes: &[Edit<'a>]) -> Combined<'a> {
-        let (arena, index) = (self.machine.tools.arena, SlotIndex::new(old));
+        let arena = self.machine.tools.arena;
+        let index = SlotIndex::new(old);
         let lead = *changes
             .iter()
             .find(|edit| edit.is_reordered())
@@ -187,7 +184,8 @@ impl<'a> Backward<'a, '_> {
         let mut inserted = Map::<Option<usize>, Vec<Item>>::default();
         let mut seen = Set::default();
         for change in changes {
-            let (mut pending, mut own) = (Vec::new(), Vec::new());
+            let mut pending = Vec::new();
+            let mut own = Vec::new();
             for item in change.items().iter() {
                 if let Some(position) = item.slot.and_then(|slot| index.position(slot)) {
                     edits[position].push(item.edit);

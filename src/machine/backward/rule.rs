@@ -223,10 +223,8 @@ impl<'a> Backward<'a, '_> {
         match callee {
             Callee::Function(function) => self.replay(function, arguments),
             Callee::Builtin(builtin) => {
-                let (arena, result) = (
-                    self.machine.tools.arena,
-                    (builtin.forward)(&mut self.machine.tools, arguments).ok()?,
-                );
+                let arena = self.machine.tools.arena;
+                let result = (builtin.forward)(&mut self.machine.tools, arguments).ok()?;
                 Step::of(Step::record(
                     arena,
                     0,

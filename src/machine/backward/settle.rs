@@ -36,7 +36,9 @@ impl<'a> Backward<'a, '_> {
         {
             return undone;
         }
-        let (mut passing, mut failure, mut is_open) = (Vec::new(), None, false);
+        let mut passing = Vec::new();
+        let mut failure = None;
+        let mut is_open = false;
         for choice in 0..tie.options {
             self.machine.tools.assumptions.truncate(before);
             self.machine.tools.ties.chosen.push((tie, choice));

@@ -87,7 +87,8 @@ impl<'a> Backward<'a, '_> {
         items: &[Item<'a>],
         origins: Vec<Option<OldRow<'a>>>,
     ) -> Result<Vec<Placed<Item<'a>>>, Objections<'a>> {
-        let (mut shown, mut objections) = (Vec::with_capacity(items.len()), Objections::new());
+        let mut shown = Vec::with_capacity(items.len());
+        let mut objections = Objections::new();
         for (item, origin) in items.iter().zip(origins) {
             let slot = origin.map(|origin| origin.element);
             match self.invert_row(pass, item.edit, origin) {
@@ -209,7 +210,8 @@ impl<'a> Backward<'a, '_> {
         edit: Edit<'a>,
         origin: Option<OldRow<'a>>,
     ) -> Result<Edit<'a>, Objections<'a>> {
-        let (arena, list) = (self.machine.tools.arena, pass.traversal.list);
+        let arena = self.machine.tools.arena;
+        let list = pass.traversal.list;
         let old = origin.map(|origin| *origin.element.0);
         let is_untouched = origin
             .and_then(|origin| origin.shown)
@@ -320,10 +322,8 @@ impl<'a> Backward<'a, '_> {
 
     /// A row hides nothing if it can be rebuilt from what it shows, as though it were new.
     fn hides_anything(&mut self, pass: &Pass<'a, '_>) -> bool {
-        let (arena, assumptions) = (
-            self.machine.tools.arena,
-            self.machine.tools.assumptions.len(),
-        );
+        let arena = self.machine.tools.arena;
+        let assumptions = self.machine.tools.assumptions.len();
         let mut trial = Pass {
             input: SlotIndex::new(Value::Null),
             shared: vec![Vec::new(); pass.shared.len()],

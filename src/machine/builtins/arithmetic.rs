@@ -167,30 +167,8 @@ impl Operation {
             })
         };
         if let Edit::Approximate(range) = request.result {
-            let ideal = back(&range.ideal).ok_or_else(unreachable)?;
-            let bound = |bound: Bound<Exact>| match bound {
-                Bound::Included(edge) => back(&edge).map(Bound::Included),
-                Bound::Excluded(edge) => back(&edge).map(Bound::Excluded),
-                Bound::Unbounded => None,
-            };
-            let (mut low, mut high) = bound(range.low)
-                .zip(bound(range.high))
-                .ok_or_else(unreachable)?;
-            if !(low, Bound::Unbounded).contains(&ideal) {
-                (low, high) = (high, low);
-            }
-            return Ok(request.changing(
-                target,
-                approximate(
-                    tools.arena,
-                    Approximate {
-                        ideal,
-                        low,
-                        high,
-                        ..*range
-                    },
-                )?,
-            ));
+            let range = range_through(range, back).ok_or_else(unreachable)?;
+            return Ok(request.changing(target, approximate(tools.arena, range)?));
         }
         let solution = back(&wanted).ok_or_else(unreachable)?;
         Ok(request.changing(
@@ -305,10 +283,8 @@ fn approximate<'a>(arena: &'a Arena, range: Approximate<'a>) -> Result<Edit<'a>,
 fn rounded(exact: Exact, places: u32) -> Option<Exact> {
     let scale = number::power_of_ten(places)?;
     let scaled = exact.checked_mul(&Exact::from_integer(scale))?;
-    let (whole, remainder) = (
-        scaled.numer() / scaled.denom(),
-        (scaled.numer() % scaled.denom()).abs(),
-    );
+    let whole = scaled.numer() / scaled.denom();
+    let remainder = (scaled.numer() % scaled.denom()).abs();
     let away = if remainder >= scaled.denom() - remainder {
         scaled.numer().signum()
     } else {
@@ -355,6 +331,29 @@ fn edited_number<'a>(request: &Request<'a, '_>) -> Result<Option<Exact>, Objecti
     )?)
 }
 
+/// The range of the numbers that `back` makes of those in `range`.
+fn range_through<'a>(
+    range: &Approximate<'a>,
+    back: impl Fn(&Exact) -> Option<Exact>,
+) -> Option<Approximate<'a>> {
+    let bound = |bound: Bound<Exact>| match bound {
+        Bound::Included(edge) => back(&edge).map(Bound::Included),
+        Bound::Excluded(edge) => back(&edge).map(Bound::Excluded),
+        Bound::Unbounded => None,
+    };
+    let ideal = back(&range.ideal)?;
+    let (mut low, mut high) = (bound(range.low)?, bound(range.high)?);
+    if !(low, Bound::Unbounded).contains(&ideal) {
+        (low, high) = (high, low);
+    }
+    Some(Approximate {
+        ideal,
+        low,
+        high,
+        ..*range
+    })
+}
+
 /// A decimal without trailing zeros if there is one, else a fraction.
 pub fn value_of(arena: &Arena, exact: Exact) -> Option<Value<'_>> {
     // This one number has no negation, which later steps may take.
@@ -398,7 +397,8 @@ mod tests {
 
     #[test]
     fn short_decimals_give_just_what_fractions_give() {
-        let (mut random, arena) = (fastrand::Rng::with_seed(5), Arena::new());
+        let mut random = fastrand::Rng::with_seed(5);
+        let arena = Arena::new();
         let tools = &mut Tools::new(&arena);
         let shown = |outcome: Result<Value, Undefined>| {
             format!("{:?}", outcome.map_err(|problem| problem.message))

@@ -69,7 +69,8 @@ fn unentries<'a>(
     tools: &mut Tools<'a>,
     request: &Request<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
-    let (mut members, mut names) = (Vec::new(), Map::default());
+    let mut members = Vec::new();
+    let mut names = Map::default();
     let base = request.known(0).old.filter(|old| old.is_record());
     // Entries that are a row's own fields are what the row is there for.
     if request.result.extent() == Extent::Emptied

@@ -49,7 +49,8 @@ fn remaining<'a>(
 }
 
 fn except<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
-    let (arena, rows) = (tools.arena, tools.list("except", values[0])?);
+    let arena = tools.arena;
+    let rows = tools.list("except", values[0])?;
     let positions = remaining(
         tools,
         rows,
@@ -81,10 +82,8 @@ fn move_between<'a>(
     tools: &mut Tools<'a>,
     request: &Request<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
-    let (arena, list) = (
-        tools.arena,
-        request.known(0).old.unwrap_or(Value::List(&[])),
-    );
+    let arena = tools.arena;
+    let list = request.known(0).old.unwrap_or(Value::List(&[]));
     let table = search(request.table(1)?, request.given_text("except", 2)?);
     let rows = SlotIndex::new(list);
     let shown_rows = SlotIndex::new(request.old_result.unwrap_or(Value::Null));
@@ -160,7 +159,8 @@ impl<'a> TableChanges<'a> {
         let Some(value) = row.field(self.table.field).and_then(Edit::whole) else {
             return Ok(false);
         };
-        let (site, records) = (row.site(), self.table.all(tools, value)?.to_vec());
+        let site = row.site();
+        let records = self.table.all(tools, value)?.to_vec();
         for record in records {
             self.removed.insert(record);
             let step = Step::Field(self.table.field);

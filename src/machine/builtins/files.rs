@@ -14,10 +14,8 @@ pub static ALL: [Builtin; 1] = [
 static FILE: [&str; 2] = ["file", "data"];
 
 fn files<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
-    let (names, documents) = (
-        tools.list("files", values[0])?,
-        tools.list("files", values[1])?,
-    );
+    let names = tools.list("files", values[0])?;
+    let documents = tools.list("files", values[1])?;
     if names.len() != documents.len() {
         return Err(Undefined::new("`files` needs one name for each document"));
     }

@@ -24,11 +24,9 @@ pub static ALL: [Builtin; 1] = [
 static GROUP: [&str; 2] = ["key", "rows"];
 
 fn group_by<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
-    let (arena, rows, field) = (
-        tools.arena,
-        tools.list("group_by", values[0])?,
-        text_of("group_by", values[1])?,
-    );
+    let arena = tools.arena;
+    let rows = tools.list("group_by", values[0])?;
+    let field = text_of("group_by", values[1])?;
     let keys = field_of_each("group_by", rows, field)?;
     let mut groups = IndexMap::<Vec<u8>, Vec<u32>, foldhash::fast::RandomState>::default();
     for (&key, position) in keys.iter().zip(0..) {
@@ -107,13 +105,12 @@ fn ungroup<'a>(
     tools: &mut Tools<'a>,
     request: &Request<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
-    let (arena, field) = (tools.arena, request.given_text("group_by", 1)?);
+    let arena = tools.arena;
+    let field = request.given_text("group_by", 1)?;
     check_deleted_groups(tools, request)?;
-    let (mut items, mut ambiguities, mut keys) = (
-        Vec::new(),
-        request.result.ambiguities().to_vec(),
-        Set::default(),
-    );
+    let mut items = Vec::new();
+    let mut ambiguities = request.result.ambiguities().to_vec();
+    let mut keys = Set::default();
     for group in request.list()?.iter() {
         let [key, rows] = unpair(group.edit, &GROUP)?;
         // Neither matters unless the view shows the groups themselves.

@@ -30,10 +30,8 @@ fn unjoin<'a>(
     tools: &mut Tools<'a>,
     request: &Request<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
-    let (text, separator) = (
-        request.text()?.ok_or_else(|| wrong_result(Kind::Text))?,
-        request.given_text("join", 1)?,
-    );
+    let text = request.text()?.ok_or_else(|| wrong_result(Kind::Text))?;
+    let separator = request.given_text("join", 1)?;
     let old = request.known(0).old;
     let Some(parts) = request.arguments[0].parts else {
         let list = match separator {
@@ -147,7 +145,8 @@ fn best_split<'a>(
                 ..reading
             })
         };
-        let (mut changed, mut opened) = (None, 0);
+        let mut changed = None;
+        let mut opened = 0;
         for (end, cut) in cuts.iter().enumerate().skip(1) {
             while opened < last && cuts[opened].end <= cut.start {
                 if !part.is_fixed {
@@ -192,10 +191,12 @@ fn equal_splits<'a>(
 ) -> Option<Vec<Vec<&'a str>>> {
     const MOST_SPLITS: usize = 64;
     const MOST_STEPS: usize = 10_000;
-    let (mut splits, mut steps) = (Vec::new(), 0);
+    let mut splits = Vec::new();
+    let mut steps = 0;
     let mut pending = vec![(Vec::new(), text, changes)];
     while let Some((texts, rest, changes)) = pending.pop() {
-        let (part, is_last) = (parts[texts.len()], texts.len() + 1 == parts.len());
+        let part = parts[texts.len()];
+        let is_last = texts.len() + 1 == parts.len();
         let is_cut = |&at: &usize| match rest.get(at..) {
             Some(after) if is_last => after.is_empty(),
             after => after.is_some_and(|after| after.starts_with(separator)),
@@ -224,7 +225,8 @@ fn equal_splits<'a>(
 }
 
 fn split<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
-    let (text, separator) = (text_of("split", values[0])?, text_of("split", values[1])?);
+    let text = text_of("split", values[0])?;
+    let separator = text_of("split", values[1])?;
     if separator.is_empty() {
         return Err(Undefined::new("text cannot be split at an empty separator"));
     }
@@ -247,7 +249,8 @@ fn unsplit<'a>(
     request: &Request<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     request.list()?;
-    let (parts, separator) = (request.result.sketch(tools.arena), request.given(1)?);
+    let parts = request.result.sketch(tools.arena);
+    let separator = request.given(1)?;
     let text = join(tools, &[parts, separator]).map_err(|_| Misfit::Needs(Wanted::Texts))?;
     if split(tools, &[text, separator])? != parts {
         return Err(Unattainable::SplitsOtherwise { separator, text }.into());

@@ -49,7 +49,8 @@ fn store_code<'a>(
     tools: &mut Tools<'a>,
     request: &Request<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
-    let (table, name) = (request.table(0)?, request.result.sketch(tools.arena));
+    let table = request.table(0)?;
+    let name = request.result.sketch(tools.arena);
     let code_field = request.given_text("label", 1)?;
     let by_name = search(table, request.given_text("label", 3)?);
     let mut code = Value::Null;

@@ -58,7 +58,8 @@ pub fn set_leaves<'a>(
     old: Option<Value<'a>>,
     leaves: &[(Value<'a>, Edit<'a>)],
 ) -> Result<Edit<'a>, Objection<'a>> {
-    let (mut changes, mut given) = (Changes::default(), Map::default());
+    let mut changes = Changes::default();
+    let mut given = Map::default();
     for &(text, new) in leaves {
         let site = new.site();
         let path = parse(tools, text).map_err(|problem| Objection::from(problem).at(site))?;

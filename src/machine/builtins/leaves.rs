@@ -24,7 +24,8 @@ pub fn paths_and_leaves<'a>(
 ) -> Result<Vec<(&'a str, Value<'a>)>, Undefined<'a>> {
     // A value that shares its parts can have far more leaves than it takes memory.
     const LEAF_BYTES: usize = 4 * size_of::<Value>();
-    let (mut found, mut bytes) = (Vec::new(), 0);
+    let mut found = Vec::new();
+    let mut bytes = 0;
     whole.for_each_leaf(&mut |path, leaf| {
         bytes += LEAF_BYTES + path.len();
         if bytes > tools.memory {

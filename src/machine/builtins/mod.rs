@@ -9,6 +9,7 @@ mod compare;
 mod date;
 mod entries;
 mod except;
+mod families;
 mod files;
 mod flatten;
 mod flow;

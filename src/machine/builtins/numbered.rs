@@ -15,7 +15,8 @@ pub static ALL: [Builtin; 1] =
 static ROW: [&str; 2] = ["n", "item"];
 
 fn numbered<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
-    let (arena, items) = (tools.arena, tools.list("numbered", values[0])?);
+    let arena = tools.arena;
+    let items = tools.list("numbered", values[0])?;
     let output = &*arena.alloc_slice_fill_with(items.len(), |position| {
         let number = Value::Number(arena.alloc_str(&(position + 1).to_string()));
         pair(arena, &ROW, [number, items[position]])

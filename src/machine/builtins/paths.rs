@@ -258,7 +258,8 @@ impl<'a> Applier<'a> {
         one: &'static str,
         other: &'static str,
     ) -> Objection<'a> {
-        let (path, kinds) = (self.path.to_string(), [one, other]);
+        let path = self.path.to_string();
+        let kinds = [one, other];
         PathMisfit::TwoKinds { path, kinds }.at(changes.site)
     }
 }

@@ -20,7 +20,8 @@ pub static ALL: [Builtin; 1] = [Builtin::invertible(
 )];
 
 fn record<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
-    let (mut members, mut names) = (Vec::new(), Set::default());
+    let mut members = Vec::new();
+    let mut names = Set::default();
     for &entry in tools.list("record", values[0])? {
         let (Some(key), Some(value), 2) = (
             entry.field("key"),
@@ -53,7 +54,8 @@ fn unrecord<'a>(
     let slots: Map<&str, Slot> = old
         .filter_map(|slot| Some((slot.0.field("key")?.cell()?, slot)))
         .collect();
-    let (arena, renames) = (tools.arena, renames(tools, request, &slots));
+    let arena = tools.arena;
+    let renames = renames(tools, request, &slots);
     let renamed = renames.items();
     let renamed: Map<&str, Slot> = renamed
         .iter()
@@ -87,7 +89,8 @@ fn unrecord<'a>(
 
 /// If some members went and others came, the entries as they pair by key. `old` has the old ones by name.
 fn renames<'a>(tools: &Tools<'a>, request: &Request<'a, '_>, old: &Map<&str, Slot>) -> Edit<'a> {
-    let (arena, members) = (tools.arena, request.result.members());
+    let arena = tools.arena;
+    let members = request.result.members();
     let survivors = members
         .iter()
         .filter(|member| old.contains_key(member.name))

@@ -66,7 +66,8 @@ pub fn apply_builtin(call: &Application) -> Result<Option<Term>> {
             builtin.signature.name
         )));
     }
-    let (arena, mut symbols) = (Arena::new(), indexmap::IndexSet::new());
+    let arena = Arena::new();
+    let mut symbols = indexmap::IndexSet::new();
     let mut number =
         |head: Head| (!head.symbol.is_defined()).then(|| symbols.insert_full(head).0 as u32);
     let Some(arguments) = call
@@ -101,7 +102,8 @@ fn invert_by_name<'a>(
     tools: &mut Tools<'a>,
     given: &[Value<'a>],
 ) -> Result<Vec<Value<'a>>, Undefined<'a>> {
-    let (result, old) = (given[0], given[1].as_slice(tools.arena));
+    let result = given[0];
+    let old = given[1].as_slice(tools.arena);
     if old.len() != builtin.signature.arity {
         return Err(Undefined::new(format!(
             "{} is not a trace of `{}`",

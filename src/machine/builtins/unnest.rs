@@ -3,14 +3,13 @@
 //! On the way back each row finds its parent again. An old row has one; a new row names one by
 //! the outer fields that it shows.
 
-use super::entries::is_blank_entry;
+use super::families::{ChildRow, Family, Housing};
 use super::guarantee::Guarantee;
-use super::pair::{edit_pair, pair, unpair};
+use super::pair::{pair, unpair};
 use super::{Assumed, Builtin, Flow, Request, Tools, Undefined};
 use crate::machine::history::Run;
 use crate::value::{
-    Arena, Canonical, Edit, Extent, Item, Map, Misfit, Objection, Placed, Reason, Record, Slot,
-    SlotIndex, Value, arrange, neighbours,
+    Arena, Edit, Item, Map, Misfit, Objection, Placed, Record, Slot, SlotIndex, Value, arrange,
 };
 
 /// The built-ins of this file.
@@ -22,11 +21,11 @@ pub static ALL: [Builtin; 2] = [
 /// What one row of the result takes.
 const ROW_BYTES: usize = 4 * size_of::<Value>() + size_of::<Record>();
 
-static FAMILY: [&str; 2] = ["parent", "children"];
 static ROW: [&str; 2] = ["parent", "child"];
 
 fn unnest<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
-    let (mut rows, mut positions) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut positions = Vec::new();
     for (&family, position) in tools.list("unnest", values[0])?.iter().zip(0..) {
         let (Some(parent), Some(children)) = (family.field("parent"), family.field("children"))
         else {
@@ -68,65 +67,6 @@ fn unnest<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, 
     Ok(Value::List(output))
 }
 
-/// A parent, and the rows that it ends up with.
-struct Family<'a> {
-    slot: Option<Slot<'a>>,
-    parent: Edit<'a>,
-    children: Vec<Item<'a>>,
-    /// Those that the view does not show, which stay where they are.
-    hidden: Vec<Item<'a>>,
-}
-
-impl<'a> Family<'a> {
-    /// `rows` is the edited list of all families' rows.
-    fn item(&self, arena: &'a Arena, rows: Edit<'a>) -> Item<'a> {
-        let old = |name| {
-            self.slot
-                .and_then(|slot| slot.0.field(name))
-                .unwrap_or(Value::Null)
-        };
-        let index = SlotIndex::new(old("children"));
-        let placed = |&item: &Item<'a>| Placed {
-            position: item.slot.and_then(|slot| index.position(slot)),
-            item,
-        };
-        let hidden = self
-            .hidden
-            .iter()
-            .map(placed)
-            .filter_map(|placed| Some((placed.position?, placed.item)));
-        let children = arrange(self.children.iter().map(placed).collect(), hidden);
-        match self.slot {
-            Some(slot)
-                if self.parent.keeps(old("parent")) && keeps_all(&children, old("children")) =>
-            {
-                Item::kept(slot)
-            }
-            slot => {
-                let is_blank = |item: &Item| item.slot.is_some_and(|slot| is_blank_entry(*slot.0));
-                let extent = match slot {
-                    None => Extent::Partial,
-                    Some(_) if self.children.is_empty() && self.hidden.iter().all(is_blank) => {
-                        Extent::Emptied
-                    }
-                    Some(_) => Extent::Whole,
-                };
-                let children =
-                    Edit::list(arena, &children, rows).with(arena, |list| list.extent = extent);
-                edit_pair(arena, &FAMILY, [self.parent, children], slot)
-            }
-        }
-    }
-}
-
-/// A row of the edited list.
-struct Row<'a> {
-    parent: Edit<'a>,
-    child: Item<'a>,
-    /// The family that it was in.
-    home: Option<usize>,
-}
-
 fn nest<'a>(
     tools: &mut Tools<'a>,
     request: &Request<'a, '_>,
@@ -165,7 +105,7 @@ fn nest<'a>(
             families[home].hidden.push(Item::kept(child));
             continue;
         }
-        rows.push(Row {
+        rows.push(ChildRow {
             parent,
             child: Item {
                 slot: origin.map(|&(_, child)| child),
@@ -186,7 +126,18 @@ fn nest<'a>(
     } else if !order.is_sorted() {
         tools.assume(Assumed::Grouping, None);
     }
-    let item = |family: &Family<'a>| family.item(tools.arena, request.result);
+    let items = in_order(tools.arena, &families, order, request.result);
+    Ok(vec![Edit::list(tools.arena, &items, request.result)])
+}
+
+/// The families that have rows, in `order`, among the others, which stay where they are.
+fn in_order<'a>(
+    arena: &'a Arena,
+    families: &[Family<'a>],
+    order: Vec<usize>,
+    rows: Edit<'a>,
+) -> Vec<Item<'a>> {
+    let item = |family: &Family<'a>| family.item(arena, rows);
     let is_ordered: crate::value::Set<usize> = order.iter().copied().collect();
     let placed = order
         .into_iter()
@@ -200,11 +151,7 @@ fn nest<'a>(
         .enumerate()
         .filter(|(number, _)| !is_ordered.contains(number))
         .map(|(number, family)| (number, item(family)));
-    Ok(vec![Edit::list(
-        tools.arena,
-        &arrange(placed, staying),
-        request.result,
-    )])
+    arrange(placed, staying)
 }
 
 /// `combine` is `unnest` where all parents have the same children, as in a join. A row then belongs to neither list.
@@ -222,229 +169,4 @@ fn separate<'a>(
         return Err(Misfit::DeletedCombination.into());
     }
     nest(tools, request)
-}
-
-fn keeps_all(items: &[Item], list: Value) -> bool {
-    items.iter().all(Item::is_untouched)
-        && items
-            .iter()
-            .map(|item| item.slot)
-            .eq(list.slots().map(Some))
-}
-
-/// The outer fields that a parent consists of.
-fn parts(parent: Edit<'_>) -> Vec<Edit<'_>> {
-    match parent {
-        Edit::Term(_, parts) => parts.to_vec(),
-        Edit::Kept(Value::Term(_, parts)) | Edit::Typed(Value::Term(_, parts), _) => {
-            parts.iter().map(|&part| parent.part(part)).collect()
-        }
-        other => vec![other],
-    }
-}
-
-struct Housing<'a, 'h> {
-    tools: &'h mut Tools<'a>,
-    families: &'h mut Vec<Family<'a>>,
-    /// For each choice of outer fields, the families by their values there.
-    by_parts: Map<Vec<usize>, Map<Vec<u8>, Vec<usize>>>,
-}
-
-impl<'a> Housing<'a, '_> {
-    /// Puts each row in its family, and gives the families whose place the rows decide, in the order of their first rows.
-    ///
-    /// A row that joins an old family says nothing of where that family stands.
-    fn house(&mut self, rows: &[Row<'a>]) -> Result<Vec<usize>, Objection<'a>> {
-        let mut homes: Vec<Option<usize>> = rows.iter().map(|row| row.home).collect();
-        let olds: Vec<Edit> = self.families.iter().map(|family| family.parent).collect();
-        for (row, home) in rows.iter().zip(&mut homes) {
-            let Some(number) = home.filter(|&number| {
-                olds[number]
-                    .whole()
-                    .is_none_or(|old| !row.parent.repeats(old))
-            }) else {
-                continue;
-            };
-            let rekeyed = parts(row.parent)
-                .into_iter()
-                .any(|part| self.tools.is_key(part));
-            // A group is nothing but its rows, so there an edit is always a move.
-            let is_grouped = row
-                .child
-                .slot
-                .is_some_and(|slot| self.tools.history.is_grouped(slot));
-            if is_grouped || (rekeyed && !self.candidates(row.parent).is_empty()) {
-                *home = None;
-            } else if let &[other] = self.having(row.parent, (0..parts(row.parent).len()).collect())
-            {
-                *home = Some(other);
-            } else if row.parent.site().is_some() {
-                self.tools.assume(Assumed::Shared, row.parent.site());
-                self.families[number].parent = row.parent;
-            }
-        }
-        self.check_renames(&olds)?;
-        self.by_parts.clear();
-
-        let staying: Vec<Option<usize>> = rows
-            .iter()
-            .zip(&homes)
-            .map(|(row, &home)| if home == row.home { home } else { None })
-            .collect();
-        let mut order = indexmap::IndexSet::new();
-        for ((row, home), neighbours) in rows.iter().zip(homes).zip(neighbours(&staying)) {
-            let number = home.map_or_else(|| self.choose(row, neighbours), Ok)?;
-            let stays = row.home == Some(number);
-            if !stays {
-                self.tools.assume(
-                    Assumed::Placement,
-                    row.child.edit.site().or(row.parent.site()),
-                );
-            }
-            let is_first = (stays || self.families[number].slot.is_none()) && order.insert(number);
-            if stays && !is_first && neighbours[0] != Some(number) {
-                self.tools.assume(Assumed::Grouping, row.parent.site());
-            }
-            self.families[number].children.push(row.child);
-        }
-        Ok(order.into_iter().collect())
-    }
-
-    /// Rows that took on the fields of a parent that was itself edited may have moved there. Their own is then not to be renamed.
-    fn check_renames(&self, olds: &[Edit<'a>]) -> Result<(), Objection<'a>> {
-        let mut edited = Map::<Vec<u8>, usize>::default();
-        for (number, family) in self
-            .families
-            .iter()
-            .enumerate()
-            .filter(|(_, family)| family.parent.site().is_some())
-        {
-            let new = parts(family.parent);
-            let other = *edited
-                .entry(spelling(
-                    self.tools,
-                    family.parent,
-                    &(0..new.len()).collect::<Vec<_>>(),
-                ))
-                .or_insert(number);
-            let mut olds = parts(olds[number])
-                .into_iter()
-                .zip(parts(olds[other]))
-                .zip(new);
-            let is_taken_over = |((a, b), new): ((Edit<'a>, Edit<'a>), Edit<'a>)| {
-                let [a, b, new] = [a, b, new].map(|part| part.sketch(self.tools.arena));
-                a != b && (a == new || b == new)
-            };
-            if olds.any(is_taken_over) {
-                return Err(Misfit::ParentsAlike.at(family.parent.site()));
-            }
-        }
-        Ok(())
-    }
-
-    /// The family of a row that has none yet. Where several fit, it is the one that both its neighbours are in.
-    fn choose(
-        &mut self,
-        row: &Row<'a>,
-        neighbours: [Option<usize>; 2],
-    ) -> Result<usize, Objection<'a>> {
-        let site = row.child.edit.site().or(row.parent.site());
-        let around = match neighbours {
-            [Some(before), Some(after)] if before != after => None,
-            [before, after] => before.or(after),
-        };
-        let candidates = self.candidates(row.parent);
-        let number = match (
-            candidates,
-            around.filter(|around| candidates.binary_search(around).is_ok()),
-        ) {
-            (&[only], _) | (_, Some(only)) => only,
-            ([], _) => return Ok(self.found_family(row.parent)),
-            _ => return Err(Reason::SeveralParents.at(site)),
-        };
-        self.tools.assume(Assumed::JoinsParent, site);
-        Ok(number)
-    }
-
-    /// A read-only field may name an old parent, but is never stored in a new one.
-    fn found_family(&mut self, named: Edit<'a>) -> usize {
-        let is_read_only = |part: Edit<'a>| {
-            let typed = self
-                .tools
-                .assumptions
-                .iter()
-                .filter(|assumption| assumption.assumed == Assumed::ReadOnly);
-            let mut sites = typed.filter_map(|assumption| assumption.site);
-            part.own_site()
-                .is_some_and(|own| sites.any(|site| site.id() == own.id()))
-        };
-        let mut parent = named;
-        if let Edit::Term(symbol, parts) = named {
-            let stored = parts
-                .iter()
-                .map(|&part| if is_read_only(part) { Edit::Hole } else { part });
-            parent = Edit::Term(symbol, self.tools.arena.alloc_slice_fill_iter(stored));
-        }
-        let number = self.families.len();
-        self.families.push(Family {
-            slot: None,
-            parent,
-            children: Vec::new(),
-            hidden: Vec::new(),
-        });
-        for (chosen, index) in &mut self.by_parts {
-            index
-                .entry(spelling(self.tools, named, chosen))
-                .or_default()
-                .push(number);
-        }
-        number
-    }
-
-    /// The families that agree with `parent` on its key fields, or without any on all that it shows.
-    fn candidates(&mut self, parent: Edit<'a>) -> &[usize] {
-        let parts = parts(parent);
-        let those = |wanted: &dyn Fn(Edit<'a>) -> bool| {
-            (0..parts.len())
-                .filter(|&index| wanted(parts[index]))
-                .collect::<Vec<_>>()
-        };
-        let keys = those(&|part| self.tools.is_key(part));
-        let is_new = parent.site().is_some_and(|site| site.old.is_none());
-        let chosen = if is_new && !keys.is_empty() {
-            keys
-        } else {
-            those(&|part| part.whole().is_some() && (is_new || part.site().is_some()))
-        };
-        self.having(parent, chosen)
-    }
-
-    /// The families that agree with `parent` on the `chosen` outer fields.
-    fn having(&mut self, parent: Edit<'a>, chosen: Vec<usize>) -> &[usize] {
-        let (wanted, tools, families) = (
-            spelling(self.tools, parent, &chosen),
-            &*self.tools,
-            &*self.families,
-        );
-        let index = self.by_parts.entry(chosen).or_insert_with_key(|chosen| {
-            let mut index = Map::<_, Vec<usize>>::default();
-            families.iter().enumerate().for_each(|(number, family)| {
-                index
-                    .entry(spelling(tools, family.parent, chosen))
-                    .or_default()
-                    .push(number)
-            });
-            index
-        });
-        index.get(&wanted).map_or(&[], Vec::as_slice)
-    }
-}
-
-fn spelling<'a>(tools: &Tools<'a>, parent: Edit<'a>, chosen: &[usize]) -> Vec<u8> {
-    let (parts, mut bytes) = (parts(parent), Vec::new());
-    for part in chosen.iter().filter_map(|&index| parts.get(index)) {
-        Canonical::write(part.sketch(tools.arena), &mut bytes);
-        bytes.push(Canonical::END_OF_FIELD);
-    }
-    bytes
 }

@@ -1,6 +1,7 @@
 //! Rules to a [`Program`]: one function at a time, each a chain of rules.
 
 mod emitter;
+mod expression;
 mod inverse;
 mod rule;
 mod steady;

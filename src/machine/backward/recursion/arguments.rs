@@ -1,6 +1,6 @@
-//! The edits of a recursion's arguments: a [`Plan`] is carried out on them, and elements are found in them.
+//! The edits of a recursion's arguments: a [`ElementPlan`] is carried out on them, and elements are found in them.
 
-use super::plan::{Element, Layouts, Plan};
+use super::plan::{Element, ElementPlan, Layouts};
 use crate::limits::deep;
 use crate::machine::backward::frame::argument;
 use crate::value::{
@@ -10,7 +10,7 @@ use crate::value::{
 /// Rearranges the lists in edited arguments.
 pub struct Rearranger<'a, 'p> {
     arena: &'a Arena,
-    plan: &'p Plan<'a>,
+    plan: &'p ElementPlan<'a>,
     layouts: &'p Layouts,
     /// The edited result, whose site and ambiguities the lists inherit.
     result: Edit<'a>,
@@ -22,7 +22,7 @@ impl<'a, 'p> Rearranger<'a, 'p> {
     /// For giving the lists of `plan` these `layouts`.
     pub fn new(
         arena: &'a Arena,
-        plan: &'p Plan<'a>,
+        plan: &'p ElementPlan<'a>,
         layouts: &'p Layouts,
         result: Edit<'a>,
     ) -> Self {
@@ -131,7 +131,7 @@ pub struct EditFinder<'a, 'p> {
     /// Where the lists are taken apart.
     pub arena: &'a Arena,
     /// The old arguments.
-    pub plan: &'p Plan<'a>,
+    pub plan: &'p ElementPlan<'a>,
     /// Their edits.
     pub edits: &'p [Edit<'a>],
 }

@@ -4,8 +4,8 @@
 
 use indexmap::IndexMap;
 
-use super::plan::{Plan, Seat};
-use super::probe::Model;
+use super::plan::{ElementPlan, Seat};
+use super::probe::ModelRow;
 use super::results::EditedList;
 use crate::machine::backward::{Backward, Call, Objections};
 use crate::machine::builtins::{Assumed, Known, Producer};
@@ -32,8 +32,8 @@ impl<'a> Rows<'a, '_> {
     }
 
     /// The old row at `position`, as a model for a new one.
-    pub fn model(&self, position: usize) -> Model<'a, '_> {
-        Model {
+    pub fn model(&self, position: usize) -> ModelRow<'a, '_> {
+        ModelRow {
             list: self.list,
             position,
             elements: &self.elements[position],
@@ -50,7 +50,7 @@ impl<'a> Backward<'a, '_> {
     pub(super) fn seat(
         &mut self,
         call: &Call<'a, '_>,
-        plan: &mut Plan<'a>,
+        plan: &mut ElementPlan<'a>,
         rows: &Rows<'a, '_>,
         item: Item<'a>,
         neighbours: [Option<usize>; 2],
@@ -101,7 +101,7 @@ impl<'a> Backward<'a, '_> {
     fn elements_in(
         &mut self,
         call: &Call<'a, '_>,
-        plan: &Plan<'a>,
+        plan: &ElementPlan<'a>,
         rows: &Rows<'a, '_>,
         home: ListId,
         item: Item<'a>,
@@ -136,7 +136,7 @@ impl<'a> Backward<'a, '_> {
     fn probe_any(
         &mut self,
         call: &Call<'a, '_>,
-        plan: &Plan<'a>,
+        plan: &ElementPlan<'a>,
         rows: &Rows<'a, '_>,
         models: impl Iterator<Item = usize>,
         item: Item<'a>,
@@ -162,7 +162,7 @@ impl<'a> Backward<'a, '_> {
     pub(super) fn retagged(
         &mut self,
         call: &Call<'a, '_>,
-        plan: &Plan<'a>,
+        plan: &ElementPlan<'a>,
         rows: &Rows<'a, '_>,
         position: usize,
         edit: Edit<'a>,

@@ -19,7 +19,7 @@ pub struct ElementFinder<'a, 'f> {
 
 /// How much one row has from one element.
 #[derive(Clone, Copy)]
-struct Share {
+struct ElementShare {
     element: RecordId,
     weight: u32,
 }
@@ -29,13 +29,13 @@ impl<'a> ElementFinder<'a, '_> {
     ///
     /// An element that several rows draw on, as with a running total, belongs to those that have most from it.
     pub fn of_rows(&self, rows: impl Iterator<Item = Value<'a>>) -> Vec<Vec<ListPlace>> {
-        let shares: Vec<Vec<Share>> = rows.map(|row| self.shares(row)).collect();
+        let shares: Vec<Vec<ElementShare>> = rows.map(|row| self.shares(row)).collect();
         let mut largest = Map::<RecordId, u32>::default();
         for share in shares.iter().flatten() {
             let known = largest.entry(share.element).or_default();
             *known = share.weight.max(*known);
         }
-        let places = |shares: &Vec<Share>| {
+        let places = |shares: &Vec<ElementShare>| {
             let own = shares
                 .iter()
                 .filter(|share| share.weight == largest[&share.element]);
@@ -45,7 +45,7 @@ impl<'a> ElementFinder<'a, '_> {
         shares.iter().map(places).collect()
     }
 
-    fn shares(&self, row: Value<'a>) -> Vec<Share> {
+    fn shares(&self, row: Value<'a>) -> Vec<ElementShare> {
         let mut shares = Vec::new();
         self.add_shares(row, false, &mut shares);
         if shares.is_empty() {
@@ -55,7 +55,7 @@ impl<'a> ElementFinder<'a, '_> {
             return shares;
         }
         // A row may show fields of its parent, and of a table that the recursion only searches.
-        let ancestors = |share: &Share| self.origins.with_ancestors(share.element).skip(1);
+        let ancestors = |share: &ElementShare| self.origins.with_ancestors(share.element).skip(1);
         let parents: Vec<RecordId> = shares.iter().flat_map(ancestors).collect();
         shares.retain(|share| !parents.contains(&share.element));
         if shares.iter().any(|share| self.is_consumed(share)) {
@@ -65,19 +65,19 @@ impl<'a> ElementFinder<'a, '_> {
         shares
     }
 
-    fn is_consumed(&self, share: &Share) -> bool {
+    fn is_consumed(&self, share: &ElementShare) -> bool {
         let place = self.origins.record(share.element).place;
         place.is_some_and(|place| self.consumes[self.origins.list(place.list).root])
     }
 
-    fn add_shares(&self, value: Value<'a>, enters_lists: bool, shares: &mut Vec<Share>) {
+    fn add_shares(&self, value: Value<'a>, enters_lists: bool, shares: &mut Vec<ElementShare>) {
         let mut add = |record: RecordId, weight: u32| {
             let Some(element) = self.origins.element_around(record) else {
                 return;
             };
             match shares.iter_mut().rfind(|share| share.element == element) {
                 Some(share) => share.weight += weight,
-                None => shares.push(Share { element, weight }),
+                None => shares.push(ElementShare { element, weight }),
             }
         };
         if let Some(record) = self.origins.owner(value) {

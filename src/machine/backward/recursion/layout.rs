@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::plan::{Element, Layouts, Plan, Seat};
+use super::plan::{Element, ElementPlan, Layouts, Seat};
 use crate::value::{ListId, Map, Placed, Set, arrange};
 
 /// Where new elements go that no old one follows.
@@ -35,7 +35,7 @@ fn by_list(rows: &[Vec<Seat>]) -> IndexMap<ListId, Vec<Element>> {
 }
 
 /// The layouts that give the `wanted` rows if the recursion keeps or reverses the order, as it did with the `old` ones.
-pub fn likely(plan: &Plan, old: &[Vec<Seat>], wanted: &[Vec<Seat>], tail: Tail) -> Layouts {
+pub fn likely(plan: &ElementPlan, old: &[Vec<Seat>], wanted: &[Vec<Seat>], tail: Tail) -> Layouts {
     let old = by_list(old);
     let wanted = by_list(wanted);
     let mut layouts = plan.layouts.clone();

@@ -20,3 +20,4 @@ mod plan;
 mod probe;
 mod restructure;
 mod results;
+mod trial;

@@ -9,7 +9,7 @@ use crate::value::{Item, ListId, ListPlace, Origins, Value};
 pub enum Element {
     /// The one that stood at this position.
     Old(u32),
-    /// The one with this number among the [`Plan::arrivals`].
+    /// The one with this number among the [`ElementPlan::arrivals`].
     New(usize),
 }
 
@@ -35,7 +35,7 @@ impl From<ListPlace> for Seat {
 pub type Layouts = IndexMap<ListId, Vec<Element>>;
 
 /// The arguments of one call, and what is to change in them.
-pub struct Plan<'a> {
+pub struct ElementPlan<'a> {
     /// The old arguments.
     pub arguments: &'a [Value<'a>],
     /// Their lists and elements.
@@ -46,7 +46,7 @@ pub struct Plan<'a> {
     pub layouts: Layouts,
 }
 
-impl<'a> Plan<'a> {
+impl<'a> ElementPlan<'a> {
     /// Changes nothing yet.
     pub fn new(arguments: &'a [Value<'a>]) -> Self {
         Self {

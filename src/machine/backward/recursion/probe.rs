@@ -4,7 +4,7 @@
 //! the trace then adds of the old row's own data is taken out again.
 
 use super::arguments::EditFinder;
-use super::plan::Plan;
+use super::plan::ElementPlan;
 use super::results::EditedList;
 use crate::limits::deep;
 use crate::machine::backward::probe::Probe;
@@ -12,7 +12,7 @@ use crate::machine::backward::{Backward, Call, Objections};
 use crate::value::{Arena, Edit, Item, ListPlace, Member, RecordEdit, Site};
 
 /// The old row in whose place a new one is undone.
-pub struct Model<'a, 'm> {
+pub struct ModelRow<'a, 'm> {
     /// The list of the result that it stands in.
     pub list: &'m EditedList<'a>,
     /// Its position there.
@@ -28,8 +28,8 @@ impl<'a> Backward<'a, '_> {
     pub(super) fn probe(
         &mut self,
         call: &Call<'a, '_>,
-        plan: &Plan<'a>,
-        model: &Model<'a, '_>,
+        plan: &ElementPlan<'a>,
+        model: &ModelRow<'a, '_>,
         row: Edit<'a>,
     ) -> Result<Option<Vec<Edit<'a>>>, Objections<'a>> {
         let arena = self.machine.tools.arena;
@@ -59,7 +59,7 @@ impl<'a> Backward<'a, '_> {
 }
 
 /// The old list with `row` in the place of the model. It takes time only for the rows up to there.
-fn with_row<'a>(arena: &'a Arena, model: &Model<'a, '_>, row: Edit<'a>) -> Edit<'a> {
+fn with_row<'a>(arena: &'a Arena, model: &ModelRow<'a, '_>, row: Edit<'a>) -> Edit<'a> {
     let old = &model.list.old;
     let mut list = Edit::Kept(old.after(model.position));
     for position in (0..=model.position).rev() {

@@ -5,33 +5,17 @@ use indexmap::IndexMap;
 use super::arguments::Rearranger;
 use super::arrivals::Rows;
 use super::elements::ElementFinder;
-use super::layout;
-use super::layout::Tail;
-use super::plan::{Element, Layouts, Plan, Seat};
+use super::plan::{ElementPlan, Seat};
 use super::results::{EditedList, replace_lists};
+use super::trial::Rearrangement;
 use crate::machine::backward::{Backward, Call, Objections, Undone};
 use crate::machine::builtins::Assumed;
 use crate::machine::code::Recursion;
-use crate::machine::history::Step;
 use crate::machine::inverse::{Callee, InverseCall, InverseRule, Pattern};
 use crate::value::{
     Ambiguity, Edit, Item, ListId, ListPlace, Origins, RecordEdit, Site, SlotIndex, Unclear, Value,
     neighbours,
 };
-
-/// A call whose result has edited lists in it.
-struct Job<'a, 'c> {
-    call: Call<'a, 'c>,
-    step: Step<'a>,
-    recursion: &'a Recursion,
-    lists: Vec<EditedList<'a>>,
-}
-
-/// The rows that a trial run gave.
-struct Trial<'a> {
-    result: Value<'a>,
-    seats: Vec<Vec<Seat>>,
-}
 
 impl<'a> Backward<'a, '_> {
     /// Undoes a call of a function that takes lists apart.
@@ -75,7 +59,7 @@ impl<'a> Backward<'a, '_> {
             return self.invert_by_rules(&Call { result, ..call });
         }
         self.invert_rearranged(
-            &Job {
+            &Rearrangement {
                 call,
                 step,
                 recursion,
@@ -87,8 +71,12 @@ impl<'a> Backward<'a, '_> {
 
     /// `as_it_stands` is the result for the inverse rules, in case the rows cannot be followed.
     #[inline(never)]
-    fn invert_rearranged(&mut self, job: &Job<'a, '_>, as_it_stands: Edit<'a>) -> Undone<'a> {
-        let mut plan = Plan::new(&job.step.frame()[..job.call.arguments.len()]);
+    fn invert_rearranged(
+        &mut self,
+        job: &Rearrangement<'a, '_>,
+        as_it_stands: Edit<'a>,
+    ) -> Undone<'a> {
+        let mut plan = ElementPlan::new(&job.step.frame()[..job.call.arguments.len()]);
         let elements: Vec<_> = (job.lists.iter())
             .map(|list| self.elements_of(job, &plan.origins, list.old.values()))
             .collect();
@@ -131,9 +119,9 @@ impl<'a> Backward<'a, '_> {
             .collect())
     }
 
-    fn elements_of(
+    pub(super) fn elements_of(
         &self,
-        job: &Job<'a, '_>,
+        job: &Rearrangement<'a, '_>,
         origins: &Origins<'a>,
         rows: impl Iterator<Item = Value<'a>>,
     ) -> Vec<Vec<ListPlace>> {
@@ -148,7 +136,7 @@ impl<'a> Backward<'a, '_> {
     /// The call's result with `replace` applied to each edited list, which it is given by number.
     fn result_with(
         &self,
-        job: &Job<'a, '_>,
+        job: &Rearrangement<'a, '_>,
     ) -> impl Fn(&dyn Fn(usize, Value<'a>) -> Edit<'a>) -> Edit<'a> + use<'a> {
         let arena = self.machine.tools.arena;
         let old = job.step.result();
@@ -165,8 +153,8 @@ impl<'a> Backward<'a, '_> {
     /// None if the edit turns out to need more than removing, placing and permuting elements.
     fn restructure(
         &mut self,
-        job: &Job<'a, '_>,
-        plan: &mut Plan<'a>,
+        job: &Rearrangement<'a, '_>,
+        plan: &mut ElementPlan<'a>,
         elements: &[Vec<Vec<ListPlace>>],
     ) -> Result<Option<Vec<Edit<'a>>>, Objections<'a>> {
         let arena = self.machine.tools.arena;
@@ -203,8 +191,8 @@ impl<'a> Backward<'a, '_> {
 
     fn rows<'r>(
         &mut self,
-        job: &Job<'a, '_>,
-        plan: &Plan<'a>,
+        job: &Rearrangement<'a, '_>,
+        plan: &ElementPlan<'a>,
         list: &'r EditedList<'a>,
         elements: &'r [Vec<ListPlace>],
         in_result: &'r dyn Fn(Edit<'a>) -> Edit<'a>,
@@ -247,8 +235,8 @@ impl<'a> Backward<'a, '_> {
     /// Whether an argument that gave no row so far would give `row`, if that were an element of it.
     fn would_show(
         &mut self,
-        job: &Job<'a, '_>,
-        plan: &Plan<'a>,
+        job: &Rearrangement<'a, '_>,
+        plan: &ElementPlan<'a>,
         list: ListId,
         row: Edit<'a>,
     ) -> bool {
@@ -267,8 +255,8 @@ impl<'a> Backward<'a, '_> {
     /// An unsure pairing is refused if the recursion itself hides anything. Otherwise it goes on with the elements.
     fn check_ambiguities(
         &mut self,
-        job: &Job<'a, '_>,
-        plan: &Plan<'a>,
+        job: &Rearrangement<'a, '_>,
+        plan: &ElementPlan<'a>,
         rows: &Rows<'a, '_>,
     ) -> Result<(), Objections<'a>> {
         let ambiguities = rows.list.edit.ambiguities();
@@ -304,8 +292,8 @@ impl<'a> Backward<'a, '_> {
     /// Adds the structure of one list to the plan, and gives its old rows in their old places, with their values edited.
     fn plan_rows(
         &mut self,
-        job: &Job<'a, '_>,
-        plan: &mut Plan<'a>,
+        job: &Rearrangement<'a, '_>,
+        plan: &mut ElementPlan<'a>,
         rows: &Rows<'a, '_>,
     ) -> Result<Option<Vec<Item<'a>>>, Objections<'a>> {
         let list = rows.list;
@@ -354,82 +342,6 @@ impl<'a> Backward<'a, '_> {
         Ok(Some(in_place))
     }
 
-    /// Sets the plan's layouts, and gives the rows that they were seen to lead to, if those are the wanted ones.
-    fn choose_layouts(
-        &mut self,
-        job: &Job<'a, '_>,
-        plan: &mut Plan<'a>,
-        old: &[Vec<Seat>],
-        wanted: &[Vec<Seat>],
-    ) -> Option<Vec<Value<'a>>> {
-        let likely = layout::likely(plan, old, wanted, Tail::AfterAll);
-        let tight = layout::likely(plan, old, wanted, Tail::AfterShown);
-        let is_unordered = job.call.result.is_unordered();
-        let wanted = with_seats(wanted);
-        let is_wanted = |trial: &Trial| {
-            let got = with_seats(&trial.seats);
-            got == wanted || (is_unordered && got.len() == wanted.len())
-        };
-        let mut chosen = None;
-        if let Some(first) = self.try_layouts(job, plan, &likely) {
-            let corrected = layout::corrected(&likely, &wanted, &with_seats(&first.seats));
-            if is_wanted(&first) {
-                chosen = Some((likely.clone(), first));
-            }
-            for other in corrected.into_iter().chain([tight]) {
-                if chosen.is_none() {
-                    chosen = self
-                        .try_layouts(job, plan, &other)
-                        .filter(is_wanted)
-                        .map(|trial| (other, trial));
-                }
-            }
-        }
-        let (layouts, trial) = chosen.unzip();
-        plan.layouts = layouts.unwrap_or(likely);
-        Some(trial?.result.elements().collect())
-    }
-
-    /// Runs the recursion on arguments with these layouts. None unless its result and its arguments are plain lists.
-    fn try_layouts(
-        &mut self,
-        job: &Job<'a, '_>,
-        plan: &Plan<'a>,
-        layouts: &Layouts,
-    ) -> Option<Trial<'a>> {
-        let arena = self.machine.tools.arena;
-        if !job.step.result().is_list()
-            || layouts.keys().any(|&list| !plan.origins.list(list).is_root)
-        {
-            return None;
-        }
-        let kept: Vec<Edit> = plan.arguments.iter().copied().map(Edit::Kept).collect();
-        let edits = Rearranger::new(arena, plan, layouts, Edit::Hole).arguments(&kept)?;
-        let arguments: Vec<Value> = edits.iter().map(|edit| edit.sketch(arena)).collect();
-        let result = self.replay(job.call.function, &arguments)?.result();
-        let origins = Origins::of(arguments);
-        let seat = |place: &ListPlace| {
-            let tried = origins.list(place.list);
-            let list = plan
-                .origins
-                .root_lists()
-                .find(|&list| plan.origins.list(list).root == tried.root)?;
-            let layout = layouts.get(&list).filter(|_| tried.is_root);
-            let element = layout.map_or(Element::Old(place.position), |layout| {
-                layout[place.position as usize]
-            });
-            Some(Seat { list, element })
-        };
-        let rows = self.elements_of(job, &origins, result.elements());
-        let seats = rows
-            .iter()
-            .map(|places| places.iter().filter_map(seat).collect());
-        Some(Trial {
-            result,
-            seats: seats.collect(),
-        })
-    }
-
     /// The edit of an `old` row without the cells that its new place gives it anyway, such as a renumbered counter.
     fn beyond(&self, edit: Edit<'a>, old: Value<'a>, shown: Option<Value<'a>>) -> Edit<'a> {
         let (Edit::Record(record), Some(shown)) = (edit, shown) else {
@@ -458,11 +370,4 @@ fn is_traceable(list: &EditedList, elements: &[Vec<ListPlace>]) -> bool {
     let unknown = elements.iter().filter(|places| places.is_empty()).count();
     rows.all(|(places, stays)| stays || !places.is_empty())
         && (unknown == 0 || unknown < elements.len())
-}
-
-fn with_seats(rows: &[Vec<Seat>]) -> Vec<&[Seat]> {
-    rows.iter()
-        .map(Vec::as_slice)
-        .filter(|seats| !seats.is_empty())
-        .collect()
 }

@@ -220,7 +220,8 @@ impl Digits {
             Padding::Zeros => self.length.max(self.width),
             _ => self.length,
         };
-        let (mut value, mut length) = (0_i64, 0);
+        let mut value = 0_i64;
+        let mut length = 0;
         while length < longest
             && let Some(digit @ b'0'..=b'9') = text.get(start + length)
         {

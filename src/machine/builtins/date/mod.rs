@@ -29,7 +29,8 @@ fn date<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Un
     if values[0].is_blank() && values[1..].iter().any(|format| format.is_blank()) {
         return Ok(values[0]);
     }
-    let (from, to) = (text_of("date", values[1])?, text_of("date", values[2])?);
+    let from = text_of("date", values[1])?;
+    let to = text_of("date", values[2])?;
     let formats = tools.dates.get(from, to).map_err(bad_format)?;
     if values[0].is_blank() {
         return Ok(values[0]);

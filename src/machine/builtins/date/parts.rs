@@ -97,7 +97,8 @@ impl Parts<'_> {
 
     /// Sets the day in every calendar.
     pub fn set_date(&mut self, date: Date) {
-        let (week, weekday) = (date.iso_week_date(), date.weekday());
+        let week = date.iso_week_date();
+        let weekday = date.weekday();
         let weeks = |into_week: i8| (date.day_of_year() + 6 - i16::from(into_week)) / 7;
         self.set_year(date.year().into());
         self.set(Unit::Month, date.month());
