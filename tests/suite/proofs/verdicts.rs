@@ -120,3 +120,16 @@ fn a_long_table_of_codes_is_decided() {
     assert_eq!(verdict("word(n) -> n if n >= 1000"), Verdict::Proved);
     assert_eq!(verdict("word(n) -> n if n >= 999"), Verdict::Broken);
 }
+
+#[test]
+fn a_breach_of_owners_is_counted_and_does_not_fail_the_check() {
+    let lens = "key: id\nrules: 'view(os, cs) -> [{id, city} for {id, c, ..} in os for {code, city, ..} in cs if code == c]'";
+    let sources = [
+        Input::bytes("orders.csv", "id,c\n1,x\n2,y\n"),
+        Input::bytes("cities.csv", "code,city\nx,Oslo\ny,Rome\n"),
+    ];
+    let report = check(lens, &sources);
+    assert!(report.owners.violations > 0 && report.is_ok(), "{report}");
+    assert_eq!(report.owners.checked, report.putget.checked);
+    assert!(report.owners_example.is_some());
+}
