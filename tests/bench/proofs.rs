@@ -90,11 +90,10 @@ fn table(name: &str, rule: WriteRule) -> String {
     format!("| {TABLE_RULES} rules, {name} | proved | {milliseconds:.0} ms | {growth:.0} |")
 }
 
-/// Prints the book's table.
-pub fn print() {
-    println!("\n| Proof | Verdict | Time | Growth |\n| --- | --- | --: | --: |");
-    println!("{}", gallery());
-    for (name, rule) in TABLES {
-        println!("{}", table(name, rule));
-    }
+/// The book's table.
+pub fn figures() -> String {
+    let head = "| Proof | Verdict | Time | Growth |\n| --- | --- | --: | --: |";
+    let mut lines = vec![head.to_owned(), gallery()];
+    lines.extend(TABLES.map(|(name, rule)| table(name, rule)));
+    lines.join("\n")
 }

@@ -62,6 +62,8 @@ impl Outcome {
 
 /// All that a run has found.
 pub struct Report {
+    /// The table of the times that proofs take.
+    pub proofs: String,
     pub outcomes: Vec<Outcome>,
     /// A sentence on the time for a tiny source.
     pub start_up: String,
@@ -98,7 +100,7 @@ impl Report {
     }
 
     /// The parts of the speed page, each with the name of its place there.
-    pub fn sections(&self) -> [(&'static str, String); 4] {
+    pub fn sections(&self) -> [(&'static str, String); 5] {
         let races = "| Job | putback | Peers | Times as fast |\n| --- | --: | --- | --: |";
         let growth = "| Job | Source | Time | Growth | Peak memory | Growth |\n| --- | --: | --: | --: | --: | --: |";
         let growth = self.table(growth, Outcome::growth_line);
@@ -106,6 +108,7 @@ impl Report {
             ("range", self.headline()),
             ("races", self.table(races, Outcome::race_line)),
             ("growth", format!("{growth}\n\n{}", self.start_up)),
+            ("proofs", self.proofs.clone()),
             ("conditions", self.conditions.clone()),
         ]
     }

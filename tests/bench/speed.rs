@@ -6,6 +6,7 @@ mod chart;
 mod files;
 mod jobs;
 mod measure;
+mod proofs;
 mod report;
 mod rewriting;
 mod rows;
@@ -242,6 +243,11 @@ fn main() {
         .filter_map(|system| bench.time_system(system));
     let report = Report {
         outcomes: on_data.chain(on_terms).collect(),
+        proofs: if bench.is_chosen("proofs") {
+            proofs::figures()
+        } else {
+            String::new()
+        },
         start_up: start_up(),
         conditions: bench.conditions(),
     };

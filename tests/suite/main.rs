@@ -16,6 +16,7 @@ mod limits;
 mod neighbours;
 mod owners;
 mod problems;
+mod proofs;
 #[cfg(all(unix, feature = "cli"))]
 mod released;
 mod rows;
