@@ -172,6 +172,7 @@ impl<'c> Inquiry<'c> {
             Reason::OuterList => {
                 "a new row or another rule may show less of this list than the source has".into()
             }
+            Reason::ReadsOwnList => "each row looks at the list that it is in, which an edit changes".into(),
             Reason::SoftDelete => "a row that is deleted softly may still be shown".into(),
             Reason::NoFiles => "a source is many files, and the proof needs their names".into(),
             Reason::TooMuchWork => "the proof was stopped at the limit of its work".into(),

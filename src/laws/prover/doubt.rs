@@ -40,6 +40,8 @@ pub enum Reason {
     ForeignDefault(Name),
     /// A new row or another rule is given a list that is there already, and may show less of it than there is.
     OuterList,
+    /// Each row is given the list that it is in, and sees that as it was before the edit.
+    ReadsOwnList,
     /// A row that is deleted softly may still be shown.
     SoftDelete,
     /// A source is any number of files, and none is given.

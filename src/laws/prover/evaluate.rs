@@ -113,7 +113,7 @@ impl<'r> Evaluator<'r> {
                 outcome.value,
                 &mut bindings,
             );
-            if !new.is_empty() && self.may_go_stale(rule, condition, &bindings) {
+            if !condition.is_inverted() && !condition.left.is_ground() {
                 for (_, value) in bindings.iter_mut().filter(|(name, _)| new.contains(*name)) {
                     *value = self.space.make(Node::Marked(Mark::ReadOnly, *value));
                 }
@@ -140,17 +140,6 @@ impl<'r> Evaluator<'r> {
             stages,
             is_misfit: succeeds == Formula::FALSE && self.space.misfits > misfits,
         }
-    }
-
-    /// Whether `condition` computes a read-only value from something that an edit can change.
-    fn may_go_stale(&mut self, rule: &Rule, condition: &Condition, bindings: &Bindings) -> bool {
-        if condition.is_inverted() {
-            return false;
-        }
-        let inputs = condition.left.variables();
-        let values = inputs.iter().filter_map(|name| bindings.get(name).copied());
-        !inputs.is_subset(&rule.stored_variables(Condition::is_inverted))
-            || !self.space.marks(values).is_empty()
     }
 
     /// The value of any term.

@@ -186,7 +186,11 @@ impl<'t, 'r> Tracer<'t, 'r> {
         let mut rules = self.evaluator.rules_of(&function).to_vec();
         rules.retain(|rule| traversal.is_none() || !rule.result.is(&Symbol::Nil));
         // What a single rule of a traversal asks of a row decides only whether the row is shown.
-        let is_filter = traversal.is_some() && rules.len() == 1;
+        // What it asks of a parent may be about the very list that the row is in.
+        let asks_of_parent =
+            |rule: &&Rule| !common_variables(rule).is_disjoint(&checked_variables(rule));
+        let is_filter =
+            traversal.is_some() && rules.len() == 1 && !rules.iter().any(asks_of_parent);
         let is_list = traversal.is_some_and(|own| own.list == position);
         let whole = Term::Variable(variable.clone());
         let argument = if is_list {

@@ -201,11 +201,19 @@ impl<'r> Walk<'r> {
                 .any(|&outer| space.unknowns.overlap(outer, own))
         });
         let common = space.roots(arguments.iter().copied());
+        let reads_itself = space.roots([list]).iter().any(|&own| {
+            common
+                .iter()
+                .any(|&other| space.unknowns.overlap(other, own))
+        });
         let is_table = matches!(space.place(list), Place::Table(_));
         site.facts = space.formulas.all([site.facts, row.exists]);
         site.shared.extend(&common);
         site.outer.extend(common);
         let span = self.span_of(&traversal.step);
+        if reads_itself {
+            self.doubt(span, Reason::ReadsOwnList, &site, Formula::TRUE);
+        }
         // After a switch, the rows that the list shows cannot be worked out if another argument is not known.
         let is_unknown = site.manner.may_switch && !arguments.is_empty();
         if is_unknown || (is_outer && site.manner.may_lack_trace()) {

@@ -106,7 +106,8 @@ const TEXTS: Vocabulary = Vocabulary {
 };
 
 /// Each gives rows with `id` and `v`, and perhaps `y`.
-const VIEWS: [&str; 14] = [
+const VIEWS: [&str; 15] = [
+    "view(rs) -> [{id, v: f(x, y)} for {id, x, y} in rs if count(rs) < 2]",
     "view(rs) -> [{id, v: f(x, y)} for {id, x, y} in rs]",
     "view(rs) -> [{id, v: f(x, y)} for {id, x, y} in rs]",
     "view(rs) -> [{id, v: f(x, y)} for {id, x, y} in rs if TEST]",

@@ -133,3 +133,14 @@ fn a_breach_of_owners_is_counted_and_does_not_fail_the_check() {
     assert_eq!(report.owners.checked, report.putget.checked);
     assert!(report.owners_example.is_some());
 }
+
+#[test]
+fn a_lens_that_counts_on_what_the_edit_changes_is_not_proved() {
+    for lens in [
+        "view(rs) -> [id for {id, ..} in rs if count(rs) < 2]",
+        "view(os) -> [id for {items} in os for {id} in items if count(items) < 2]",
+        "view({x, y}) -> {y, v: f(x, y)}\nf(x, y) -> join([x, readonly(y)], \"\")",
+    ] {
+        assert_ne!(check(lens, &[]).proof.verdict, Verdict::Proved, "{lens}");
+    }
+}
