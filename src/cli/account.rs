@@ -19,7 +19,7 @@ pub struct Account<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub diff: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub error: Option<Problem<'a>>,
+    pub error: Option<ErrorAccount<'a>>,
 }
 
 /// What `receive` adds.
@@ -33,7 +33,7 @@ pub struct Received<'a> {
 
 /// An error, without its refusals.
 #[derive(serde::Serialize)]
-pub struct Problem<'a> {
+pub struct ErrorAccount<'a> {
     kind: ErrorKind,
     message: &'a str,
     hint: Option<&'a str>,
@@ -43,7 +43,7 @@ pub struct Problem<'a> {
 impl<'a> Account<'a> {
     /// The account of a command that failed with `error`.
     pub fn of_error(error: &'a Error) -> Self {
-        let problem = Problem {
+        let problem = ErrorAccount {
             kind: error.kind(),
             message: error.message(),
             hint: error.hint(),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::patch::{Entry, Patches, Place, places};
+use super::patch::{Patches, SequenceEntry, SequencePlace, places};
 use super::text::bom_length;
 use crate::value::Item;
 
@@ -61,7 +61,7 @@ pub fn patch<'a>(
     text: &str,
     rows_start: usize,
     length: usize,
-    entries: &[Entry<Item<'a>>],
+    entries: &[SequenceEntry<Item<'a>>],
     rows: &mut impl RowWriter<'a>,
 ) -> Patches {
     let (places, appended) = places(length, entries);
@@ -95,7 +95,7 @@ pub fn patch<'a>(
         }
     }
     for place in &places {
-        let is_untouched = |entry: &Entry<Item>| {
+        let is_untouched = |entry: &SequenceEntry<Item>| {
             entry.from == Some(place.position) && entry.content.is_untouched()
         };
         if !place.inserted.is_empty() || !place.taken_by.is_some_and(is_untouched) {
@@ -131,7 +131,7 @@ impl Lines<'_> {
             .unwrap_or(self.first_line_end)
     }
 
-    fn patch_place<'a>(&mut self, place: &Place<Item<'a>>, rows: &mut impl RowWriter<'a>) {
+    fn patch_place<'a>(&mut self, place: &SequencePlace<Item<'a>>, rows: &mut impl RowWriter<'a>) {
         let range = rows.range(place.position);
         for entry in place.inserted {
             rows.insert(range.start, place.position, entry.content, &mut self.out);
@@ -171,7 +171,7 @@ impl Lines<'_> {
         &mut self,
         last: Range<usize>,
         length: usize,
-        entries: &[Entry<Item<'a>>],
+        entries: &[SequenceEntry<Item<'a>>],
         rows: &mut impl RowWriter<'a>,
     ) {
         let own_end = if length == 0 {

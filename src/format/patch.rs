@@ -132,22 +132,25 @@ fn parts(patches: &[Patch], whole: Range<usize>) -> impl Iterator<Item = Replace
 
 /// An element of an edited sequence, with the position of the old one that it continues.
 #[derive(Clone, Copy)]
-pub struct Entry<T> {
+pub struct SequenceEntry<T> {
     pub from: Option<usize>,
     pub content: T,
 }
 
 /// What happens at one place of a sequence: some entries are inserted before it, and one takes it.
-pub struct Place<'e, T> {
+pub struct SequencePlace<'e, T> {
     pub position: usize,
-    pub inserted: &'e [Entry<T>],
+    pub inserted: &'e [SequenceEntry<T>],
     /// With none, the old element is deleted.
-    pub taken_by: Option<&'e Entry<T>>,
+    pub taken_by: Option<&'e SequenceEntry<T>>,
 }
 
 /// Deals `entries` out to the `length` old places, and gives those that go after the last.
 /// The survivors fill the places that survivors held, so a sequence that kept its order stays put.
-pub fn places<T>(length: usize, entries: &[Entry<T>]) -> (Vec<Place<'_, T>>, &[Entry<T>]) {
+pub fn places<T>(
+    length: usize,
+    entries: &[SequenceEntry<T>],
+) -> (Vec<SequencePlace<'_, T>>, &[SequenceEntry<T>]) {
     let mut survives = vec![false; length];
     entries
         .iter()
@@ -159,13 +162,13 @@ pub fn places<T>(length: usize, entries: &[Entry<T>]) -> (Vec<Place<'_, T>>, &[E
             .then(|| rest.iter().position(|entry| entry.from.is_some()))
             .flatten()
         else {
-            return Place {
+            return SequencePlace {
                 position,
                 inserted: &[],
                 taken_by: None,
             };
         };
-        let place = Place {
+        let place = SequencePlace {
             position,
             inserted: &rest[..next],
             taken_by: Some(&rest[next]),
@@ -177,12 +180,12 @@ pub fn places<T>(length: usize, entries: &[Entry<T>]) -> (Vec<Place<'_, T>>, &[E
 }
 
 /// The items of an edited list, each with its position in `old`.
-pub fn entries<'a>(old: Value<'a>, edit: Edit<'a>) -> Vec<Entry<Item<'a>>> {
+pub fn entries<'a>(old: Value<'a>, edit: Edit<'a>) -> Vec<SequenceEntry<Item<'a>>> {
     let index = SlotIndex::new(old);
     let mut entries: Vec<_> = edit
         .items()
         .iter()
-        .map(|&item| Entry {
+        .map(|&item| SequenceEntry {
             from: item.slot.and_then(|slot| index.position(slot)),
             content: item,
         })

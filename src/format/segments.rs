@@ -68,7 +68,7 @@ pub fn segments(text: &str, dialect: &Dialect, format: Format) -> Result<Vec<Seg
 }
 
 /// A list or a record that has been opened and not yet closed.
-struct Container {
+struct OpenContainer {
     is_list: bool,
     place: u64,
     /// The position of the segment that opens it.
@@ -83,7 +83,7 @@ struct JsonCutter<'t> {
     text: &'t str,
     is_stream: bool,
     segments: Vec<Segment>,
-    open: Vec<Container>,
+    open: Vec<OpenContainer>,
     /// The member or the plain value that is being read.
     pending: Option<Range<usize>>,
 }
@@ -161,7 +161,7 @@ impl<'t> JsonCutter<'t> {
             .open
             .last()
             .map_or(self.is_stream, |outer| outer.is_list);
-        self.open.push(Container {
+        self.open.push(OpenContainer {
             is_list,
             place: segment.hash,
             first: self.segments.len(),

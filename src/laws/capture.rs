@@ -6,7 +6,7 @@
 use fastrand::Rng;
 
 use super::candidates::Candidates;
-use super::mutation::{Action, Mutation, Path, Turn, places, rebuild, term};
+use super::mutation::{Action, Mutation, ValuePath, ValueTurn, places, rebuild, term};
 use crate::format::Document;
 use crate::lens::Compiled;
 use crate::limits::Budget;
@@ -102,7 +102,7 @@ impl Bypass {
                 .collect::<Vec<_>>(),
         );
         let cells = places(arguments);
-        let edit = |changes: Vec<(&Path, Term)>| {
+        let edit = |changes: Vec<(&ValuePath, Term)>| {
             let scratch = Arena::new();
             let changed = changes.iter().try_fold(arguments, |all, (path, term)| {
                 rebuild(&scratch, all, path, &|_| {
@@ -135,17 +135,17 @@ impl Bypass {
     /// New values for one of the `cells`, or for several of one record.
     fn guess<'c>(
         &self,
-        cells: &'c [(Path, Value)],
+        cells: &'c [(ValuePath, Value)],
         keys: &[String],
         random: &mut Rng,
-    ) -> Option<Vec<(&'c Path, Term)>> {
+    ) -> Option<Vec<(&'c ValuePath, Term)>> {
         let (chosen, _) = random.choice(cells)?;
         let (is_alone, record) = (random.bool(), &chosen[..chosen.len().checked_sub(1)?]);
-        let is_sibling = |path: &Path| {
+        let is_sibling = |path: &ValuePath| {
             !is_alone
-                && matches!(path.strip_prefix(record), Some([Turn::Field(name)]) if keys.iter().all(|key| **key != **name))
+                && matches!(path.strip_prefix(record), Some([ValueTurn::Field(name)]) if keys.iter().all(|key| **key != **name))
         };
-        let change = |(path, old): &'c (Path, Value)| {
+        let change = |(path, old): &'c (ValuePath, Value)| {
             let is_changed = path == chosen || (is_sibling(path) && random.u8(..4) > 0);
             Some((
                 path,
@@ -166,8 +166,8 @@ pub fn difference(old: Value, whole: Value) -> Option<Mutation> {
         .ne(new.iter().map(|(path, _)| path))
     {
         return Some(Mutation {
-            at: Path::new(),
-            action: Action::Set(vec![(Path::new(), term(whole))]),
+            at: ValuePath::new(),
+            action: Action::Set(vec![(ValuePath::new(), term(whole))]),
         });
     }
     let changed: Vec<_> = new
@@ -179,7 +179,7 @@ pub fn difference(old: Value, whole: Value) -> Option<Mutation> {
     let (first, _) = changed.first()?;
     let row = &first[..first
         .iter()
-        .rposition(|turn| matches!(turn, Turn::Element(_)))
+        .rposition(|turn| matches!(turn, ValueTurn::Element(_)))
         .map_or(0, |last| last + 1)];
     let cells = changed
         .iter()

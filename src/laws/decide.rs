@@ -3,7 +3,7 @@
 use super::checker::Checker;
 use super::mend::mends;
 use super::proof::{Mend, Proof, Question, Verdict};
-use super::prover::{self, Doubt, Reason, Setting, SourceKind};
+use super::prover::{self, Obstacle, ObstacleKind, ProofContext, SourceKind};
 use super::replay::replay;
 use super::report::Report;
 use crate::format::Format;
@@ -13,8 +13,8 @@ use crate::term::{Field, Literal, Rule, Term};
 /// An attempt at the proof, before any edit is tried.
 pub struct Inquiry<'c> {
     checker: &'c Checker<'c>,
-    setting: Setting,
-    doubts: Vec<Doubt>,
+    setting: ProofContext,
+    doubts: Vec<Obstacle>,
 }
 
 /// The format of each source, as far as the lens alone tells it. One that it says nothing of is taken for JSON.
@@ -47,7 +47,7 @@ impl<'c> Inquiry<'c> {
             }
         };
         let marks = lens.file.soft_delete.as_ref();
-        let setting = Setting {
+        let setting = ProofContext {
             sources: checker
                 .source_formats
                 .iter()
@@ -66,9 +66,9 @@ impl<'c> Inquiry<'c> {
                 .rules
                 .iter()
                 .filter(|rule| rule.head() == lens.entry);
-            let doubt = |rule: &Rule| Doubt {
+            let doubt = |rule: &Rule| Obstacle {
                 rule: rule.span,
-                reason: Reason::NoFiles,
+                reason: ObstacleKind::NoFiles,
                 leads: Vec::new(),
             };
             view.take(1).map(doubt).collect()
@@ -141,41 +141,41 @@ impl<'c> Inquiry<'c> {
         proof
     }
 
-    fn in_words(&self, reason: &Reason) -> String {
+    fn in_words(&self, reason: &ObstacleKind) -> String {
         match reason {
-            Reason::Captured { by } => {
+            ObstacleKind::Captured { by } => {
                 let line = self.checker.lens.file.rules.locate(*by).line;
                 format!("an edit of its result may be taken by the earlier rule on line {line}")
             }
-            Reason::Contested(name) => format!("`{name}` is shared, and one of its uses may count on it while another changes it"),
-            Reason::Unstated(name) => format!("`{name}` gives no guarantee for the way back"),
-            Reason::UsesReadOnly => "it works with a read-only value, which an edit may change".into(),
-            Reason::UsesOrder => {
+            ObstacleKind::Contested(name) => format!("`{name}` is shared, and one of its uses may count on it while another changes it"),
+            ObstacleKind::Unstated(name) => format!("`{name}` gives no guarantee for the way back"),
+            ObstacleKind::UsesReadOnly => "it works with a read-only value, which an edit may change".into(),
+            ObstacleKind::UsesOrder => {
                 "it depends on a list that is sorted or grouped again after an edit".into()
             }
-            Reason::UsesGroupKey => {
+            ObstacleKind::UsesGroupKey => {
                 "it does not show a group's key as it is, so two groups may fall together".into()
             }
-            Reason::TestsBeforeRounding => {
+            ObstacleKind::TestsBeforeRounding => {
                 "it tests a calculated value that is then rounded, and the source may get one nearby".into()
             }
-            Reason::Misfit => "it asks for a value that the source's column cannot hold".into(),
-            Reason::HiddenCondition => {
+            ObstacleKind::Misfit => "it asks for a value that the source's column cannot hold".into(),
+            ObstacleKind::HiddenCondition => {
                 "a condition whose result is hidden may fail on the defaults of a new row".into()
             }
-            Reason::HiddenRepeat(name) => {
+            ObstacleKind::HiddenRepeat(name) => {
                 format!("`{name}` stands twice and is hidden, so a new row may fill it in two ways")
             }
-            Reason::ForeignDefault(name) => {
+            ObstacleKind::ForeignDefault(name) => {
                 format!("it counts on the default for `{name}`, where the source may get another value")
             }
-            Reason::OuterList => {
+            ObstacleKind::OuterList => {
                 "a new row or another rule may show less of this list than the source has".into()
             }
-            Reason::ReadsOwnList => "each row looks at the list that it is in, which an edit changes".into(),
-            Reason::SoftDelete => "a row that is deleted softly may still be shown".into(),
-            Reason::NoFiles => "a source is many files, and the proof needs their names".into(),
-            Reason::TooMuchWork => "the proof was stopped at the limit of its work".into(),
+            ObstacleKind::ReadsOwnList => "each row looks at the list that it is in, which an edit changes".into(),
+            ObstacleKind::SoftDelete => "a row that is deleted softly may still be shown".into(),
+            ObstacleKind::NoFiles => "a source is many files, and the proof needs their names".into(),
+            ObstacleKind::TooMuchWork => "the proof was stopped at the limit of its work".into(),
         }
     }
 }

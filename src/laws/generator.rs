@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 
 use super::candidates::{Candidates, fits};
-use super::mutation::{Action, Mutation, Path, Turn, column_of, places, rebuild, term};
+use super::mutation::{Action, Mutation, ValuePath, ValueTurn, column_of, places, rebuild, term};
 use super::sample::Sample;
 use crate::format::Document;
 use crate::term::{Literal, Term};
@@ -21,23 +21,23 @@ pub struct Subject<'a> {
     pub view: Value<'a>,
     /// What one trial has to read.
     pub bytes: usize,
-    rows: Vec<Row<'a>>,
-    lists: Vec<(Path, usize)>,
+    rows: Vec<SampleRow<'a>>,
+    lists: Vec<(ValuePath, usize)>,
     /// The sources that the last accepted edit gave.
     pub accepted: Option<Sample>,
 }
 
 #[derive(Clone)]
-struct Row<'a> {
-    at: Path,
+struct SampleRow<'a> {
+    at: ValuePath,
     value: Value<'a>,
     /// By their paths from the row.
-    cells: Vec<(Path, Value<'a>)>,
+    cells: Vec<(ValuePath, Value<'a>)>,
 }
 
 /// What the data has in one column.
 #[derive(Default)]
-struct Column<'a> {
+struct ObservedColumn<'a> {
     kinds: Kinds,
     values: Vec<Value<'a>>,
 }
@@ -46,9 +46,9 @@ struct Column<'a> {
 pub struct Generator<'a> {
     pub random: Rng,
     candidates: Candidates,
-    columns: BTreeMap<Path, Column<'a>>,
+    columns: BTreeMap<ValuePath, ObservedColumn<'a>>,
     /// By their list's column.
-    rows: BTreeMap<Path, Vec<Row<'a>>>,
+    rows: BTreeMap<ValuePath, Vec<SampleRow<'a>>>,
     keys: &'a [String],
     arena: &'a Arena,
 }
@@ -57,9 +57,10 @@ impl<'a> Subject<'a> {
     /// `sources` are those of `sample`, and `view` is theirs.
     pub fn new(sample: &'a Sample, sources: Vec<Document<'a>>, view: Value<'a>) -> Self {
         let all = places(view);
-        let row = |(at, value): &(Path, Value<'a>)| {
-            let is_own = |path: &Path| path.iter().all(|turn| matches!(turn, Turn::Field(_)));
-            Row {
+        let row = |(at, value): &(ValuePath, Value<'a>)| {
+            let is_own =
+                |path: &ValuePath| path.iter().all(|turn| matches!(turn, ValueTurn::Field(_)));
+            SampleRow {
                 at: at.clone(),
                 value: *value,
                 cells: places(*value)
@@ -72,7 +73,7 @@ impl<'a> Subject<'a> {
             if path.is_empty() {
                 !value.is_list()
             } else {
-                matches!(path.last(), Some(Turn::Element(_)))
+                matches!(path.last(), Some(ValueTurn::Element(_)))
             }
         });
         let lists = all
@@ -149,7 +150,7 @@ impl<'a> Generator<'a> {
             }
         }
         self.random.shuffle(&mut choices);
-        let set = |(row, cell, literal): (&Row, &Path, &Literal)| Mutation {
+        let set = |(row, cell, literal): (&SampleRow, &ValuePath, &Literal)| Mutation {
             at: row.at.clone(),
             action: Action::Set(vec![(cell.clone(), Term::Literal(literal.clone()))]),
         };
@@ -157,7 +158,7 @@ impl<'a> Generator<'a> {
     }
 
     /// A value for a cell, from the rules, from its column, or near `old`.
-    fn value(&mut self, row: &Row<'a>, cell: &Path, old: Value<'a>) -> Term {
+    fn value(&mut self, row: &SampleRow<'a>, cell: &ValuePath, old: Value<'a>) -> Term {
         let column = &self.columns[&column_of(&[&row.at[..], cell].concat())];
         let chosen = match self.random.usize(..6) {
             tier @ 0..=2 => self
@@ -190,8 +191,8 @@ impl<'a> Generator<'a> {
         })
     }
 
-    fn is_key(&self, cell: &Path) -> bool {
-        matches!(&cell[..], [Turn::Field(name)] if self.keys.iter().any(|key| **key == **name))
+    fn is_key(&self, cell: &ValuePath) -> bool {
+        matches!(&cell[..], [ValueTurn::Field(name)] if self.keys.iter().any(|key| **key == **name))
     }
 
     /// Some edit, insert, delete or move.
@@ -255,12 +256,12 @@ impl<'a> Generator<'a> {
     }
 
     /// A row like one that such a list has, with another key and some other values.
-    fn new_row(&mut self, list: &Path) -> Option<Term> {
+    fn new_row(&mut self, list: &ValuePath) -> Option<Term> {
         let model = self
             .random
             .choice(
                 self.rows
-                    .get(&column_of(&[&list[..], &[Turn::Element(0)]].concat()))?,
+                    .get(&column_of(&[&list[..], &[ValueTurn::Element(0)]].concat()))?,
             )?
             .clone();
         let (mut row, arena) = (model.value, self.arena);

@@ -9,7 +9,7 @@
 
 use std::collections::BTreeMap;
 
-use super::prover::{self, Doubt, Reason, Setting};
+use super::prover::{self, Obstacle, ObstacleKind, ProofContext};
 use crate::diagnostic::{SourceText, Span};
 use crate::lens::Compiled;
 use crate::limits::deep;
@@ -17,7 +17,7 @@ use crate::syntax::{read_rules, show};
 use crate::term::{Role, Rule, Substitution, Term};
 
 /// A test for each rule that needs one. There are none unless the lens, with all of them written in, is proved.
-pub fn mends(lens: &Compiled, setting: &Setting, doubts: &[Doubt]) -> Vec<(Span, String)> {
+pub fn mends(lens: &Compiled, setting: &ProofContext, doubts: &[Obstacle]) -> Vec<(Span, String)> {
     let Some(tests) = tests(lens, doubts) else {
         return Vec::new();
     };
@@ -28,11 +28,11 @@ pub fn mends(lens: &Compiled, setting: &Setting, doubts: &[Doubt]) -> Vec<(Span,
 }
 
 /// In the order of the rules. `None` if some doubt is not about an earlier rule.
-fn tests(lens: &Compiled, doubts: &[Doubt]) -> Option<Vec<(Span, String)>> {
+fn tests(lens: &Compiled, doubts: &[Obstacle]) -> Option<Vec<(Span, String)>> {
     let written = |span: Span| lens.written.rules.iter().find(|rule| rule.span == span);
     let mut by_rule = BTreeMap::<u32, (Span, Vec<String>)>::new();
     for doubt in doubts {
-        let Reason::Captured { by } = doubt.reason else {
+        let ObstacleKind::Captured { by } = doubt.reason else {
             return None;
         };
         let test = excluding(written(by)?, written(doubt.rule)?)?;

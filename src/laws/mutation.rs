@@ -8,24 +8,24 @@ use crate::value::{Arena, Value};
 const DEEPEST: usize = 12;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Turn {
+pub enum ValueTurn {
     Field(Name),
     Element(usize),
 }
 
-pub type Path = Vec<Turn>;
+pub type ValuePath = Vec<ValueTurn>;
 
 #[derive(Clone, Debug)]
 pub struct Mutation {
     /// A row, which is an element of a list or the view itself; for an insertion, a list.
-    pub at: Path,
+    pub at: ValuePath,
     pub action: Action,
 }
 
 #[derive(Clone, Debug)]
 pub enum Action {
     /// New values for some cells, by their paths from the row.
-    Set(Vec<(Path, Term)>),
+    Set(Vec<(ValuePath, Term)>),
     Insert {
         position: usize,
         row: Term,
@@ -42,8 +42,8 @@ pub fn term(value: Value) -> Term {
 }
 
 /// Every value in `value` with its path, itself first.
-pub fn places(value: Value<'_>) -> Vec<(Path, Value<'_>)> {
-    let mut found = vec![(Path::new(), value)];
+pub fn places(value: Value<'_>) -> Vec<(ValuePath, Value<'_>)> {
+    let mut found = vec![(ValuePath::new(), value)];
     let mut next = 0;
     while let Some((path, value)) = found
         .get(next)
@@ -52,11 +52,11 @@ pub fn places(value: Value<'_>) -> Vec<(Path, Value<'_>)> {
     {
         let members = value
             .members()
-            .map(|(name, part)| (Turn::Field(name.into()), part));
+            .map(|(name, part)| (ValueTurn::Field(name.into()), part));
         let elements = value
             .elements()
             .enumerate()
-            .map(|(position, part)| (Turn::Element(position), part));
+            .map(|(position, part)| (ValueTurn::Element(position), part));
         found.extend(
             members
                 .chain(elements)
@@ -68,11 +68,11 @@ pub fn places(value: Value<'_>) -> Vec<(Path, Value<'_>)> {
 }
 
 /// A path with no regard to positions, which is what a column is.
-pub fn column_of(path: &[Turn]) -> Path {
+pub fn column_of(path: &[ValueTurn]) -> ValuePath {
     path.iter()
         .map(|turn| {
-            if let Turn::Element(_) = turn {
-                Turn::Element(0)
+            if let ValueTurn::Element(_) = turn {
+                ValueTurn::Element(0)
             } else {
                 turn.clone()
             }
@@ -84,14 +84,14 @@ pub fn column_of(path: &[Turn]) -> Path {
 pub fn rebuild<'a>(
     arena: &'a Arena,
     value: Value<'a>,
-    path: &[Turn],
+    path: &[ValueTurn],
     change: &dyn Fn(Value<'a>) -> Option<Value<'a>>,
 ) -> Option<Value<'a>> {
     let Some((turn, rest)) = path.split_first() else {
         return change(value);
     };
     deep(|| match turn {
-        Turn::Field(name) => {
+        ValueTurn::Field(name) => {
             let new = rebuild(arena, value.field(name)?, rest, change)?;
             Some(Value::record(
                 arena,
@@ -101,7 +101,7 @@ pub fn rebuild<'a>(
                     .collect::<Vec<_>>(),
             ))
         }
-        Turn::Element(position) => {
+        ValueTurn::Element(position) => {
             let mut elements: Vec<Value> = value.elements().collect();
             *elements.get_mut(*position)? =
                 rebuild(arena, *elements.get(*position)?, rest, change)?;
@@ -114,7 +114,7 @@ impl Mutation {
     /// `None` if the view has no such place, or would stay as it is.
     pub fn apply<'a>(&self, view: Value<'a>, arena: &'a Arena) -> Option<Value<'a>> {
         let value = |term: &Term| term.value(arena, &mut |_| None);
-        let in_list = |path: &[Turn], change: &dyn Fn(&mut Vec<Value<'a>>) -> Option<()>| {
+        let in_list = |path: &[ValueTurn], change: &dyn Fn(&mut Vec<Value<'a>>) -> Option<()>| {
             rebuild(arena, view, path, &|list| {
                 let mut elements = list.is_list().then(|| list.elements().collect())?;
                 change(&mut elements).map(|()| Value::list(arena, &elements))
@@ -129,10 +129,10 @@ impl Mutation {
             (Action::Insert { position, row }, _) => in_list(&self.at, &|rows| {
                 value(row).map(|row| rows.insert(rows.len().min(*position), row))
             }),
-            (Action::Delete, Some((&Turn::Element(own), list))) => in_list(list, &|rows| {
+            (Action::Delete, Some((&ValueTurn::Element(own), list))) => in_list(list, &|rows| {
                 (own < rows.len()).then(|| _ = rows.remove(own))
             }),
-            (Action::Move { position }, Some((&Turn::Element(own), list))) => {
+            (Action::Move { position }, Some((&ValueTurn::Element(own), list))) => {
                 in_list(list, &|rows| {
                     let row = (own < rows.len()).then(|| rows.remove(own))?;
                     rows.insert(rows.len().min(*position), row);

@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 
 use super::capture::{difference, view_by, without_rule};
 use super::checker::Checker;
-use super::prover::{Doubt, Lead};
+use super::prover::{Lead, Obstacle};
 use super::report::{Counterexample, Report};
 use super::shrink;
 use super::trial::Trial;
@@ -25,7 +25,7 @@ struct SourceFile {
 }
 
 /// The first counterexample that one of the leads of `doubts` gives.
-pub fn replay(checker: &Checker, doubts: &[Doubt]) -> Option<Counterexample> {
+pub fn replay(checker: &Checker, doubts: &[Obstacle]) -> Option<Counterexample> {
     let mut checkers = vec![checker.clone()];
     // A table does not show every difference, and any view can be asked for as JSON.
     if checker.chosen_format.is_none() && checker.source_formats[0].is_table() {

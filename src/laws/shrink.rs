@@ -1,7 +1,7 @@
 //! Makes a counterexample smaller, for as long as it stays one.
 
 use super::checker::Checker;
-use super::mutation::{Action, Mutation, Turn, column_of, places};
+use super::mutation::{Action, Mutation, ValueTurn, column_of, places};
 use super::report::Counterexample;
 use super::sample::Sample;
 use super::trial::Trial;
@@ -67,7 +67,7 @@ pub fn sources<T>(
 }
 
 /// The lists that are not empty, outer ones first. A long one hides those in it until it is shorter.
-fn lists_in(value: Value) -> Vec<(Vec<Turn>, usize)> {
+fn lists_in(value: Value) -> Vec<(Vec<ValueTurn>, usize)> {
     const LONG: usize = 1000;
     match value.elements().count() {
         length @ LONG.. => vec![(Vec::new(), length)],
@@ -83,10 +83,10 @@ fn lists_in(value: Value) -> Vec<(Vec<Turn>, usize)> {
 fn without<'a>(
     arena: &'a Arena,
     value: Value<'a>,
-    path: &[Turn],
+    path: &[ValueTurn],
     cut: &std::ops::Range<usize>,
 ) -> Edit<'a> {
-    let part = |turn: Turn, part: Value<'a>| {
+    let part = |turn: ValueTurn, part: Value<'a>| {
         if path.first() == Some(&turn) {
             deep(|| without(arena, part, &path[1..], cut))
         } else {
@@ -98,7 +98,7 @@ fn without<'a>(
             .members()
             .map(|(name, value)| Member {
                 name,
-                edit: part(Turn::Field(name.into()), value),
+                edit: part(ValueTurn::Field(name.into()), value),
             })
             .collect();
         return Edit::record(arena, &members, Some(value), None);
@@ -112,7 +112,7 @@ fn without<'a>(
         &kept
             .map(|(position, slot)| Item {
                 slot: Some(slot),
-                edit: part(Turn::Element(position), *slot.0),
+                edit: part(ValueTurn::Element(position), *slot.0),
             })
             .collect::<Vec<_>>(),
         Edit::Hole,

@@ -2,7 +2,7 @@
 
 use super::Compiled;
 use super::get::cell_kind;
-use super::shape::{Comparison, Copied, Path, PatternUse};
+use super::shape::{Copied, KindComparison, Path, PatternUse};
 use crate::diagnostic::wording::{did_you_mean, names};
 use crate::diagnostic::{Error, Result};
 use crate::format::{Document, Expected, FixedFields};
@@ -328,7 +328,7 @@ fn mismatch(
 }
 
 /// Text is never quietly taken for a number, nor the other way round.
-fn check_comparison(comparison: &Comparison, sources: &[Document]) -> Result<()> {
+fn check_comparison(comparison: &KindComparison, sources: &[Document]) -> Result<()> {
     let kind_of = |path: &Path| {
         sources[path.source]
             .fixed_fields()?

@@ -9,13 +9,13 @@ use crate::value::{Arena, Identity, Map, Set, Slot, SlotIndex, Value};
 ///
 /// The inverse rules match on the trace alone. The frame tells an edit what it replaces.
 #[derive(Clone, Copy, Debug)]
-pub struct Step<'a> {
+pub struct ForwardStep<'a> {
     /// The number of the rule, or for a traversal that of its [`Run`].
     pub(super) number: usize,
     parts: &'a [Value<'a>],
 }
 
-impl<'a> Step<'a> {
+impl<'a> ForwardStep<'a> {
     /// The step that an injective function gave as `value`.
     pub fn of(value: Value<'a>) -> Option<Self> {
         if let Value::Term(number, parts @ [_, _, ..]) = value {

@@ -3,7 +3,7 @@
 use super::builtins::Builtin;
 use super::code::Keeps;
 use super::fault::RunError;
-use super::history::{Run, Step};
+use super::history::{ForwardStep, Run};
 use super::ids::{Address, FunctionId};
 use super::loops::{RunningLoop, is_long};
 use super::state::Machine;
@@ -31,7 +31,11 @@ impl<'a> Machine<'a> {
                 .tools
                 .arena
                 .alloc_slice_fill_with(elements.len(), |position| position as u32);
-            let sieve = traversal.sieve.filter(|_| self.witnesses.is_none());
+            let sieve = if self.witnesses.is_none() {
+                traversal.sieve
+            } else {
+                None
+            };
             let passing = sieve.map_or(elements.len(), |sieve| {
                 self.program.sift(elements, sieve, ahead)
             });
@@ -92,19 +96,15 @@ impl<'a> Machine<'a> {
             };
             let number = self.tools.history.add(run);
             if traversal.keeps != Keeps::Nothing {
-                let unit = self
-                    .program
-                    .symbols
-                    .get_index_of(&Head {
-                        symbol: Symbol::Tuple,
-                        arity: 0,
-                    })
-                    .filter(|_| traversal.is_traceless);
-                let trace = unit.map_or_else(
-                    || Value::list(arena, arguments),
-                    |unit| Value::Term(unit as u32, &[]),
-                );
-                result = Step::record(arena, number, result, trace, arguments);
+                let unit = self.program.symbols.get_index_of(&Head {
+                    symbol: Symbol::Tuple,
+                    arity: 0,
+                });
+                let trace = match unit {
+                    Some(unit) if traversal.is_traceless => Value::Term(unit as u32, &[]),
+                    _ => Value::list(arena, arguments),
+                };
+                result = ForwardStep::record(arena, number, result, trace, arguments);
             }
         }
         self.loops.truncate(first);

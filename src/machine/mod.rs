@@ -24,7 +24,7 @@ pub use builtins::{
 pub use code::Program;
 pub use compile::Derived;
 pub use fault::RunError;
-pub use history::Step;
+pub use history::ForwardStep;
 pub use ids::FunctionId;
 pub use state::Machine;
 pub use terms::normal_form;

@@ -40,9 +40,10 @@ impl<'a> PlainCell<'a> {
         let Value::Row(row @ Row { decoded: [], .. }) = row else {
             return None;
         };
-        let range = row
-            .cell_range(self.column)
-            .filter(|_| std::ptr::eq(row.table, self.table))?;
+        if !std::ptr::eq(row.table, self.table) {
+            return None;
+        }
+        let range = row.cell_range(self.column)?;
         let word = u64::from_le_bytes(
             *self
                 .table

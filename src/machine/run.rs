@@ -26,8 +26,11 @@ impl<'a> Machine<'a> {
     pub fn term(&mut self, entry: FunctionId) -> crate::diagnostic::Result<Term> {
         self.credit = 1;
         let value = self.call(entry, &[]).map_err(|fault| fault.open().error)?;
-        let (mut size, mut pending) = (0, vec![value]);
-        while let Some(value) = pending.pop().filter(|_| size <= RESULT_SYMBOLS) {
+        let mut size = 0;
+        let mut pending = vec![value];
+        while size <= RESULT_SYMBOLS
+            && let Some(value) = pending.pop()
+        {
             size += 1 + value.cell().map_or(0, str::len) / 16;
             pending.extend(value.parts());
         }

@@ -2,7 +2,7 @@
 
 use super::sentence::Sentence;
 use crate::diagnostic::wording::{did_you_mean, names};
-use crate::value::{LeafPath, Misfit, PathMisfit, ReferenceMisfit, Value, Wanted};
+use crate::value::{LeafPath, Misfit, PathMisfit, ReferenceMisfit, ResultForm, Value};
 
 /// What does not fit, and what would.
 pub fn misfit(misfit: &Misfit) -> Sentence {
@@ -53,19 +53,19 @@ pub fn misfit(misfit: &Misfit) -> Sentence {
     }
 }
 
-fn needs(wanted: Wanted) -> Sentence {
+fn needs(wanted: ResultForm) -> Sentence {
     let (form, because) = match wanted {
-        Wanted::Kind(kind) => (kind.name().to_owned(), ""),
-        Wanted::Texts => ("a list of texts".to_owned(), ""),
-        Wanted::Pair([one, other]) => (format!("a record of `{one}` and `{other}`"), ""),
-        Wanted::MemberName => ("text".to_owned(), ", since it names a member of an object"),
-        Wanted::Path => ("text".to_owned(), ", since it is a path"),
-        Wanted::Leaf => (
+        ResultForm::Kind(kind) => (kind.name().to_owned(), ""),
+        ResultForm::Texts => ("a list of texts".to_owned(), ""),
+        ResultForm::Pair([one, other]) => (format!("a record of `{one}` and `{other}`"), ""),
+        ResultForm::MemberName => ("text".to_owned(), ", since it names a member of an object"),
+        ResultForm::Path => ("text".to_owned(), ", since it is a path"),
+        ResultForm::Leaf => (
             "a single value".to_owned(),
             "; the parts of a record or list have paths of their own",
         ),
-        Wanted::RecordOrNull => ("a record or null".to_owned(), ""),
-        Wanted::GroupedRow(field) => (
+        ResultForm::RecordOrNull => ("a record or null".to_owned(), ""),
+        ResultForm::GroupedRow(field) => (
             format!("a record without `{field}`"),
             ", which its group gives it",
         ),

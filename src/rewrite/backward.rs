@@ -1,12 +1,12 @@
 //! The backward relation: `⟨t, β(p, σ', π1, ..., πn) : π⟩ ↽ ⟨s, π⟩`, on safe pairs only.
 
-use super::{Relation, Trace, TraceTerm, argument_name, is_traced, traced_conditions};
+use super::{RewriteRelation, Trace, TraceTerm, argument_name, is_traced, traced_conditions};
 use crate::diagnostic::wording::{count, names};
 use crate::diagnostic::{Error, Result};
 use crate::limits::deep;
 use crate::term::{Form, Rule, Signature, Symbol, Term};
 
-impl<'r> Relation<'r> {
+impl<'r> RewriteRelation<'r> {
     /// Undoes every step of `trace`, newest first. `builtins` are those that its labels may name.
     pub fn undo(
         &mut self,

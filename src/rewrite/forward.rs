@@ -1,6 +1,6 @@
 //! The forward relation: `⟨s, π⟩ ⇀ ⟨t, β(p, σ', π1, ..., πn) : π⟩`.
 
-use super::{Position, Relation, Trace, TraceTerm, argument_name, is_traced};
+use super::{RewriteRelation, TermPosition, Trace, TraceTerm, argument_name, is_traced};
 use crate::diagnostic::{Error, Result};
 use crate::limits::{CONDITION_DEPTH, TERM_SIZE, deep};
 use crate::term::{Application, Class, Literal, Rule, Substitution, Term};
@@ -12,12 +12,12 @@ struct Redex {
     step: TraceTerm,
 }
 
-impl Relation<'_> {
+impl RewriteRelation<'_> {
     /// One step at `position`, by the first rule that applies there.
     pub fn step_at(
         &mut self,
         term: &Term,
-        position: &Position,
+        position: &TermPosition,
         trace: &mut Trace,
     ) -> Result<Option<Term>> {
         let Some(call) = position.subterm(term).and_then(Term::as_call) else {
@@ -37,7 +37,7 @@ impl Relation<'_> {
         self.normalize_instance(
             term,
             &Substitution::default(),
-            &mut Position::default(),
+            &mut TermPosition::default(),
             trace,
         )
     }
@@ -47,7 +47,7 @@ impl Relation<'_> {
         &mut self,
         term: &Term,
         bindings: &Substitution,
-        position: &mut Position,
+        position: &mut TermPosition,
         trace: &mut Trace,
     ) -> Result<Term> {
         let mut term = self.normalize_parts(term, bindings, position, trace)?;
@@ -68,7 +68,7 @@ impl Relation<'_> {
         &mut self,
         term: &Term,
         bindings: &Substitution,
-        position: &mut Position,
+        position: &mut TermPosition,
         trace: &mut Trace,
     ) -> Result<Term> {
         let mut parts: Vec<Term> = Vec::new();
@@ -86,7 +86,7 @@ impl Relation<'_> {
         Ok(term.instance(parts))
     }
 
-    fn redex(&mut self, call: &Application, position: &Position) -> Result<Option<Redex>> {
+    fn redex(&mut self, call: &Application, position: &TermPosition) -> Result<Option<Redex>> {
         let step = |label, stored, conditions| TraceTerm {
             label,
             position: position.clone(),

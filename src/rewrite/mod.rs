@@ -7,7 +7,7 @@ mod forward;
 mod trace;
 mod trace_text;
 
-pub use trace::{Position, Trace, TraceTerm};
+pub use trace::{TermPosition, Trace, TraceTerm};
 pub use trace_text::{print_trace, read_trace};
 
 use crate::diagnostic::{Error, Result};
@@ -16,7 +16,7 @@ use crate::term::{Application, Condition, Role, Rule, RuleSet, Term};
 /// Applies a built-in function to normal forms. One with a stuck argument is stuck too.
 pub type Builtins<'r> = &'r dyn Fn(&Application) -> Result<Option<Term>>;
 
-pub struct Relation<'r> {
+pub struct RewriteRelation<'r> {
     rules: &'r RuleSet,
     builtins: Builtins<'r>,
     max_steps: u64,
@@ -27,7 +27,7 @@ pub struct Relation<'r> {
     depth: usize,
 }
 
-impl<'r> Relation<'r> {
+impl<'r> RewriteRelation<'r> {
     pub fn new(rules: &'r RuleSet, builtins: Builtins<'r>, max_steps: u64) -> Self {
         Self {
             rules,

@@ -8,7 +8,7 @@ use crate::term::{Substitution, Term};
 
 /// A path from the root of a term, each step counted from 0. It is written from 1: `1.2`, or `e` for the root.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Position(pub Vec<u32>);
+pub struct TermPosition(pub Vec<u32>);
 
 /// The steps taken, oldest first. It is written newest first, as in the paper.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -19,7 +19,7 @@ pub struct Trace(pub Vec<TraceTerm>);
 pub struct TraceTerm {
     /// The name of a rule, or of a built-in function.
     pub label: String,
-    pub position: Position,
+    pub position: TermPosition,
     pub stored: Substitution,
     pub conditions: Vec<Trace>,
 }
@@ -30,7 +30,7 @@ impl Drop for Trace {
     }
 }
 
-impl Position {
+impl TermPosition {
     pub fn parse(text: &str) -> Result<Self> {
         let step = |step: &str| step.parse::<u32>().ok()?.checked_sub(1);
         let steps = if matches!(text.trim(), "e" | "ε") {
@@ -69,7 +69,7 @@ impl Position {
     }
 }
 
-impl fmt::Display for Position {
+impl fmt::Display for TermPosition {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let Some((first, rest)) = self.0.split_first() else {
             return out.write_str("e");

@@ -1,6 +1,6 @@
 //! Traces as text: `[b1(1.1, {}), b3(e, {y -> 0}, [b4(e, {})])]`.
 
-use super::{Position, Trace, TraceTerm};
+use super::{TermPosition, Trace, TraceTerm};
 use crate::diagnostic::{Error, Result, wording::shorten};
 use crate::limits::{TERM_SIZE, deep};
 use crate::syntax::TermSyntax;
@@ -57,7 +57,7 @@ fn variable(name: &str) -> String {
 }
 
 pub fn read_trace(text: &str, terms: &TermSyntax) -> Result<Trace> {
-    let mut reader = Reader { rest: text, terms };
+    let mut reader = TraceReader { rest: text, terms };
     let trace = reader.trace()?;
     if reader.rest.trim().is_empty() {
         Ok(trace)
@@ -66,12 +66,12 @@ pub fn read_trace(text: &str, terms: &TermSyntax) -> Result<Trace> {
     }
 }
 
-struct Reader<'t> {
+struct TraceReader<'t> {
     rest: &'t str,
     terms: &'t TermSyntax<'t>,
 }
 
-impl<'t> Reader<'t> {
+impl<'t> TraceReader<'t> {
     fn expected(&self, wanted: &str) -> Error {
         Error::usage(format!(
             "the trace needs {wanted} at `{}`",
@@ -134,7 +134,7 @@ impl<'t> Reader<'t> {
 
     fn step(&mut self) -> Result<TraceTerm> {
         let label = self.up_to("(")?.to_owned();
-        let position = Position::parse(self.up_to(",")?)?;
+        let position = TermPosition::parse(self.up_to(",")?)?;
         let mut stored = Substitution::default();
         self.expect("{")?;
         while !self.takes("}") {

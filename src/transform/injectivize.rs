@@ -10,12 +10,12 @@
 //! f_i(s0) -> <r, β(y..., w1, ..., wn)>  if  f1_i(s1) ->> <t1, w1>, ..., fn_i(sn) ->> <tn, wn>
 //! ```
 
-use super::traces::{Plan, Traces};
+use super::traces::{TracePlan, Traces};
 use crate::term::{Condition, Form, Fresh, Rule, RuleSet, Symbol, Term};
 
 /// `system` is a pure constructor system.
 pub fn injectivize(system: &RuleSet, traces: Traces) -> RuleSet {
-    let plan = Plan::new(system, traces);
+    let plan = TracePlan::new(system, traces);
     system
         .rules
         .iter()
@@ -23,7 +23,7 @@ pub fn injectivize(system: &RuleSet, traces: Traces) -> RuleSet {
         .collect()
 }
 
-fn injectivize_rule(rule: &Rule, plan: &Plan) -> Rule {
+fn injectivize_rule(rule: &Rule, plan: &TracePlan) -> Rule {
     let mut fresh = Fresh::avoiding(rule.variables());
     let mut stored: Vec<Term> = rule
         .stored_variables(Condition::is_inverted)

@@ -36,13 +36,13 @@ pub enum Traces {
 type Functions<'s> = IndexMap<Head, Vec<&'s Rule>>;
 
 #[derive(Default)]
-pub struct Plan {
+pub struct TracePlan {
     /// By rule number. A rule that is not here has its own number as its label.
     labels: BTreeMap<usize, Option<usize>>,
     traceless: BTreeSet<Head>,
 }
 
-impl Plan {
+impl TracePlan {
     pub fn new(system: &RuleSet, traces: Traces) -> Self {
         let (functions, mut ranges) = (system.by_function(), Ranges::new(system));
         match traces {
@@ -152,21 +152,21 @@ impl Plan {
 /// them, so that an edit never moves a hidden value to another field.
 #[derive(PartialEq)]
 struct Stores {
-    places: Option<Vec<Vec<Place>>>,
+    places: Option<Vec<Vec<PatternStep>>>,
     calls: Vec<Head>,
 }
 
 /// One step from a pattern to a part of it.
 #[derive(Clone, PartialEq)]
-enum Place {
+enum PatternStep {
     Argument(usize),
     Field(Name),
     RestWithout(BTreeSet<Name>),
 }
 
 /// Where each stored variable stands in the left side, if all of them do.
-fn places_of_stored(rule: &Rule) -> Option<Vec<Vec<Place>>> {
-    fn find(term: &Term, name: &Name) -> Option<Vec<Place>> {
+fn places_of_stored(rule: &Rule) -> Option<Vec<Vec<PatternStep>>> {
+    fn find(term: &Term, name: &Name) -> Option<Vec<PatternStep>> {
         if term.as_variable() == Some(name) {
             return Some(Vec::new());
         }
@@ -177,8 +177,8 @@ fn places_of_stored(rule: &Rule) -> Option<Vec<Vec<Place>>> {
         })?;
         places.push(match term {
             Term::Record(record) => match record.fields.get(position) {
-                Some(field) => Place::Field(field.name.clone()),
-                None => Place::RestWithout(
+                Some(field) => PatternStep::Field(field.name.clone()),
+                None => PatternStep::RestWithout(
                     record
                         .fields
                         .iter()
@@ -186,7 +186,7 @@ fn places_of_stored(rule: &Rule) -> Option<Vec<Vec<Place>>> {
                         .collect(),
                 ),
             },
-            _ => Place::Argument(position),
+            _ => PatternStep::Argument(position),
         });
         Some(places)
     }

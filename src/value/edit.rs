@@ -152,6 +152,7 @@ impl<'a> Item<'a> {
         }
     }
 
+    /// An element that continues no old one.
     pub fn new(edit: Edit<'a>) -> Self {
         Self { slot: None, edit }
     }

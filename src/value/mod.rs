@@ -36,8 +36,8 @@ pub use objection::{Ambiguity, Objection};
 pub use origin::{Derivations, ListId, ListPlace, Origins, RecordId};
 pub use reason::{
     Breach, Cause, Clash, Demand, Deviation, Impasse, Misfit, NonNumber, PathMisfit, Reason,
-    ReferenceMisfit, Respelling, TableFlaw, Tidiness, Unattainable, Unclear, Unquotable,
-    Unstorable, Wanted,
+    ReferenceMisfit, Respelling, ResultForm, TableFlaw, Tidiness, Unattainable, Unclear,
+    Unquotable, Unstorable,
 };
 pub use record::Fields;
 pub use row::CellType;

@@ -97,7 +97,7 @@ fn is_traceable(value: Value) -> bool {
 }
 
 /// A row of a table, by the memory that its line takes. Its cells need no entries of their own.
-struct Line {
+struct RowMemory {
     bytes: Range<usize>,
     record: Option<RecordId>,
 }
@@ -110,7 +110,7 @@ pub struct Origins<'a> {
     list_ids: Map<Identity, ListId>,
     /// None for a value that stands in several records, and so tells none.
     owners: Map<Identity, Option<RecordId>>,
-    lines: Vec<Line>,
+    lines: Vec<RowMemory>,
     /// The line that was found last. A row's cells are asked for one after the other.
     latest: Cell<usize>,
 }
@@ -179,7 +179,7 @@ impl<'a> Origins<'a> {
                 self.claim(cell.value, record);
             }
         }
-        self.lines.push(Line { bytes, record });
+        self.lines.push(RowMemory { bytes, record });
     }
 
     fn add_parts(&mut self, value: Value<'a>, parent: Option<RecordId>, around: Surroundings) {
@@ -285,9 +285,10 @@ impl<'a> Origins<'a> {
         }
     }
 
-    fn line_around(&self, text: &str) -> Option<&Line> {
+    fn line_around(&self, text: &str) -> Option<&RowMemory> {
         let part = memory_of(text);
-        let holds = |line: &&Line| line.bytes.start <= part.start && part.end <= line.bytes.end;
+        let holds =
+            |line: &&RowMemory| line.bytes.start <= part.start && part.end <= line.bytes.end;
         if let Some(line) = self.lines.get(self.latest.get()).filter(holds) {
             return Some(line);
         }

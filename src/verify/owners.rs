@@ -88,7 +88,7 @@ impl<'a, 'o> OwnersCheck<'a, 'o> {
             objections: Vec::new(),
         };
         let root = Site::root(facts.arena, Some(facts.old_view), got);
-        let place = Place {
+        let place = ViewPlace {
             schema: &facts.before.view.root,
             is_borrowed: false,
             site: &|| root,
@@ -112,7 +112,7 @@ impl<'a, 'o> OwnersCheck<'a, 'o> {
         old: Option<Value<'a>>,
         wanted: Edit<'a>,
         got: Value<'a>,
-        place: Place<'a, '_>,
+        place: ViewPlace<'a, '_>,
         row: &mut RowCells,
     ) {
         let is_replaced = old.is_some_and(|old| old.kind() != got.kind() || got.cell().is_some());
@@ -157,14 +157,14 @@ impl<'a, 'o> OwnersCheck<'a, 'o> {
         old: Option<Value<'a>>,
         wanted: Edit<'a>,
         got: Value<'a>,
-        place: Place<'a, '_>,
+        place: ViewPlace<'a, '_>,
         row: &mut RowCells,
     ) {
         let old_fields = Fields::new(old.unwrap_or(Value::Null));
         let got_fields = Fields::new(got);
         let mut follow = |check: &mut Self, name: &'a str, edit: Edit<'a>| {
             let schema = check.facts.before.view.field(place.schema, name);
-            let place = Place {
+            let place = ViewPlace {
                 schema,
                 is_borrowed: place.is_borrowed || schema.is_borrowed(),
                 ..place
@@ -190,7 +190,7 @@ impl<'a, 'o> OwnersCheck<'a, 'o> {
         old: Option<Value<'a>>,
         wanted: Edit<'a>,
         got: Value<'a>,
-        place: Place<'a, '_>,
+        place: ViewPlace<'a, '_>,
     ) {
         let arena = self.facts.arena;
         let partners = self.facts.partners.get(&got.identity());
@@ -206,7 +206,7 @@ impl<'a, 'o> OwnersCheck<'a, 'o> {
             let Some(&got) = partner.and_then(|partner| rows.get(partner)) else {
                 continue;
             };
-            let place = Place {
+            let place = ViewPlace {
                 schema: place.schema.element(),
                 is_borrowed: place.is_borrowed,
                 site: &|| row_site(arena, wanted, item, position, list_site()),
@@ -236,7 +236,7 @@ impl<'a, 'o> OwnersCheck<'a, 'o> {
         old: Value<'a>,
         is_untouched: bool,
         cells: &RowCells,
-        place: Place<'a, '_>,
+        place: ViewPlace<'a, '_>,
     ) {
         self.continued.push(old);
         if !is_untouched {
@@ -276,7 +276,7 @@ impl<'a, 'o> OwnersCheck<'a, 'o> {
             || (predecessor.is_some() && predecessor == origins.element_around(old))
     }
 
-    fn note_new_row(&mut self, cells: &RowCells, place: Place<'a, '_>) {
+    fn note_new_row(&mut self, cells: &RowCells, place: ViewPlace<'a, '_>) {
         let origins = self.facts.after.origins;
         for &new in &cells.own {
             let Some(old) = self.facts.succession.predecessor(new) else {
@@ -384,7 +384,7 @@ impl<'a, 'o> OwnersCheck<'a, 'o> {
 
 /// A place in the view.
 #[derive(Clone, Copy)]
-struct Place<'a, 'p> {
+struct ViewPlace<'a, 'p> {
     schema: &'p Schema,
     /// It lies in a value that a row has from its parent, or from a record that it looks up.
     is_borrowed: bool,

@@ -18,13 +18,13 @@ const LINE_MARK: usize = 2 << 10;
 /// The content of a file or a stream.
 #[derive(Debug)]
 pub struct Blob {
-    store: Store,
+    store: Backing,
     length: usize,
     lines: OnceLock<Vec<usize>>,
 }
 
 #[derive(Debug)]
-enum Store {
+enum Backing {
     Memory(Vec<u8>),
     File(File),
 }
@@ -33,7 +33,7 @@ impl From<Vec<u8>> for Blob {
     fn from(bytes: Vec<u8>) -> Self {
         Self {
             length: bytes.len(),
-            store: Store::Memory(bytes),
+            store: Backing::Memory(bytes),
             lines: OnceLock::new(),
         }
     }
@@ -43,7 +43,7 @@ impl Blob {
     /// The first `length` bytes of an open file.
     pub fn of_file(file: File, length: u64) -> Self {
         Self {
-            store: Store::File(file),
+            store: Backing::File(file),
             length: length as usize,
             lines: OnceLock::new(),
         }
@@ -56,7 +56,7 @@ impl Blob {
 
     /// All its bytes, unless they would have to be read.
     pub fn in_memory(&self) -> Option<&[u8]> {
-        if let Store::Memory(bytes) = &self.store {
+        if let Backing::Memory(bytes) = &self.store {
             Some(bytes)
         } else {
             None
@@ -71,8 +71,8 @@ impl Blob {
     ) -> io::Result<&'b [u8]> {
         let range = range.start.min(self.length)..range.end.min(self.length);
         match &self.store {
-            Store::Memory(bytes) => Ok(&bytes[range]),
-            Store::File(file) => {
+            Backing::Memory(bytes) => Ok(&bytes[range]),
+            Backing::File(file) => {
                 if buffer.len() < range.len() {
                     *buffer = vec![0; range.len()];
                 }

@@ -19,7 +19,7 @@ struct Cluster {
 }
 
 /// Whole lines of the old text, and what takes their place.
-struct Change {
+struct LineChange {
     /// In bytes.
     old: Range<usize>,
     new: String,
@@ -92,7 +92,7 @@ fn after_lines(text: &[u8], at: usize, count: usize) -> usize {
 }
 
 /// Adds the changes from `old`, which starts at the offset `at`, to `new`.
-fn compare(old: &str, new: &str, mut at: usize, deadline: Instant, changes: &mut Vec<Change>) {
+fn compare(old: &str, new: &str, mut at: usize, deadline: Instant, changes: &mut Vec<LineChange>) {
     let [old, new] = [old, new].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
     let steps = similar::capture_diff_slices_deadline(Algorithm::Myers, &old, &new, Some(deadline));
     // Only the lengths of the steps are used: among repeated lines, their positions are not reliable.
@@ -108,7 +108,7 @@ fn compare(old: &str, new: &str, mut at: usize, deadline: Instant, changes: &mut
         if matches!(step, DiffOp::Equal { .. }) {
             added.for_each(drop);
         } else {
-            changes.push(Change {
+            changes.push(LineChange {
                 old: start..at,
                 new: added.collect(),
             });
@@ -117,7 +117,7 @@ fn compare(old: &str, new: &str, mut at: usize, deadline: Instant, changes: &mut
 }
 
 /// The changes with their context, which is always taken from the whole of `old`.
-fn hunks(old: &str, changes: &[Change]) -> String {
+fn hunks(old: &str, changes: &[LineChange]) -> String {
     let bytes = old.as_bytes();
     let mut out = String::new();
     let (mut old_line, mut new_line, mut at) = (0, 0, 0);

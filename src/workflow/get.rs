@@ -12,7 +12,7 @@ use super::streamed::Streamed;
 use super::{Input, Options};
 use crate::diagnostic::wording::count;
 use crate::diagnostic::{Error, Result, Warning};
-use crate::format::{Columns, Format, Formulas, ViewWriter, refuse_foreign_name};
+use crate::format::{Columns, Format, FormulaCells, ViewWriter, refuse_foreign_name};
 use crate::lens::{Lens, Unseen};
 use crate::value::{Arena, Value};
 
@@ -144,7 +144,7 @@ fn write_view<W: Write + Send>(
             Columns::default()
         },
         unseen: lens.unseen_fields(&documents),
-        formulas: Formulas::default(),
+        formulas: FormulaCells::default(),
         is_empty: view == Value::List(&[]),
     };
     let mut sink = new_sink()?;
@@ -205,14 +205,14 @@ fn write_view<W: Write + Send>(
 struct Found {
     columns: Columns,
     unseen: Vec<Unseen>,
-    formulas: Formulas,
+    formulas: FormulaCells,
     is_empty: bool,
 }
 
 /// The view of one stretch of the source.
-struct Rows {
+struct StretchView {
     /// The rows as written, or else the columns that they need.
-    written: std::result::Result<(Vec<u8>, Formulas), Columns>,
+    written: std::result::Result<(Vec<u8>, FormulaCells), Columns>,
     unseen: Vec<Unseen>,
 }
 
@@ -232,7 +232,7 @@ fn stream(
     let (mut opening, mut has_rows, mut fits) = (Vec::new(), false, true);
     writer.opening(&mut opening);
     sink.write_all(&opening).map_err(unwritable)?;
-    found.formulas = Formulas::default();
+    found.formulas = FormulaCells::default();
     let work = |stretch: Stretch| {
         let documents = streamed.documents_with(stretch.document);
         let view = lens.view(&mut lens.machine(&documents, stretch.arena), &documents)?;
@@ -251,9 +251,9 @@ fn stream(
             Ok(formulas) => Ok((bytes, formulas)),
             Err(_) => Err(needed.learn(view).map(|()| needed)?),
         };
-        Ok(Rows { written, unseen })
+        Ok(StretchView { written, unseen })
     };
-    let take = |rows: Rows| {
+    let take = |rows: StretchView| {
         Unseen::keep_common(&mut found.unseen, &rows.unseen);
         match rows.written {
             Ok((bytes, formulas)) if fits && !bytes.is_empty() => {

@@ -25,11 +25,11 @@ const HELD_IN_MEMORY: u64 = 1 << 20;
 #[derive(Clone, Debug)]
 pub struct Input {
     name: String,
-    place: Place,
+    place: InputPlace,
 }
 
 #[derive(Clone, Debug)]
-enum Place {
+enum InputPlace {
     Path(PathBuf),
     Held(Arc<Blob>),
 }
@@ -52,7 +52,7 @@ impl Input {
     pub fn path(path: impl AsRef<Path>) -> Self {
         Self {
             name: path.as_ref().display().to_string(),
-            place: Place::Path(path.as_ref().to_owned()),
+            place: InputPlace::Path(path.as_ref().to_owned()),
         }
     }
 
@@ -60,7 +60,7 @@ impl Input {
     pub fn bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
         Self {
             name: name.to_owned(),
-            place: Place::Held(Arc::new(Blob::from(bytes.into()))),
+            place: InputPlace::Held(Arc::new(Blob::from(bytes.into()))),
         }
     }
 
@@ -68,7 +68,7 @@ impl Input {
     pub fn reader(name: &str, reader: impl Read) -> Result<Self> {
         Ok(Self {
             name: name.to_owned(),
-            place: Place::Held(Arc::new(drain(name, reader)?)),
+            place: InputPlace::Held(Arc::new(drain(name, reader)?)),
         })
     }
 
@@ -86,7 +86,7 @@ impl Input {
     }
 
     pub(super) fn as_path(&self) -> Option<&Path> {
-        if let Place::Path(path) = &self.place {
+        if let InputPlace::Path(path) = &self.place {
             Some(path)
         } else {
             None
@@ -139,8 +139,8 @@ impl Input {
             })
         };
         let path = match &self.place {
-            Place::Held(bytes) => return snapshot(bytes.clone(), None, None),
-            Place::Path(path) => path,
+            InputPlace::Held(bytes) => return snapshot(bytes.clone(), None, None),
+            InputPlace::Path(path) => path,
         };
         let unreadable = |error| Error::io(format_args!("read {}", self.name), &error);
         let recovery = settle(path)?;

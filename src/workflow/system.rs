@@ -8,7 +8,7 @@ use crate::diagnostic::{Error, ErrorKind, Result, SourceText, Span, Warning};
 use crate::lens::LensFile;
 use crate::limits::{Budget, REWRITING_MEMORY};
 use crate::machine::{Machine, Program, apply_builtin, normal_form, signatures};
-use crate::rewrite::{Position, Relation, Trace, print_trace, read_trace};
+use crate::rewrite::{RewriteRelation, TermPosition, Trace, print_trace, read_trace};
 use crate::syntax::{
     Environment, Notation, ProblemFile, TermSyntax, print_system, read_ari, read_trs,
 };
@@ -267,7 +267,7 @@ impl System {
             (self.read_term(term)?, Trace::default(), self.relation());
         for position in positions
             .iter()
-            .map(|position| Position::parse(position))
+            .map(|position| TermPosition::parse(position))
             .collect::<Result<Vec<_>>>()?
         {
             term = relation
@@ -300,8 +300,8 @@ impl System {
         }
     }
 
-    fn relation(&self) -> Relation<'_> {
-        Relation::new(&self.rules, &apply_builtin, self.max_steps)
+    fn relation(&self) -> RewriteRelation<'_> {
+        RewriteRelation::new(&self.rules, &apply_builtin, self.max_steps)
     }
 
     fn read_term(&self, text: &str) -> Result<Term> {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{channel, sync_channel};
 
 use super::atomic::{
-    Completed, Dependency, Draft, Identity, Stamp, Stream, is_stream, replace_all,
+    Completed, Dependency, Draft, FileIdentity, Stamp, Stream, is_stream, replace_all,
 };
 use super::blob::{BLOCK, Blob};
 use super::gzip::{self, Packer};
@@ -223,7 +223,7 @@ impl Update {
 
     /// Writes each source to the path at its position.
     fn write_files(&self, paths: &[PathBuf]) -> Result<()> {
-        let mut sources_in: BTreeMap<Identity, Vec<&Patched>> = BTreeMap::new();
+        let mut sources_in: BTreeMap<FileIdentity, Vec<&Patched>> = BTreeMap::new();
         let mut dependencies = Vec::new();
         for source in &self.sources {
             let Some(stamp) = &source.stamp else { continue };
@@ -231,13 +231,13 @@ impl Update {
                 stamp,
                 content: source.packed.as_ref().unwrap_or(&source.bytes).in_memory(),
             });
-            if let Some(file) = Identity::at(&stamp.path) {
+            if let Some(file) = FileIdentity::at(&stamp.path) {
                 sources_in.entry(file).or_default().push(source);
             }
         }
         let mut drafts = Vec::new();
         for (source, path) in self.sources.iter().zip(paths) {
-            let there = Identity::at(path).and_then(|file| sources_in.get(&file));
+            let there = FileIdentity::at(path).and_then(|file| sources_in.get(&file));
             let (own, others): (Vec<&Patched>, Vec<&Patched>) = there
                 .into_iter()
                 .flatten()

@@ -41,7 +41,7 @@ struct Kinship {
     digest: u64,
 }
 
-struct Arrival<'a> {
+struct GroupArrival<'a> {
     slot: Slot<'a>,
     position: usize,
     list: Option<&'a Site<'a>>,
@@ -50,7 +50,7 @@ struct Arrival<'a> {
 #[derive(Default)]
 struct Traffic<'a> {
     left: Vec<Slot<'a>>,
-    arrived: Vec<Arrival<'a>>,
+    arrived: Vec<GroupArrival<'a>>,
 }
 
 impl<'a, 's> Regrouping<'a, 's> {
@@ -178,7 +178,7 @@ impl<'a, 's> Regrouping<'a, 's> {
             }
             for (position, slot) in list.new.slots().enumerate() {
                 if !before.contains(&identity(*slot.0)) {
-                    let arrival = Arrival {
+                    let arrival = GroupArrival {
                         slot,
                         position,
                         list: list.site,

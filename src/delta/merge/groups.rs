@@ -11,7 +11,7 @@ use crate::value::{
 };
 
 /// How a view shows one level of groups.
-enum Level<'s> {
+enum GroupLevel<'s> {
     /// `[{team, members}, ...]`
     Listed {
         group: &'s Schema,
@@ -50,27 +50,27 @@ struct Flat<'a> {
     examples: Map<(usize, Key), Group<'a>>,
 }
 
-impl<'s> Level<'s> {
+impl<'s> GroupLevel<'s> {
     fn of(schema: &'s Schema) -> Option<Self> {
         let holds_rows =
-            |rows: &Schema| !rows.is_read_only && (rows.is_group || Level::of(rows).is_some());
+            |rows: &Schema| !rows.is_read_only && (rows.is_group || GroupLevel::of(rows).is_some());
         if let Some(rows) = schema.any_field.as_deref() {
-            return holds_rows(rows).then_some(Level::Named { rows });
+            return holds_rows(rows).then_some(GroupLevel::Named { rows });
         }
         let group = schema.element.as_deref()?;
         let keys: Vec<&str> = group
             .names(|field| field.is_group_key && !field.is_read_only)
             .collect();
         match group.names(holds_rows).collect::<Vec<_>>()[..] {
-            [rows] if !keys.is_empty() => Some(Level::Listed { group, keys, rows }),
+            [rows] if !keys.is_empty() => Some(GroupLevel::Listed { group, keys, rows }),
             _ => None,
         }
     }
 
     fn rows(&self) -> &'s Schema {
         match self {
-            Level::Listed { group, rows, .. } => group.field(rows),
-            Level::Named { rows } => rows,
+            GroupLevel::Listed { group, rows, .. } => group.field(rows),
+            GroupLevel::Named { rows } => rows,
         }
     }
 }
@@ -85,8 +85,9 @@ impl<'a> Merger<'a, '_> {
         site: &'a Site<'a>,
         schema: &Schema,
     ) -> Option<Edit<'a>> {
-        let levels: Vec<Level> =
-            std::iter::successors(Level::of(schema), |level| Level::of(level.rows())).collect();
+        let levels: Vec<GroupLevel> =
+            std::iter::successors(GroupLevel::of(schema), |level| GroupLevel::of(level.rows()))
+                .collect();
         let row_schema = levels.last()?.rows().element();
         let versions = [Edit::Kept(base), ours, Edit::Kept(today)];
         let mut flats = <[Flat; 3]>::default();
@@ -131,8 +132,8 @@ impl<'a> Merger<'a, '_> {
         Some(self.regroup(&regrouping, 0, versions.map(Some), merged))
     }
 
-    fn groups_in(&self, version: Edit<'a>, level: &Level) -> Option<Vec<Group<'a>>> {
-        let Level::Listed { keys, rows, .. } = level else {
+    fn groups_in(&self, version: Edit<'a>, level: &GroupLevel) -> Option<Vec<Group<'a>>> {
+        let GroupLevel::Listed { keys, rows, .. } = level else {
             let group = |Member { name, edit }| Group {
                 key: vec![Some(name.as_bytes().to_vec())],
                 entry: Entry {
@@ -167,7 +168,7 @@ impl<'a> Merger<'a, '_> {
     fn flatten(
         &self,
         version: Edit<'a>,
-        levels: &[Level],
+        levels: &[GroupLevel],
         path: &[Key],
         flat: &mut Flat<'a>,
     ) -> Option<()> {
@@ -259,7 +260,7 @@ impl<'a> Merger<'a, '_> {
         let mut members = Vec::new();
         let mut entries = Vec::new();
         for (key, Bucket { versions, rows }) in buckets {
-            if let ([Some(_), Some(ours), None], Level::Listed { group, rows, .. }) =
+            if let ([Some(_), Some(ours), None], GroupLevel::Listed { group, rows, .. }) =
                 (&versions, level)
             {
                 self.check_vanished_group(ours, group, rows);
@@ -275,18 +276,18 @@ impl<'a> Merger<'a, '_> {
                 .map(|group| group.as_ref().map(|group| group.rows));
             let edit = self.regroup(all, depth + 1, inner, rows);
             match level {
-                Level::Named { .. } => members.push(Member {
+                GroupLevel::Named { .. } => members.push(Member {
                     name: example.name,
                     edit,
                 }),
-                Level::Listed { group, rows, .. } => {
+                GroupLevel::Listed { group, rows, .. } => {
                     entries.push(self.heading(&versions, example, group, rows, edit, site));
                 }
             }
         }
         match level {
-            Level::Named { .. } => Edit::record(self.arena, &members, None, Some(site)),
-            Level::Listed { .. } => self.unordered(&entries, &[], site),
+            GroupLevel::Named { .. } => Edit::record(self.arena, &members, None, Some(site)),
+            GroupLevel::Listed { .. } => self.unordered(&entries, &[], site),
         }
     }
 
@@ -363,7 +364,7 @@ impl<'a> Merger<'a, '_> {
 
 /// What holds for all levels while the merged rows are put into groups again.
 struct Regrouped<'a, 'r> {
-    levels: &'r [Level<'r>],
+    levels: &'r [GroupLevel<'r>],
     examples: &'r Map<(usize, Key), Group<'a>>,
     ambiguities: &'a [Ambiguity<'a>],
     site: &'a Site<'a>,

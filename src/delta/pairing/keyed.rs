@@ -17,7 +17,7 @@ const CANDIDATES: usize = 64;
 
 /// The old and the new rows that have one key.
 #[derive(Default)]
-struct Group {
+struct KeyGroup {
     old: Vec<Position>,
     new: Vec<Position>,
 }
@@ -26,13 +26,13 @@ pub(super) fn pair(lists: Lists, key_change: KeyChange, pairing: &mut Pairing) {
     let mut first_with_key =
         Map::<&[u8], Position>::with_capacity_and_hasher(lists.old.len(), Default::default());
     // Only keys that more than one row has on some side, by their first old row.
-    let mut groups = BTreeMap::<Position, Group>::new();
+    let mut groups = BTreeMap::<Position, KeyGroup>::new();
     for row in 0..lists.old.len() as Position {
         let first = *first_with_key.entry(lists.old.key(row)).or_insert(row);
         if first != row {
             groups
                 .entry(first)
-                .or_insert_with(|| Group {
+                .or_insert_with(|| KeyGroup {
                     old: vec![first],
                     new: Vec::new(),
                 })
@@ -54,7 +54,7 @@ pub(super) fn pair(lists: Lists, key_change: KeyChange, pairing: &mut Pairing) {
             (Some(group), _) => group.new.push(row),
             (None, Some(earlier)) => groups.extend([(
                 first,
-                Group {
+                KeyGroup {
                     old: vec![first],
                     new: vec![earlier, row],
                 },
@@ -129,7 +129,7 @@ fn share_respelled_keys(
     lists: Lists,
     vanished: &mut Vec<Position>,
     first_with_key: &Map<&[u8], Position>,
-    groups: &mut BTreeMap<Position, Group>,
+    groups: &mut BTreeMap<Position, KeyGroup>,
     pairing: &mut Pairing,
 ) {
     let mut by_outline = Map::<Vec<u8>, Vec<Position>>::default();
@@ -161,7 +161,7 @@ fn share_respelled_keys(
             .take(CANDIDATES)
             .filter(|&&old| lists.new.are_alike(lists.old.key(old), key) && taken.insert(old))
         {
-            let group = groups.entry(first).or_insert_with(|| Group {
+            let group = groups.entry(first).or_insert_with(|| KeyGroup {
                 old: vec![first],
                 new: vec![new],
             });
@@ -177,7 +177,7 @@ fn share_respelled_keys(
     vanished.retain(|row| !taken.contains(row));
 }
 
-fn pair_group(lists: Lists, group: &Group, pairing: &mut Pairing) {
+fn pair_group(lists: Lists, group: &KeyGroup, pairing: &mut Pairing) {
     if group.new.len() <= group.old.len() {
         return keyless::pair(lists, &group.old, &group.new, pairing);
     }
@@ -201,7 +201,7 @@ fn pair_respelled_keys(
     if vanished.is_empty() || unknown.is_empty() {
         return;
     }
-    let mut groups = IndexMap::<Vec<u8>, Group, foldhash::fast::RandomState>::default();
+    let mut groups = IndexMap::<Vec<u8>, KeyGroup, foldhash::fast::RandomState>::default();
     vanished.iter().for_each(|&row| {
         groups
             .entry(lists.old.outline(lists.old.key(row)))
@@ -216,7 +216,7 @@ fn pair_respelled_keys(
     }
     let is_respelled =
         |old: Position, new: Position| lists.new.are_alike(lists.old.key(old), lists.new.key(new));
-    for Group { old, new } in groups.values_mut() {
+    for KeyGroup { old, new } in groups.values_mut() {
         let mut place = 0usize;
         new.retain(|&new| {
             place += 1;

@@ -50,7 +50,7 @@ fn stable_hash(cells: &[Value]) -> u64 {
 
 /// The rows of either list that are not paired yet, and have one thing in common.
 #[derive(Default)]
-struct Alike {
+struct UnpairedAlike {
     base: Vec<Position>,
     today: Vec<Position>,
 }
@@ -77,9 +77,12 @@ pub fn pair_by_marks(base: &[RowMark], today: &[RowMark]) -> Pairing {
 }
 
 impl Finder<'_> {
-    fn grouped<K: std::hash::Hash + Eq>(&self, key: impl Fn(&RowMark) -> Option<K>) -> Vec<Alike> {
+    fn grouped<K: std::hash::Hash + Eq>(
+        &self,
+        key: impl Fn(&RowMark) -> Option<K>,
+    ) -> Vec<UnpairedAlike> {
         let is_found = self.pairing.survivors(self.base.len());
-        let mut groups = Map::<K, Alike>::default();
+        let mut groups = Map::<K, UnpairedAlike>::default();
         for (mark, row) in self.base.iter().zip(0..) {
             if let (false, Some(key)) = (is_found[row as usize], key(mark)) {
                 groups.entry(key).or_default().base.push(row);
@@ -93,7 +96,7 @@ impl Finder<'_> {
         groups.into_values().collect()
     }
 
-    fn join(&mut self, alike: &Alike) {
+    fn join(&mut self, alike: &UnpairedAlike) {
         for (&base, &today) in alike.base.iter().zip(&alike.today) {
             self.pairing.from[today as usize] = Some(base);
         }

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::lists::Lists;
 use super::outcome::{Pairing, PairingIssue, Position};
-use super::signatures::Field;
+use super::signatures::SignedField;
 use crate::delta::policy::KeyChange;
 use crate::value::{Map, Set, neighbours};
 
@@ -15,7 +15,7 @@ const CANDIDATES: usize = 64;
 type Neighbours = [Option<Position>; 2];
 
 #[derive(Default)]
-struct Gap {
+struct RowGap {
     vanished: Vec<Position>,
     appeared: Vec<Position>,
 }
@@ -35,7 +35,7 @@ pub(super) fn pair(
         .collect();
     let around_old = neighbours(&old_survivors);
     let around_new = neighbours(&pairing.from);
-    let mut gaps = IndexMap::<Neighbours, Gap>::new();
+    let mut gaps = IndexMap::<Neighbours, RowGap>::new();
     vanished.iter().for_each(|&row| {
         gaps.entry(around_old[row as usize])
             .or_default()
@@ -63,7 +63,8 @@ fn agreement(lists: Lists, old: Position, new: Position) -> Option<usize> {
         lists.old.fields(old).collect(),
         lists.new.fields(new).collect(),
     );
-    let respelled = |&old: &Field| new.iter().any(|&new| lists.new.are_fields_alike(old, new));
+    let respelled =
+        |&old: &SignedField| new.iter().any(|&new| lists.new.are_fields_alike(old, new));
     let agreed = old
         .iter()
         .filter(|field| new.contains(field) || (new.len() <= CANDIDATES && respelled(field)))
@@ -80,8 +81,36 @@ struct Claim {
     is_contested: bool,
 }
 
-fn pair_gap(lists: Lists, gap: &Gap, key_change: KeyChange, pairing: &mut Pairing) {
-    let mut having = Map::<Field, Vec<Position>>::default();
+fn pair_gap(lists: Lists, gap: &RowGap, key_change: KeyChange, pairing: &mut Pairing) {
+    let claims = claims(lists, gap);
+    let mut taken = Map::default();
+    for Claim {
+        old,
+        new,
+        agreement,
+        is_contested,
+    } in claims
+    {
+        let rival = taken.get(&old).copied();
+        if rival.is_none() {
+            taken.insert(old, agreement);
+            pairing.from[new as usize] = Some(old);
+        }
+        if key_change == KeyChange::Refuse {
+            pairing.issues.push(PairingIssue::KeyChange { old, new });
+        } else if is_contested || rival == Some(agreement) {
+            pairing.issues.push(PairingIssue::Unexplained {
+                old: Some(old),
+                new: Some(new),
+                is_ambiguous: true,
+            });
+        }
+    }
+}
+
+/// The old row that each new one of the gap is most like, the closest pairs first.
+fn claims(lists: Lists, gap: &RowGap) -> Vec<Claim> {
+    let mut having = Map::<SignedField, Vec<Position>>::default();
     if gap.vanished.len() > CANDIDATES {
         for &row in gap.vanished.iter() {
             lists
@@ -123,37 +152,15 @@ fn pair_gap(lists: Lists, gap: &Gap, key_change: KeyChange, pairing: &mut Pairin
     };
     let mut claims: Vec<Claim> = gap.appeared.iter().enumerate().filter_map(claim).collect();
     claims.sort_by_key(|claim| std::cmp::Reverse(claim.agreement));
-    let mut taken = Map::default();
-    for Claim {
-        old,
-        new,
-        agreement,
-        is_contested,
-    } in claims
-    {
-        let rival = taken.get(&old).copied();
-        if rival.is_none() {
-            taken.insert(old, agreement);
-            pairing.from[new as usize] = Some(old);
-        }
-        if key_change == KeyChange::Refuse {
-            pairing.issues.push(PairingIssue::KeyChange { old, new });
-        } else if is_contested || rival == Some(agreement) {
-            pairing.issues.push(PairingIssue::Unexplained {
-                old: Some(old),
-                new: Some(new),
-                is_ambiguous: true,
-            });
-        }
-    }
+    claims
 }
 
 /// The old rows that may agree with `new`, and whether those are all of them.
 /// A row that agrees on more than half of the fields has one of the rarer half.
 fn candidates(
     lists: Lists,
-    gap: &Gap,
-    having: &Map<Field, Vec<Position>>,
+    gap: &RowGap,
+    having: &Map<SignedField, Vec<Position>>,
     new: Position,
 ) -> (Vec<Position>, bool) {
     let mut sharers: Vec<&[Position]> = lists

@@ -47,7 +47,7 @@ pub struct Signatures {
 
 /// A field of a row besides its key.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Field<'s> {
+pub(super) struct SignedField<'s> {
     /// Tells a table's cell from an equal one. A record's field has its name for that.
     pub column: usize,
     pub bytes: &'s [u8],
@@ -173,10 +173,10 @@ impl Signatures {
     }
 
     /// The fields besides the key.
-    pub(super) fn fields(&self, row: Position) -> impl Iterator<Item = Field<'_>> {
+    pub(super) fn fields(&self, row: Position) -> impl Iterator<Item = SignedField<'_>> {
         let others = &self.row(row)[self.key(row).len() + 1..];
         let fields = others.split_inclusive(|&byte| byte == Canonical::END_OF_FIELD);
-        fields.enumerate().map(|(column, bytes)| Field {
+        fields.enumerate().map(|(column, bytes)| SignedField {
             column: if self.is_table() { column } else { 0 },
             bytes,
         })
@@ -185,7 +185,7 @@ impl Signatures {
     /// The values of those fields that tell which row it is, with numbers spelt in one way.
     pub(super) fn evidence(&self, row: Position) -> impl Iterator<Item = Cow<'_, [u8]>> {
         let strong = self.fields(row).filter(|field| !self.is_weak(*field));
-        strong.map(|Field { column, bytes }| {
+        strong.map(|SignedField { column, bytes }| {
             let value = &bytes[..bytes.len() - 1];
             match self.numeric_fields.get(column) {
                 Some(true) => self.by_value(text_of(value)),
@@ -194,7 +194,7 @@ impl Signatures {
         })
     }
 
-    fn is_weak(&self, field: Field) -> bool {
+    fn is_weak(&self, field: SignedField) -> bool {
         let has_name = |name: &String| {
             let after = field.bytes.strip_prefix(name.as_bytes());
             after.is_some_and(|after| after.first() == Some(&Canonical::END_OF_NAME))
@@ -220,7 +220,7 @@ impl Signatures {
     }
 
     /// The same for two [fields](Self::fields).
-    pub(super) fn are_fields_alike(&self, old: Field, new: Field) -> bool {
+    pub(super) fn are_fields_alike(&self, old: SignedField, new: SignedField) -> bool {
         let numeric = self.numeric_fields.get(old.column).into_iter();
         old.column == new.column && self.are_cells_alike(old.bytes, new.bytes, numeric)
     }

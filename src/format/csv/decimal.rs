@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::amount::{Amount, MarkEvidence};
 use super::scan::last_cut;
-use super::syntax::Syntax;
+use super::syntax::TableSyntax;
 use super::walk::Walker;
 use crate::format::settings::DecimalMark;
 use crate::format::text::{Text, search_rows};
@@ -74,7 +74,7 @@ pub struct LaterMark {
 
 impl LaterMark {
     /// The mark of the first number that leaves no doubt. What cannot be read is for the reader to report.
-    pub fn get(&self, syntax: &Syntax, types: &[CellType]) -> Option<DecimalMark> {
+    pub fn get(&self, syntax: &TableSyntax, types: &[CellType]) -> Option<DecimalMark> {
         *self.found.get_or_init(|| {
             let search = |_, rows: &[u8]| {
                 mark_in(rows, syntax, types).map_or(ControlFlow::Continue(()), ControlFlow::Break)
@@ -90,7 +90,7 @@ impl LaterMark {
     }
 }
 
-fn mark_in(rows: &[u8], syntax: &Syntax, types: &[CellType]) -> Option<DecimalMark> {
+fn mark_in(rows: &[u8], syntax: &TableSyntax, types: &[CellType]) -> Option<DecimalMark> {
     // Between commas, a comma in a cell takes a quote.
     let sign_of_comma = if syntax.delimiter == b',' { b'"' } else { b',' };
     memchr::memchr2(b'.', sign_of_comma, rows)?;

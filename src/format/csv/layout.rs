@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::comments;
 use super::header::{Line, find_header, hits, is_padded};
 use super::quoting::unclosed;
-use super::syntax::Syntax;
+use super::syntax::TableSyntax;
 use super::walk::{Flaw, Walker};
 use crate::format::kind::Format;
 use crate::format::lines;
@@ -29,7 +29,7 @@ pub struct Beginning<'b> {
 
 /// The beginning of a file, read with one delimiter.
 pub struct Layout {
-    pub syntax: Syntax,
+    pub syntax: TableSyntax,
     /// Where the search for the header began.
     pub start: usize,
     /// Without blank lines and comments.
@@ -72,10 +72,10 @@ impl Layout {
         {
             start = comments::skip_block(text, start, delimiter, &expected.names);
         }
-        let syntax = Syntax {
+        let syntax = TableSyntax {
             comment: settings.comment.clone(),
             quoting: beginning.quoting,
-            ..Syntax::plain(delimiter)
+            ..TableSyntax::plain(delimiter)
         };
         let layout = Self::with_syntax(beginning, start, syntax)?;
         let may_be_padded = delimiter != b' '
@@ -90,7 +90,7 @@ impl Layout {
             return Self::with_syntax(
                 beginning,
                 start,
-                Syntax {
+                TableSyntax {
                     is_padded: true,
                     ..layout.syntax
                 },
@@ -99,7 +99,7 @@ impl Layout {
         Some(layout)
     }
 
-    fn with_syntax(beginning: Beginning, start: usize, syntax: Syntax) -> Option<Self> {
+    fn with_syntax(beginning: Beginning, start: usize, syntax: TableSyntax) -> Option<Self> {
         let Beginning {
             text,
             settings,
@@ -119,7 +119,7 @@ impl Layout {
             // The line that is named is the header even if it starts as a comment does.
             layout.sample(
                 beginning,
-                &Syntax {
+                &TableSyntax {
                     comment: None,
                     ..layout.syntax.clone()
                 },
@@ -139,7 +139,7 @@ impl Layout {
     fn sample(
         &mut self,
         Beginning { text, is_whole, .. }: Beginning,
-        syntax: &Syntax,
+        syntax: &TableSyntax,
         count: usize,
     ) {
         let start = self.lines.last().map_or(self.start, |line| line.range.end);

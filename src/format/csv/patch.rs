@@ -79,7 +79,7 @@ struct Writer<'a> {
 }
 
 /// The new text of a cell, before any quotes.
-struct Cell {
+struct ChangedCell {
     column: usize,
     text: String,
 }
@@ -95,7 +95,7 @@ impl<'a> RowWriter<'a> for Writer<'a> {
             .changed_cells(item.edit, Some(row), Some(row))
             .unwrap_or_else(|objection| self.object(objection));
         let mut written = row.ends.len();
-        for Cell { column, text } in cells {
+        for ChangedCell { column, text } in cells {
             let Some(range) = row.cell_range(column) else {
                 let delimiters = char::from(self.dialect.delimiter)
                     .to_string()
@@ -174,7 +174,7 @@ impl<'a> RowWriter<'a> for Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn object(&mut self, objection: Objection<'a>) -> Vec<Cell> {
+    fn object(&mut self, objection: Objection<'a>) -> Vec<ChangedCell> {
         self.objections.push(objection);
         Vec::new()
     }
@@ -185,7 +185,7 @@ impl<'a> Writer<'a> {
         edit: Edit<'a>,
         old: Option<&'a Row<'a>>,
         model: Option<&Row>,
-    ) -> Result<Vec<Cell>, Objection<'a>> {
+    ) -> Result<Vec<ChangedCell>, Objection<'a>> {
         if !edit.is_record() {
             return Err(Unstorable::RowNoRecord.at(edit.site()));
         } else if old.is_some_and(|old| edit.keeps(Value::Row(old))) {
@@ -207,7 +207,7 @@ impl<'a> Writer<'a> {
                 let text =
                     self.cell
                         .text(edit, column, model.map_or("", |row| row.spelling(column)))?;
-                cells.push(Cell { column, text });
+                cells.push(ChangedCell { column, text });
             }
         }
         cells.sort_unstable_by_key(|cell| cell.column);

@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 
 use super::scan::last_cut;
-use super::syntax::Syntax;
+use super::syntax::TableSyntax;
 use super::walk::{Flaw, Walker};
 use crate::format::lines::has_line_end;
 use crate::format::malformed::Malformed;
@@ -35,7 +35,7 @@ fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
 /// A table whose quoting is in question. Its header has `width` cells.
 #[derive(Clone, Copy)]
 pub struct Grid<'g> {
-    pub syntax: &'g Syntax,
+    pub syntax: &'g TableSyntax,
     pub width: usize,
 }
 

@@ -4,7 +4,7 @@
 //! (`5" nail`) is just a character.
 
 use super::positions::Positions;
-use super::syntax::Syntax;
+use super::syntax::TableSyntax;
 use super::walk::{Flaw, Walker};
 use crate::format::lines;
 use crate::format::settings::Quoting;
@@ -192,7 +192,12 @@ impl<'a> Scan for Scanner<'_, 'a> {
 }
 
 /// Scans `bytes` from `start`, which is the start of a line.
-pub fn scan<'a>(bytes: &[u8], start: usize, syntax: &Syntax, arena: &'a Arena) -> Structure<'a> {
+pub fn scan<'a>(
+    bytes: &[u8],
+    start: usize,
+    syntax: &TableSyntax,
+    arena: &'a Arena,
+) -> Structure<'a> {
     if !syntax.is_plain_in(&bytes[start..]) {
         return walk(bytes, start, syntax, arena);
     }
@@ -204,7 +209,7 @@ pub fn scan<'a>(bytes: &[u8], start: usize, syntax: &Syntax, arena: &'a Arena) -
     })
 }
 
-fn walk<'a>(bytes: &[u8], start: usize, syntax: &Syntax, arena: &'a Arena) -> Structure<'a> {
+fn walk<'a>(bytes: &[u8], start: usize, syntax: &TableSyntax, arena: &'a Arena) -> Structure<'a> {
     let (mut ends, mut lines, mut escaped) = (Vec::new(), Vec::new(), Vec::new());
     let (mut unclosed, mut has_stray_quotes, mut has_comments) = (None, false, false);
     let mut walker = Walker::new(bytes, start, syntax);
@@ -263,7 +268,7 @@ impl Scan for LastCut<'_> {
 }
 
 /// Just after the last line end that is not inside quotes.
-pub fn last_cut(bytes: &[u8], syntax: &Syntax) -> Option<usize> {
+pub fn last_cut(bytes: &[u8], syntax: &TableSyntax) -> Option<usize> {
     let has_no_quotes = || memchr::memchr(b'"', bytes).is_none();
     if syntax.quoting == Quoting::None || (syntax.quoting == Quoting::Double && has_no_quotes()) {
         return lines::last_cut(bytes);
@@ -287,7 +292,7 @@ mod tests {
     const TEXT: &str = "([a-cé #\\\\]{0,3}|,|,|\"|\"|\"\"|\n|\r\n|\r|x{60,70}){0,60}";
 
     /// The text of each cell of each line that is not empty.
-    fn cells(text: &str, structure: &Structure, syntax: &Syntax) -> Vec<Vec<String>> {
+    fn cells(text: &str, structure: &Structure, syntax: &TableSyntax) -> Vec<Vec<String>> {
         let (mut rows, mut first, mut start) = (Vec::new(), 0, 0);
         for &last in structure.lines {
             let ends = &structure.ends[first..last as usize];
@@ -320,7 +325,7 @@ mod tests {
                     .map(|record| record.unwrap().iter().map(String::from).collect())
                     .collect()
             };
-            let syntax = Syntax::plain(b',');
+            let syntax = TableSyntax::plain(b',');
             let structure = scan(bytes, 0, &syntax, &arena);
             let portable = Scanner {
                 arena: &arena,
@@ -353,7 +358,7 @@ mod tests {
             (TEXT, 0..400usize, syntaxes),
             |(text, length, (quoting, comment, is_padded))| {
                 let quoting = [Quoting::Double, Quoting::Backslash, Quoting::None][quoting];
-                let syntax = Syntax {
+                let syntax = TableSyntax {
                     delimiter: b',',
                     quoting,
                     comment,

@@ -6,7 +6,7 @@ use crate::format::settings::Quoting;
 
 /// All that it takes to find the cells of a table.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Syntax {
+pub struct TableSyntax {
     pub delimiter: u8,
     pub quoting: Quoting,
     /// What the lines start with that are no rows.
@@ -23,7 +23,7 @@ pub fn needs_quotes(text: &str, delimiter: u8) -> bool {
     })
 }
 
-impl Syntax {
+impl TableSyntax {
     /// That of RFC 4180, with any delimiter.
     pub fn plain(delimiter: u8) -> Self {
         Self {

@@ -6,7 +6,7 @@ use super::amount::{Amount, AmountStyle, MarkEvidence};
 use super::decimal::{LaterMark, looks_grouped};
 use super::guard::unguarded;
 use super::quoting::Grid;
-use super::syntax::Syntax;
+use super::syntax::TableSyntax;
 use crate::format::malformed::Misgiving;
 use crate::format::settings::DecimalMark;
 use crate::value::{Arena, CellType, Value, number};
@@ -23,7 +23,7 @@ pub struct TableDialect {
     pub decimal: Option<DecimalMark>,
     /// Set if the first rows suggest that the file is not read as it was meant.
     pub misgiving: Option<Misgiving>,
-    pub(super) syntax: Syntax,
+    pub(super) syntax: TableSyntax,
     pub(super) quoting_basis: QuotingBasis,
     /// What the later rows tell of the mark.
     pub(super) later_decimal: Option<Arc<LaterMark>>,

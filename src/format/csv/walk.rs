@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::syntax::Syntax;
+use super::syntax::TableSyntax;
 use crate::format::settings::Quoting;
 
 /// A quote where a syntax allows none.
@@ -34,7 +34,7 @@ pub struct CellSpan {
 /// Goes through the rows of a text. CRLF leaves an empty row between its bytes.
 pub struct Walker<'t> {
     bytes: &'t [u8],
-    syntax: &'t Syntax,
+    syntax: &'t TableSyntax,
     at: usize,
     /// The cells of the latest row. A comment has none.
     pub cells: Vec<CellSpan>,
@@ -42,7 +42,7 @@ pub struct Walker<'t> {
 
 impl<'t> Walker<'t> {
     /// `start` is the start of a line.
-    pub fn new(bytes: &'t [u8], start: usize, syntax: &'t Syntax) -> Self {
+    pub fn new(bytes: &'t [u8], start: usize, syntax: &'t TableSyntax) -> Self {
         Self {
             bytes,
             syntax,

@@ -19,7 +19,7 @@ pub struct Container<'c> {
 
 /// What becomes of the end of a container.
 #[derive(Clone, Copy)]
-pub struct Ending {
+pub struct ContainerEnd {
     /// No child survives from this position on.
     pub kept: usize,
     /// The children from here on are removed together with the space before them, and not that after them.
@@ -48,12 +48,12 @@ impl Container<'_> {
     }
 
     /// `last_survivor` is the old position of the child that takes the last of the `kept` places.
-    pub fn ending(&self, kept: usize, last_survivor: Option<usize>, appends: bool) -> Ending {
+    pub fn ending(&self, kept: usize, last_survivor: Option<usize>, appends: bool) -> ContainerEnd {
         let commented =
             (kept..=self.children.len()).rfind(|&position| !self.gap(position).comments.is_empty());
         let brings_comment = last_survivor.is_some_and(|from| !self.gap(from + 1).trail.is_empty());
         let needs_comma = appends || self.last_gap().comma.is_some();
-        Ending {
+        ContainerEnd {
             kept,
             last_run: commented.unwrap_or(kept),
             comma_among_comments: (commented.is_some() || brings_comment).then_some(needs_comma),
@@ -106,7 +106,7 @@ impl Container<'_> {
     /// `between` is what separates two children.
     pub fn end(
         &self,
-        ending: Ending,
+        ending: ContainerEnd,
         count: usize,
         between: &str,
         out: &mut Patches,

@@ -4,21 +4,21 @@ use crate::value::{Map, Value};
 
 /// The names of the last record at some depth. The next one most likely has the same.
 #[derive(Clone, Copy, Default)]
-pub struct Layout<'a> {
+pub struct RecordLayout<'a> {
     pub names: &'a [&'a str],
     /// Each name as it was written, from its opening quote to the start of its value.
-    pub spellings: &'a [Spelling<'a>],
+    pub spellings: &'a [ExpectedBytes<'a>],
 }
 
 /// Bytes to look for, the first sixteen of them in a form that is compared at once.
 #[derive(Clone, Copy)]
-pub struct Spelling<'a> {
+pub struct ExpectedBytes<'a> {
     pub bytes: &'a [u8],
     head: u128,
     mask: u128,
 }
 
-impl<'a> Spelling<'a> {
+impl<'a> ExpectedBytes<'a> {
     /// Prepares `bytes` for comparing.
     pub fn new(bytes: &'a [u8]) -> Self {
         let (mut head, mut mask) = ([0; 16], [0; 16]);

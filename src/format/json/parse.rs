@@ -1,6 +1,6 @@
 //! JSON text to values. Strings without escapes and all numbers are slices of the text.
 
-use super::layout::{Layout, Spelling, remove_repeats};
+use super::layout::{ExpectedBytes, RecordLayout, remove_repeats};
 use super::spans::{comment_end, skip_space};
 use super::strings::{decode, plain_length};
 use crate::diagnostic::wording::shorten;
@@ -13,7 +13,7 @@ use crate::value::{Arena, Record, Value};
 pub const NON_FINITE: [&str; 3] = ["NaN", "Infinity", "-Infinity"];
 
 /// Boxed, so that the way without errors stays quick.
-pub type Step<T> = Result<T, Box<Malformed>>;
+pub type ParseResult<T> = Result<T, Box<Malformed>>;
 
 /// Reads one value after another. Comments are looked for only where plain JSON would be an error.
 pub struct Parser<'a> {
@@ -25,7 +25,7 @@ pub struct Parser<'a> {
     /// The parts of the lists and records that are being read.
     values: Vec<Value<'a>>,
     names: Vec<(&'a str, &'a [u8])>,
-    layouts: Vec<Layout<'a>>,
+    layouts: Vec<RecordLayout<'a>>,
 }
 
 impl<'a> Parser<'a> {
@@ -95,7 +95,7 @@ impl<'a> Parser<'a> {
 
     /// Whether a comma follows, and not `close`.
     #[inline(always)]
-    pub fn more(&mut self, close: u8) -> Step<bool> {
+    pub fn more(&mut self, close: u8) -> ParseResult<bool> {
         match self.peek() {
             Some(byte) if byte == b',' || byte == close => {
                 self.at += 1;
@@ -106,7 +106,7 @@ impl<'a> Parser<'a> {
     }
 
     #[cold]
-    fn more_after_comments(&mut self, close: u8) -> Step<bool> {
+    fn more_after_comments(&mut self, close: u8) -> ParseResult<bool> {
         let has_more = self.takes_token(b',');
         if has_more || self.takes(close) {
             return Ok(has_more);
@@ -154,7 +154,7 @@ impl<'a> Parser<'a> {
 
     /// Reads the next value.
     #[inline(always)]
-    pub fn value(&mut self) -> Step<Value<'a>> {
+    pub fn value(&mut self) -> ParseResult<Value<'a>> {
         match self.peek() {
             Some(b'"') => self.string().map(Value::Text),
             Some(b'-' | b'0'..=b'9') => self.number(),
@@ -163,7 +163,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn word(&mut self) -> Step<Value<'a>> {
+    fn word(&mut self) -> ParseResult<Value<'a>> {
         let start = self.at;
         if self.next_token().is_some() && self.at > start {
             return self.value();
@@ -183,7 +183,7 @@ impl<'a> Parser<'a> {
     }
 
     #[inline]
-    fn number(&mut self) -> Step<Value<'a>> {
+    fn number(&mut self) -> ParseResult<Value<'a>> {
         let (bytes, start) = (self.text.as_bytes(), self.at);
         let digits = |at: usize| {
             bytes[at..]
@@ -217,7 +217,7 @@ impl<'a> Parser<'a> {
     }
 
     #[inline(always)]
-    fn string(&mut self) -> Step<&'a str> {
+    fn string(&mut self) -> ParseResult<&'a str> {
         let start = self.at + 1;
         let end = start + plain_length(&self.text.as_bytes()[start..]);
         if self.text.as_bytes().get(end) != Some(&b'"') {
@@ -227,7 +227,7 @@ impl<'a> Parser<'a> {
         Ok(&self.text[start..end])
     }
 
-    fn escaped_string(&mut self) -> Step<&'a str> {
+    fn escaped_string(&mut self) -> ParseResult<&'a str> {
         let (string, length) = decode(&self.text[self.at..]).map_err(|cause| {
             Malformed::new(self.at, format!("this is not valid JSON: {cause}"))
                 .hint(r"write a line break as \n, a tab as \t and a backslash as \\")
@@ -236,7 +236,7 @@ impl<'a> Parser<'a> {
         Ok(self.arena.alloc_str(&string))
     }
 
-    fn container(&mut self) -> Step<Value<'a>> {
+    fn container(&mut self) -> ParseResult<Value<'a>> {
         if self.depth >= NESTING {
             return Err(Malformed::new(
                 self.at,
@@ -261,7 +261,7 @@ impl<'a> Parser<'a> {
         value
     }
 
-    fn list(&mut self) -> Step<Value<'a>> {
+    fn list(&mut self) -> ParseResult<Value<'a>> {
         self.at += 1;
         let first = self.values.len();
         let mut more = true;
@@ -275,7 +275,7 @@ impl<'a> Parser<'a> {
         Ok(list)
     }
 
-    fn record(&mut self) -> Step<Value<'a>> {
+    fn record(&mut self) -> ParseResult<Value<'a>> {
         let (start, layout) = (
             self.at,
             self.layouts.get(self.depth).copied().unwrap_or_default(),
@@ -312,9 +312,9 @@ impl<'a> Parser<'a> {
     #[inline(never)]
     fn unforeseen_members(
         &mut self,
-        layout: Layout<'a>,
+        layout: RecordLayout<'a>,
         values: &[Value<'a>],
-    ) -> Step<(&'a [&'a str], &'a [Value<'a>])> {
+    ) -> ParseResult<(&'a [&'a str], &'a [Value<'a>])> {
         /// A record with more names than this is a map, and the next will have other names.
         const LONGEST_LAYOUT: usize = 256;
         let (first_value, first_name) = (self.values.len(), self.names.len());
@@ -347,7 +347,7 @@ impl<'a> Parser<'a> {
             self.values.split_off(first_value),
         );
         remove_repeats(&mut names, &mut values);
-        let layout = Layout {
+        let layout = RecordLayout {
             names: self
                 .arena
                 .alloc_slice_fill_iter(names.iter().map(|&(name, _)| name)),
@@ -355,12 +355,14 @@ impl<'a> Parser<'a> {
                 names
                     .iter()
                     .take(LONGEST_LAYOUT)
-                    .map(|&(_, bytes)| Spelling::new(bytes)),
+                    .map(|&(_, bytes)| ExpectedBytes::new(bytes)),
             ),
         };
-        self.layouts
-            .resize(self.layouts.len().max(self.depth + 1), Layout::default());
-        self.layouts[self.depth] = Layout {
+        self.layouts.resize(
+            self.layouts.len().max(self.depth + 1),
+            RecordLayout::default(),
+        );
+        self.layouts[self.depth] = RecordLayout {
             names: &layout.names[..layout.spellings.len()],
             ..layout
         };

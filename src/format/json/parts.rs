@@ -4,12 +4,12 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use super::spans::Child;
-use crate::format::patch::{Entry, entries};
+use crate::format::patch::{SequenceEntry, entries};
 use crate::value::{Edit, Fields, Item, Map, Member, Placed, SlotIndex, Value, arrange};
 
 /// An element or a member of an edited container.
 #[derive(Clone, Copy)]
-pub struct Part<'a> {
+pub struct ContainerPart<'a> {
     pub name: Option<&'a str>,
     pub item: Item<'a>,
     /// What it replaces; nothing for a member that a later one of its name overrides.
@@ -17,11 +17,11 @@ pub struct Part<'a> {
 }
 
 /// The elements of an edited list.
-pub fn elements<'a>(old: Value<'a>, edit: Edit<'a>) -> Vec<Entry<Part<'a>>> {
+pub fn elements<'a>(old: Value<'a>, edit: Edit<'a>) -> Vec<SequenceEntry<ContainerPart<'a>>> {
     let index = SlotIndex::new(old);
-    let part = |Entry { from, content }: Entry<Item<'a>>| Entry {
+    let part = |SequenceEntry { from, content }: SequenceEntry<Item<'a>>| SequenceEntry {
         from,
-        content: Part {
+        content: ContainerPart {
             name: None,
             item: content,
             old: from.map(|position| index.value(position)),
@@ -37,7 +37,7 @@ pub fn members<'a>(
     old: Value<'a>,
     edit: Edit<'a>,
     followers: impl FnMut(&'a str) -> Vec<Cow<'a, str>>,
-) -> Vec<Entry<Part<'a>>> {
+) -> Vec<SequenceEntry<ContainerPart<'a>>> {
     let (old_fields, names): (_, Vec<_>) = (
         Fields::new(old),
         children.iter().map(|child| child.name(text)).collect(),
@@ -53,9 +53,9 @@ pub fn members<'a>(
         if position.is_some() || !edit.is_hole() {
             shown.push(Placed {
                 position,
-                item: Entry {
+                item: SequenceEntry {
                     from: position,
-                    content: Part {
+                    content: ContainerPart {
                         name: Some(name),
                         item: Item::new(edit),
                         old: old_fields.get(name),
@@ -79,9 +79,9 @@ pub fn members<'a>(
         untouched.map(|position| {
             (
                 position,
-                Entry {
+                SequenceEntry {
                     from: Some(position),
-                    content: Part {
+                    content: ContainerPart {
                         name: None,
                         item: Item::new(Edit::Hole),
                         old: None,
@@ -94,7 +94,7 @@ pub fn members<'a>(
 
 /// Old members go back to their `positions`, and a new one before the first of its `followers` that is there.
 fn sort_into_place<'a>(
-    members: &mut [Placed<Entry<Part<'a>>>],
+    members: &mut [Placed<SequenceEntry<ContainerPart<'a>>>],
     positions: &Map<&str, usize>,
     mut followers: impl FnMut(&'a str) -> Vec<Cow<'a, str>>,
 ) {

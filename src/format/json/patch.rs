@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use super::container::Container;
 use super::gap::Gap;
-use super::parts::{Part, elements, members};
+use super::parts::{ContainerPart, elements, members};
 use super::print::{Printed, Printer, Setting};
 use super::spans::{Child, children};
-use super::style::{Model, Sought, Spacing, Turn, indent_at};
-use crate::format::patch::{Entry, Patches, places};
+use super::style::{Sought, Spacing, StyleModel, StyleTurn, indent_at};
+use crate::format::patch::{Patches, SequenceEntry, places};
 use crate::limits::deep;
 use crate::value::{Edit, Item, Member, Objection, Value};
 
@@ -143,7 +143,7 @@ impl<'a> Patcher<'a> {
     fn rearrange(
         &mut self,
         container: &Container,
-        parts: &[Entry<Part<'a>>],
+        parts: &[SequenceEntry<ContainerPart<'a>>],
         has_models: bool,
         out: &mut Patches,
     ) {
@@ -165,7 +165,7 @@ impl<'a> Patcher<'a> {
                     out.insert(at, &neighbourhood.spacing.between);
                 }
             }
-            let Some(&Entry {
+            let Some(&SequenceEntry {
                 from: Some(from),
                 content: part,
             }) = place.taken_by
@@ -200,7 +200,7 @@ impl<'a> Patcher<'a> {
         }
     }
 
-    fn change_child(&mut self, child: &Child, part: Part<'a>, out: &mut Patches) {
+    fn change_child(&mut self, child: &Child, part: ContainerPart<'a>, out: &mut Patches) {
         let Some(old) = part.old.filter(|&old| !part.item.edit.keeps(old)) else {
             return;
         };
@@ -209,7 +209,7 @@ impl<'a> Patcher<'a> {
             .ends_with(['\n', '\r']);
         self.printer
             .path
-            .push(part.name.map_or(Turn::Element, Turn::Member));
+            .push(part.name.map_or(StyleTurn::Element, StyleTurn::Member));
         self.change(child.value.clone(), old, part.item.edit, has_own_line, out);
         self.printer.path.pop();
     }
@@ -221,7 +221,7 @@ impl<'a> Patcher<'a> {
         position: usize,
         has_models: bool,
     ) -> Option<Neighbourhood<'a>> {
-        let whole = Model {
+        let whole = StyleModel {
             text: self.text,
             start: container.start,
         };
@@ -239,7 +239,7 @@ impl<'a> Patcher<'a> {
     fn insert(
         &mut self,
         at: usize,
-        part: Part<'a>,
+        part: ContainerPart<'a>,
         neighbourhood: &Neighbourhood<'a>,
         out: &mut Patches,
     ) {
@@ -258,7 +258,7 @@ impl<'a> Patcher<'a> {
                 setting,
             );
         } else {
-            self.printer.path.push(Turn::Element);
+            self.printer.path.push(StyleTurn::Element);
             self.printer.item(part.item, setting);
             self.printer.path.pop();
         }
@@ -269,5 +269,5 @@ impl<'a> Patcher<'a> {
 /// How the children around some place are written.
 struct Neighbourhood<'a> {
     spacing: Spacing,
-    model: Option<Model<'a>>,
+    model: Option<StyleModel<'a>>,
 }

@@ -6,7 +6,7 @@ use super::escapes::{Foreign, quote};
 use super::habits::Habits;
 use super::parse::NON_FINITE;
 use super::spans::Child;
-use super::style::{Model, Spacing, Style, Turn};
+use super::style::{Spacing, Style, StyleModel, StyleTurn};
 use crate::format::patch::check_storable;
 use crate::format::source::Parsed;
 use crate::limits::deep;
@@ -15,7 +15,7 @@ use crate::value::{Edit, Item, Map, Member, Objection, Value, number, offset_in}
 /// What a new value should look like.
 #[derive(Clone, Copy)]
 pub struct Setting<'a, 's> {
-    pub model: Option<Model<'a>>,
+    pub model: Option<StyleModel<'a>>,
     /// The indentation of its line, unless it has to stay on that line.
     pub indent: Option<&'s str>,
 }
@@ -28,7 +28,7 @@ pub enum Printed<'a> {
         range: Range<usize>,
         old: Value<'a>,
         edit: Edit<'a>,
-        path: Vec<Turn<'a>>,
+        path: Vec<StyleTurn<'a>>,
         has_own_line: bool,
     },
 }
@@ -39,7 +39,7 @@ pub struct Printer<'a> {
     habits: &'a Habits,
     pub style: Style<'a>,
     /// The way from the root to the value at hand.
-    pub path: Vec<Turn<'a>>,
+    pub path: Vec<StyleTurn<'a>>,
     /// What was printed and not yet taken.
     pub printed: Vec<Printed<'a>>,
     pub objections: Vec<Objection<'a>>,
@@ -156,7 +156,7 @@ impl<'a> Printer<'a> {
             .model
             .filter(|model| model.opens_with(bracket))
             .or_else(|| self.style.model(&self.path, bracket));
-        let mut children: Vec<Child> = model.into_iter().flat_map(Model::children).collect();
+        let mut children: Vec<Child> = model.into_iter().flat_map(StyleModel::children).collect();
         let marks = &self.style.marks;
         let spacing = model.and_then(|model| marks.spacing(model, &children, 0));
         let spacing = spacing.unwrap_or_else(|| marks.plain_spacing(bracket, setting.indent));
@@ -185,7 +185,7 @@ impl<'a> Printer<'a> {
             );
         }
         children.truncate(MODEL_ELEMENTS);
-        self.path.push(Turn::Element);
+        self.path.push(StyleTurn::Element);
         for (position, &item) in items.iter().enumerate() {
             self.text(if position > 0 { &spacing.between } else { "" });
             self.item(item, inner(children.last()));
@@ -198,7 +198,7 @@ impl<'a> Printer<'a> {
     pub fn member(&mut self, member: Member<'a>, spacing: &Spacing, setting: Setting<'a, '_>) {
         self.string(member.name, "");
         self.text(&spacing.after_name);
-        self.path.push(Turn::Member(member.name));
+        self.path.push(StyleTurn::Member(member.name));
         self.value(member.edit, None, setting);
         self.path.pop();
     }

@@ -7,7 +7,7 @@ use super::parse::Parser;
 use super::patch::Patcher;
 use super::print::{Printer, Setting};
 use super::spans::{comment_end, skip_space, skip_space_in_line, skip_string, skip_value};
-use super::style::{Model, indent_at};
+use super::style::{StyleModel, indent_at};
 use crate::format::lines;
 use crate::format::lines::{RowWriter, has_line_end};
 use crate::format::malformed::{Malformed, Misgiving};
@@ -255,7 +255,7 @@ impl<'a> RowWriter<'a> for StreamWriter<'a> {
         let text = self.patcher.text;
         let neighbour = self.spans.get(position.saturating_sub(1));
         let setting = Setting {
-            model: neighbour.map(|row| Model {
+            model: neighbour.map(|row| StyleModel {
                 text,
                 start: row.value.start,
             }),

@@ -12,7 +12,7 @@ use crate::value::Map;
 
 /// One step from a value to a part of it. All elements of a list are at the same place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Turn<'a> {
+pub enum StyleTurn<'a> {
     Member(&'a str),
     AnyMember,
     Element,
@@ -49,13 +49,13 @@ pub enum Sought<'a> {
 
 /// A value to take the layout from.
 #[derive(Clone, Copy)]
-pub struct Model<'a> {
+pub struct StyleModel<'a> {
     /// The document that has it.
     pub text: &'a str,
     pub start: usize,
 }
 
-impl<'a> Model<'a> {
+impl<'a> StyleModel<'a> {
     /// Whether it opens with `bracket` and has something in it.
     pub fn opens_with(self, bracket: u8) -> bool {
         let bytes = self.text.as_bytes();
@@ -154,7 +154,7 @@ impl Marks {
     }
 
     /// The spacing of the list or record `model`, which has `children`, around the one at `near`.
-    pub fn spacing(&self, model: Model, children: &[Child], near: usize) -> Option<Spacing> {
+    pub fn spacing(&self, model: StyleModel, children: &[Child], near: usize) -> Option<Spacing> {
         let (last, text) = (children.last()?, model.text);
         let gap_at = |start| Gap::at(text.as_bytes(), start).spacing(text);
         let before = &children[near.min(children.len() - 1).saturating_sub(1)];
@@ -205,11 +205,11 @@ impl Marks {
 pub struct Style<'a> {
     text: &'a str,
     pub marks: Marks,
-    examples: Map<(Vec<Turn<'a>>, Sought<'a>), Option<Model<'a>>>,
+    examples: Map<(Vec<StyleTurn<'a>>, Sought<'a>), Option<StyleModel<'a>>>,
     /// The document's one value, unless it is a stream of several.
-    root: OnceCell<Option<Model<'a>>>,
+    root: OnceCell<Option<StyleModel<'a>>>,
     /// For the records that paths have led through, by where they start, the value of each member.
-    members: Map<usize, Map<Cow<'a, str>, Model<'a>>>,
+    members: Map<usize, Map<Cow<'a, str>, StyleModel<'a>>>,
 }
 
 impl<'a> Style<'a> {
@@ -225,7 +225,11 @@ impl<'a> Style<'a> {
     }
 
     /// The first such value at `path`.
-    pub fn example(&mut self, path: &[Turn<'a>], sought: Sought<'a>) -> Option<Model<'a>> {
+    pub fn example(
+        &mut self,
+        path: &[StyleTurn<'a>],
+        sought: Sought<'a>,
+    ) -> Option<StyleModel<'a>> {
         const DEEPEST: usize = 64;
         if path.len() > DEEPEST {
             return None;
@@ -240,20 +244,20 @@ impl<'a> Style<'a> {
     }
 
     /// A catalogue has thousands of paths, so names are looked up instead of reading the document again for each.
-    fn search(&mut self, mut path: &[Turn<'a>], sought: Sought<'a>) -> Option<Model<'a>> {
+    fn search(&mut self, mut path: &[StyleTurn<'a>], sought: Sought<'a>) -> Option<StyleModel<'a>> {
         let text = self.text;
         let mut values =
-            top_level_starts(text, bom_length(text)).map(|start| Model { text, start });
+            top_level_starts(text, bom_length(text)).map(|start| StyleModel { text, start });
         let only = || values.next().filter(|_| values.next().is_none());
         let root = match path.first() {
-            Some(Turn::Member(_)) => *self.root.get_or_init(only),
+            Some(StyleTurn::Member(_)) => *self.root.get_or_init(only),
             _ => None,
         };
         let Some(mut value) = root else {
             let mut starts = top_level_starts(text, bom_length(text));
-            return starts.find_map(|start| find_example(Model { text, start }, path, sought));
+            return starts.find_map(|start| find_example(StyleModel { text, start }, path, sought));
         };
-        while let [Turn::Member(name), rest @ ..] = path {
+        while let [StyleTurn::Member(name), rest @ ..] = path {
             let members = self.members.entry(value.start).or_insert_with(|| {
                 let named = value.children().filter(|child| !child.name.is_empty());
                 named
@@ -266,18 +270,22 @@ impl<'a> Style<'a> {
     }
 
     /// A model for a value at `path` that opens with `bracket`. For a record, one beside it will do.
-    pub fn model(&mut self, path: &[Turn<'a>], bracket: u8) -> Option<Model<'a>> {
+    pub fn model(&mut self, path: &[StyleTurn<'a>], bracket: u8) -> Option<StyleModel<'a>> {
         let sought = Sought::Opening(bracket);
         self.example(path, sought).or_else(|| match path {
-            [outer @ .., Turn::Member(_)] if bracket == b'{' => {
-                self.example(&[outer, &[Turn::AnyMember]].concat(), sought)
+            [outer @ .., StyleTurn::Member(_)] if bracket == b'{' => {
+                self.example(&[outer, &[StyleTurn::AnyMember]].concat(), sought)
             }
             _ => None,
         })
     }
 }
 
-fn find_example<'a>(value: Model<'a>, path: &[Turn], sought: Sought) -> Option<Model<'a>> {
+fn find_example<'a>(
+    value: StyleModel<'a>,
+    path: &[StyleTurn],
+    sought: Sought,
+) -> Option<StyleModel<'a>> {
     let Some((turn, rest)) = path.split_first() else {
         let fits = match sought {
             Sought::Opening(bracket) => value.opens_with(bracket),
@@ -289,9 +297,9 @@ fn find_example<'a>(value: Model<'a>, path: &[Turn], sought: Sought) -> Option<M
         return fits.then_some(value);
     };
     let leads_on = |child: &Child| match turn {
-        Turn::Member(name) => !child.name.is_empty() && child.name(value.text) == *name,
-        Turn::AnyMember => !child.name.is_empty(),
-        Turn::Element => child.name.is_empty(),
+        StyleTurn::Member(name) => !child.name.is_empty() && child.name(value.text) == *name,
+        StyleTurn::AnyMember => !child.name.is_empty(),
+        StyleTurn::Element => child.name.is_empty(),
     };
     deep(|| {
         value

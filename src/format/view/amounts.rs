@@ -12,7 +12,7 @@ const SHOWN_PLACES: usize = 2;
 const CURRENCIES: [char; 8] = ['$', '€', '£', '¥', '₹', '₩', '₽', '￥'];
 
 /// A number as people write it: `$4.10`, `(6.97)`, `15%`.
-struct Amount {
+struct WrittenAmount {
     /// The plain number; for a percentage, in hundredths.
     spelling: String,
     currency: Option<char>,
@@ -20,7 +20,7 @@ struct Amount {
     has_brackets: bool,
 }
 
-impl Amount {
+impl WrittenAmount {
     fn read(text: &str) -> Option<Self> {
         let text = text.trim();
         let bracketed = text
@@ -54,7 +54,7 @@ impl Amount {
         Some((digits.parse().ok()?, number::written_places(digits)?))
     }
 
-    fn was_rounded_to(&self, new: &Amount) -> bool {
+    fn was_rounded_to(&self, new: &WrittenAmount) -> bool {
         let (Some((old_value, old_places)), Some((new_value, new_places))) =
             (self.as_shown(), new.as_shown())
         else {
@@ -72,13 +72,19 @@ impl Amount {
 pub fn plain_amount(text: &str) -> Option<Cow<'_, str>> {
     bare_number(text).or_else(|| {
         let is_marked = text.starts_with('(') || text.contains(CURRENCIES);
-        Some(is_marked.then(|| Amount::read(text))??.spelling.into())
+        Some(
+            is_marked
+                .then(|| WrittenAmount::read(text))??
+                .spelling
+                .into(),
+        )
     })
 }
 
 /// Whether `new` is the amount `old`, as a spreadsheet writes it.
 pub fn is_same_amount(old_text: &str, new_text: &str) -> bool {
-    let (Some(old), Some(new)) = (Amount::read(old_text), Amount::read(new_text)) else {
+    let (Some(old), Some(new)) = (WrittenAmount::read(old_text), WrittenAmount::read(new_text))
+    else {
         return false;
     };
     // A spreadsheet may drop a currency sign or brackets, but gives a plain number neither.

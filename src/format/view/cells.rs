@@ -2,7 +2,7 @@
 
 use super::columns::{Column, Columns, EmptyCell};
 use super::header::EditedHeader;
-use super::reader::{RowFault, RowReader, TypedRow, without_surplus_rows};
+use super::reader::{RowObjection, RowReader, TypedRow, without_surplus_rows};
 use super::respell::{Respelled, lost_digits};
 use crate::format::{DecimalMark, TableDialect};
 use crate::value::{Arena, Kind, NonNumber, Objection, Respelling, TableFlaw, Value, number};
@@ -110,14 +110,14 @@ impl<'a> TableReader<'a> {
         &self,
         cell: &Cell<'a, '_>,
         respelled: Respelled,
-    ) -> Result<Option<Value<'a>>, Box<RowFault<'a>>> {
+    ) -> Result<Option<Value<'a>>, Box<RowObjection<'a>>> {
         let typed = cell.typed(&self.dialect, self.arena);
         let new = *typed.as_ref().unwrap_or(&Value::Text(cell.text));
         if cell.old == Some(new) {
             return Ok(None);
         }
         let fault = |objection| {
-            Box::new(RowFault {
+            Box::new(RowObjection {
                 field: Some(cell.name),
                 typed: Some(new),
                 objection,
@@ -150,7 +150,7 @@ impl<'a> RowReader<'a> for TableReader<'a> {
         if let Some(objection) = self.row_objection(old, row) {
             return TypedRow {
                 value: old.unwrap_or(row),
-                faults: vec![RowFault {
+                faults: vec![RowObjection {
                     field: None,
                     typed: None,
                     objection,

@@ -4,7 +4,7 @@ use super::cells::{TableFile, TableReader};
 use super::columns::{Columns, not_rows};
 use super::header::EditedHeader;
 use super::reader::{RowReader, TypedRows};
-use super::writer::{Formulas, ViewWriter};
+use super::writer::{FormulaCells, ViewWriter};
 use super::xlsx::{Sheet, read_sheet, write_workbook};
 use super::{json, table};
 use crate::diagnostic::Result;
@@ -19,7 +19,7 @@ type Unpacker = fn(&str, &[u8], &Expected) -> Result<Sheet>;
 /// What `write` gives must read back as the same view, with no row taken for edited.
 pub trait ViewFormat {
     /// The whole file.
-    fn write(&self, writer: &ViewWriter, view: Value) -> Result<(Vec<u8>, Formulas)>;
+    fn write(&self, writer: &ViewWriter, view: Value) -> Result<(Vec<u8>, FormulaCells)>;
 
     /// What gets the text out of such a file, if it is not text itself.
     fn unpacker(&self) -> Option<Unpacker> {
@@ -44,11 +44,11 @@ pub fn view_format(format: Format) -> &'static dyn ViewFormat {
 struct Json;
 
 impl ViewFormat for Json {
-    fn write(&self, _: &ViewWriter, view: Value) -> Result<(Vec<u8>, Formulas)> {
+    fn write(&self, _: &ViewWriter, view: Value) -> Result<(Vec<u8>, FormulaCells)> {
         let mut bytes = Vec::new();
         json::write(view, Some(0), &mut bytes);
         bytes.push(b'\n');
-        Ok((bytes, Formulas::default()))
+        Ok((bytes, FormulaCells::default()))
     }
 
     fn table_file(&self) -> Option<TableFile> {
@@ -59,7 +59,7 @@ impl ViewFormat for Json {
 struct JsonLines;
 
 impl ViewFormat for JsonLines {
-    fn write(&self, writer: &ViewWriter, view: Value) -> Result<(Vec<u8>, Formulas)> {
+    fn write(&self, writer: &ViewWriter, view: Value) -> Result<(Vec<u8>, FormulaCells)> {
         writer.row_by_row(view)
     }
 
@@ -71,7 +71,7 @@ impl ViewFormat for JsonLines {
 struct Delimited;
 
 impl ViewFormat for Delimited {
-    fn write(&self, writer: &ViewWriter, view: Value) -> Result<(Vec<u8>, Formulas)> {
+    fn write(&self, writer: &ViewWriter, view: Value) -> Result<(Vec<u8>, FormulaCells)> {
         writer.row_by_row(view)
     }
 
@@ -83,8 +83,8 @@ impl ViewFormat for Delimited {
 struct Workbook;
 
 impl ViewFormat for Workbook {
-    fn write(&self, writer: &ViewWriter, view: Value) -> Result<(Vec<u8>, Formulas)> {
-        Ok((write_workbook(writer, view)?, Formulas::default()))
+    fn write(&self, writer: &ViewWriter, view: Value) -> Result<(Vec<u8>, FormulaCells)> {
+        Ok((write_workbook(writer, view)?, FormulaCells::default()))
     }
 
     fn unpacker(&self) -> Option<Unpacker> {
@@ -135,11 +135,11 @@ impl ViewFile<'_> {
 
 impl ViewWriter<'_> {
     /// The view's whole file.
-    pub fn file(&self, view: Value) -> Result<(Vec<u8>, Formulas)> {
+    pub fn file(&self, view: Value) -> Result<(Vec<u8>, FormulaCells)> {
         view_format(self.format).write(self, view)
     }
 
-    fn row_by_row(&self, view: Value) -> Result<(Vec<u8>, Formulas)> {
+    fn row_by_row(&self, view: Value) -> Result<(Vec<u8>, FormulaCells)> {
         if !view.is_list() {
             return Err(not_rows(view, self.format));
         }
@@ -159,7 +159,7 @@ impl ViewWriter<'_> {
     }
 
     /// Some rows. In JSON each has a comma before it, which the view's very first must lose.
-    pub fn rows(&self, rows: Value, out: &mut Vec<u8>) -> Result<Formulas> {
+    pub fn rows(&self, rows: Value, out: &mut Vec<u8>) -> Result<FormulaCells> {
         if self.format.is_table() {
             return table::write_rows(self, rows, out);
         }
@@ -172,7 +172,7 @@ impl ViewWriter<'_> {
                 out.push(b'\n');
             }
         }
-        Ok(Formulas::default())
+        Ok(FormulaCells::default())
     }
 
     /// How many bytes the view's first rows start with that are not wanted.

@@ -25,5 +25,5 @@ pub use formats::{ViewFile, view_format};
 pub use reader::RowReader;
 pub use reading::{RowEncoder, ViewReading};
 pub use rules::{Bound, ColumnRules, ROW_COLUMN};
-pub use writer::{Formulas, Remark, ViewWriter};
+pub use writer::{CellRemark, FormulaCells, ViewWriter};
 pub use xlsx::read_sheet;

@@ -23,11 +23,11 @@ pub struct TypedRow<'a> {
     /// A cell that was not edited, or is refused, has its old value. If all have, this is the old row itself.
     pub value: Value<'a>,
     /// Why the row or some of its cells are refused.
-    pub faults: Vec<RowFault<'a>>,
+    pub faults: Vec<RowObjection<'a>>,
 }
 
 /// Why a cell or a whole row cannot be taken as it stands.
-pub struct RowFault<'a> {
+pub struct RowObjection<'a> {
     /// The cell's column; none if the fault is the row's.
     pub field: Option<&'a str>,
     /// What the cell holds.

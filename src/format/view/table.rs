@@ -1,6 +1,6 @@
 //! A view as CSV or TSV.
 
-use super::writer::{Formulas, ViewWriter};
+use super::writer::{FormulaCells, ViewWriter};
 use crate::diagnostic::{Error, Result};
 use crate::format::Format;
 use crate::format::csv::{needs_guard, needs_quotes};
@@ -9,16 +9,16 @@ use crate::value::{Slot, Value, as_word};
 /// Bytes of short cells that are written at once.
 const RUN: usize = 48;
 
-struct Lines<'o> {
+struct TableLines<'o> {
     out: &'o mut Vec<u8>,
     delimiter: u8,
 
     for_spreadsheet: bool,
-    formulas: Formulas,
+    formulas: FormulaCells,
     quoter: csv::Writer<Vec<u8>>,
 }
 
-impl<'o> Lines<'o> {
+impl<'o> TableLines<'o> {
     fn new(writer: &ViewWriter, out: &'o mut Vec<u8>) -> Self {
         let quoter = csv::WriterBuilder::new()
             .quote_style(csv::QuoteStyle::Always)
@@ -33,7 +33,7 @@ impl<'o> Lines<'o> {
             out,
             delimiter,
             for_spreadsheet: writer.for_spreadsheet,
-            formulas: Formulas::default(),
+            formulas: FormulaCells::default(),
             quoter,
         }
     }
@@ -115,7 +115,7 @@ pub fn write_header(writer: &ViewWriter, out: &mut Vec<u8>) {
         .as_bytes(),
     );
     let start = out.len();
-    let mut lines = Lines::new(writer, out);
+    let mut lines = TableLines::new(writer, out);
     for (position, name) in writer.columns.names().into_iter().enumerate() {
         // At the very start of a file, these would not be read as a name.
         if position == 0
@@ -131,8 +131,8 @@ pub fn write_header(writer: &ViewWriter, out: &mut Vec<u8>) {
 }
 
 /// Fails if a row does not fit the columns; learning them from the rows then says why, or mends it.
-pub fn write_rows(writer: &ViewWriter, rows: Value, out: &mut Vec<u8>) -> Result<Formulas> {
-    let (mut lines, mut cells) = (Lines::new(writer, out), writer.columns.cells());
+pub fn write_rows(writer: &ViewWriter, rows: Value, out: &mut Vec<u8>) -> Result<FormulaCells> {
+    let (mut lines, mut cells) = (TableLines::new(writer, out), writer.columns.cells());
     // A run of short cells is gathered here first, where a whole word can be written for each.
     let (mut run, source, delimiter) = ([0; RUN + 16], writer.source, lines.delimiter);
     for Slot(row) in rows.slots() {

@@ -14,7 +14,7 @@ pub struct ViewWriter<'c> {
     /// For a workbook, which checks them while someone types.
     pub rules: &'c [ColumnRules],
     /// For a workbook: notes on cells.
-    pub remarks: &'c [Remark],
+    pub remarks: &'c [CellRemark],
     /// A BOM, and an apostrophe before text that a spreadsheet would run.
     pub for_spreadsheet: bool,
     /// The text that most cells are parts of. It only makes writing them quicker.
@@ -36,7 +36,7 @@ impl<'c> ViewWriter<'c> {
 }
 
 /// A note on one cell of a workbook, which is marked in red.
-pub struct Remark {
+pub struct CellRemark {
     /// The position of the row in the view; none for the header.
     pub row: Option<usize>,
     /// The position of the column.
@@ -47,16 +47,16 @@ pub struct Remark {
 
 /// The cells that a spreadsheet would run as formulas.
 #[derive(Clone, Debug, Default)]
-pub struct Formulas {
+pub struct FormulaCells {
     /// How many there are.
     pub count: usize,
     /// The first of them, in quotes.
     pub first: Option<String>,
 }
 
-impl Formulas {
+impl FormulaCells {
     /// Adds those of later rows.
-    pub fn add(&mut self, later: Formulas) {
+    pub fn add(&mut self, later: FormulaCells) {
         self.count += later.count;
         self.first = self.first.take().or(later.first);
     }

@@ -4,7 +4,7 @@ use num_traits::One;
 
 use super::compare::{is_zero, number_of};
 use super::space::Space;
-use super::symbolic::{Digits, Evaluated, Node, Origin, Sym};
+use super::symbolic::{Evaluated, Node, NumberSpelling, Sym, UnknownOrigin};
 use crate::laws::solver::{Atom, Formula, Sort, Sorts, Sum};
 use crate::machine::Operator;
 use crate::term::Symbol;
@@ -27,12 +27,12 @@ pub fn calculate(
         Some(space.map_cases(right, |space, right| {
             let operands = [number_of(space, left)?, number_of(space, right)?];
             let sum = linear(operator, &operands).unwrap_or_else(|| {
-                let origin = Origin::Call(symbol.clone(), vec![left, right]);
+                let origin = UnknownOrigin::Call(symbol.clone(), vec![left, right]);
                 let result = Sum::variable(space.var(origin, NUMBER));
                 wish_linear(space, operator, &operands, &result);
                 result
             });
-            Some(space.make(Node::Number(sum, Digits::Fewest)))
+            Some(space.make(Node::Number(sum, NumberSpelling::Fewest)))
         }))
     });
     unless_null(space, number, &[left, right])
@@ -100,7 +100,7 @@ pub fn round(space: &mut Space, value: Sym, places: Sym) -> Option<Evaluated> {
             let rounded = rounded(space, sum, places)?;
             cases.push((
                 when,
-                space.make(Node::Number(rounded, Digits::Places(places))),
+                space.make(Node::Number(rounded, NumberSpelling::Places(places))),
             ));
         }
     }
@@ -112,7 +112,7 @@ pub fn round(space: &mut Space, value: Sym, places: Sym) -> Option<Evaluated> {
 fn rounded(space: &mut Space, sum: Sum, places: u32) -> Option<Sum> {
     let scale = Exact::from_integer(power_of_ten(places)?);
     let scaled = sum.times(scale)?;
-    let whole = space.var(Origin::Rounded(sum, places), NUMBER);
+    let whole = space.var(UnknownOrigin::Rounded(sum, places), NUMBER);
     let excess = scaled.minus(&Sum::variable(whole))?;
     let half = Sum::constant(Exact::new(1, 2));
     let mut within_half = |excess: &Sum| {

@@ -2,9 +2,9 @@
 
 use super::arithmetic::{calculate, round};
 use super::compare::{are_comparable, both_are, equal, in_some_cases, ordered, passes};
-use super::patterns::{Bindings, ground_term, instance};
+use super::patterns::{SymbolicBindings, ground_term, instance};
 use super::space::Space;
-use super::symbolic::{Evaluated, Mark, Node, Origin, Sym};
+use super::symbolic::{Evaluated, Mark, Node, Sym, UnknownOrigin};
 use crate::diagnostic::Span;
 use crate::laws::solver::{Formula, Sort, Sorts, TextPattern};
 use crate::limits::deep;
@@ -15,7 +15,7 @@ use crate::value::Kind;
 const TEXT: Sorts = Sorts::of(&[Sort::Text]);
 
 /// One call of a built-in.
-struct Call<'c> {
+struct BuiltinCall<'c> {
     space: &'c mut Space,
     symbol: &'c Symbol,
     arguments: &'c [Sym],
@@ -23,7 +23,7 @@ struct Call<'c> {
 
 /// The built-in `symbol` on `arguments`.
 pub fn apply(space: &mut Space, symbol: &Symbol, arguments: &[Sym]) -> Evaluated {
-    let mut call = Call {
+    let mut call = BuiltinCall {
         space,
         symbol,
         arguments,
@@ -73,10 +73,10 @@ fn sorts_of(kind: Kind) -> Sorts {
     }
 }
 
-impl Call<'_> {
+impl BuiltinCall<'_> {
     /// The result itself if the arguments are constants, and else an unknown.
     fn opaque(&mut self, sorts: Sorts) -> Evaluated {
-        let origin = Origin::Call(self.symbol.clone(), self.arguments.to_vec());
+        let origin = UnknownOrigin::Call(self.symbol.clone(), self.arguments.to_vec());
         let value = self
             .concrete()
             .unwrap_or_else(|| self.space.unknown(origin, sorts));
@@ -103,12 +103,12 @@ impl Call<'_> {
         };
         let result = apply_builtin(&call).ok()??;
         let has_fraction = result.subterms().any(|part| part.is(&Symbol::Fraction));
-        (!has_fraction).then(|| instance(self.space, &result, &mut Bindings::new()))
+        (!has_fraction).then(|| instance(self.space, &result, &mut SymbolicBindings::new()))
     }
 
     /// A list whose elements are worked out when they are asked for.
     fn list(&mut self, mark: Option<Mark>) -> Evaluated {
-        let origin = Origin::Call(self.symbol.clone(), self.arguments.to_vec());
+        let origin = UnknownOrigin::Call(self.symbol.clone(), self.arguments.to_vec());
         let list = self.space.unknown(origin, Sorts::LIST);
         let holds_marks = !self.space.marks(self.arguments.iter().copied()).is_empty();
         Evaluated::surely(match mark.or(holds_marks.then_some(Mark::Holder)) {
@@ -166,7 +166,7 @@ impl Call<'_> {
                     places.push(deep(|| self.is_element(value, case)))
                 }
                 Node::Unknown(_) => {
-                    let origin = Origin::Call(Symbol::function("in"), vec![value, case]);
+                    let origin = UnknownOrigin::Call(Symbol::function("in"), vec![value, case]);
                     let each = [self.space.is(case, Sort::Cons), self.space.flag(origin)];
                     places.push(self.space.formulas.all(each));
                     self.wish_first(value, case, each[1]);
@@ -211,7 +211,7 @@ impl Call<'_> {
         let symbol = self.symbol;
         let is_found = in_some_cases(self.space, whole, wanted, &mut |space, whole, wanted| {
             let Node::Text(text) = space.node(wanted).clone() else {
-                return space.flag(Origin::Call(symbol.clone(), vec![whole, wanted]));
+                return space.flag(UnknownOrigin::Call(symbol.clone(), vec![whole, wanted]));
             };
             let pattern = match search {
                 Search::Prefix => TextPattern::Prefix(text),
@@ -244,7 +244,7 @@ impl Call<'_> {
                 Node::Text(_) | Node::Cased(..) => {
                     let arguments = &[case];
                     Some(
-                        Call {
+                        BuiltinCall {
                             space,
                             symbol,
                             arguments,

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use num_traits::{One, Signed};
 
 use super::space::Space;
-use super::symbolic::{Node, Origin, Part, Sym};
+use super::symbolic::{Node, Sym, UnknownOrigin, UnknownPart};
 use crate::laws::solver::{Atom, Formula, Sort, Sorts, Sum, TextPattern, TextTest, Var};
 use crate::limits::deep;
 use crate::machine::Case;
@@ -61,7 +61,9 @@ fn same_content(space: &mut Space, left: Sym, right: Sym, sort: Sort) -> Formula
             None => undecided(space, "==", left, right),
         },
         (Sort::Text, ..) => same_text(space, left, right),
-        (_, Node::Unknown(left), Node::Unknown(right)) => space.flag(Origin::Alike(left, right)),
+        (_, Node::Unknown(left), Node::Unknown(right)) => {
+            space.flag(UnknownOrigin::Alike(left, right))
+        }
         (Sort::Cons, ..) => {
             let pairs = space.uncons(left).into_iter().zip(space.uncons(right));
             all_equal(space, pairs.collect())
@@ -120,7 +122,7 @@ pub fn as_term(space: &mut Space, value: Sym, head: &Head) -> (Formula, Vec<Sym>
     let has_head = space.in_some_case(value, |space, case| match space.node(case) {
         Node::Term(own, _) => Formula::constant(own == head),
         &Node::Unknown(var) => {
-            let tag = space.part(var, Part::Tag);
+            let tag = space.part(var, UnknownPart::Tag);
             let name = TextPattern::Equal(format!("{head:?}").into());
             let each = [space.is(case, Sort::Term), passes(space, tag, name)];
             space.formulas.all(each)
@@ -130,7 +132,7 @@ pub fn as_term(space: &mut Space, value: Sym, head: &Head) -> (Formula, Vec<Sym>
     let argument = |position: usize| {
         space.map_cases(value, |space, case| match space.node(case) {
             Node::Term(own, arguments) if own == head => Some(arguments[position]),
-            &Node::Unknown(var) => Some(space.part(var, Part::Argument(position))),
+            &Node::Unknown(var) => Some(space.part(var, UnknownPart::Argument(position))),
             _ => None,
         })
     };
@@ -139,7 +141,10 @@ pub fn as_term(space: &mut Space, value: Sym, head: &Head) -> (Formula, Vec<Sym>
 
 /// A truth that depends on just these two values, in a way that is not worked out.
 fn undecided(space: &mut Space, relation: &str, left: Sym, right: Sym) -> Formula {
-    space.flag(Origin::Call(Symbol::function(relation), vec![left, right]))
+    space.flag(UnknownOrigin::Call(
+        Symbol::function(relation),
+        vec![left, right],
+    ))
 }
 
 /// The number that a case is, if it may be one.

@@ -5,17 +5,17 @@ use crate::term::{Name, Term};
 
 /// One step of the proof that did not go through.
 #[derive(Clone, Debug)]
-pub struct Doubt {
+pub struct Obstacle {
     /// The rule that it is about.
     pub rule: Span,
-    pub reason: Reason,
+    pub reason: ObstacleKind,
     /// Where to look for a counterexample.
     pub leads: Vec<Lead>,
 }
 
 /// Why a step did not go through.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Reason {
+pub enum ObstacleKind {
     /// This earlier rule may take what an edit gives, and show something else.
     Captured { by: Span },
     /// This variable is used several times, and one use may count on it while another changes it.

@@ -4,9 +4,9 @@ use indexmap::IndexMap;
 
 use super::builtins;
 use super::compare::equal;
-use super::patterns::{Bindings, all_match, construct, instance, matches};
+use super::patterns::{SymbolicBindings, all_match, construct, instance, matches};
 use super::space::Space;
-use super::symbolic::{Evaluated, Mark, Node, Origin, Sym};
+use super::symbolic::{Evaluated, Mark, Node, Sym, UnknownOrigin};
 use crate::laws::solver::{Formula, Sort, Sorts};
 use crate::limits::deep;
 use crate::machine::{Guarantee, guarantee_of};
@@ -17,7 +17,7 @@ use crate::value::Map;
 /// One rule, tried on some arguments.
 pub struct Attempt<'r> {
     pub rule: &'r Rule,
-    pub bindings: Bindings,
+    pub bindings: SymbolicBindings,
     /// Its patterns match and its conditions hold.
     pub applies: Formula,
     /// No earlier rule applies.
@@ -25,13 +25,13 @@ pub struct Attempt<'r> {
     /// It applies, and the calls in its result have values.
     pub succeeds: Formula,
     pub result: Sym,
-    pub stages: Vec<Stage<'r>>,
+    pub stages: Vec<ConditionStage<'r>>,
     /// It can never succeed, and asks a value to be of a sort that it cannot have.
     pub is_misfit: bool,
 }
 
 /// One condition of an attempt.
-pub struct Stage<'r> {
+pub struct ConditionStage<'r> {
     pub condition: &'r Condition,
     /// What holds when its turn comes.
     pub before: Formula,
@@ -40,7 +40,7 @@ pub struct Stage<'r> {
 
 /// Any one element of a list.
 #[derive(Clone, Copy)]
-pub struct Element {
+pub struct AnyElement {
     pub value: Sym,
     /// The list has that element.
     pub exists: Formula,
@@ -99,7 +99,7 @@ impl<'r> Evaluator<'r> {
 
     fn attempt(&mut self, rule: &'r Rule, arguments: &[Sym], is_reached: Formula) -> Attempt<'r> {
         let misfits = self.space.misfits;
-        let mut bindings = Bindings::new();
+        let mut bindings = SymbolicBindings::new();
         let mut applies = all_match(&mut self.space, &rule.patterns, arguments, &mut bindings);
         let mut succeeds = applies;
         let mut stages = Vec::new();
@@ -119,7 +119,7 @@ impl<'r> Evaluator<'r> {
                 }
             }
             let before = succeeds;
-            stages.push(Stage {
+            stages.push(ConditionStage {
                 condition,
                 before,
                 outcome,
@@ -143,7 +143,7 @@ impl<'r> Evaluator<'r> {
     }
 
     /// The value of any term.
-    pub fn evaluate(&mut self, term: &Term, bindings: &mut Bindings) -> Evaluated {
+    pub fn evaluate(&mut self, term: &Term, bindings: &mut SymbolicBindings) -> Evaluated {
         if term.as_variable().is_some() {
             return Evaluated::surely(instance(&mut self.space, term, bindings));
         }
@@ -224,7 +224,7 @@ impl<'r> Evaluator<'r> {
         } else {
             Sorts::ANY
         };
-        let origin = Origin::Call(function.symbol.clone(), arguments.to_vec());
+        let origin = UnknownOrigin::Call(function.symbol.clone(), arguments.to_vec());
         let mut value = self.space.unknown(origin, sorts);
         if let Some(mark) = self.mark_of_result(function, arguments) {
             value = self.space.make(Node::Marked(mark, value));
@@ -233,7 +233,7 @@ impl<'r> Evaluator<'r> {
             let nil = self.space.make(Node::Nil);
             value = self.space.choice([(!is_empty, value), (is_empty, nil)]);
         }
-        let is_defined = self.space.flag(Origin::Succeeds(
+        let is_defined = self.space.flag(UnknownOrigin::Succeeds(
             function.symbol.clone(),
             arguments.to_vec(),
         ));

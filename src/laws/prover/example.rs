@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::patterns::ground_term;
 use super::space::Space;
-use super::symbolic::{Node, Origin, Part, Place, Sym};
+use super::symbolic::{Node, Sym, UnknownOrigin, UnknownPart, UnknownPlace};
 use crate::diagnostic::Span;
 use crate::laws::solver::{Model, Sort, Sorts, Var};
 use crate::limits::deep;
@@ -13,7 +13,7 @@ use crate::term::{Application, Field, Form, Literal, Name, Symbol, Term};
 use crate::value::number::{self, Exact};
 
 /// Reads values off a model.
-pub struct Example<'e> {
+pub struct ModelReader<'e> {
     space: &'e Space,
     model: &'e Model,
     /// Texts that a built-in converts, chosen so that it gives what the model says.
@@ -39,7 +39,7 @@ fn run_builtin(symbol: Symbol, arguments: Vec<Term>) -> Option<Term> {
     .ok()?
 }
 
-impl<'e> Example<'e> {
+impl<'e> ModelReader<'e> {
     /// `model` is one of formulas in `space`.
     pub fn new(space: &'e Space, model: &'e Model) -> Self {
         let converted = BTreeMap::new();
@@ -51,7 +51,7 @@ impl<'e> Example<'e> {
         // A later call may convert the result of an earlier one.
         let calls: Vec<_> = space.unknowns.all().collect();
         for (result, origin) in calls.into_iter().rev() {
-            if let Origin::Call(symbol, arguments) = origin
+            if let UnknownOrigin::Call(symbol, arguments) = origin
                 && matches!(guarantee_of(symbol), Guarantee::Converts(_))
                 && let Some((argument, value)) = example.unconverted(result, symbol, arguments)
             {
@@ -86,13 +86,13 @@ impl<'e> Example<'e> {
     /// A value for each source.
     pub fn sources(&self) -> Vec<Term> {
         let unknowns = &self.space.unknowns;
-        let sources = (0..unknowns.sources().len()).map(Origin::Source);
+        let sources = (0..unknowns.sources().len()).map(UnknownOrigin::Source);
         let sources = sources.filter_map(|origin| unknowns.find(&origin));
         sources.map(|var| self.value(var)).collect()
     }
 
-    fn part(&self, whole: Var, part: Part) -> Option<Var> {
-        self.space.unknowns.find(&Origin::Part(whole, part))
+    fn part(&self, whole: Var, part: UnknownPart) -> Option<Var> {
+        self.space.unknowns.find(&UnknownOrigin::Part(whole, part))
     }
 
     fn sorts(&self, var: Var) -> Sorts {
@@ -101,7 +101,7 @@ impl<'e> Example<'e> {
     }
 
     fn is_present(&self, whole: Var, serial: usize) -> bool {
-        let flag = self.part(whole, Part::Present(serial));
+        let flag = self.part(whole, UnknownPart::Present(serial));
         flag.is_some_and(|flag| !self.sorts(flag).has(Sort::False))
     }
 
@@ -129,15 +129,15 @@ impl<'e> Example<'e> {
 
     fn is_gone_through(&self, var: Var) -> bool {
         let mut parts = self.space.unknowns.parts_of(var);
-        parts.any(|(part, _)| matches!(part, Part::Element(_)))
+        parts.any(|(part, _)| matches!(part, UnknownPart::Element(_)))
     }
 
     fn list(&self, list: Var) -> Term {
         let mut elements = Vec::new();
         let mut is_emptied = false;
         for (part, element) in self.space.unknowns.parts_of(list) {
-            if let Part::Element(serial) = *part {
-                let flag = self.part(list, Part::Present(serial));
+            if let UnknownPart::Element(serial) = *part {
+                let flag = self.part(list, UnknownPart::Present(serial));
                 is_emptied |= flag.is_some_and(|flag| !self.sorts(flag).has(Sort::True));
                 if self.is_present(list, serial) {
                     elements.push(self.value(element));
@@ -147,14 +147,14 @@ impl<'e> Example<'e> {
         if self.sorts(list).has(Sort::Nil) {
             return Term::list(elements, Term::nil());
         }
-        match self.part(list, Part::Head) {
+        match self.part(list, UnknownPart::Head) {
             Some(head) if elements.is_empty() || self.model.sorts.contains_key(&head) => {
                 elements.insert(0, self.value(head));
             }
             None if elements.is_empty() && !is_emptied => elements.push(self.any_element(list)),
             _ => {}
         }
-        let tail = self.part(list, Part::Tail);
+        let tail = self.part(list, UnknownPart::Tail);
         let tail = tail
             .filter(|&tail| !self.sorts(tail).has(Sort::Nil) && self.sorts(tail).has(Sort::Cons));
         Term::list(
@@ -165,7 +165,7 @@ impl<'e> Example<'e> {
 
     fn any_element(&self, list: Var) -> Term {
         match self.space.unknowns.place(list) {
-            Place::Table(_) => Term::record(Vec::new(), None, Span::default()),
+            UnknownPlace::Table(_) => Term::record(Vec::new(), None, Span::default()),
             _ => text("a"),
         }
     }
@@ -176,11 +176,11 @@ impl<'e> Example<'e> {
         let present = self.model.fields.get(&record);
         for (part, var) in self.space.unknowns.parts_of(record) {
             let name = match part {
-                Part::Field(name) if present.is_some_and(|names| names.contains(name)) => {
+                UnknownPart::Field(name) if present.is_some_and(|names| names.contains(name)) => {
                     name.clone()
                 }
-                Part::Member(serial) if self.is_present(record, *serial) => {
-                    let key = self.part(record, Part::Key(*serial));
+                UnknownPart::Member(serial) if self.is_present(record, *serial) => {
+                    let key = self.part(record, UnknownPart::Key(*serial));
                     let given = key.and_then(|key| self.model.texts.get(&key));
                     given.cloned().unwrap_or_else(|| "a".into())
                 }

@@ -2,12 +2,12 @@
 //!
 //! Each of these is a gap in the induction. None need be a fault, but a lens that has one is not proved.
 
-use super::doubt::Reason;
+use super::doubt::ObstacleKind;
 use super::evaluate::Attempt;
-use super::patterns::{Bindings, all_match, instance, matches};
-use super::site::{Setting, Site, checked_variables, repeated_variables};
+use super::patterns::{SymbolicBindings, all_match, instance, matches};
+use super::site::{CallSite, ProofContext, checked_variables, repeated_variables};
 use super::space::Space;
-use super::symbolic::{Mark, Node, Origin, Part, Place, Sym};
+use super::symbolic::{Mark, Node, Sym, UnknownOrigin, UnknownPart, UnknownPlace};
 use crate::laws::solver::{Formula, Sort};
 use crate::machine::{Guarantee, guarantee_of};
 use crate::term::{Condition, Field, Role, Symbol, Term, Variables};
@@ -15,31 +15,31 @@ use crate::term::{Condition, Field, Role, Symbol, Term, Variables};
 /// One rule at one site.
 pub struct Inspection<'i> {
     pub space: &'i mut Space,
-    pub setting: &'i Setting,
-    pub site: &'i Site,
+    pub setting: &'i ProofContext,
+    pub site: &'i CallSite,
     pub attempt: &'i Attempt<'i>,
     pub arguments: &'i [Sym],
 }
 
 /// What is wrong with counting on a value that has this mark.
-pub fn reason_for(mark: Mark) -> Reason {
+pub fn reason_for(mark: Mark) -> ObstacleKind {
     match mark {
-        Mark::ReadOnly | Mark::Holder => Reason::UsesReadOnly,
-        Mark::Unordered => Reason::UsesOrder,
-        Mark::GroupKey => Reason::UsesGroupKey,
+        Mark::ReadOnly | Mark::Holder => ObstacleKind::UsesReadOnly,
+        Mark::Unordered => ObstacleKind::UsesOrder,
+        Mark::GroupKey => ObstacleKind::UsesGroupKey,
     }
 }
 
 impl Inspection<'_> {
     /// The hazards of a rule that decides whether a row is shown, but is never run backward.
-    pub fn of_skipping(&mut self) -> Option<Reason> {
+    pub fn of_skipping(&mut self) -> Option<ObstacleKind> {
         let conditions = self.attempt.rule.conditions.iter();
         let inputs = conditions.flat_map(|own| own.left.variables()).collect();
         self.marked_match().or_else(|| self.first_mark(&inputs))
     }
 
     /// The hazards of a rule that is run backward.
-    pub fn of_running_backward(&mut self) -> Vec<Reason> {
+    pub fn of_running_backward(&mut self) -> Vec<ObstacleKind> {
         let mut reasons = vec![
             self.marked_match(),
             self.marked_check(),
@@ -67,7 +67,7 @@ impl Inspection<'_> {
         bound.copied().collect()
     }
 
-    fn first_mark(&mut self, names: &Variables) -> Option<Reason> {
+    fn first_mark(&mut self, names: &Variables) -> Option<ObstacleKind> {
         let marks = self.space.marks(self.values(names));
         marks.first().copied().map(reason_for)
     }
@@ -75,7 +75,7 @@ impl Inspection<'_> {
     /// Matches the patterns that the way back builds its values from, for what the space notes meanwhile.
     fn match_again(&mut self) {
         let rule = self.attempt.rule;
-        let mut bindings = Bindings::new();
+        let mut bindings = SymbolicBindings::new();
         all_match(self.space, &rule.patterns, self.arguments, &mut bindings);
         for stage in self
             .attempt
@@ -93,21 +93,21 @@ impl Inspection<'_> {
     }
 
     /// A pattern looks into a value that is computed or ordered afresh.
-    fn marked_match(&mut self) -> Option<Reason> {
+    fn marked_match(&mut self) -> Option<ObstacleKind> {
         self.space.mark_seen = None;
         self.match_again();
         self.space.mark_seen.map(reason_for)
     }
 
     /// The rule may write a constant to a cell that stores it as something else, as a text cell does with null.
-    fn misfit(&mut self) -> Option<Reason> {
+    fn misfit(&mut self) -> Option<ObstacleKind> {
         let before = self.space.misfits;
         self.match_again();
-        (self.space.misfits > before || self.attempt.is_misfit).then_some(Reason::Misfit)
+        (self.space.misfits > before || self.attempt.is_misfit).then_some(ObstacleKind::Misfit)
     }
 
     /// A test is run again on such a value. The rule's own read-only values are computed again for it.
-    fn marked_check(&mut self) -> Option<Reason> {
+    fn marked_check(&mut self) -> Option<ObstacleKind> {
         let rule = self.attempt.rule;
         let mut told = rule.left().variables();
         for condition in rule.conditions.iter().filter(|own| own.is_inverted()) {
@@ -117,7 +117,7 @@ impl Inspection<'_> {
     }
 
     /// `[x, ..sort_by(xs, "f")]` is neither in order nor out of it.
-    fn unordered_tail(&mut self) -> Option<Reason> {
+    fn unordered_tail(&mut self) -> Option<ObstacleKind> {
         let terms = self.attempt.rule.terms().flat_map(Term::subterms);
         let tails = terms
             .filter(|term| term.is(&Symbol::Cons))
@@ -126,10 +126,10 @@ impl Inspection<'_> {
         let marks = self.space.marks(self.values(&tails));
         marks
             .contains(&Mark::Unordered)
-            .then_some(Reason::UsesOrder)
+            .then_some(ObstacleKind::UsesOrder)
     }
 
-    fn builtin_call(&mut self, condition: &Condition) -> Option<Reason> {
+    fn builtin_call(&mut self, condition: &Condition) -> Option<ObstacleKind> {
         let call = condition
             .left
             .as_call()
@@ -137,7 +137,7 @@ impl Inspection<'_> {
         let name = call.symbol.builtin()?.name;
         let mut marks = self.space.marks(self.values(&condition.left.variables()));
         match guarantee_of(&call.symbol) {
-            Guarantee::Unstated => return Some(Reason::Unstated(name)),
+            Guarantee::Unstated => return Some(ObstacleKind::Unstated(name)),
             // These hand the rows on, whatever is in them.
             Guarantee::Reorders | Guarantee::Numbers => {
                 marks.retain(|&mark| mark == Mark::ReadOnly)
@@ -149,7 +149,7 @@ impl Inspection<'_> {
     }
 
     /// Under `round` a test sees one number of a range, and the source may get the one that gives another.
-    fn rounded_check(&mut self) -> Option<Reason> {
+    fn rounded_check(&mut self) -> Option<ObstacleKind> {
         let rule = self.attempt.rule;
         let compared = &checked_variables(rule) | &repeated_variables(rule);
         let values = self.values(&(&compared & &self.site.rounded_variables(rule)));
@@ -157,7 +157,7 @@ impl Inspection<'_> {
         let is_calculated = |&value: &Sym| match self.space.node(value) {
             Node::Number(sum, _) => sum.as_constant().is_none(),
             Node::Unknown(_) => {
-                self.space.place(value) == Place::Elsewhere
+                self.space.place(value) == UnknownPlace::Elsewhere
                     && self.space.sorts(value).has(Sort::Number)
             }
             _ => false,
@@ -165,11 +165,11 @@ impl Inspection<'_> {
         within
             .iter()
             .any(is_calculated)
-            .then_some(Reason::TestsBeforeRounding)
+            .then_some(ObstacleKind::TestsBeforeRounding)
     }
 
     /// Only a traversal can skip the rows that are deleted softly.
-    fn table_outside_traversal(&mut self) -> Option<Reason> {
+    fn table_outside_traversal(&mut self) -> Option<ObstacleKind> {
         self.setting.soft_delete.as_ref()?;
         let rule = self.attempt.rule;
         let mut exposed = rule.result.variables();
@@ -187,8 +187,11 @@ impl Inspection<'_> {
         let taken_apart = patterns.filter(|(pattern, _)| pattern.as_variable().is_none());
         values.extend(taken_apart.map(|(_, &argument)| argument));
         let within = self.space.within(values);
-        let is_table = |&value: &Sym| matches!(self.space.place(value), Place::Table(_));
-        within.iter().any(is_table).then_some(Reason::SoftDelete)
+        let is_table = |&value: &Sym| matches!(self.space.place(value), UnknownPlace::Table(_));
+        within
+            .iter()
+            .any(is_table)
+            .then_some(ObstacleKind::SoftDelete)
     }
 
     /// The variables whose values the edited view always gives.
@@ -201,7 +204,7 @@ impl Inspection<'_> {
     }
 
     /// A call whose whole result is hidden is not run backward, so nothing sees to it that it has one.
-    fn hidden_condition(&mut self) -> Option<Reason> {
+    fn hidden_condition(&mut self) -> Option<ObstacleKind> {
         let shown = self.shown_variables();
         let mut stages = self.attempt.stages.iter();
         let may_fail = stages.any(|stage| {
@@ -218,11 +221,11 @@ impl Inspection<'_> {
                     .is_some_and(|name| !shown.contains(name))
                 && stage.outcome.is_defined != Formula::TRUE
         });
-        may_fail.then_some(Reason::HiddenCondition)
+        may_fail.then_some(ObstacleKind::HiddenCondition)
     }
 
     /// Hidden places of one variable agree in a new row only if all of them are simply left empty.
-    fn hidden_repeat(&mut self) -> Option<Reason> {
+    fn hidden_repeat(&mut self) -> Option<ObstacleKind> {
         let hidden = &repeated_variables(self.attempt.rule) - &self.shown_variables();
         let name = hidden.first()?;
         let binds_by_call = self
@@ -239,24 +242,24 @@ impl Inspection<'_> {
         let within = self.space.within(self.arguments.iter().copied());
         let is_computed = within.iter().any(|&value| {
             let is_whole = self.space.node(value).parts().is_empty();
-            is_whole && self.space.place(value) == Place::Elsewhere
+            is_whole && self.space.place(value) == UnknownPlace::Elsewhere
         });
         let are_left_empty =
             self.setting.defaults.is_empty() && !(binds_by_call || is_shared || is_computed);
-        (!are_left_empty).then(|| Reason::HiddenRepeat(name.clone()))
+        (!are_left_empty).then(|| ObstacleKind::HiddenRepeat(name.clone()))
     }
 
     /// A new group that does not say its key may fall together with another.
-    fn hidden_group_key(&mut self) -> Option<Reason> {
+    fn hidden_group_key(&mut self) -> Option<ObstacleKind> {
         let stored = self.attempt.rule.stored_variables(Condition::is_inverted);
         let marks = self.space.marks(self.values(&stored));
         marks
             .contains(&Mark::GroupKey)
-            .then_some(Reason::UsesGroupKey)
+            .then_some(ObstacleKind::UsesGroupKey)
     }
 
     /// Tests take a hidden variable for the default of the field that it matches, so that has to be the source's field.
-    fn foreign_default(&mut self) -> Option<Reason> {
+    fn foreign_default(&mut self) -> Option<ObstacleKind> {
         let rule = self.attempt.rule;
         let used: Variables = rule
             .conditions
@@ -274,7 +277,7 @@ impl Inspection<'_> {
             let value = name.and_then(|name| self.attempt.bindings.get(name));
             value.is_some_and(|&value| !self.gets_own_default(field, value))
         });
-        foreign.map(|field| Reason::ForeignDefault(field.name.clone()))
+        foreign.map(|field| ObstacleKind::ForeignDefault(field.name.clone()))
     }
 
     fn gets_own_default(&mut self, field: &Field, value: Sym) -> bool {
@@ -287,9 +290,9 @@ impl Inspection<'_> {
         };
         let is_that_field = matches!(
             self.space.unknowns.origin(var),
-            Origin::Part(_, Part::Field(name)) if *name == field.name
+            UnknownOrigin::Part(_, UnknownPart::Field(name)) if *name == field.name
         );
-        let default = instance(self.space, &default.term, &mut Bindings::new());
+        let default = instance(self.space, &default.term, &mut SymbolicBindings::new());
         let is_storable = !self
             .space
             .sorts(default)

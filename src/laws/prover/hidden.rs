@@ -2,15 +2,15 @@
 
 use super::compare::equal;
 use super::evaluate::{Attempt, Evaluator};
-use super::patterns::{Bindings, ground_term, instance};
-use super::site::{Setting, Site, checked_variables};
+use super::patterns::{SymbolicBindings, ground_term, instance};
+use super::site::{CallSite, ProofContext, checked_variables};
 use super::space::Space;
-use super::symbolic::{Node, Origin, Part, Place, Sym};
+use super::symbolic::{Node, Sym, UnknownOrigin, UnknownPart, UnknownPlace};
 use crate::laws::solver::{Atom, Formula, Sort, Var};
 use crate::term::{Condition, Name, Rule, Term};
 
 /// The variables of the rule's patterns that it hides, and that nothing else can write.
-pub fn hidden_variables(space: &Space, site: &Site, attempt: &Attempt) -> Vec<(Name, Var)> {
+pub fn hidden_variables(space: &Space, site: &CallSite, attempt: &Attempt) -> Vec<(Name, Var)> {
     let stored = attempt.rule.stored_variables(Condition::is_inverted);
     let mut hidden = Vec::new();
     for name in &attempt.rule.left().variables() & &stored {
@@ -23,7 +23,7 @@ pub fn hidden_variables(space: &Space, site: &Site, attempt: &Attempt) -> Vec<(N
 }
 
 /// That the rule was also the first to apply before the edit, with the same hidden values.
-pub fn as_before(evaluator: &mut Evaluator, site: &Site, attempt: &Attempt) -> Formula {
+pub fn as_before(evaluator: &mut Evaluator, site: &CallSite, attempt: &Attempt) -> Formula {
     let space = &mut evaluator.space;
     let mut old = attempt.bindings.clone();
     let hidden = hidden_variables(space, site, attempt);
@@ -44,7 +44,12 @@ pub fn as_before(evaluator: &mut Evaluator, site: &Site, attempt: &Attempt) -> F
 }
 
 /// That the hidden values are those of a new row.
-pub fn as_new(space: &mut Space, setting: &Setting, site: &Site, attempt: &Attempt) -> Formula {
+pub fn as_new(
+    space: &mut Space,
+    setting: &ProofContext,
+    site: &CallSite,
+    attempt: &Attempt,
+) -> Formula {
     // A test such as `x == y` fills a variable in.
     let tested = checked_variables(attempt.rule);
     let mut each = Vec::new();
@@ -53,8 +58,10 @@ pub fn as_new(space: &mut Space, setting: &Setting, site: &Site, attempt: &Attem
             continue;
         }
         match space.unknowns.origin(var).clone() {
-            Origin::Part(_, Part::Field(name)) => each.push(is_filled(space, setting, var, &name)),
-            Origin::Part(record, Part::Rest(without)) => {
+            UnknownOrigin::Part(_, UnknownPart::Field(name)) => {
+                each.push(is_filled(space, setting, var, &name))
+            }
+            UnknownOrigin::Part(record, UnknownPart::Rest(without)) => {
                 each.extend(others_are_filled(space, setting, record, &|name| {
                     !without.contains(name)
                 }));
@@ -68,13 +75,13 @@ pub fn as_new(space: &mut Space, setting: &Setting, site: &Site, attempt: &Attem
 /// That each of the record's fields that `is_hidden` is absent, empty or a default.
 fn others_are_filled(
     space: &mut Space,
-    setting: &Setting,
+    setting: &ProofContext,
     record: Var,
     is_hidden: &dyn Fn(&Name) -> bool,
 ) -> Vec<Formula> {
     let mut fields = Vec::new();
     for (part, var) in space.unknowns.parts_of(record) {
-        if let Part::Field(name) = part
+        if let UnknownPart::Field(name) = part
             && is_hidden(name)
         {
             fields.push((name.clone(), var));
@@ -90,7 +97,7 @@ fn others_are_filled(
 }
 
 /// That the field `var` has a default, or is an empty cell.
-fn is_filled(space: &mut Space, setting: &Setting, var: Var, name: &str) -> Formula {
+fn is_filled(space: &mut Space, setting: &ProofContext, var: Var, name: &str) -> Formula {
     let field = space.make(Node::Unknown(var));
     let mut options = Vec::new();
     for default in setting.defaults_for(name) {
@@ -101,7 +108,7 @@ fn is_filled(space: &mut Space, setting: &Setting, var: Var, name: &str) -> Form
         .defaults
         .iter()
         .any(|default| *default.name == *name);
-    if space.place(field) == Place::Cell && !has_plain_default {
+    if space.place(field) == UnknownPlace::Cell && !has_plain_default {
         let empty = space.make(Node::Text("".into()));
         options.extend([equal(space, field, empty), space.is(field, Sort::Null)]);
     }
@@ -110,7 +117,7 @@ fn is_filled(space: &mut Space, setting: &Setting, var: Var, name: &str) -> Form
 
 /// What `field` holds once `constant` is written to it. A cell of another type makes something else of it.
 pub fn as_stored(space: &mut Space, constant: &Term, field: Sym) -> Sym {
-    let value = instance(space, constant, &mut Bindings::new());
+    let value = instance(space, constant, &mut SymbolicBindings::new());
     if space.sorts(value).within(space.sorts(field)).is_empty() {
         space.fresh()
     } else {

@@ -2,12 +2,12 @@
 
 use super::compare::equal;
 use super::doubt::Lead;
-use super::example::Example;
+use super::example::ModelReader;
 use super::hidden::hidden_variables;
 use super::overlap::{Capture, Rivals};
-use super::site::Site;
+use super::site::CallSite;
 use super::space::Space;
-use super::symbolic::{Digits, Node, Origin, Part, Place};
+use super::symbolic::{Node, NumberSpelling, UnknownOrigin, UnknownPart, UnknownPlace};
 use crate::laws::solver::{Formula, Model, Solver, Sort, Sum, Var, Work};
 use crate::term::Term;
 
@@ -23,13 +23,13 @@ const OTHER_RULES: usize = 3;
 pub struct Scout<'s> {
     space: &'s mut Space,
     solver: &'s mut Solver,
-    site: &'s Site,
+    site: &'s CallSite,
     work: Work,
 }
 
 impl<'s> Scout<'s> {
     /// One with a fresh allowance of work.
-    pub fn new(space: &'s mut Space, solver: &'s mut Solver, site: &'s Site) -> Self {
+    pub fn new(space: &'s mut Space, solver: &'s mut Solver, site: &'s CallSite) -> Self {
         let work = Work::new(STEPS);
         Self {
             space,
@@ -85,7 +85,7 @@ impl<'s> Scout<'s> {
     }
 
     fn sources(&self, model: &Model) -> Vec<Term> {
-        Example::new(self.space, model).sources()
+        ModelReader::new(self.space, model).sources()
     }
 
     /// The sources of `model`, each time with one of its rows left out.
@@ -93,7 +93,9 @@ impl<'s> Scout<'s> {
         let mut smaller = Vec::new();
         for (&var, sorts) in &model.sorts {
             let origin = self.space.unknowns.origin(var);
-            if matches!(origin, Origin::Part(_, Part::Present(_))) && sorts.has(Sort::True) {
+            if matches!(origin, UnknownOrigin::Part(_, UnknownPart::Present(_)))
+                && sorts.has(Sort::True)
+            {
                 let mut model = model.clone();
                 model.sorts.insert(var, Sort::False.into());
                 smaller.push(self.sources(&model));
@@ -104,16 +106,18 @@ impl<'s> Scout<'s> {
 
     /// That a number or text of the sources is as in `model`, for each of them. The `hidden` ones come first.
     fn likeness(&mut self, model: &Model, hidden: &[Var]) -> Vec<Formula> {
-        let numbers = model
-            .numbers
-            .iter()
-            .map(|(&var, &number)| (var, Node::Number(Sum::constant(number), Digits::Fewest)));
+        let numbers = model.numbers.iter().map(|(&var, &number)| {
+            (
+                var,
+                Node::Number(Sum::constant(number), NumberSpelling::Fewest),
+            )
+        });
         let texts = model
             .texts
             .iter()
             .map(|(&var, text)| (var, Node::Text(text.clone())));
         let mut values: Vec<(Var, Node)> = numbers.chain(texts).collect();
-        values.retain(|&(var, _)| self.space.unknowns.place(var) != Place::Elsewhere);
+        values.retain(|&(var, _)| self.space.unknowns.place(var) != UnknownPlace::Elsewhere);
         values.sort_by_key(|&(var, _)| {
             !hidden
                 .iter()

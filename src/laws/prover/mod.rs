@@ -29,7 +29,7 @@ mod symbolic;
 mod unknowns;
 mod walk;
 
-pub use doubt::{Doubt, Lead, Reason};
-pub use site::Setting;
+pub use doubt::{Lead, Obstacle, ObstacleKind};
+pub use site::ProofContext;
 pub use unknowns::SourceKind;
 pub use walk::doubts;

@@ -2,7 +2,7 @@
 //! the other rules have taken it out of the fields that they hand on.
 
 use super::evaluate::Evaluator;
-use super::site::Setting;
+use super::site::ProofContext;
 use crate::term::{Condition, Name, Rule, Term};
 
 /// The member that the call in `condition` takes out of a record, if it stands for `member?`.
@@ -19,7 +19,7 @@ fn optional_member(evaluator: &Evaluator, condition: &Condition) -> Option<Name>
 /// That member for the call at `position`, if neither an edit nor a default can put it among the record's other fields.
 pub fn lacking_member(
     evaluator: &Evaluator,
-    setting: &Setting,
+    setting: &ProofContext,
     rule: &Rule,
     position: usize,
 ) -> Option<Name> {

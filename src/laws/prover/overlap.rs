@@ -8,8 +8,8 @@
 use super::compare::equal;
 use super::evaluate::{Attempt, Evaluator};
 use super::hidden::{as_before, as_new};
-use super::site::{Setting, Site};
-use super::symbolic::{Place, Sym};
+use super::site::{CallSite, ProofContext};
+use super::symbolic::{Sym, UnknownPlace};
 use crate::laws::solver::{Bounds, Formula, Solver};
 
 /// The steps that one question to the solver may take.
@@ -34,8 +34,8 @@ pub struct Capture {
 pub struct Asker<'a, 'r> {
     pub evaluator: &'a mut Evaluator<'r>,
     pub solver: &'a mut Solver,
-    pub setting: &'a Setting,
-    pub site: &'a Site,
+    pub setting: &'a ProofContext,
+    pub site: &'a CallSite,
 }
 
 impl<'r> Rivals<'r> {
@@ -102,7 +102,7 @@ impl Asker<'_, '_> {
             && space
                 .roots([record])
                 .iter()
-                .all(|&var| space.unknowns.place(var) == Place::Json)
+                .all(|&var| space.unknowns.place(var) == UnknownPlace::Json)
         {
             each.push(!space.field(record, member).0);
         }

@@ -4,16 +4,21 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::compare::{as_term, equal};
 use super::space::Space;
-use super::symbolic::{Digits, Node, Sym};
+use super::symbolic::{Node, NumberSpelling, Sym};
 use crate::laws::solver::{Formula, Sort};
 use crate::limits::deep;
 use crate::term::{Literal, Name, RecordTerm, Symbol, Term};
 
 /// The value of each variable of a rule.
-pub type Bindings = BTreeMap<Name, Sym>;
+pub type SymbolicBindings = BTreeMap<Name, Sym>;
 
 /// That `value` matches `pattern`. Its variables are bound, and one that is bound already has to be equal.
-pub fn matches(space: &mut Space, pattern: &Term, value: Sym, bindings: &mut Bindings) -> Formula {
+pub fn matches(
+    space: &mut Space,
+    pattern: &Term,
+    value: Sym,
+    bindings: &mut SymbolicBindings,
+) -> Formula {
     let application = match pattern {
         Term::Variable(name) => {
             let bound = *bindings.entry(name.clone()).or_insert(value);
@@ -48,7 +53,7 @@ pub fn all_match(
     space: &mut Space,
     patterns: &[Term],
     values: &[Sym],
-    bindings: &mut Bindings,
+    bindings: &mut SymbolicBindings,
 ) -> Formula {
     let mut each = Vec::new();
     for (pattern, &value) in patterns.iter().zip(values) {
@@ -61,7 +66,7 @@ fn matches_record(
     space: &mut Space,
     pattern: &RecordTerm,
     value: Sym,
-    bindings: &mut Bindings,
+    bindings: &mut SymbolicBindings,
 ) -> Formula {
     let mut each = vec![space.is(value, Sort::Record)];
     for field in &pattern.fields {
@@ -84,7 +89,7 @@ fn matches_record(
 }
 
 /// The value of a term without calls. A variable that is not bound may be anything, and is bound to that.
-pub fn instance(space: &mut Space, term: &Term, bindings: &mut Bindings) -> Sym {
+pub fn instance(space: &mut Space, term: &Term, bindings: &mut SymbolicBindings) -> Sym {
     if let Term::Variable(name) = term {
         return *bindings
             .entry(name.clone())
@@ -122,7 +127,7 @@ pub fn ground_term(space: &Space, value: Sym) -> Option<Term> {
         Node::Null => Literal::Null,
         Node::Truth(Formula::TRUE) => Literal::Bool(true),
         Node::Truth(Formula::FALSE) => Literal::Bool(false),
-        Node::Number(_, Digits::As(spelling)) => Literal::Number(spelling.clone()),
+        Node::Number(_, NumberSpelling::As(spelling)) => Literal::Number(spelling.clone()),
         Node::Text(text) => Literal::Text(text.clone()),
         Node::Nil => return Some(Term::nil()),
         &Node::Cons(head, tail) => {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::evaluate::Attempt;
 use super::space::Space;
-use super::symbolic::{Node, Place, Sym};
+use super::symbolic::{Node, Sym, UnknownPlace};
 use super::unknowns::SourceKind;
 use crate::laws::solver::{Formula, Var};
 use crate::machine::{Guarantee, guarantee_of};
@@ -13,7 +13,7 @@ use crate::term::{Condition, Field, Name, Role, Rule, RuleSet, Symbol, Term, Var
 
 /// What a proof takes as given, besides the rules.
 #[derive(Clone)]
-pub struct Setting {
+pub struct ProofContext {
     pub sources: Vec<SourceKind>,
     pub allows_inserts: bool,
     /// The values of a new row's hidden fields.
@@ -24,7 +24,7 @@ pub struct Setting {
 
 /// One call that an edit can reach.
 #[derive(Clone)]
-pub struct Site {
+pub struct CallSite {
     /// What holds of the new source whenever the way back has gone through this call.
     pub facts: Formula,
     /// What the callers need besides, for there to be a view. Only examples use it.
@@ -59,7 +59,7 @@ pub struct Manner {
     pub is_rounded: bool,
 }
 
-impl Setting {
+impl ProofContext {
     /// The defaults that a field of this name may get. One called `a.b` is for a `b` within an `a`.
     pub fn defaults_for(&self, name: &str) -> impl Iterator<Item = &Field> {
         self.defaults.iter().filter(move |default| {
@@ -76,7 +76,7 @@ impl Manner {
     }
 }
 
-impl Site {
+impl CallSite {
     /// The call of `view`.
     pub fn entry(rules: &RuleSet) -> Self {
         Self {
@@ -144,7 +144,7 @@ impl Site {
             .shared
             .iter()
             .any(|&other| space.unknowns.overlap(var, other));
-        (space.place(value) != Place::Elsewhere && !is_shared).then_some(var)
+        (space.place(value) != UnknownPlace::Elsewhere && !is_shared).then_some(var)
     }
 }
 

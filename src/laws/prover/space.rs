@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::symbolic::{Digits, Mark, Node, Origin, Part, Place, Sym};
+use super::symbolic::{Mark, Node, NumberSpelling, Sym, UnknownOrigin, UnknownPart, UnknownPlace};
 use super::unknowns::{SourceKind, Unknowns};
 use crate::laws::solver::{Atom, Formula, Formulas, Sort, Sorts, Sum, Var, Work};
 use crate::limits::deep;
@@ -53,35 +53,35 @@ impl Space {
     }
 
     /// The one variable with this origin.
-    pub fn var(&mut self, origin: Origin, sorts: Sorts) -> Var {
+    pub fn var(&mut self, origin: UnknownOrigin, sorts: Sorts) -> Var {
         self.unknowns.var(origin, sorts, &mut self.formulas)
     }
 
     /// That variable as a value.
-    pub fn unknown(&mut self, origin: Origin, sorts: Sorts) -> Sym {
+    pub fn unknown(&mut self, origin: UnknownOrigin, sorts: Sorts) -> Sym {
         let var = self.var(origin, sorts);
         self.make(Node::Unknown(var))
     }
 
     /// A value of which nothing is known.
     pub fn fresh(&mut self) -> Sym {
-        self.unknown(Origin::Fresh(self.unknowns.serial()), Sorts::ANY)
+        self.unknown(UnknownOrigin::Fresh(self.unknowns.serial()), Sorts::ANY)
     }
 
     /// A truth of which nothing is known but its origin.
-    pub fn flag(&mut self, origin: Origin) -> Formula {
+    pub fn flag(&mut self, origin: UnknownOrigin) -> Formula {
         let var = self.var(origin, Sorts::TRUTH);
         self.formulas.atom(Atom::Is(var, Sort::True.into()))
     }
 
     /// A part of an unknown.
-    pub fn part(&mut self, whole: Var, part: Part) -> Sym {
+    pub fn part(&mut self, whole: Var, part: UnknownPart) -> Sym {
         let sorts = match part {
-            Part::Rest(_) => Sort::Record.into(),
-            Part::Tag | Part::Key(_) => Sort::Text.into(),
+            UnknownPart::Rest(_) => Sort::Record.into(),
+            UnknownPart::Tag | UnknownPart::Key(_) => Sort::Text.into(),
             _ => Sorts::ANY,
         };
-        self.unknown(Origin::Part(whole, part), sorts)
+        self.unknown(UnknownOrigin::Part(whole, part), sorts)
     }
 
     /// The value of a literal.
@@ -93,9 +93,10 @@ impl Space {
             Literal::Number(spelling) => {
                 let exact = number::exact(spelling).filter(|exact| *exact.numer() != i128::MIN);
                 let Some(exact) = exact else {
-                    return self.unknown(Origin::Huge(spelling.clone()), Sort::Number.into());
+                    return self
+                        .unknown(UnknownOrigin::Huge(spelling.clone()), Sort::Number.into());
                 };
-                Node::Number(Sum::constant(exact), Digits::As(spelling.clone()))
+                Node::Number(Sum::constant(exact), NumberSpelling::As(spelling.clone()))
             }
         };
         self.make(node)
@@ -203,10 +204,10 @@ impl Space {
     }
 
     /// Where `value` lives, if it is just a part of a source.
-    pub fn place(&self, value: Sym) -> Place {
+    pub fn place(&self, value: Sym) -> UnknownPlace {
         match self.node(value) {
             Node::Unknown(var) => self.unknowns.place(*var),
-            _ => Place::Elsewhere,
+            _ => UnknownPlace::Elsewhere,
         }
     }
 
@@ -222,17 +223,17 @@ impl Space {
         } else {
             BTreeSet::new()
         };
-        self.place(case) == Place::Cell
+        self.place(case) == UnknownPlace::Cell
             || roots
                 .iter()
-                .any(|&var| self.unknowns.place(var) == Place::Cell)
+                .any(|&var| self.unknowns.place(var) == UnknownPlace::Cell)
     }
 
     /// The first element and the others, if `value` is a list that has elements.
     pub fn uncons(&mut self, value: Sym) -> [Sym; 2] {
-        [Part::Head, Part::Tail].map(|part| {
+        [UnknownPart::Head, UnknownPart::Tail].map(|part| {
             self.map_cases(value, |space, case| match *space.node(case) {
-                Node::Cons(head, _) if part == Part::Head => Some(head),
+                Node::Cons(head, _) if part == UnknownPart::Head => Some(head),
                 Node::Cons(_, tail) => Some(tail),
                 Node::Unknown(var) => Some(space.part(var, part.clone())),
                 _ => None,
@@ -243,7 +244,7 @@ impl Space {
     /// The record that `var` was cut from, and the fields that it lost.
     fn uncut(&self, var: Var) -> (Var, BTreeSet<Name>) {
         match self.unknowns.origin(var) {
-            Origin::Part(whole, Part::Rest(without)) => (*whole, without.clone()),
+            UnknownOrigin::Part(whole, UnknownPart::Rest(without)) => (*whole, without.clone()),
             _ => (var, BTreeSet::new()),
         }
     }
@@ -263,7 +264,7 @@ impl Space {
                         continue;
                     }
                     let has = self.formulas.atom(Atom::Has(whole, name.clone()));
-                    (has, self.part(whole, Part::Field(name.clone())))
+                    (has, self.part(whole, UnknownPart::Field(name.clone())))
                 }
                 _ => continue,
             };
@@ -284,7 +285,7 @@ impl Space {
             }
             Node::Unknown(var) => {
                 let (whole, without) = space.uncut(var);
-                Some(space.part(whole, Part::Rest(&without | names)))
+                Some(space.part(whole, UnknownPart::Rest(&without | names)))
             }
             _ => None,
         })
@@ -350,19 +351,19 @@ impl Space {
                 }
             }
             while let Some(var) = variables.pop() {
-                if !seen.insert(var) || self.unknowns.place(var) != Place::Elsewhere {
+                if !seen.insert(var) || self.unknowns.place(var) != UnknownPlace::Elsewhere {
                     continue;
                 }
                 match self.unknowns.origin(var) {
-                    Origin::Part(whole, _) => variables.push(*whole),
-                    Origin::Call(_, arguments) => pending.extend(arguments),
-                    Origin::Group { list, .. } => pending.push(*list),
-                    Origin::Rounded(sum, _) => variables.extend(sum.coefficients.keys()),
+                    UnknownOrigin::Part(whole, _) => variables.push(*whole),
+                    UnknownOrigin::Call(_, arguments) => pending.extend(arguments),
+                    UnknownOrigin::Group { list, .. } => pending.push(*list),
+                    UnknownOrigin::Rounded(sum, _) => variables.extend(sum.coefficients.keys()),
                     _ => {}
                 }
             }
         }
-        seen.retain(|&var| self.unknowns.place(var) != Place::Elsewhere);
+        seen.retain(|&var| self.unknowns.place(var) != UnknownPlace::Elsewhere);
         seen
     }
 }

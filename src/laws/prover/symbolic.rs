@@ -17,7 +17,7 @@ pub enum Node {
     Null,
     /// `true` just if the formula holds, and else `false`.
     Truth(Formula),
-    Number(Sum, Digits),
+    Number(Sum, NumberSpelling),
     Text(Name),
     /// `upper(x)` for an unknown text.
     Cased(Var, Case),
@@ -33,7 +33,7 @@ pub enum Node {
 
 /// How a number is written. Equal numbers may be written differently, and `text` shows that.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Digits {
+pub enum NumberSpelling {
     As(Name),
     Places(u32),
     Fewest,
@@ -54,9 +54,9 @@ pub enum Mark {
 
 /// What an unknown stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Origin {
+pub enum UnknownOrigin {
     Source(usize),
-    Part(Var, Part),
+    Part(Var, UnknownPart),
     /// The result of a call that is not looked into.
     Call(Symbol, Vec<Sym>),
     /// Whether that call has a result.
@@ -79,7 +79,7 @@ pub enum Origin {
 
 /// A step from an unknown into it. The last four carry a serial number, since they stand for any one of many.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Part {
+pub enum UnknownPart {
     Field(Name),
     /// The record without these fields.
     Rest(BTreeSet<Name>),
@@ -100,7 +100,7 @@ pub enum Part {
 
 /// Where an unknown lives. A table is known by the number of its source.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Place {
+pub enum UnknownPlace {
     Table(usize),
     Row(usize),
     Cell,

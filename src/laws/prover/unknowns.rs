@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::symbolic::{Origin, Part, Place};
+use super::symbolic::{UnknownOrigin, UnknownPart, UnknownPlace};
 use crate::laws::solver::{Formulas, Numbers, Sort, Sorts, Var};
 use crate::value::CellType;
 
@@ -18,8 +18,8 @@ pub enum SourceKind {
 /// Each unknown, under the number that the solver gave it.
 pub struct Unknowns {
     sources: Vec<SourceKind>,
-    origins: IndexSet<Origin>,
-    places: Vec<Place>,
+    origins: IndexSet<UnknownOrigin>,
+    places: Vec<UnknownPlace>,
 }
 
 /// What a cell of this type may be.
@@ -47,14 +47,16 @@ impl Unknowns {
     }
 
     /// The one unknown with this origin. If it is new and no part of a source, it has one of `sorts`.
-    pub fn var(&mut self, origin: Origin, sorts: Sorts, formulas: &mut Formulas) -> Var {
+    pub fn var(&mut self, origin: UnknownOrigin, sorts: Sorts, formulas: &mut Formulas) -> Var {
         if let Some(known) = self.find(&origin) {
             return known;
         }
-        let (place, sorts) = self.in_source(&origin).unwrap_or((Place::Elsewhere, sorts));
+        let (place, sorts) = self
+            .in_source(&origin)
+            .unwrap_or((UnknownPlace::Elsewhere, sorts));
         let numbers = match (&origin, place) {
-            (Origin::Rounded(..), _) => Numbers::Integers,
-            (_, Place::Elsewhere) => Numbers::Fractions,
+            (UnknownOrigin::Rounded(..), _) => Numbers::Integers,
+            (_, UnknownPlace::Elsewhere) => Numbers::Fractions,
             _ => Numbers::Decimals,
         };
         self.origins.insert(origin);
@@ -62,38 +64,42 @@ impl Unknowns {
         formulas.declare(sorts, numbers)
     }
 
-    fn in_source(&self, origin: &Origin) -> Option<(Place, Sorts)> {
+    fn in_source(&self, origin: &UnknownOrigin) -> Option<(UnknownPlace, Sorts)> {
         let record = Sorts::from(Sort::Record);
         let (whole, part) = match origin {
-            Origin::Part(whole, part) => (self.place(*whole), part),
-            Origin::Source(source) => {
+            UnknownOrigin::Part(whole, part) => (self.place(*whole), part),
+            UnknownOrigin::Source(source) => {
                 return Some(match self.sources.get(*source)? {
-                    SourceKind::Table(_) => (Place::Table(*source), Sorts::LIST),
-                    SourceKind::Json => (Place::Json, Sorts::DATA),
+                    SourceKind::Table(_) => (UnknownPlace::Table(*source), Sorts::LIST),
+                    SourceKind::Json => (UnknownPlace::Json, Sorts::DATA),
                 });
             }
             _ => return None,
         };
         Some(match (whole, part) {
-            (Place::Elsewhere, _) | (_, Part::Present(_) | Part::Tag) => return None,
-            (_, Part::Key(_)) => (Place::Json, Sort::Text.into()),
-            (_, Part::Rest(_)) => (whole, record),
-            (_, Part::Tail) => (whole, Sorts::LIST),
-            (Place::Table(source), _) => (Place::Row(source), record),
-            (Place::Row(source), Part::Field(name)) => match &self.sources[source] {
-                SourceKind::Table(columns) => (Place::Cell, cell_sorts(columns.get(&**name))),
+            (UnknownPlace::Elsewhere, _) | (_, UnknownPart::Present(_) | UnknownPart::Tag) => {
+                return None;
+            }
+            (_, UnknownPart::Key(_)) => (UnknownPlace::Json, Sort::Text.into()),
+            (_, UnknownPart::Rest(_)) => (whole, record),
+            (_, UnknownPart::Tail) => (whole, Sorts::LIST),
+            (UnknownPlace::Table(source), _) => (UnknownPlace::Row(source), record),
+            (UnknownPlace::Row(source), UnknownPart::Field(name)) => match &self.sources[source] {
+                SourceKind::Table(columns) => {
+                    (UnknownPlace::Cell, cell_sorts(columns.get(&**name)))
+                }
                 SourceKind::Json => return None,
             },
-            (Place::Row(_), _) => (
-                Place::Cell,
+            (UnknownPlace::Row(_), _) => (
+                UnknownPlace::Cell,
                 Sorts::DATA.without(Sorts::LIST).without(record),
             ),
-            _ => (Place::Json, Sorts::DATA),
+            _ => (UnknownPlace::Json, Sorts::DATA),
         })
     }
 
     /// The unknown with this origin, if there is one so far.
-    pub fn find(&self, origin: &Origin) -> Option<Var> {
+    pub fn find(&self, origin: &UnknownOrigin) -> Option<Var> {
         self.origins.get_index_of(origin).map(Var)
     }
 
@@ -103,24 +109,24 @@ impl Unknowns {
     }
 
     /// What `var` stands for.
-    pub fn origin(&self, var: Var) -> &Origin {
+    pub fn origin(&self, var: Var) -> &UnknownOrigin {
         &self.origins[var.0]
     }
 
     /// Where `var` lives.
-    pub fn place(&self, var: Var) -> Place {
+    pub fn place(&self, var: Var) -> UnknownPlace {
         self.places[var.0]
     }
 
     /// Every unknown, the oldest first.
-    pub fn all(&self) -> impl Iterator<Item = (Var, &Origin)> {
+    pub fn all(&self) -> impl Iterator<Item = (Var, &UnknownOrigin)> {
         (0..).map(Var).zip(&self.origins)
     }
 
     /// The parts of `whole` that have been looked at.
-    pub fn parts_of(&self, whole: Var) -> impl Iterator<Item = (&Part, Var)> {
+    pub fn parts_of(&self, whole: Var) -> impl Iterator<Item = (&UnknownPart, Var)> {
         self.all().filter_map(move |(var, origin)| match origin {
-            Origin::Part(own, part) if *own == whole => Some((part, var)),
+            UnknownOrigin::Part(own, part) if *own == whole => Some((part, var)),
             _ => None,
         })
     }
@@ -133,13 +139,13 @@ impl Unknowns {
     /// Whether `inner` is `outer`, or may be a part of it.
     pub fn contains(&self, outer: Var, mut inner: Var) -> bool {
         while inner != outer {
-            let Origin::Part(whole, part) = self.origin(inner) else {
+            let UnknownOrigin::Part(whole, part) = self.origin(inner) else {
                 return false;
             };
-            if let Origin::Part(record, Part::Rest(without)) = self.origin(outer)
+            if let UnknownOrigin::Part(record, UnknownPart::Rest(without)) = self.origin(outer)
                 && record == whole
             {
-                return !matches!(part, Part::Field(name) if without.contains(name));
+                return !matches!(part, UnknownPart::Field(name) if without.contains(name));
             }
             inner = *whole;
         }

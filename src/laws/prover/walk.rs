@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::doubt::{Doubt, Lead, Reason};
-use super::evaluate::{Attempt, Element, Evaluator};
+use super::doubt::{Lead, Obstacle, ObstacleKind};
+use super::evaluate::{AnyElement, Attempt, Evaluator};
 use super::hazards::{Inspection, reason_for};
 use super::hidden::{as_stored, takes_every_edit};
 use super::leads::Scout;
@@ -11,9 +11,9 @@ use super::optional::lacking_member;
 use super::overlap::{Asker, Rivals};
 use super::patterns::instance;
 use super::sharing::{Context, Tracer};
-use super::site::{Manner, Setting, Site};
+use super::site::{CallSite, Manner, ProofContext};
 use super::space::Space;
-use super::symbolic::{Origin, Place, Sym};
+use super::symbolic::{Sym, UnknownOrigin, UnknownPlace};
 use super::unknowns::SourceKind;
 use crate::diagnostic::Span;
 use crate::laws::solver::{Formula, Solver, Sort, Sorts, Work};
@@ -32,12 +32,12 @@ const FOLLOWED: usize = 4;
 struct Walk<'r> {
     evaluator: Evaluator<'r>,
     solver: Solver,
-    setting: &'r Setting,
+    setting: &'r ProofContext,
     /// The functions that the call in hand is within.
     callers: Vec<Head>,
     /// The recursive calls that were already looked at, for any arguments.
     recursions: Set<(Head, Manner)>,
-    doubts: Vec<Doubt>,
+    doubts: Vec<Obstacle>,
 }
 
 /// What stands in the way of proving PutGet for `entry`. If there is nothing, it is proved.
@@ -47,8 +47,8 @@ pub fn doubts(
     rules: &RuleSet,
     traversals: &[Traversal],
     entry: &Head,
-    setting: &Setting,
-) -> Vec<Doubt> {
+    setting: &ProofContext,
+) -> Vec<Obstacle> {
     doubts_within(Work::new(STEPS), rules, traversals, entry, setting)
 }
 
@@ -57,11 +57,11 @@ fn doubts_within(
     rules: &RuleSet,
     traversals: &[Traversal],
     entry: &Head,
-    setting: &Setting,
-) -> Vec<Doubt> {
+    setting: &ProofContext,
+) -> Vec<Obstacle> {
     let mut space = Space::new(setting.sources.clone(), work);
     let sources: Vec<Sym> = (0..entry.arity)
-        .map(|source| space.unknown(Origin::Source(source), Sorts::DATA))
+        .map(|source| space.unknown(UnknownOrigin::Source(source), Sorts::DATA))
         .collect();
     let mut walk = Walk {
         evaluator: Evaluator::new(rules, traversals, space),
@@ -72,20 +72,20 @@ fn doubts_within(
         doubts: Vec::new(),
     };
     let span = walk.span_of(entry);
-    let site = Site::entry(rules);
+    let site = CallSite::entry(rules);
     // In JSON the marks may also land on the records of any list within a shown value.
     let has_json = setting
         .sources
         .iter()
         .any(|kind| matches!(kind, SourceKind::Json));
     if setting.soft_delete.is_some() && has_json {
-        walk.doubt(span, Reason::SoftDelete, &site, Formula::TRUE);
+        walk.doubt(span, ObstacleKind::SoftDelete, &site, Formula::TRUE);
     }
     walk.visit(entry, sources, site);
     if walk.evaluator.space.work.is_spent() {
         walk.doubts.retain(|doubt| !doubt.leads.is_empty());
-        let (reason, leads) = (Reason::TooMuchWork, Vec::new());
-        walk.doubts.push(Doubt {
+        let (reason, leads) = (ObstacleKind::TooMuchWork, Vec::new());
+        walk.doubts.push(Obstacle {
             rule: span,
             reason,
             leads,
@@ -109,7 +109,7 @@ impl<'r> Walk<'r> {
         self.doubts.len() >= DOUBTS || self.evaluator.space.work.is_spent()
     }
 
-    fn asker<'a>(&'a mut self, site: &'a Site) -> Asker<'a, 'r> {
+    fn asker<'a>(&'a mut self, site: &'a CallSite) -> Asker<'a, 'r> {
         Asker {
             evaluator: &mut self.evaluator,
             solver: &mut self.solver,
@@ -122,11 +122,11 @@ impl<'r> Walk<'r> {
     fn doubt_with(
         &mut self,
         rule: Span,
-        reason: Reason,
-        site: &Site,
+        reason: ObstacleKind,
+        site: &CallSite,
         find: impl FnOnce(&mut Scout) -> Vec<Lead>,
     ) {
-        let is_known = |doubt: &&Doubt| doubt.rule == rule && doubt.reason == reason;
+        let is_known = |doubt: &&Obstacle| doubt.rule == rule && doubt.reason == reason;
         let known = self.doubts.iter().filter(is_known).count();
         let is_followed = self.doubts.len() < FOLLOWED && !self.is_over();
         if known > 0 && !is_followed {
@@ -140,7 +140,7 @@ impl<'r> Walk<'r> {
                 site,
             ));
         }
-        self.doubts.push(Doubt {
+        self.doubts.push(Obstacle {
             rule,
             reason,
             leads,
@@ -148,11 +148,11 @@ impl<'r> Walk<'r> {
     }
 
     /// Notes a doubt whose lead is a source of which `reaches` holds.
-    fn doubt(&mut self, rule: Span, reason: Reason, site: &Site, reaches: Formula) {
+    fn doubt(&mut self, rule: Span, reason: ObstacleKind, site: &CallSite, reaches: Formula) {
         self.doubt_with(rule, reason, site, |scout| scout.reaching(reaches));
     }
 
-    fn visit(&mut self, function: &Head, arguments: Vec<Sym>, site: Site) {
+    fn visit(&mut self, function: &Head, arguments: Vec<Sym>, site: CallSite) {
         if self.is_over() {
             return;
         }
@@ -164,7 +164,7 @@ impl<'r> Walk<'r> {
         self.callers.pop();
     }
 
-    fn visit_function(&mut self, function: &Head, arguments: Vec<Sym>, site: Site) {
+    fn visit_function(&mut self, function: &Head, arguments: Vec<Sym>, site: CallSite) {
         match self.evaluator.traversal(function) {
             Some(traversal) => self.visit_traversal(traversal, arguments, site),
             None => self.visit_rules(function, arguments, &site, false),
@@ -172,7 +172,7 @@ impl<'r> Walk<'r> {
     }
 
     /// A function that calls itself is looked at once more, with arguments that may be anything.
-    fn visit_recursion(&mut self, function: &Head, arguments: &[Sym], mut site: Site) {
+    fn visit_recursion(&mut self, function: &Head, arguments: &[Sym], mut site: CallSite) {
         let space = &mut self.evaluator.space;
         if let Some(&mark) = space.marks(arguments.iter().copied()).first() {
             return self.doubt(
@@ -191,7 +191,12 @@ impl<'r> Walk<'r> {
         }
     }
 
-    fn visit_traversal(&mut self, traversal: &Traversal, mut arguments: Vec<Sym>, mut site: Site) {
+    fn visit_traversal(
+        &mut self,
+        traversal: &Traversal,
+        mut arguments: Vec<Sym>,
+        mut site: CallSite,
+    ) {
         let list = arguments.remove(traversal.list);
         let row = self.evaluator.element(list);
         let space = &mut self.evaluator.space;
@@ -206,18 +211,18 @@ impl<'r> Walk<'r> {
                 .iter()
                 .any(|&other| space.unknowns.overlap(other, own))
         });
-        let is_table = matches!(space.place(list), Place::Table(_));
+        let is_table = matches!(space.place(list), UnknownPlace::Table(_));
         site.facts = space.formulas.all([site.facts, row.exists]);
         site.shared.extend(&common);
         site.outer.extend(common);
         let span = self.span_of(&traversal.step);
         if reads_itself {
-            self.doubt(span, Reason::ReadsOwnList, &site, Formula::TRUE);
+            self.doubt(span, ObstacleKind::ReadsOwnList, &site, Formula::TRUE);
         }
         // After a switch, the rows that the list shows cannot be worked out if another argument is not known.
         let is_unknown = site.manner.may_switch && !arguments.is_empty();
         if is_unknown || (is_outer && site.manner.may_lack_trace()) {
-            self.doubt(span, Reason::OuterList, &site, Formula::TRUE);
+            self.doubt(span, ObstacleKind::OuterList, &site, Formula::TRUE);
         }
         // `allow` guards only the rows that the view shows as rows of its own.
         let is_guarded = site.manner.is_shown && !site.manner.is_in_row;
@@ -235,8 +240,8 @@ impl<'r> Walk<'r> {
         &mut self,
         traversal: &Traversal,
         arguments: &[Sym],
-        row: Element,
-        site: &Site,
+        row: AnyElement,
+        site: &CallSite,
     ) {
         let Some(marks) = &self.setting.soft_delete else {
             return;
@@ -262,14 +267,20 @@ impl<'r> Walk<'r> {
         if self.asker(site).may_hold(stays) {
             self.doubt(
                 self.span_of(&traversal.step),
-                Reason::SoftDelete,
+                ObstacleKind::SoftDelete,
                 site,
                 stays,
             );
         }
     }
 
-    fn visit_rules(&mut self, function: &Head, arguments: Vec<Sym>, site: &Site, is_step: bool) {
+    fn visit_rules(
+        &mut self,
+        function: &Head,
+        arguments: Vec<Sym>,
+        site: &CallSite,
+        is_step: bool,
+    ) {
         let attempts = self.evaluator.attempts(function, &arguments);
         let rivals = Rivals::new(&self.evaluator, attempts, arguments);
         let may_be_left = |rule: &Rule| !is_skip(rule, is_step) && !takes_every_edit(rule);
@@ -293,18 +304,24 @@ impl<'r> Walk<'r> {
         }
     }
 
-    fn check_overlap(&mut self, rivals: &Rivals, later: usize, site: &Site) {
+    fn check_overlap(&mut self, rivals: &Rivals, later: usize, site: &CallSite) {
         let most = DOUBTS.saturating_sub(self.doubts.len());
         for capture in self.asker(site).captures(rivals, later, most) {
             let by = rivals.attempts[capture.earlier].rule.span;
             let rule = rivals.attempts[later].rule.span;
-            self.doubt_with(rule, Reason::Captured { by }, site, |scout| {
+            self.doubt_with(rule, ObstacleKind::Captured { by }, site, |scout| {
                 scout.capturing(rivals, later, &capture)
             });
         }
     }
 
-    fn check_hazards(&mut self, attempt: &Attempt, arguments: &[Sym], site: &Site, is_skip: bool) {
+    fn check_hazards(
+        &mut self,
+        attempt: &Attempt,
+        arguments: &[Sym],
+        site: &CallSite,
+        is_skip: bool,
+    ) {
         let mut inspection = Inspection {
             space: &mut self.evaluator.space,
             setting: self.setting,
@@ -319,17 +336,22 @@ impl<'r> Walk<'r> {
         };
         for reason in reasons {
             let reaches = match reason {
-                Reason::Misfit => Formula::TRUE,
+                ObstacleKind::Misfit => Formula::TRUE,
                 _ => attempt.succeeds,
             };
             self.doubt(attempt.rule.span, reason, site, reaches);
         }
     }
 
-    fn visit_calls(&mut self, attempt: &Attempt<'r>, site: &Site) {
+    fn visit_calls(&mut self, attempt: &Attempt<'r>, site: &CallSite) {
         let (rule, is_only_written) = (attempt.rule, site.manner.is_only_written);
         if let Some(name) = Tracer::new(&mut self.evaluator).contested(attempt, is_only_written) {
-            self.doubt(rule.span, Reason::Contested(name), site, attempt.succeeds);
+            self.doubt(
+                rule.span,
+                ObstacleKind::Contested(name),
+                site,
+                attempt.succeeds,
+            );
         }
         let context = Context {
             rule,
@@ -368,7 +390,7 @@ mod tests {
             Lens::parse("view(rs) -> [f(n) for {n, ..} in rs]\nf(n) -> 0 if n > 9\nf(n) -> n")
                 .unwrap()
                 .0;
-        let setting = Setting {
+        let setting = ProofContext {
             sources: vec![SourceKind::Json],
             allows_inserts: true,
             defaults: Vec::new(),
@@ -384,8 +406,11 @@ mod tests {
             );
             doubts.last().expect("it is proved").reason.clone()
         };
-        let reasons: Vec<Reason> = (0..5000).step_by(23).map(last_reason).collect();
-        assert_eq!(reasons[0], Reason::TooMuchWork);
-        assert!(matches!(reasons.last(), Some(Reason::Captured { .. })));
+        let reasons: Vec<ObstacleKind> = (0..5000).step_by(23).map(last_reason).collect();
+        assert_eq!(reasons[0], ObstacleKind::TooMuchWork);
+        assert!(matches!(
+            reasons.last(),
+            Some(ObstacleKind::Captured { .. })
+        ));
     }
 }

@@ -16,13 +16,13 @@ static CASED: LazyLock<Vec<char>> = LazyLock::new(|| {
 });
 
 /// A character of a text, with what it becomes in each letter case.
-pub struct Letter {
+pub struct TextLetter {
     pub plain: char,
     upper: String,
     lower: String,
 }
 
-impl Letter {
+impl TextLetter {
     fn new(plain: char) -> Self {
         let text = plain.to_string();
         Self {
@@ -51,7 +51,11 @@ impl Letter {
 }
 
 /// The letters that `sets` tell apart in one of the `cases`, the most readable first.
-pub fn alphabet(sets: &[&ClassUnicode], cases: &[Option<Case>], work: &mut Work) -> Vec<Letter> {
+pub fn alphabet(
+    sets: &[&ClassUnicode],
+    cases: &[Option<Case>],
+    work: &mut Work,
+) -> Vec<TextLetter> {
     let readable = ('a'..='z').chain('0'..='9').chain('A'..='Z');
     let mut starts: Vec<char> = readable.chain('!'..='~').chain([' ', '\0']).collect();
     let after = |letter: char| (letter..=char::MAX).nth(1);
@@ -69,8 +73,8 @@ pub fn alphabet(sets: &[&ClassUnicode], cases: &[Option<Case>], work: &mut Work)
     let memberships =
         |letter: char| -> Vec<bool> { sets.iter().map(|set| contains(set, letter)).collect() };
     let mut seen = HashSet::new();
-    let mut letters: Vec<Letter> = starts.into_iter().map(Letter::new).collect();
-    letters.push(Letter::final_sigma());
+    let mut letters: Vec<TextLetter> = starts.into_iter().map(TextLetter::new).collect();
+    letters.push(TextLetter::final_sigma());
     letters.retain(|letter| {
         let in_one_case = |&case: &Option<Case>| -> Vec<Vec<bool>> {
             letter.spelling(case).into_iter().map(memberships).collect()

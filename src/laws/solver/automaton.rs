@@ -19,10 +19,10 @@ const ASSERTED: [&str; 4] = [r"\n", r"\r", r"(?-u:\w)", r"\w"];
 
 /// A state, by its number. Every run starts at the default.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct State(usize);
+pub struct TextState(usize);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Progress {
+enum MatchProgress {
     /// The expression was found, whatever follows.
     Found,
     Searching {
@@ -33,16 +33,16 @@ enum Progress {
 }
 
 /// Accepts the texts in which an expression is found.
-pub struct Automaton {
+pub struct TextAutomaton {
     nfa: NFA,
     /// Two characters that are in the same ones of these sets are alike to it.
     pub sets: Vec<ClassUnicode>,
     has_assertions: bool,
-    states: IndexSet<Progress>,
-    moves: HashMap<(State, char), State>,
+    states: IndexSet<MatchProgress>,
+    moves: HashMap<(TextState, char), TextState>,
 }
 
-impl Automaton {
+impl TextAutomaton {
     /// `None` if the expression is faulty or too large.
     pub fn new(expression: &str) -> Option<Self> {
         let hir = regex_syntax::parse(expression).ok()?;
@@ -60,7 +60,7 @@ impl Automaton {
                 collect_sets(&regex_syntax::parse(class).ok()?, &mut sets)?;
             }
         }
-        let start = Progress::Searching {
+        let start = MatchProgress::Searching {
             threads: BTreeSet::new(),
             previous: None,
         };
@@ -74,27 +74,27 @@ impl Automaton {
     }
 
     /// The state after one more character.
-    pub fn read(&mut self, state: State, letter: char, work: &mut Work) -> State {
+    pub fn read(&mut self, state: TextState, letter: char, work: &mut Work) -> TextState {
         if let Some(&known) = self.moves.get(&(state, letter)) {
             return known;
         }
         let progress = match self.ready_threads(state, Some(letter), work) {
-            None => Progress::Found,
+            None => MatchProgress::Found,
             Some(mut threads) => {
                 for &byte in letter.encode_utf8(&mut [0; 4]).as_bytes() {
                     threads = self.after_byte(threads, byte, work);
                 }
                 let previous = Some(self.stand_in(letter));
-                Progress::Searching { threads, previous }
+                MatchProgress::Searching { threads, previous }
             }
         };
-        let next = State(self.states.insert_full(progress).0);
+        let next = TextState(self.states.insert_full(progress).0);
         self.moves.insert((state, letter), next);
         next
     }
 
     /// Whether a text that ends in this state has the expression in it.
-    pub fn accepts(&self, state: State, work: &mut Work) -> bool {
+    pub fn accepts(&self, state: TextState, work: &mut Work) -> bool {
         self.ready_threads(state, None, work).is_none()
     }
 
@@ -111,11 +111,11 @@ impl Automaton {
     /// The threads that stand before `next`, a new one included. `None` if one has found the expression.
     fn ready_threads(
         &self,
-        state: State,
+        state: TextState,
         next: Option<char>,
         work: &mut Work,
     ) -> Option<BTreeSet<StateID>> {
-        let Progress::Searching { threads, previous } = &self.states[state.0] else {
+        let MatchProgress::Searching { threads, previous } = &self.states[state.0] else {
             return None;
         };
         let around: String = previous.iter().chain(&next).collect();

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use num_traits::{CheckedDiv, Signed};
 
-use super::formula::{Atom, Formula, Formulas, Node};
+use super::formula::{Atom, Formula, FormulaNode, Formulas};
 use super::sum::Sum;
 use super::variable::Var;
 use crate::term::Name;
@@ -34,9 +34,11 @@ impl Bounds {
         let mut seen = BTreeSet::new();
         while let Some(part) = pending.pop() {
             match formulas.node(part) {
-                Node::All(parts) if part.is_positive && seen.insert(part) => pending.extend(parts),
-                Node::All(_) => {}
-                Node::Atom(atom) => bounds.note(atom, part.is_positive),
+                FormulaNode::All(parts) if part.is_positive && seen.insert(part) => {
+                    pending.extend(parts)
+                }
+                FormulaNode::All(_) => {}
+                FormulaNode::Atom(atom) => bounds.note(atom, part.is_positive),
             }
         }
         bounds

@@ -37,7 +37,7 @@ pub enum Atom {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Node {
+pub(super) enum FormulaNode {
     Atom(Atom),
     All(Vec<Formula>),
 }
@@ -53,7 +53,7 @@ pub struct Declaration {
 
 /// The store of variables and formulas.
 pub struct Formulas {
-    nodes: IndexSet<Node>,
+    nodes: IndexSet<FormulaNode>,
     variables: Vec<Declaration>,
 }
 
@@ -86,7 +86,7 @@ impl Not for Formula {
 impl Default for Formulas {
     fn default() -> Self {
         Self {
-            nodes: IndexSet::from([Node::All(Vec::new())]),
+            nodes: IndexSet::from([FormulaNode::All(Vec::new())]),
             variables: Vec::new(),
         }
     }
@@ -113,11 +113,11 @@ impl Formulas {
         self.variables[var.0]
     }
 
-    pub(super) fn node(&self, formula: Formula) -> &Node {
+    pub(super) fn node(&self, formula: Formula) -> &FormulaNode {
         &self.nodes[formula.node]
     }
 
-    fn insert(&mut self, node: Node) -> Formula {
+    fn insert(&mut self, node: FormulaNode) -> Formula {
         Formula {
             node: self.nodes.insert_full(node).0,
             is_positive: true,
@@ -136,7 +136,7 @@ impl Formulas {
         };
         match truth {
             Some(truth) => Formula::constant(truth),
-            None => self.insert(Node::Atom(atom)),
+            None => self.insert(FormulaNode::Atom(atom)),
         }
     }
 
@@ -153,7 +153,7 @@ impl Formulas {
         }
         match kept.first() {
             Some(&only) if kept.len() == 1 => only,
-            _ => self.insert(Node::All(kept.into_iter().collect())),
+            _ => self.insert(FormulaNode::All(kept.into_iter().collect())),
         }
     }
 

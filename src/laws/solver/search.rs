@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use num_traits::One;
 
-use super::formula::{Atom, Formula, Formulas, Node};
+use super::formula::{Atom, Formula, FormulaNode, Formulas};
 use super::numbers::{self, Constraint, Sign};
-use super::texts::{Demand, Order, Texts};
+use super::texts::{TextDemand, TextOrder, Texts};
 use super::variable::{Sorts, Var};
 use super::work::{Answer, Work};
 use crate::limits::deep;
@@ -41,7 +41,7 @@ struct Branch {
     choices: Vec<Vec<Formula>>,
 }
 
-struct Search<'s> {
+struct CaseSearch<'s> {
     formulas: &'s Formulas,
     texts: &'s mut Texts,
     work: &'s mut Work,
@@ -51,8 +51,8 @@ struct Search<'s> {
 #[derive(Default)]
 struct Theories {
     constraints: Vec<Constraint>,
-    demands: BTreeMap<Var, Vec<Demand>>,
-    orders: Vec<Order>,
+    demands: BTreeMap<Var, Vec<TextDemand>>,
+    orders: Vec<TextOrder>,
     closed: Vec<(Var, BTreeSet<Name>)>,
     model: Model,
 }
@@ -66,7 +66,7 @@ impl Solver {
         work: &mut Work,
     ) -> Answer<Model> {
         let texts = &mut self.texts;
-        Search {
+        CaseSearch {
             formulas,
             texts,
             work,
@@ -75,7 +75,7 @@ impl Solver {
     }
 }
 
-impl Search<'_> {
+impl CaseSearch<'_> {
     fn explore(&mut self, mut branch: Branch, formula: Formula) -> Answer<Model> {
         if !self.work.spend(4 + branch.assumed.len() / 4) {
             return Answer::Unknown;
@@ -113,9 +113,9 @@ impl Search<'_> {
                 continue;
             }
             match self.formulas.node(part) {
-                Node::All(parts) if part.is_positive => pending.extend(parts.iter().rev()),
-                Node::All(parts) => choices.push(parts.iter().map(|&part| !part).collect()),
-                Node::Atom(Atom::Is(var, sorts)) => {
+                FormulaNode::All(parts) if part.is_positive => pending.extend(parts.iter().rev()),
+                FormulaNode::All(parts) => choices.push(parts.iter().map(|&part| !part).collect()),
+                FormulaNode::Atom(Atom::Is(var, sorts)) => {
                     let known = self.sorts(branch, *var);
                     let left = if part.is_positive {
                         known.within(*sorts)
@@ -127,11 +127,11 @@ impl Search<'_> {
                     }
                     branch.sorts.insert(*var, left);
                 }
-                Node::Atom(Atom::Zero(sum) | Atom::Negative(sum)) => {
+                FormulaNode::Atom(Atom::Zero(sum) | Atom::Negative(sum)) => {
                     let definition = |&var| self.formulas.declaration(var).definition;
                     pending.extend(sum.coefficients.keys().map(definition));
                 }
-                Node::Atom(_) => {}
+                FormulaNode::Atom(_) => {}
             }
         }
         branch.choices.splice(..0, choices);
@@ -188,10 +188,10 @@ impl Search<'_> {
             return Some(false);
         }
         let of_node = match self.formulas.node(formula) {
-            Node::Atom(Atom::Is(var, sorts)) => self.sorts(branch, *var).decide(*sorts),
-            Node::Atom(_) => None,
-            Node::All(_) if known.contains_key(&formula.node) => known[&formula.node],
-            Node::All(parts) => {
+            FormulaNode::Atom(Atom::Is(var, sorts)) => self.sorts(branch, *var).decide(*sorts),
+            FormulaNode::Atom(_) => None,
+            FormulaNode::All(_) if known.contains_key(&formula.node) => known[&formula.node],
+            FormulaNode::All(parts) => {
                 let mut all = Some(true);
                 for &part in parts {
                     match deep(|| self.truth(branch, part, known)) {
@@ -213,7 +213,7 @@ impl Search<'_> {
     fn ask_theories(&mut self, branch: &Branch) -> Answer<Model> {
         let mut theories = Theories::default();
         for &formula in &branch.assumed {
-            if let Node::Atom(atom) = self.formulas.node(formula)
+            if let FormulaNode::Atom(atom) = self.formulas.node(formula)
                 && theories.add(atom, formula.is_positive).is_none()
             {
                 return Answer::Unknown;
@@ -248,7 +248,7 @@ impl Theories {
     fn add(&mut self, atom: &Atom, holds: bool) -> Option<()> {
         let mut constrain = |sum, sign| self.constraints.push(Constraint { sum, sign });
         let mut order =
-            |&left: &Var, &right: &Var, sign| self.orders.push(Order { left, right, sign });
+            |&left: &Var, &right: &Var, sign| self.orders.push(TextOrder { left, right, sign });
         match (atom, holds) {
             (Atom::Zero(sum), true) => constrain(sum.clone(), Sign::Zero),
             (Atom::Zero(sum), false) => constrain(sum.clone(), Sign::NotZero),
@@ -263,7 +263,7 @@ impl Theories {
                 self.demands
                     .entry(*var)
                     .or_default()
-                    .push(Demand { test, passes });
+                    .push(TextDemand { test, passes });
             }
             (Atom::Has(var, name), true) => {
                 self.model

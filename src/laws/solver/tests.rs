@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 use pretty_assertions::assert_eq;
 
-use super::formula::{Atom, Formula, Formulas, Node};
+use super::formula::{Atom, Formula, FormulaNode, Formulas};
 use super::search::Solver;
 use super::sum::Sum;
 use super::text_test::{TextPattern, TextTest};
@@ -25,13 +25,13 @@ fn holds(formula: Formula, formulas: &Formulas, values: &Values) -> bool {
     let text = |var| values.texts.get(var).map_or("", |text| text);
     let zero = Exact::from_integer(0);
     let of_node = match formulas.node(formula) {
-        Node::All(parts) => parts.iter().all(|&part| holds(part, formulas, values)),
-        Node::Atom(Atom::Zero(sum)) => sum.value(&values.numbers).unwrap() == zero,
-        Node::Atom(Atom::Negative(sum)) => sum.value(&values.numbers).unwrap() < zero,
-        Node::Atom(Atom::Passes(var, test)) => test.holds_of(text(var)).unwrap(),
-        Node::Atom(Atom::SameText(left, right)) => text(left) == text(right),
-        Node::Atom(Atom::TextBefore(left, right)) => text(left) < text(right),
-        Node::Atom(other) => panic!("{other:?} is not generated"),
+        FormulaNode::All(parts) => parts.iter().all(|&part| holds(part, formulas, values)),
+        FormulaNode::Atom(Atom::Zero(sum)) => sum.value(&values.numbers).unwrap() == zero,
+        FormulaNode::Atom(Atom::Negative(sum)) => sum.value(&values.numbers).unwrap() < zero,
+        FormulaNode::Atom(Atom::Passes(var, test)) => test.holds_of(text(var)).unwrap(),
+        FormulaNode::Atom(Atom::SameText(left, right)) => text(left) == text(right),
+        FormulaNode::Atom(Atom::TextBefore(left, right)) => text(left) < text(right),
+        FormulaNode::Atom(other) => panic!("{other:?} is not generated"),
     };
     of_node == formula.is_positive
 }

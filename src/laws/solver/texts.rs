@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::alphabet::{Letter, alphabet};
-use super::automaton::{Automaton, State};
+use super::alphabet::{TextLetter, alphabet};
+use super::automaton::{TextAutomaton, TextState};
 use super::numbers::{self, Constraint, Sign};
 use super::sum::Sum;
 use super::text_test::{TextPattern, TextTest};
@@ -18,14 +18,14 @@ const STEPS: usize = 400_000;
 
 /// A text has to pass a test, or to fail it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Demand {
+pub struct TextDemand {
     pub test: TextTest,
     pub passes: bool,
 }
 
 /// `left - right` has this sign, if texts are taken for numbers in the same order.
 #[derive(Clone, Copy, Debug)]
-pub struct Order {
+pub struct TextOrder {
     pub left: Var,
     pub right: Var,
     pub sign: Sign,
@@ -34,11 +34,11 @@ pub struct Order {
 /// Finds texts, and remembers what it has worked out.
 #[derive(Default)]
 pub struct Texts {
-    automata: IndexMap<TextPattern, Option<Automaton>>,
-    answers: HashMap<Vec<Demand>, Answer<Name>>,
+    automata: IndexMap<TextPattern, Option<TextAutomaton>>,
+    answers: HashMap<Vec<TextDemand>, Answer<Name>>,
 }
 
-impl Demand {
+impl TextDemand {
     fn new(pattern: TextPattern, passes: bool) -> Self {
         let test = TextTest {
             case: None,
@@ -56,11 +56,11 @@ impl Demand {
     }
 }
 
-impl Order {
+impl TextOrder {
     /// What this asks of one side, once the other is known to be `text`.
-    fn demand(&self, is_of_left: bool, text: &Name) -> Demand {
-        let equal = |passes| Demand::new(TextPattern::Equal(text.clone()), passes);
-        let before = |bound: Name, passes| Demand::new(TextPattern::Before(bound), passes);
+    fn demand(&self, is_of_left: bool, text: &Name) -> TextDemand {
+        let equal = |passes| TextDemand::new(TextPattern::Equal(text.clone()), passes);
+        let before = |bound: Name, passes| TextDemand::new(TextPattern::Before(bound), passes);
         let successor = || Name::from(format!("{text}\0"));
         match (self.sign, is_of_left) {
             (Sign::Zero, _) => equal(true),
@@ -77,8 +77,8 @@ impl Texts {
     /// A text for each variable that has `demands` or stands in one of the `orders`.
     pub fn solve(
         &mut self,
-        demands: &BTreeMap<Var, Vec<Demand>>,
-        orders: &[Order],
+        demands: &BTreeMap<Var, Vec<TextDemand>>,
+        orders: &[TextOrder],
         work: &mut Work,
     ) -> Answer<BTreeMap<Var, Name>> {
         let ranks = match rank(orders, work) {
@@ -86,7 +86,7 @@ impl Texts {
             Answer::Impossible => return Answer::Impossible,
             Answer::Unknown => return Answer::Unknown,
         };
-        let of_class = |class: &BTreeSet<Var>| -> Vec<Demand> {
+        let of_class = |class: &BTreeSet<Var>| -> Vec<TextDemand> {
             let own = class.iter().filter_map(|var| demands.get(var));
             own.flatten().cloned().collect()
         };
@@ -128,7 +128,7 @@ impl Texts {
         }
     }
 
-    fn find(&mut self, demands: Vec<Demand>, work: &mut Work) -> Answer<Name> {
+    fn find(&mut self, demands: Vec<TextDemand>, work: &mut Work) -> Answer<Name> {
         work.spend(demands.len());
         if let Some(known) = self.answers.get(&demands) {
             return known.clone();
@@ -138,15 +138,15 @@ impl Texts {
         answer
     }
 
-    fn find_anew(&mut self, demands: &[Demand], work: &mut Work) -> Answer<Name> {
-        if let Some(text) = demands.iter().find_map(Demand::only_text) {
+    fn find_anew(&mut self, demands: &[TextDemand], work: &mut Work) -> Answer<Name> {
+        if let Some(text) = demands.iter().find_map(TextDemand::only_text) {
             if demands.iter().any(|demand| demand.is_broken_by(text)) {
                 return Answer::Impossible;
             }
             return Answer::Found(text.clone());
         }
         // A table of codes rules out many single texts. Each gets its automaton only if the search hits it.
-        let (mut waiting, mut active): (Vec<&Demand>, Vec<&Demand>) =
+        let (mut waiting, mut active): (Vec<&TextDemand>, Vec<&TextDemand>) =
             demands.iter().partition(|demand| {
                 !demand.passes && matches!(demand.test.pattern, TextPattern::Equal(_))
             });
@@ -166,12 +166,12 @@ impl Texts {
     }
 
     /// The shortest text that meets all `demands`. It is empty only if no other is found.
-    fn shortest(&mut self, demands: &[&Demand], work: &mut Work) -> Answer<Name> {
+    fn shortest(&mut self, demands: &[&TextDemand], work: &mut Work) -> Answer<Name> {
         for demand in demands {
             let pattern = &demand.test.pattern;
             if !self.automata.contains_key(pattern) {
                 work.spend(200);
-                let automaton = Automaton::new(&pattern.expression());
+                let automaton = TextAutomaton::new(&pattern.expression());
                 self.automata.insert(pattern.clone(), automaton);
             }
         }
@@ -187,7 +187,7 @@ impl Texts {
         }
     }
 
-    fn letters(&self, demands: &[&Demand], work: &mut Work) -> Option<Vec<Letter>> {
+    fn letters(&self, demands: &[&TextDemand], work: &mut Work) -> Option<Vec<TextLetter>> {
         let mut sets = Vec::new();
         for demand in demands {
             for set in &self.automata[&demand.test.pattern].as_ref()?.sets {
@@ -201,9 +201,14 @@ impl Texts {
     }
 
     /// Goes through the product breadth first, for a text that is not empty.
-    fn search(&mut self, demands: &[&Demand], letters: &[Letter], work: &mut Work) -> Answer<Name> {
-        let mut reached = IndexMap::<Vec<State>, String>::new();
-        let mut from = (vec![State::default(); demands.len()], String::new());
+    fn search(
+        &mut self,
+        demands: &[&TextDemand],
+        letters: &[TextLetter],
+        work: &mut Work,
+    ) -> Answer<Name> {
+        let mut reached = IndexMap::<Vec<TextState>, String>::new();
+        let mut from = (vec![TextState::default(); demands.len()], String::new());
         for next in 0.. {
             for letter in letters {
                 let Some(states) = self.read(demands, &from.0, letter, work) else {
@@ -229,11 +234,11 @@ impl Texts {
     /// `None` when the work is spent.
     fn read(
         &mut self,
-        demands: &[&Demand],
-        states: &[State],
-        letter: &Letter,
+        demands: &[&TextDemand],
+        states: &[TextState],
+        letter: &TextLetter,
         work: &mut Work,
-    ) -> Option<Vec<State>> {
+    ) -> Option<Vec<TextState>> {
         let mut after = states.to_vec();
         for (demand, state) in demands.iter().zip(&mut after) {
             let automaton = self.automata[&demand.test.pattern].as_mut()?;
@@ -244,7 +249,7 @@ impl Texts {
         work.spend(demands.len() + 1).then_some(after)
     }
 
-    fn accepts(&self, demands: &[&Demand], states: &[State], work: &mut Work) -> bool {
+    fn accepts(&self, demands: &[&TextDemand], states: &[TextState], work: &mut Work) -> bool {
         demands.iter().zip(states).all(|(demand, &state)| {
             let automaton = self.automata[&demand.test.pattern].as_ref();
             automaton.is_some_and(|automaton| automaton.accepts(state, work) == demand.passes)
@@ -253,8 +258,8 @@ impl Texts {
 }
 
 /// Numbers in the order that the texts must have. Where there are none, there are no such texts.
-fn rank(orders: &[Order], work: &mut Work) -> Answer<numbers::Solution> {
-    let constraint = |order: &Order| {
+fn rank(orders: &[TextOrder], work: &mut Work) -> Answer<numbers::Solution> {
+    let constraint = |order: &TextOrder| {
         let sum = Sum::variable(order.left).minus(&Sum::variable(order.right))?;
         let sign = order.sign;
         Some(Constraint { sum, sign })
@@ -264,7 +269,10 @@ fn rank(orders: &[Order], work: &mut Work) -> Answer<numbers::Solution> {
 }
 
 /// All the variables, with those together that are said to be equal.
-fn equal_classes(demands: &BTreeMap<Var, Vec<Demand>>, orders: &[Order]) -> Vec<BTreeSet<Var>> {
+fn equal_classes(
+    demands: &BTreeMap<Var, Vec<TextDemand>>,
+    orders: &[TextOrder],
+) -> Vec<BTreeSet<Var>> {
     let mut variables: BTreeSet<Var> = demands.keys().copied().collect();
     variables.extend(orders.iter().flat_map(|order| [order.left, order.right]));
     let mut classes: Vec<_> = variables.iter().map(|&var| BTreeSet::from([var])).collect();
@@ -278,7 +286,11 @@ fn equal_classes(demands: &BTreeMap<Var, Vec<Demand>>, orders: &[Order]) -> Vec<
 }
 
 /// What the `orders` ask of a class, given the texts that are `known`.
-fn inherited(class: &BTreeSet<Var>, orders: &[Order], known: &BTreeMap<Var, Name>) -> Vec<Demand> {
+fn inherited(
+    class: &BTreeSet<Var>,
+    orders: &[TextOrder],
+    known: &BTreeMap<Var, Name>,
+) -> Vec<TextDemand> {
     let mut demands = Vec::new();
     for order in orders {
         for (own, other) in [(order.left, order.right), (order.right, order.left)] {

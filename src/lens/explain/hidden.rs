@@ -151,7 +151,7 @@ impl Places<'_, '_> {
         let is_json = self
             .sources
             .get(path.source)
-            .is_some_and(|source| source.dialect.table().is_none());
+            .is_some_and(|source| source.fixed_fields().is_none());
         let is_asked_for = analysis.named.contains(path) && !analysis.optional.contains(path);
         let is_looked_up = analysis.tables.contains(&Path::root(path.source));
         let is_operand = |shape: &Shape| {

@@ -1,6 +1,6 @@
 //! The sources of a lens, which are the arguments of `view`.
 
-use super::entry::Entry;
+use super::entry::YamlEntry;
 use super::source::settings;
 use crate::diagnostic::Result;
 use crate::format::Settings;
@@ -16,18 +16,18 @@ pub struct Source {
 
 impl Source {
     /// Reads the mapping under `source`, or one of those under `sources`.
-    pub fn read(entry: &Entry, name: Option<&str>) -> Result<Self> {
+    pub fn read(entry: &YamlEntry, name: Option<&str>) -> Result<Self> {
         let entries = entry.entries()?;
         let many = entries.iter().find(|setting| setting.key == "many");
         Ok(Self {
             name: name.map(String::from),
             settings: settings(entry)?,
-            is_many: many.map_or(Ok(false), Entry::truth)?,
+            is_many: many.map_or(Ok(false), YamlEntry::truth)?,
         })
     }
 
     /// Reads the mapping under `sources`.
-    pub fn read_all(entry: &Entry) -> Result<Vec<Self>> {
+    pub fn read_all(entry: &YamlEntry) -> Result<Vec<Self>> {
         let entries = entry.entries()?;
         let mut sources = Vec::new();
         for named in &entries {

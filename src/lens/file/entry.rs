@@ -1,21 +1,21 @@
 //! A value of the lens file together with its place, so that what is wrong with it can be shown there.
 
-use super::yaml::Node;
+use super::yaml::YamlNode;
 use crate::diagnostic::wording::{did_you_mean, list, names};
 use crate::diagnostic::{Error, Result, SourceText};
 use crate::term::Literal;
 
 /// One value of a lens file, with the place where it stands.
 #[derive(Clone, Copy)]
-pub struct Entry<'y> {
+pub struct YamlEntry<'y> {
     pub key: &'y str,
-    pub node: &'y Node,
+    pub node: &'y YamlNode,
     /// Where its key stands in the file. YAML gives no places, so this is found by searching.
     pub at: usize,
     pub file: &'y SourceText,
 }
 
-impl<'y> Entry<'y> {
+impl<'y> YamlEntry<'y> {
     /// An error at this entry.
     pub fn error(&self, message: impl Into<String>) -> Error {
         Error::rules(message).located(self.file.locate_in_file(self.at, self.key.len()))
@@ -52,11 +52,11 @@ impl<'y> Entry<'y> {
     }
 
     /// The entries of a mapping. Nothing at all counts as an empty one.
-    pub fn entries(&self) -> Result<Vec<Entry<'y>>> {
+    pub fn entries(&self) -> Result<Vec<YamlEntry<'y>>> {
         let mut at = self.at;
-        let entry = |(key, node): (&'y String, &'y Node)| {
+        let entry = |(key, node): (&'y String, &'y YamlNode)| {
             at = self.find_key(key, at);
-            Entry {
+            YamlEntry {
                 key,
                 node,
                 at,
@@ -64,7 +64,7 @@ impl<'y> Entry<'y> {
             }
         };
         match self.node {
-            Node::Map(entries) => Ok(entries.iter().map(entry).collect()),
+            YamlNode::Map(entries) => Ok(entries.iter().map(entry).collect()),
             node if node.is_null() => Ok(Vec::new()),
             _ => Err(self.must_be("a mapping, such as `{name: value}`")),
         }
@@ -79,23 +79,23 @@ impl<'y> Entry<'y> {
     }
 
     /// The elements of a list; a single value counts as a list of one.
-    pub fn elements(&self) -> Vec<Entry<'y>> {
+    pub fn elements(&self) -> Vec<YamlEntry<'y>> {
         let mut from = self.at;
         // A mapping is found by its first key.
-        let element = |node: &'y Node| {
-            let Some(key) = (if let Node::Map(entries) = node {
+        let element = |node: &'y YamlNode| {
+            let Some(key) = (if let YamlNode::Map(entries) = node {
                 entries.keys().next()
             } else {
                 None
             }) else {
-                return Entry { node, ..*self };
+                return YamlEntry { node, ..*self };
             };
             let at = self.find_key(key, from);
             from = self.file.text.ceil_char_boundary(at + 1);
-            Entry { node, at, ..*self }
+            YamlEntry { node, at, ..*self }
         };
         match self.node {
-            Node::List(elements) => elements.iter().map(element).collect(),
+            YamlNode::List(elements) => elements.iter().map(element).collect(),
             node if node.is_null() => Vec::new(),
             _ => vec![*self],
         }
@@ -104,22 +104,22 @@ impl<'y> Entry<'y> {
     /// Any scalar, as it was written.
     pub fn text(&self) -> Result<String> {
         match self.node {
-            Node::Word(_, spelling) => Ok(spelling.clone()),
-            Node::Scalar(Literal::Null) => Ok("null".to_owned()),
-            Node::Scalar(literal) => Ok(literal.value().cell().unwrap_or_default().to_owned()),
+            YamlNode::Word(_, spelling) => Ok(spelling.clone()),
+            YamlNode::Scalar(Literal::Null) => Ok("null".to_owned()),
+            YamlNode::Scalar(literal) => Ok(literal.value().cell().unwrap_or_default().to_owned()),
             _ => Err(self.must_be("text")),
         }
     }
 
     /// The value as a list of texts.
     pub fn texts(&self) -> Result<Vec<String>> {
-        self.elements().iter().map(Entry::text).collect()
+        self.elements().iter().map(YamlEntry::text).collect()
     }
 
     /// True or false, in any of YAML's spellings.
     pub fn truth(&self) -> Result<bool> {
         match self.node {
-            Node::Word(Literal::Bool(truth), _) => Ok(*truth),
+            YamlNode::Word(Literal::Bool(truth), _) => Ok(*truth),
             _ => Err(self.must_be("`true` or `false`")),
         }
     }

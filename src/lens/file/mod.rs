@@ -9,10 +9,10 @@ mod yaml;
 use std::collections::BTreeMap;
 
 use self::arguments::Source;
-use self::entry::Entry;
+use self::entry::YamlEntry;
 use self::source::{FORMATS, SETTINGS};
 use self::spellings::Spellings;
-use self::yaml::Node;
+use self::yaml::YamlNode;
 use crate::delta::{Absent, Align, KeyChange, Order, Policy, Respelled};
 use crate::diagnostic::wording::{did_you_mean, names};
 use crate::diagnostic::{Error, Result, SourceText};
@@ -102,7 +102,7 @@ impl LensFile {
             view_format: None,
             keys: Vec::new(),
             keys_at: None,
-            defaults: Node::Map(Default::default()).term(),
+            defaults: YamlNode::Map(Default::default()).term(),
             policy: Policy::default(),
             stated_order: None,
             overrides: Vec::new(),
@@ -122,7 +122,7 @@ impl LensFile {
                 .is_some_and(|line| line.contains("->"));
             error.with_optional_hint(is_in_rule.then(|| AS_BLOCK.to_owned()))
         })?;
-        let root = Entry {
+        let root = YamlEntry {
             key: "",
             node: &root,
             at: 0,
@@ -147,7 +147,7 @@ impl LensFile {
         Ok(lens)
     }
 
-    fn read(&mut self, entry: &Entry) -> Result<()> {
+    fn read(&mut self, entry: &YamlEntry) -> Result<()> {
         match entry.key {
             "version" => {}
             "about" => self.about = Some(entry.text()?.trim().to_owned()),
@@ -207,7 +207,7 @@ impl LensFile {
         Ok(())
     }
 
-    fn read_policy(&mut self, entry: &Entry) -> Result<()> {
+    fn read_policy(&mut self, entry: &YamlEntry) -> Result<()> {
         let policy = &mut self.policy;
         match entry.key {
             "allow" => {
@@ -320,7 +320,7 @@ fn parameter(default: &Term, text: &str) -> Option<Term> {
         Term::Literal(Literal::Bool(_)) => Term::Literal(Literal::Bool(text.parse().ok()?)),
         Term::Literal(Literal::Null) => as_yaml()?.term(),
         Term::Record(_) => as_yaml()
-            .filter(|node| matches!(node, Node::Map(_)))?
+            .filter(|node| matches!(node, YamlNode::Map(_)))?
             .term(),
         _ if text.starts_with('[') => as_yaml()?.term(),
         list => {
@@ -352,7 +352,7 @@ fn is_rule_text(text: &str) -> bool {
         .is_some_and(|(name, _)| crate::syntax::is_identifier(name.trim()))
 }
 
-fn check_version(entry: &Entry) -> Result<()> {
+fn check_version(entry: &YamlEntry) -> Result<()> {
     match entry.count()? {
         newer if newer > VERSION => Err(entry
             .error(format!("this lens has format version {newer}, and this putback reads up to version {VERSION}"))
@@ -361,17 +361,17 @@ fn check_version(entry: &Entry) -> Result<()> {
     }
 }
 
-fn record(entry: &Entry) -> Result<Option<Term>> {
+fn record(entry: &YamlEntry) -> Result<Option<Term>> {
     Ok((!entry.entries()?.is_empty()).then(|| entry.node.term()))
 }
 
-fn rules(entry: &Entry) -> Result<SourceText> {
-    let rule = |rule: &Entry| match rule.node {
+fn rules(entry: &YamlEntry) -> Result<SourceText> {
+    let rule = |rule: &YamlEntry| match rule.node {
         // The lines of one item are one rule, whatever their indentation.
-        Node::Scalar(Literal::Text(text)) if matches!(entry.node, Node::List(_)) => {
+        YamlNode::Scalar(Literal::Text(text)) if matches!(entry.node, YamlNode::List(_)) => {
             Ok(text.trim().replace('\n', "\n  "))
         }
-        Node::Scalar(Literal::Text(text)) => Ok(text.to_string()),
+        YamlNode::Scalar(Literal::Text(text)) => Ok(text.to_string()),
         _ => Err(entry
             .error(
                 "YAML did not read this as the text of a rule, as happens when it has `: ` in it",
@@ -406,7 +406,7 @@ pub fn block_hint(text: &SourceText, error: Error) -> Error {
     error.with_optional_hint((is_cut || is_folded).then(|| AS_BLOCK.to_owned()))
 }
 
-fn example(test: &Entry) -> Result<Example> {
+fn example(test: &YamlEntry) -> Result<Example> {
     let mut example = Example::default();
     for entry in test.entries()? {
         match entry.key {

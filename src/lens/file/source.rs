@@ -1,7 +1,7 @@
 //! The settings of one source.
 
-use super::entry::Entry;
-use super::yaml::Node;
+use super::entry::YamlEntry;
+use super::yaml::YamlNode;
 use crate::diagnostic::Result;
 use crate::format::{DecimalMark, Encoding, Format, Quoting, Settings};
 use crate::value::CellType;
@@ -47,7 +47,7 @@ const QUOTINGS: [(&str, Quoting); 3] = [
 ];
 
 /// Reads the mapping under `source`, or one of those under `sources`.
-pub fn settings(source: &Entry) -> Result<Settings> {
+pub fn settings(source: &YamlEntry) -> Result<Settings> {
     let mut settings = Settings::default();
     for entry in source.entries()? {
         match entry.key {
@@ -77,14 +77,14 @@ pub fn settings(source: &Entry) -> Result<Settings> {
 }
 
 /// `missing: NULL` is a list of that one word, and not an empty one.
-fn missing(entry: &Entry) -> Result<Vec<String>> {
+fn missing(entry: &YamlEntry) -> Result<Vec<String>> {
     match entry.node {
-        Node::Word(_, word) => Ok(vec![word.clone()]),
+        YamlNode::Word(_, word) => Ok(vec![word.clone()]),
         _ => entry.texts(),
     }
 }
 
-fn delimiter(entry: &Entry) -> Result<u8> {
+fn delimiter(entry: &YamlEntry) -> Result<u8> {
     match entry.text()?.as_bytes() {
         b"tab" | br"\t" => Ok(b'\t'),
         &[byte] if !b"\"\r\n".contains(&byte) => Ok(byte),
@@ -92,7 +92,7 @@ fn delimiter(entry: &Entry) -> Result<u8> {
     }
 }
 
-fn encoding(entry: &Entry) -> Result<Encoding> {
+fn encoding(entry: &YamlEntry) -> Result<Encoding> {
     let name = entry.text()?;
     Encoding::named(&name).ok_or_else(|| {
         entry
@@ -105,7 +105,7 @@ fn encoding(entry: &Entry) -> Result<Encoding> {
     })
 }
 
-fn comment(entry: &Entry) -> Result<String> {
+fn comment(entry: &YamlEntry) -> Result<String> {
     let mark = entry.text()?;
     // An unquoted `#` starts a comment of YAML's own, which leaves nothing.
     if entry.node.is_null()
@@ -120,7 +120,7 @@ fn comment(entry: &Entry) -> Result<String> {
     Ok(mark)
 }
 
-fn footer_lines(entry: &Entry) -> Result<usize> {
+fn footer_lines(entry: &YamlEntry) -> Result<usize> {
     entry
         .text()?
         .parse()

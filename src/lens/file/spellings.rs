@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::yaml::Node;
+use super::yaml::YamlNode;
 use crate::format::Document;
 use crate::term::Term;
 use crate::value::{Arena, CellType, Value};
@@ -13,11 +13,11 @@ pub struct Spellings(BTreeMap<String, String>);
 
 impl Spellings {
     /// Those of `mapping`. `null` and `~` are YAML's own ways to say "nothing", so they are left out.
-    pub fn of(mapping: &Node) -> Self {
+    pub fn of(mapping: &YamlNode) -> Self {
         let mut words = BTreeMap::new();
-        if let Node::Map(entries) = mapping {
+        if let YamlNode::Map(entries) = mapping {
             for (name, node) in entries {
-                if let Node::Word(_, word) = node
+                if let YamlNode::Word(_, word) = node
                     && word.contains(char::is_uppercase)
                 {
                     words.insert(name.clone(), word.clone());

@@ -13,32 +13,34 @@ use crate::value::number;
 
 /// A YAML value.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Node {
+pub enum YamlNode {
     Scalar(Literal),
     /// True, false or null, with the word that it was written as.
     Word(Literal, String),
-    List(Vec<Node>),
-    Map(indexmap::IndexMap<String, Node>),
+    List(Vec<YamlNode>),
+    Map(indexmap::IndexMap<String, YamlNode>),
 }
 
-impl Node {
+impl YamlNode {
     /// Whether it is null, or nothing at all.
     pub fn is_null(&self) -> bool {
         matches!(
             self,
-            Node::Scalar(Literal::Null) | Node::Word(Literal::Null, _)
+            YamlNode::Scalar(Literal::Null) | YamlNode::Word(Literal::Null, _)
         )
     }
 
     /// The same value as a ground term.
     pub fn term(&self) -> Term {
         match self {
-            Node::Scalar(literal) | Node::Word(literal, _) => Term::Literal(literal.clone()),
-            Node::List(elements) => {
-                Term::list(elements.iter().map(Node::term).collect(), Term::nil())
+            YamlNode::Scalar(literal) | YamlNode::Word(literal, _) => {
+                Term::Literal(literal.clone())
             }
-            Node::Map(entries) => {
-                let field = |(name, node): (&String, &Node)| Field {
+            YamlNode::List(elements) => {
+                Term::list(elements.iter().map(YamlNode::term).collect(), Term::nil())
+            }
+            YamlNode::Map(entries) => {
+                let field = |(name, node): (&String, &YamlNode)| Field {
                     name: name.as_str().into(),
                     term: node.term(),
                     span: Span::default(),
@@ -50,7 +52,7 @@ impl Node {
 }
 
 /// Parses a file of YAML.
-pub fn read(file: &SourceText) -> Result<Node> {
+pub fn read(file: &SourceText) -> Result<YamlNode> {
     // The YAML scanner takes time in proportion to this sum.
     const NESTING_WORK: usize = 1 << 28;
     let depths = file.text.bytes().scan(0usize, |depth, byte| {
@@ -64,8 +66,8 @@ pub fn read(file: &SourceText) -> Result<Node> {
             file.name
         )));
     }
-    let pass = |guide: Option<&Node>| {
-        Reader(guide).deserialize(serde_yaml::Deserializer::from_str(&file.text))
+    let pass = |guide: Option<&YamlNode>| {
+        YamlReader(guide).deserialize(serde_yaml::Deserializer::from_str(&file.text))
     };
     pass(None)
         .and_then(|typed| {
@@ -96,43 +98,45 @@ pub fn read(file: &SourceText) -> Result<Node> {
 }
 
 /// `node` with each `<<` replaced by the entries of the mappings that it names. A mapping's own entries win.
-fn merged(node: Node) -> Node {
+fn merged(node: YamlNode) -> YamlNode {
     let entries = match node {
-        Node::List(elements) => return Node::List(elements.into_iter().map(merged).collect()),
-        Node::Map(entries) => entries,
+        YamlNode::List(elements) => {
+            return YamlNode::List(elements.into_iter().map(merged).collect());
+        }
+        YamlNode::Map(entries) => entries,
         scalar => return scalar,
     };
-    let is_map = |node: &Node| matches!(node, Node::Map(_));
+    let is_map = |node: &YamlNode| matches!(node, YamlNode::Map(_));
     let mut all = indexmap::IndexMap::new();
     for (key, node) in entries {
         let inherited = match merged(node) {
             map if key == "<<" && is_map(&map) => vec![map],
-            Node::List(maps) if key == "<<" && maps.iter().all(is_map) => maps,
+            YamlNode::List(maps) if key == "<<" && maps.iter().all(is_map) => maps,
             own => {
                 all.insert(key, own);
                 continue;
             }
         };
         for map in inherited {
-            if let Node::Map(entries) = map {
+            if let YamlNode::Map(entries) = map {
                 for (key, node) in entries {
                     all.entry(key).or_insert(node);
                 }
             }
         }
     }
-    Node::Map(all)
+    YamlNode::Map(all)
 }
 
 /// Reads a node. On the second pass it has the node that the first one made.
-struct Reader<'n>(Option<&'n Node>);
+struct YamlReader<'n>(Option<&'n YamlNode>);
 
-impl<'de> DeserializeSeed<'de> for Reader<'_> {
-    type Value = Node;
+impl<'de> DeserializeSeed<'de> for YamlReader<'_> {
+    type Value = YamlNode;
 
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<YamlNode, D::Error> {
         match self.0 {
-            Some(Node::Scalar(Literal::Number(_) | Literal::Bool(_) | Literal::Null)) => {
+            Some(YamlNode::Scalar(Literal::Number(_) | Literal::Bool(_) | Literal::Null)) => {
                 deserializer.deserialize_str(self)
             }
             _ => deserializer.deserialize_any(self),
@@ -142,14 +146,14 @@ impl<'de> DeserializeSeed<'de> for Reader<'_> {
 
 macro_rules! visit_numbers {
     ($($visit:ident: $kind:ty),*) => {$(
-        fn $visit<E>(self, value: $kind) -> Result<Node, E> {
-            Ok(Node::Scalar(Literal::Number(value.to_string().into())))
+        fn $visit<E>(self, value: $kind) -> Result<YamlNode, E> {
+            Ok(YamlNode::Scalar(Literal::Number(value.to_string().into())))
         }
     )*};
 }
 
-impl<'de> Visitor<'de> for Reader<'_> {
-    type Value = Node;
+impl<'de> Visitor<'de> for YamlReader<'_> {
+    type Value = YamlNode;
 
     fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str("a value without a tag")
@@ -157,51 +161,53 @@ impl<'de> Visitor<'de> for Reader<'_> {
 
     visit_numbers!(visit_i64: i64, visit_u64: u64, visit_i128: i128, visit_u128: u128, visit_f64: f64);
 
-    fn visit_bool<E>(self, truth: bool) -> Result<Node, E> {
-        Ok(Node::Scalar(Literal::Bool(truth)))
+    fn visit_bool<E>(self, truth: bool) -> Result<YamlNode, E> {
+        Ok(YamlNode::Scalar(Literal::Bool(truth)))
     }
 
-    fn visit_unit<E>(self) -> Result<Node, E> {
-        Ok(Node::Scalar(Literal::Null))
+    fn visit_unit<E>(self) -> Result<YamlNode, E> {
+        Ok(YamlNode::Scalar(Literal::Null))
     }
 
-    fn visit_none<E>(self) -> Result<Node, E> {
-        Ok(Node::Scalar(Literal::Null))
+    fn visit_none<E>(self) -> Result<YamlNode, E> {
+        Ok(YamlNode::Scalar(Literal::Null))
     }
 
     /// What YAML takes for a number and is no decimal, such as `0x1F`, stays text.
-    fn visit_str<E>(self, text: &str) -> Result<Node, E> {
+    fn visit_str<E>(self, text: &str) -> Result<YamlNode, E> {
         Ok(match self.0 {
-            Some(Node::Scalar(Literal::Number(_))) if number::is_number(text) => {
-                Node::Scalar(Literal::Number(text.into()))
+            Some(YamlNode::Scalar(Literal::Number(_))) if number::is_number(text) => {
+                YamlNode::Scalar(Literal::Number(text.into()))
             }
-            Some(Node::Scalar(Literal::Null)) if text.is_empty() => Node::Scalar(Literal::Null),
-            Some(Node::Scalar(word @ (Literal::Bool(_) | Literal::Null))) => {
-                Node::Word(word.clone(), text.to_owned())
+            Some(YamlNode::Scalar(Literal::Null)) if text.is_empty() => {
+                YamlNode::Scalar(Literal::Null)
             }
-            _ => Node::Scalar(Literal::Text(text.into())),
+            Some(YamlNode::Scalar(word @ (Literal::Bool(_) | Literal::Null))) => {
+                YamlNode::Word(word.clone(), text.to_owned())
+            }
+            _ => YamlNode::Scalar(Literal::Text(text.into())),
         })
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut sequence: A) -> Result<Node, A::Error> {
-        let mut guides = if let Some(Node::List(guides)) = self.0 {
+    fn visit_seq<A: SeqAccess<'de>>(self, mut sequence: A) -> Result<YamlNode, A::Error> {
+        let mut guides = if let Some(YamlNode::List(guides)) = self.0 {
             guides.iter()
         } else {
             [].iter()
         };
         std::iter::from_fn(|| {
             sequence
-                .next_element_seed(Reader(guides.next()))
+                .next_element_seed(YamlReader(guides.next()))
                 .transpose()
         })
         .collect::<Result<_, _>>()
-        .map(Node::List)
+        .map(YamlNode::List)
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Node, A::Error> {
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<YamlNode, A::Error> {
         let mut entries = indexmap::IndexMap::new();
         while let Some(key) = map.next_key::<String>()? {
-            let guide = if let Some(Node::Map(guides)) = self.0 {
+            let guide = if let Some(YamlNode::Map(guides)) = self.0 {
                 guides.get(&key)
             } else {
                 None
@@ -209,8 +215,8 @@ impl<'de> Visitor<'de> for Reader<'_> {
             if entries.contains_key(&key) {
                 return Err(de::Error::custom(format!("`{key}` is given twice")));
             }
-            entries.insert(key, map.next_value_seed(Reader(guide))?);
+            entries.insert(key, map.next_value_seed(YamlReader(guide))?);
         }
-        Ok(Node::Map(entries))
+        Ok(YamlNode::Map(entries))
     }
 }

@@ -22,7 +22,7 @@ pub use edited::{Edited, Lineup, SomeRows};
 pub use outcome::{BrokenLaw, Outcome};
 pub use session::{Session, Thoroughness};
 
-use self::proposal::Rows;
+use self::proposal::RowStrategy;
 use self::request::Request;
 use self::verification::Verified;
 use crate::delta::Policy;
@@ -73,11 +73,11 @@ impl<'a> Session<'a> {
         outcome: &Outcome<'a>,
         policy: &Policy,
     ) -> Result<Verified<'a>, Vec<Objection<'a>>> {
-        let run = |session: &mut Self, rows: Rows| {
+        let run = |session: &mut Self, rows: RowStrategy| {
             let proposal = session.propose(edit, rows, policy)?;
             Ok(session.verify(proposal, edit, request, &outcome.differences, policy))
         };
-        let first: Result<Verified, Vec<Objection>> = run(self, Rows::Followed);
+        let first: Result<Verified, Vec<Objection>> = run(self, RowStrategy::Followed);
         let objections = first
             .as_ref()
             .map_or_else(|objections| objections, |verified| &verified.objections);
@@ -88,7 +88,7 @@ impl<'a> Session<'a> {
             return first;
         }
         // Moving the elements of a recursion did not give the view. Its inverse rules alone still may.
-        match run(self, Rows::ByPosition) {
+        match run(self, RowStrategy::ByPosition) {
             Ok(second) if second.objections.is_empty() => Ok(second),
             _ => first,
         }

@@ -10,7 +10,7 @@ use crate::value::{Edit, Objection};
 
 /// How rows that came, went or moved are taken through a recursion that is no traversal.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Rows {
+pub(super) enum RowStrategy {
     /// The elements that they came from are removed, placed and permuted.
     Followed,
     /// The inverse rules take the list as it stands.
@@ -31,7 +31,7 @@ impl<'a> Session<'a> {
     pub(super) fn propose(
         &mut self,
         edit: Edit<'a>,
-        rows: Rows,
+        rows: RowStrategy,
         policy: &Policy,
     ) -> Result<Proposal<'a>, Vec<Objection<'a>>> {
         let arena = self.arena;
@@ -40,7 +40,7 @@ impl<'a> Session<'a> {
         let settings = BackwardSettings {
             constant_complement: policy.constant_complement,
             skips_unchanged: self.thoroughness == Thoroughness::ChangesOnly,
-            follows_rows: rows == Rows::Followed,
+            follows_rows: rows == RowStrategy::Followed,
             defaults: file.defaults_for(&self.sources, arena),
             keys: &file.keys,
             budget: self.budget,

@@ -8,7 +8,7 @@ use crate::format::Document;
 use crate::lens::Compiled;
 use crate::lens::get::budget;
 use crate::limits::Budget;
-use crate::machine::{FunctionId, Machine, Program, Step};
+use crate::machine::{ForwardStep, FunctionId, Machine, Program};
 use crate::term::Form;
 use crate::value::{Arena, Origins, Value};
 use crate::verify::Provenance;
@@ -29,7 +29,7 @@ pub struct Session<'a> {
     pub(super) sources: Vec<Document<'a>>,
     pub(super) machine: Machine<'a>,
     pub(super) entry: FunctionId,
-    pub(super) step: Step<'a>,
+    pub(super) step: ForwardStep<'a>,
     origins: OnceCell<Origins<'a>>,
     /// How much of an edited view is carried back.
     pub thoroughness: Thoroughness,
@@ -59,7 +59,7 @@ impl<'a> Session<'a> {
         let arguments: Vec<Value> = sources.iter().map(|source| source.value).collect();
         let result = machine.call(entry, &arguments);
         let result = result.map_err(|fault| lens.explain_fault(fault, sources))?;
-        let step = Step::of(result).ok_or_else(broken)?;
+        let step = ForwardStep::of(result).ok_or_else(broken)?;
         lens.check_writable(step.result(), sources)?;
         Ok(Self {
             lens,

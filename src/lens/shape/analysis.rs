@@ -25,7 +25,7 @@ const WORK: usize = 2_000_000;
 pub struct Analysis {
     pub view: Shape,
     pub patterns: BTreeMap<Span, PatternUse>,
-    pub comparisons: Vec<Comparison>,
+    pub comparisons: Vec<KindComparison>,
     /// The parts of the sources that each test looks at.
     pub tests: BTreeMap<Span, BTreeSet<Path>>,
     /// The values that literals and equality tests ask for in rows that are shown.
@@ -57,7 +57,7 @@ pub struct PatternUse {
 
 /// Two values that must be of one kind for a rule to make sense.
 #[derive(Debug, PartialEq)]
-pub struct Comparison {
+pub struct KindComparison {
     pub sides: [Side; 2],
     pub span: Span,
 }
@@ -146,7 +146,7 @@ pub(super) struct Analyzer<'s> {
 
 /// What one rule knows of its variables.
 #[derive(Default)]
-pub(super) struct Scope {
+pub(super) struct RuleScope {
     pub(super) variables: BTreeMap<Name, Shape>,
     pub(super) originals: BTreeMap<Span, Shape>,
     /// The parts of the sources that decide whether the rule applies.
@@ -277,9 +277,9 @@ impl Analyzer<'_> {
 
     /// `None` if the rule cannot apply.
     fn rule(&mut self, rule: &Rule, arguments: &[Shape], has_fallback: bool) -> Option<Shape> {
-        let mut scope = Scope {
+        let mut scope = RuleScope {
             has_fallback,
-            ..Scope::default()
+            ..RuleScope::default()
         };
         for (pattern, argument) in rule.patterns.iter().zip(arguments) {
             self.bind(&mut scope, pattern, argument, rule.span)?;
@@ -311,7 +311,7 @@ impl Analyzer<'_> {
         Some(self.build(&mut scope, &rule.result))
     }
 
-    fn note_equalities(&mut self, scope: &mut Scope, test: &Term) {
+    fn note_equalities(&mut self, scope: &mut RuleScope, test: &Term) {
         let Some(call) = test.as_call() else { return };
         if call.symbol.is_operator("and") {
             deep(|| {
@@ -338,7 +338,7 @@ impl Analyzer<'_> {
         }
     }
 
-    fn build(&mut self, scope: &mut Scope, term: &Term) -> Shape {
+    fn build(&mut self, scope: &mut RuleScope, term: &Term) -> Shape {
         if let Term::Record(record) = term
             && record.is_original
             && let Some(original) = scope.originals.get(&record.span)

@@ -11,7 +11,7 @@ use std::sync::LazyLock;
 
 use indexmap::IndexMap;
 
-pub use analysis::{Analysis, Comparison, PatternUse};
+pub use analysis::{Analysis, KindComparison, PatternUse};
 pub use path::{Copied, Path, Turn};
 
 use crate::limits::deep;
@@ -281,7 +281,8 @@ impl Shape {
 
     /// The parts of the sources that an edit of this very value goes to.
     pub fn origins(&self) -> BTreeSet<Path> {
-        let chosen = self.deciders.iter().filter(|_| self.literals.len() > 1);
+        let is_choice = self.literals.len() > 1;
+        let chosen = is_choice.then_some(&self.deciders).into_iter().flatten();
         self.copies
             .iter()
             .map(|copy| &copy.path)

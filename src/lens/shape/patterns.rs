@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::analysis::{Analyzer, Comparison, PatternUse, Scope, Side};
+use super::analysis::{Analyzer, KindComparison, PatternUse, RuleScope, Side};
 use super::{Clearing, Copied, Shape, Turn};
 use crate::diagnostic::Span;
 use crate::limits::deep;
@@ -14,7 +14,7 @@ impl Analyzer<'_> {
     /// `None` if no value of this shape matches.
     pub(super) fn bind(
         &mut self,
-        scope: &mut Scope,
+        scope: &mut RuleScope,
         pattern: &Term,
         shape: &Shape,
         span: Span,
@@ -73,7 +73,7 @@ impl Analyzer<'_> {
 
     fn bind_cons(
         &mut self,
-        scope: &mut Scope,
+        scope: &mut RuleScope,
         list: &Application,
         shape: &Shape,
         span: Span,
@@ -103,7 +103,7 @@ impl Analyzer<'_> {
 
     fn bind_record(
         &mut self,
-        scope: &mut Scope,
+        scope: &mut RuleScope,
         record: &Arc<RecordTerm>,
         shape: &Shape,
     ) -> Option<()> {
@@ -153,7 +153,7 @@ impl Analyzer<'_> {
             Term::record(vec![field], Some(Term::Variable("rest".into())), span),
             name.is_empty(),
         ) {
-            self.bind_record(&mut Scope::default(), &pattern, &list.element());
+            self.bind_record(&mut RuleScope::default(), &pattern, &list.element());
         }
         list.element().field(name)
     }
@@ -179,7 +179,7 @@ impl Analyzer<'_> {
                 kinds,
             }
         };
-        let comparison = Comparison {
+        let comparison = KindComparison {
             sides: [side(a), side(b)],
             span,
         };

@@ -3,8 +3,8 @@
 use super::frame::Frame;
 use super::past::Past;
 use super::{Backward, Call, Objections};
-use crate::machine::builtins::{Argument, Assumed, Builtin, Known, Request};
-use crate::machine::history::Step;
+use crate::machine::builtins::{Argument, Assumed, Builtin, InverseRequest, Known};
+use crate::machine::history::ForwardStep;
 use crate::machine::inverse::{Callee, InverseCall, Pattern};
 use crate::value::{Edit, Objection, Value};
 
@@ -12,7 +12,7 @@ use crate::value::{Edit, Objection, Value};
 struct Prepared<'a> {
     pub(super) result: Edit<'a>,
     trace: Option<Value<'a>>,
-    pub(super) step: Option<Step<'a>>,
+    pub(super) step: Option<ForwardStep<'a>>,
     pub(super) arguments: Vec<Known<'a>>,
 }
 
@@ -22,7 +22,7 @@ impl<'a> Backward<'a, '_> {
         frame: &mut Frame<'a>,
         call: &Call<'a, '_>,
         past: Past,
-        steps: &[Option<Step<'a>>],
+        steps: &[Option<ForwardStep<'a>>],
     ) -> Result<(), Objections<'a>> {
         let rule = frame.rule;
         let trace = match past {
@@ -83,10 +83,10 @@ impl<'a> Backward<'a, '_> {
         &mut self,
         frame: &Frame<'a>,
         inner: &'a InverseCall,
-        mut step: Option<Step<'a>>,
+        mut step: Option<ForwardStep<'a>>,
         is_traced: bool,
     ) -> Result<Prepared<'a>, Objection<'a>> {
-        let mut trace = step.map(Step::trace);
+        let mut trace = step.map(ForwardStep::trace);
         if is_traced {
             let handed = self
                 .build(frame, &inner.trace, trace, &|slot| {
@@ -107,9 +107,12 @@ impl<'a> Backward<'a, '_> {
                 );
             }
         }
-        let result = self.build(frame, &inner.result, step.map(Step::result), &|slot| {
-            frame.current(slot)
-        })?;
+        let result = self.build(
+            frame,
+            &inner.result,
+            step.map(ForwardStep::result),
+            &|slot| frame.current(slot),
+        )?;
         let arguments = inner
             .arguments
             .iter()
@@ -153,7 +156,7 @@ impl<'a> Backward<'a, '_> {
         inner: &'a InverseCall,
         builtin: &Builtin,
         result: Edit<'a>,
-        step: Option<Step<'a>>,
+        step: Option<ForwardStep<'a>>,
         known: &[Known<'a>],
     ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
         let probe = self.probe.filter(|probe| probe.made(result));
@@ -176,9 +179,9 @@ impl<'a> Backward<'a, '_> {
                 parts: parts(pattern),
             })
             .collect();
-        let request = Request {
+        let request = InverseRequest {
             result,
-            old_result: step.map(Step::result),
+            old_result: step.map(ForwardStep::result),
             arguments: &arguments,
         };
         builtin

@@ -7,8 +7,8 @@
 
 use super::deferred_call::Deferred;
 use super::{Backward, Call, Objections};
-use crate::machine::builtins::{Argument, Assumed, Flow, Known, Request, set_leaves};
-use crate::machine::history::Step;
+use crate::machine::builtins::{Argument, Assumed, Flow, InverseRequest, Known, set_leaves};
+use crate::machine::history::ForwardStep;
 use crate::machine::inverse::{Callee, InverseCall};
 use crate::value::{Edit, Value};
 
@@ -36,7 +36,7 @@ impl<'a> Backward<'a, '_> {
         &mut self,
         inner: &InverseCall,
         result: Edit<'a>,
-        step: Option<Step<'a>>,
+        step: Option<ForwardStep<'a>>,
         arguments: &[Known<'a>],
     ) -> Option<Vec<Edit<'a>>> {
         let is_leaf =
@@ -117,7 +117,7 @@ impl<'a> Backward<'a, '_> {
             let edit = set_leaves(&self.machine.tools, first.arguments[0].old, &leaves);
             return Ok(vec![edit.map_err(alone)?]);
         }
-        let old_result = first.step.map(Step::result);
+        let old_result = first.step.map(ForwardStep::result);
         let results: Vec<Edit> = calls.iter().map(|call| call.result).collect();
         let result = self.merge(old_result, &results).map_err(alone)?;
         let unshared = |known: &Known<'a>| Known {
@@ -127,7 +127,7 @@ impl<'a> Backward<'a, '_> {
         let arguments: Vec<Known> = first.arguments.iter().map(unshared).collect();
         match first.callee {
             Callee::Function(function) => {
-                let trace = first.step.map(Step::trace);
+                let trace = first.step.map(ForwardStep::trace);
                 self.invert(Call {
                     function,
                     result,
@@ -141,7 +141,7 @@ impl<'a> Backward<'a, '_> {
                     .into_iter()
                     .map(|known| Argument { known, parts: None })
                     .collect();
-                let request = Request {
+                let request = InverseRequest {
                     result,
                     old_result,
                     arguments: &arguments,

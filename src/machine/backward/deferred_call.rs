@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Span;
 use crate::machine::builtins::{Flow, Known};
-use crate::machine::history::Step;
+use crate::machine::history::ForwardStep;
 use crate::machine::inverse::Callee;
 use crate::value::Edit;
 
@@ -12,7 +12,7 @@ pub(super) struct Deferred<'a> {
     /// The traversal that is to undo it.
     pub(super) traversal: usize,
     pub(super) callee: Callee,
-    pub(super) step: Option<Step<'a>>,
+    pub(super) step: Option<ForwardStep<'a>>,
     pub(super) result: Edit<'a>,
     pub(super) arguments: &'a [Known<'a>],
     pub(super) span: Span,

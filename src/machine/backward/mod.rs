@@ -20,9 +20,9 @@ mod settle;
 mod traversal;
 
 use self::deferred_call::Deferred;
-use self::probe::Probe;
+use self::probe::RowProbe;
 use super::builtins::{Assumption, Known};
-use super::history::Step;
+use super::history::ForwardStep;
 use super::ids::FunctionId;
 use super::state::Machine;
 use crate::delta::InnerPairing;
@@ -59,7 +59,7 @@ struct Call<'a, 'c> {
     result: Edit<'a>,
     trace: Option<Value<'a>>,
     /// The forward call that this one revises.
-    step: Option<Step<'a>>,
+    step: Option<ForwardStep<'a>>,
     arguments: &'c [Known<'a>],
 }
 
@@ -68,14 +68,14 @@ pub struct Backward<'a, 'm> {
     machine: &'m mut Machine<'a>,
     settings: BackwardSettings<'a>,
     /// Set while a new row is undone in the place of an old one.
-    probe: Option<Probe<'a>>,
+    probe: Option<RowProbe<'a>>,
     depth: usize,
     /// The calls in progress that revise no forward call. Nothing but the budget says how deep those go.
     searches: Vec<(FunctionId, Edit<'a>)>,
     /// The calls that rows have left to their traversals. Those that still count have an assumption.
     deferred: Vec<Deferred<'a>>,
     /// The steps of calls on shared values that new rows would have made.
-    shared_steps: Vec<(Span, Step<'a>)>,
+    shared_steps: Vec<(Span, ForwardStep<'a>)>,
 
     steps: u64,
 }
@@ -103,7 +103,7 @@ impl<'a, 'm> Backward<'a, 'm> {
     pub fn run(
         mut self,
         function: FunctionId,
-        step: Step<'a>,
+        step: ForwardStep<'a>,
         edit: Edit<'a>,
     ) -> Result<(Vec<Edit<'a>>, Vec<Assumption<'a>>), Objections<'a>> {
         let arity = self.machine.program.definition(function).head.arity;
@@ -186,11 +186,11 @@ impl<'a, 'm> Backward<'a, 'm> {
     }
 
     /// Runs an injective function on old arguments that it was not run on before.
-    fn replay(&mut self, function: FunctionId, arguments: &[Value<'a>]) -> Option<Step<'a>> {
+    fn replay(&mut self, function: FunctionId, arguments: &[Value<'a>]) -> Option<ForwardStep<'a>> {
         self.machine
             .try_call(function, arguments)
             .ok()
             .flatten()
-            .and_then(Step::of)
+            .and_then(ForwardStep::of)
     }
 }

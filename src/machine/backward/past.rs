@@ -1,7 +1,7 @@
 //! What a rule that is being undone has to do with the forward run.
 
 use super::Call;
-use crate::machine::history::Step;
+use crate::machine::history::ForwardStep;
 
 /// How a rule relates to the forward run.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,7 +16,7 @@ pub(super) enum Past {
 
 impl Past {
     /// The forward step of `call`, if it was one of this rule.
-    pub(super) fn recorded_step<'a>(self, call: &Call<'a, '_>) -> Option<Step<'a>> {
+    pub(super) fn recorded_step<'a>(self, call: &Call<'a, '_>) -> Option<ForwardStep<'a>> {
         match self {
             Past::Recorded => call.step,
             Past::Traced | Past::Untraced => None,

@@ -5,14 +5,14 @@ use crate::value::{Edit, Site, Value};
 
 /// A new row that is being undone in the place of an old one.
 #[derive(Clone, Copy)]
-pub struct Probe<'a> {
+pub struct RowProbe<'a> {
     /// The site of the new row.
     pub row: &'a Site<'a>,
     /// The arguments of the recursion, which all its rows may draw on.
     pub(super) shared: &'a [Value<'a>],
 }
 
-impl<'a> Probe<'a> {
+impl<'a> RowProbe<'a> {
     /// Whether `edit` is the new row, or was made of a part of it.
     pub fn made(&self, edit: Edit<'a>) -> bool {
         edit.own_site().is_some_and(|site| site.is_within(self.row))

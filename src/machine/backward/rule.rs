@@ -6,7 +6,7 @@ use super::past::Past;
 use super::{Backward, Call, Objections, Undone};
 use crate::diagnostic::RefusalKind;
 use crate::machine::builtins::{Assumed, Known, Producer};
-use crate::machine::history::Step;
+use crate::machine::history::ForwardStep;
 use crate::machine::inverse::{Callee, InverseCall, InverseRule, Pattern};
 use crate::value::{Edit, Impasse, Objection, Value};
 
@@ -83,7 +83,7 @@ impl<'a> Backward<'a, '_> {
         rule: &'a InverseRule,
         call: &Call<'a, '_>,
         past: Past,
-    ) -> Result<(Frame<'a>, Vec<Option<Step<'a>>>), Objections<'a>> {
+    ) -> Result<(Frame<'a>, Vec<Option<ForwardStep<'a>>>), Objections<'a>> {
         let mut frame = Frame {
             rule,
             result: call.result,
@@ -120,7 +120,7 @@ impl<'a> Backward<'a, '_> {
         let mut steps = vec![None; rule.calls.len()];
         for (inner, step) in rule.calls.iter().zip(&mut steps).rev() {
             *step = match recorded {
-                Some(recorded) => Step::of(recorded.frame()[inner.step as usize]),
+                Some(recorded) => ForwardStep::of(recorded.frame()[inner.step as usize]),
 
                 None => self.old_step(&frame, inner, call),
             };
@@ -135,7 +135,7 @@ impl<'a> Backward<'a, '_> {
     }
 
     /// Lets a recursion that is given the list which `inner` made ask what else that list could hold.
-    fn note_producer(&self, frame: &mut Frame<'a>, inner: &'a InverseCall, step: Step<'a>) {
+    fn note_producer(&self, frame: &mut Frame<'a>, inner: &'a InverseCall, step: ForwardStep<'a>) {
         let (Callee::Function(function), &Pattern::Variable(slot), true) =
             (inner.callee, &inner.result, step.result().is_list())
         else {
@@ -163,7 +163,7 @@ impl<'a> Backward<'a, '_> {
         frame: &Frame<'a>,
         inner: &'a InverseCall,
         outer: &Call<'a, '_>,
-    ) -> Option<Step<'a>> {
+    ) -> Option<ForwardStep<'a>> {
         let known: Vec<Known> = inner
             .arguments
             .iter()
@@ -179,7 +179,7 @@ impl<'a> Backward<'a, '_> {
                 rule.calls
                     .iter()
                     .filter(|other| same_callee(other.callee, inner.callee))
-                    .filter_map(move |other| Step::of(step.frame()[other.step as usize]))
+                    .filter_map(move |other| ForwardStep::of(step.frame()[other.step as usize]))
             });
         if let Some(step) = made.into_iter().find(|step| {
             step.frame()
@@ -193,7 +193,7 @@ impl<'a> Backward<'a, '_> {
             return self.replay_callee(inner.callee, &arguments);
         }
         // Every new row would make this very call.
-        let is_same = |step: &Step| {
+        let is_same = |step: &ForwardStep| {
             step.frame()
                 .iter()
                 .zip(&arguments)
@@ -219,13 +219,13 @@ impl<'a> Backward<'a, '_> {
         &mut self,
         callee: Callee,
         arguments: &[Value<'a>],
-    ) -> Option<Step<'a>> {
+    ) -> Option<ForwardStep<'a>> {
         match callee {
             Callee::Function(function) => self.replay(function, arguments),
             Callee::Builtin(builtin) => {
                 let arena = self.machine.tools.arena;
                 let result = (builtin.forward)(&mut self.machine.tools, arguments).ok()?;
-                Step::of(Step::record(
+                ForwardStep::of(ForwardStep::record(
                     arena,
                     0,
                     result,

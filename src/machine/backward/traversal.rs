@@ -3,7 +3,7 @@
 use super::{Backward, Call, Objections, Undone};
 use crate::machine::builtins::{Assumed, Known, Share};
 use crate::machine::code::Loop;
-use crate::machine::history::{Run, Step};
+use crate::machine::history::{ForwardStep, Run};
 use crate::value::{
     Ambiguity, Edit, Impasse, Item, Kind, ListEdit, Objection, Placed, Reason, Site, Slot,
     SlotIndex, Unclear, Value, arrange,
@@ -15,7 +15,7 @@ struct OldRow<'a> {
     element: Slot<'a>,
     /// What the traversal made of it.
     shown: Option<Slot<'a>>,
-    step: Option<Step<'a>>,
+    step: Option<ForwardStep<'a>>,
 }
 
 impl<'a> OldRow<'a> {
@@ -157,7 +157,7 @@ impl<'a> Backward<'a, '_> {
         let origin = |run: Run<'a>, position: usize, element| OldRow {
             element,
             shown: Some(Slot(&run.output[position])),
-            step: run.steps.get(position).copied().and_then(Step::of),
+            step: run.steps.get(position).copied().and_then(ForwardStep::of),
         };
         let mut claimed = vec![false; pass.run.output.len()];
         // Rules may put a new element in the slot of an old one that follows it; the old one keeps its trace.
@@ -231,7 +231,9 @@ impl<'a> Backward<'a, '_> {
                 .step
                 .or_else(|| self.replay(pass.traversal.step, &olds?))
         });
-        let trace = step.map(Step::trace).or_else(|| self.constant_trace(pass));
+        let trace = step
+            .map(ForwardStep::trace)
+            .or_else(|| self.constant_trace(pass));
         let slot = step
             .and_then(|step| step.result().uncons())
             .map(|(slot, _)| slot);

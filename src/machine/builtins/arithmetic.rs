@@ -9,7 +9,7 @@ use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub, Signed, Zero};
 
 use super::guarantee::{Guarantee, Operator};
 use super::request::wrong_result;
-use super::{Builtin, Flow, Request, Tools, Undefined};
+use super::{Builtin, Flow, InverseRequest, Tools, Undefined};
 use crate::value::number::{Decimal, Exact};
 use crate::value::{Approximate, Arena, Edit, Kind, Objection, Unattainable, Value, number};
 
@@ -138,7 +138,7 @@ impl Operation {
     fn inverse<'a>(
         &self,
         tools: &mut Tools<'a>,
-        request: &Request<'a, '_>,
+        request: &InverseRequest<'a, '_>,
     ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
         let (target, solve) = if request.known(0).is_fixed {
             (1, self.right)
@@ -212,7 +212,7 @@ fn round_fraction<'a>(
 
 fn unround<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let places = places(request.given(1)?)?;
     let (Some(ideal), Some(chosen)) = (edited_number(request)?, request.result.whole()) else {
@@ -320,7 +320,7 @@ pub fn operand<'a>(function: &str, value: Value<'a>) -> Result<Option<Exact>, Un
     }
 }
 
-fn edited_number<'a>(request: &Request<'a, '_>) -> Result<Option<Exact>, Objection<'a>> {
+fn edited_number<'a>(request: &InverseRequest<'a, '_>) -> Result<Option<Exact>, Objection<'a>> {
     let value = request
         .result
         .whole()

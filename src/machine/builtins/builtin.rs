@@ -2,7 +2,7 @@
 
 use super::flow::Flow;
 use super::guarantee::Guarantee;
-use super::request::Request;
+use super::request::InverseRequest;
 use super::tools::Tools;
 use super::undefined::Undefined;
 use crate::diagnostic::Result;
@@ -13,7 +13,7 @@ type Forward = for<'a> fn(&mut Tools<'a>, &[Value<'a>]) -> Result<Value<'a>, Und
 
 /// Gives an edit for each argument. It is not called for an unchanged result.
 pub(super) type Inverse =
-    for<'a> fn(&mut Tools<'a>, &Request<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>>;
+    for<'a> fn(&mut Tools<'a>, &InverseRequest<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>>;
 
 /// A built-in function.
 #[derive(Debug)]
@@ -95,7 +95,7 @@ impl Builtin {
     pub fn invert<'a>(
         &self,
         tools: &mut Tools<'a>,
-        request: &Request<'a, '_>,
+        request: &InverseRequest<'a, '_>,
     ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
         let is_unchanged = request.result.is_hole()
             || request

@@ -4,9 +4,9 @@ use super::builtin::Builtin;
 use super::flow::Flow;
 use super::guarantee::Guarantee;
 use super::pair::{pair, unpair};
-use super::{Assumed, Request, Tools, Undefined};
+use super::{Assumed, InverseRequest, Tools, Undefined};
 use crate::value::{
-    Edit, Extent, Item, Map, Member, Misfit, Objection, Reason, RecordEdit, Set, Value, Wanted,
+    Edit, Extent, Item, Map, Member, Misfit, Objection, Reason, RecordEdit, ResultForm, Set, Value,
 };
 
 /// The built-ins of this file.
@@ -67,7 +67,7 @@ fn is_table_row(record: Value) -> bool {
 
 fn unentries<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let mut members = Vec::new();
     let mut names = Map::default();
@@ -85,7 +85,7 @@ fn unentries<'a>(
     for item in items {
         let [key, edit] = unpair(item.edit, &ENTRY)?;
         let Some(Value::Text(name)) = key.whole() else {
-            return Err(Misfit::Needs(Wanted::MemberName).at(key.site().or(item.edit.site())));
+            return Err(Misfit::Needs(ResultForm::MemberName).at(key.site().or(item.edit.site())));
         };
         if let Some(earlier) = names.insert(name, key) {
             return Err(Misfit::MemberTwice(name).at(key.site().or(earlier.site())));

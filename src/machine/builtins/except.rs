@@ -6,7 +6,7 @@
 use super::index::agrees;
 use super::table_search::TableSearch;
 use super::undefined::text_of;
-use super::{Assumed, Builtin, Flow, Request, Tools, Undefined};
+use super::{Assumed, Builtin, Flow, InverseRequest, Tools, Undefined};
 use crate::machine::history::Run;
 use crate::value::{
     Edit, Item, Map, Member, Misfit, Objection, Placed, RecordEdit, Set, Site, Slot, SlotIndex,
@@ -80,7 +80,7 @@ struct TableChanges<'a> {
 
 fn move_between<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let arena = tools.arena;
     let list = request.known(0).old.unwrap_or(Value::List(&[]));

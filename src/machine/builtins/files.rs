@@ -3,7 +3,7 @@
 //! An edit goes to the document that its row came from. No file is made, renamed or removed.
 
 use super::pair::{pair, unpair};
-use super::{Builtin, Flow, Guarantee, Request, Tools, Undefined};
+use super::{Builtin, Flow, Guarantee, InverseRequest, Tools, Undefined};
 use crate::value::{Edit, Item, Misfit, Objection, SlotIndex, Value};
 
 /// The built-ins of this file.
@@ -27,7 +27,7 @@ fn files<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, U
 
 fn documents<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let old_files = SlotIndex::new(request.old_result.unwrap_or(Value::List(&[])));
     let mut edits = vec![None; old_files.len()];

@@ -2,7 +2,7 @@
 
 use super::leaves::{EditedLeaf, paths_and_leaves, with_leaves};
 use super::request::wrong_result;
-use super::{Builtin, Flow, Request, Tools, Undefined};
+use super::{Builtin, Flow, InverseRequest, Tools, Undefined};
 use crate::value::{Edit, Kind, Member, Objection, Value};
 
 /// The built-ins of this file.
@@ -21,7 +21,7 @@ fn flatten<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>,
 
 fn unflatten<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     if !request.result.is_record() {
         return Err(wrong_result(Kind::Record));

@@ -8,11 +8,11 @@ use super::guarantee::Guarantee;
 use super::pair::{pair, unpair};
 use super::source_order::{field_of_each, in_source_order};
 use super::undefined::text_of;
-use super::{Assumed, Request, Tools, Undefined};
+use super::{Assumed, InverseRequest, Tools, Undefined};
 use crate::machine::history::Run;
 use crate::value::{
-    Edit, Item, ListEdit, Member, Misfit, Objection, RecordEdit, Set, Slot, SlotIndex, Value,
-    Wanted, canonical,
+    Edit, Item, ListEdit, Member, Misfit, Objection, RecordEdit, ResultForm, Set, Slot, SlotIndex,
+    Value, canonical,
 };
 
 /// The built-ins of this file.
@@ -69,7 +69,7 @@ fn group_by<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>
 /// A group is no row of the source, so deleting it is no reason to delete rows that the view never showed.
 fn check_deleted_groups<'a>(
     tools: &Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<(), Objection<'a>> {
     let surviving: Set<Slot> = request
         .list()?
@@ -103,7 +103,7 @@ fn check_deleted_groups<'a>(
 
 fn ungroup<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let arena = tools.arena;
     let field = request.given_text("group_by", 1)?;
@@ -153,7 +153,7 @@ fn ungrouped<'a>(
         return Ok(Item::kept(slot));
     }
     if !row.edit.is_record() || row.edit.field(field).is_some_and(|own| !own.is_hole()) {
-        return Err(Misfit::Needs(Wanted::GroupedRow(field)).at(row.edit.site()));
+        return Err(Misfit::Needs(ResultForm::GroupedRow(field)).at(row.edit.site()));
     }
     let members = tools.arena.alloc([Member {
         name: field,

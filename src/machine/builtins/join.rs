@@ -3,8 +3,8 @@
 use super::guarantee::Guarantee;
 use super::request::wrong_result;
 use super::undefined::text_of;
-use super::{Builtin, Chooser, Flow, Known, Request, Tools, Undefined};
-use crate::value::{Edit, Item, Kind, Misfit, Objection, Unattainable, Value, Wanted};
+use super::{Builtin, Chooser, Flow, InverseRequest, Known, Tools, Undefined};
+use crate::value::{Edit, Item, Kind, Misfit, Objection, ResultForm, Unattainable, Value};
 
 /// The built-ins of this file.
 pub static ALL: [Builtin; 2] = [
@@ -28,7 +28,7 @@ fn join<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Un
 
 fn unjoin<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let text = request.text()?.ok_or_else(|| wrong_result(Kind::Text))?;
     let separator = request.given_text("join", 1)?;
@@ -204,10 +204,10 @@ fn equal_splits<'a>(
         for at in (0..=rest.len()).filter(is_cut) {
             steps += 1;
             let is_changed = part.settled().whole().and_then(Value::cell) != Some(&rest[..at]);
-            let Some(changes) = changes
-                .checked_sub(usize::from(is_changed))
-                .filter(|_| !(is_changed && part.is_fixed))
-            else {
+            if is_changed && part.is_fixed {
+                continue;
+            }
+            let Some(changes) = changes.checked_sub(usize::from(is_changed)) else {
                 continue;
             };
             let texts = [&texts[..], &[&rest[..at]]].concat();
@@ -246,12 +246,12 @@ fn split<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, U
 
 fn unsplit<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     request.list()?;
     let parts = request.result.sketch(tools.arena);
     let separator = request.given(1)?;
-    let text = join(tools, &[parts, separator]).map_err(|_| Misfit::Needs(Wanted::Texts))?;
+    let text = join(tools, &[parts, separator]).map_err(|_| Misfit::Needs(ResultForm::Texts))?;
     if split(tools, &[text, separator])? != parts {
         return Err(Unattainable::SplitsOtherwise { separator, text }.into());
     }

@@ -2,7 +2,7 @@
 
 use super::table_search::TableSearch;
 use super::undefined::text_of;
-use super::{Builtin, Flow, Request, Tools, Undefined};
+use super::{Builtin, Flow, InverseRequest, Tools, Undefined};
 use crate::value::{Edit, Objection, ReferenceMisfit, Value};
 
 /// The built-ins of this file.
@@ -47,7 +47,7 @@ fn label<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, U
 
 fn store_code<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let table = request.table(0)?;
     let name = request.result.sketch(tools.arena);

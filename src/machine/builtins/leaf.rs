@@ -2,7 +2,7 @@
 
 use super::paths::Changes;
 use super::undefined::text_of;
-use super::{Builtin, Flow, Request, Tools, Undefined};
+use super::{Builtin, Flow, InverseRequest, Tools, Undefined};
 use crate::value::{Edit, LeafPath, LeafStep, Map, Objection, PathMisfit, Value};
 
 /// The built-ins of this file.
@@ -42,7 +42,7 @@ fn leaf<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Un
 
 fn set_leaf<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let edit = set_leaves(
         tools,

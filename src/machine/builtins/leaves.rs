@@ -2,8 +2,8 @@
 
 use super::pair::{pair, unpair};
 use super::paths::{Changes, shown_path};
-use super::{Builtin, Flow, Request, Tools, Undefined};
-use crate::value::{Edit, Map, Misfit, Objection, PathMisfit, Site, Value, Wanted};
+use super::{Builtin, Flow, InverseRequest, Tools, Undefined};
+use crate::value::{Edit, Map, Misfit, Objection, PathMisfit, ResultForm, Site, Value};
 
 /// The built-ins of this file.
 pub static ALL: [Builtin; 1] = [Builtin::invertible("leaves", 1, Flow::Leaves, leaves, grow)];
@@ -44,7 +44,7 @@ pub fn paths_and_leaves<'a>(
 /// The edit of the first argument that turns its `old` leaves into the `new` ones. Leaves are known by their paths alone.
 pub fn with_leaves<'a>(
     tools: &Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
     old: &[(&'a str, Value<'a>)],
     new: &[EditedLeaf<'a>],
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
@@ -57,7 +57,7 @@ pub fn with_leaves<'a>(
             return Err(PathMisfit::PathTwice(path).at(site.or(earlier)));
         }
         if value.is_record() || value.is_list() {
-            return Err(Misfit::Needs(Wanted::Leaf).at(site));
+            return Err(Misfit::Needs(ResultForm::Leaf).at(site));
         }
         if !old_values
             .get(path)
@@ -85,7 +85,7 @@ fn leaves<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, 
 
 fn grow<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let old_rows = request.old_result.into_iter().flat_map(Value::elements);
     let old: Vec<_> = old_rows
@@ -96,7 +96,7 @@ fn grow<'a>(
         let [path, value] = unpair(item.edit, &LEAF)?;
         let site = path.site().or(value.site()).or(item.edit.site());
         let Some(Value::Text(path)) = path.whole() else {
-            return Err(Misfit::Needs(Wanted::Path).at(site));
+            return Err(Misfit::Needs(ResultForm::Path).at(site));
         };
         new.push(EditedLeaf { path, value, site });
     }

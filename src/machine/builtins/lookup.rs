@@ -4,10 +4,10 @@ use super::guarantee::Guarantee;
 use super::index::agrees;
 use super::table_search::TableSearch;
 use super::undefined::text_of;
-use super::{Assumed, Builtin, Flow, Request, Tools, Undefined};
+use super::{Assumed, Builtin, Flow, InverseRequest, Tools, Undefined};
 use crate::value::{
-    Edit, Item, Member, Misfit, Objection, Reason, RecordEdit, ReferenceMisfit, Slot, Step, Value,
-    Wanted,
+    Edit, Item, Member, Misfit, Objection, Reason, RecordEdit, ReferenceMisfit, ResultForm, Slot,
+    Step, Value,
 };
 
 /// The built-ins of this file.
@@ -37,7 +37,7 @@ fn lookup<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, 
 
 fn write_through<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let (record, reference) = (request.result, request.known(2));
     let is_redirected = reference
@@ -82,7 +82,7 @@ fn write_through<'a>(
 /// The value to look up. The view may show it in the row, as the record's own field, or not at all.
 fn new_reference<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
     by_reference: TableSearch<'a>,
 ) -> Result<Edit<'a>, Objection<'a>> {
     let (record, reference) = (request.result, request.known(2));
@@ -153,7 +153,7 @@ fn new_record<'a>(
     reference: Edit<'a>,
 ) -> Result<Edit<'a>, Objection<'a>> {
     if !record.is_record() {
-        return Err(Misfit::Needs(Wanted::RecordOrNull).into());
+        return Err(Misfit::Needs(ResultForm::RecordOrNull).into());
     }
     let mut members = record.members();
     members.retain(|member| member.name != field);

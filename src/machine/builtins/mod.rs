@@ -43,7 +43,7 @@ pub use flow::Flow;
 pub use guarantee::{Case, Guarantee, Operator, Relation, Search};
 pub(super) use index::agrees;
 pub(super) use leaf::set_leaves;
-pub use request::{Argument, Known, Request};
+pub use request::{Argument, InverseRequest, Known};
 pub(super) use request::{Producer, Share};
 pub use terms::{apply_builtin, check_constants};
 pub(super) use ties::Chooser;

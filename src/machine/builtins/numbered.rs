@@ -1,7 +1,7 @@
 //! `numbered(list)`: `[{n, item}]`, counted from 1. The numbers are counted anew after an edit.
 
 use super::pair::{pair, unpair};
-use super::{Assumed, Builtin, Flow, Guarantee, Request, Tools, Undefined};
+use super::{Assumed, Builtin, Flow, Guarantee, InverseRequest, Tools, Undefined};
 use crate::machine::history::Run;
 use crate::value::{Edit, Item, Objection, Value};
 
@@ -34,7 +34,7 @@ fn numbered<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>
 
 fn unnumber<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let mut items = Vec::new();
     for row in request.list()?.iter() {

@@ -1,6 +1,6 @@
 //! Records of two fields, such as `{key, value}`, which several built-ins give lists of.
 
-use crate::value::{Arena, Edit, Item, Member, Misfit, Objection, Record, Slot, Value, Wanted};
+use crate::value::{Arena, Edit, Item, Member, Misfit, Objection, Record, ResultForm, Slot, Value};
 
 /// A record of two fields, whose names are shared by all like it.
 pub fn pair<'a>(
@@ -29,7 +29,7 @@ pub fn unpair<'a>(
         {
             Ok([first, second])
         }
-        _ => Err(Misfit::Needs(Wanted::Pair(*names)).at(edit.site())),
+        _ => Err(Misfit::Needs(ResultForm::Pair(*names)).at(edit.site())),
     }
 }
 

@@ -24,14 +24,14 @@ pub struct Changes<'a> {
 
 /// What becomes of the value at one path.
 #[derive(Clone, Copy)]
-enum Outcome<'a> {
+enum PathOutcome<'a> {
     Stays(Edit<'a>),
     /// A record that lost its last member. It goes, unless a list needs it to hold a position.
     Emptied(Edit<'a>),
     Gone,
 }
 
-type Applied<'a> = Result<Outcome<'a>, Objection<'a>>;
+type Applied<'a> = Result<PathOutcome<'a>, Objection<'a>>;
 
 /// The path that `text` spells, in the one way that a view can show it.
 pub fn shown_path<'a>(text: &'a str, arena: &'a Arena) -> Result<LeafPath<'a>, Objection<'a>> {
@@ -79,14 +79,14 @@ impl<'a> Changes<'a> {
             path: LeafPath::default(),
         };
         Ok(match (applier.value(self, old)?, old) {
-            (Outcome::Stays(Edit::Record(&record)), None) => {
+            (PathOutcome::Stays(Edit::Record(&record)), None) => {
                 Edit::Record(arena.alloc(RecordEdit {
                     rest: Some(Edit::Hole),
                     ..record
                 }))
             }
-            (Outcome::Stays(edit) | Outcome::Emptied(edit), _) => edit,
-            (Outcome::Gone, _) => Edit::record(arena, &[], None, self.site),
+            (PathOutcome::Stays(edit) | PathOutcome::Emptied(edit), _) => edit,
+            (PathOutcome::Gone, _) => Edit::record(arena, &[], None, self.site),
         })
     }
 
@@ -136,7 +136,7 @@ impl<'a> Applier<'a> {
             {
                 return Err(self.two_kinds(changes, "a single value", "something with parts"));
             }
-            return Ok(Outcome::Stays(new));
+            return Ok(PathOutcome::Stays(new));
         }
         if as_list && as_record {
             return Err(self.two_kinds(changes, "a list", "a record"));
@@ -153,7 +153,7 @@ impl<'a> Applier<'a> {
             Some(record) => deep(|| self.record(changes, Some(record))),
             None if as_list => deep(|| self.list(changes, None)),
             None if as_record => deep(|| self.record(changes, None)),
-            None => Ok(old.map_or(Outcome::Gone, |old| Outcome::Stays(Edit::Kept(old)))),
+            None => Ok(old.map_or(PathOutcome::Gone, |old| PathOutcome::Stays(Edit::Kept(old)))),
         }
     }
 
@@ -172,7 +172,7 @@ impl<'a> Applier<'a> {
     fn record(&mut self, changes: &Changes<'a>, base: Option<Value<'a>>) -> Applied<'a> {
         let old = base.unwrap_or(Value::Null);
         if let (Some(base), true) = (base, changes.parts.is_empty()) {
-            return Ok(Outcome::Stays(Edit::Kept(base)));
+            return Ok(PathOutcome::Stays(Edit::Kept(base)));
         }
         let old_fields = Fields::new(old);
         let mut changed = IndexMap::new();
@@ -184,7 +184,7 @@ impl<'a> Applier<'a> {
         let mut members = Vec::new();
         for (name, value) in old.members() {
             match changed.get(name) {
-                Some(&Outcome::Stays(edit)) => members.push(Member { name, edit }),
+                Some(&PathOutcome::Stays(edit)) => members.push(Member { name, edit }),
                 Some(_) => {}
                 None => members.push(Member {
                     name,
@@ -193,15 +193,15 @@ impl<'a> Applier<'a> {
             }
         }
         for (name, outcome) in changed {
-            if let (Outcome::Stays(edit), None) = (outcome, old_fields.get(name)) {
+            if let (PathOutcome::Stays(edit), None) = (outcome, old_fields.get(name)) {
                 members.push(Member { name, edit });
             }
         }
         let edit = Edit::record(self.arena, &members, base, changes.site);
         if members.is_empty() && old.field_count() > 0 {
-            Ok(Outcome::Emptied(edit))
+            Ok(PathOutcome::Emptied(edit))
         } else {
-            Ok(Outcome::Stays(edit))
+            Ok(PathOutcome::Stays(edit))
         }
     }
 
@@ -209,7 +209,7 @@ impl<'a> Applier<'a> {
     fn list(&mut self, changes: &Changes<'a>, old: Option<Value<'a>>) -> Applied<'a> {
         let slots: Vec<_> = old.into_iter().flat_map(Value::slots).collect();
         if let (Some(old), true) = (old, changes.parts.is_empty()) {
-            return Ok(Outcome::Stays(Edit::Kept(old)));
+            return Ok(PathOutcome::Stays(Edit::Kept(old)));
         }
         let last_added = changes.parts.iter().filter_map(|(step, part)| match step {
             LeafStep::Element(position) if part.adds_anything() => Some((*position, part)),
@@ -222,7 +222,7 @@ impl<'a> Applier<'a> {
             let old = slots.get(position).map(|slot| *slot.0);
             match (changes.parts.get(&step), old, last_added) {
                 (Some(part), _, _) => outcomes.push(self.part(step, part, old)?),
-                (None, Some(old), _) => outcomes.push(Outcome::Stays(Edit::Kept(old))),
+                (None, Some(old), _) => outcomes.push(PathOutcome::Stays(Edit::Kept(old))),
                 (None, None, Some((last, part))) if last > position => {
                     return Err(self.gap(position, part.site));
                 }
@@ -230,12 +230,12 @@ impl<'a> Applier<'a> {
             }
         }
         while outcomes
-            .pop_if(|last| !matches!(last, Outcome::Stays(_)))
+            .pop_if(|last| !matches!(last, PathOutcome::Stays(_)))
             .is_some()
         {}
         let mut items = Vec::new();
         for (position, outcome) in outcomes.into_iter().enumerate() {
-            let (Outcome::Stays(edit) | Outcome::Emptied(edit)) = outcome else {
+            let (PathOutcome::Stays(edit) | PathOutcome::Emptied(edit)) = outcome else {
                 return Err(self.gap(position, changes.parts[&LeafStep::Element(position)].site));
             };
             items.push(Item {
@@ -244,7 +244,7 @@ impl<'a> Applier<'a> {
             });
         }
         let blamed = Edit::typed(Value::Null, changes.site);
-        Ok(Outcome::Stays(Edit::list(self.arena, &items, blamed)))
+        Ok(PathOutcome::Stays(Edit::list(self.arena, &items, blamed)))
     }
 
     fn gap(&self, position: usize, site: Option<&'a Site<'a>>) -> Objection<'a> {

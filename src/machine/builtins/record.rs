@@ -7,7 +7,7 @@ use super::pair::{edit_pair, pair};
 use super::request::wrong_result;
 use super::source_order::in_source_order;
 use super::undefined::text_of;
-use super::{Request, Tools, Undefined};
+use super::{InverseRequest, Tools, Undefined};
 use crate::value::{Edit, Item, Kind, Map, Member, Objection, Set, Slot, SlotIndex, Value};
 
 /// The built-ins of this file.
@@ -45,7 +45,7 @@ fn record<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, 
 
 fn unrecord<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     if !request.result.is_record() {
         return Err(wrong_result(Kind::Record));
@@ -88,7 +88,11 @@ fn unrecord<'a>(
 }
 
 /// If some members went and others came, the entries as they pair by key. `old` has the old ones by name.
-fn renames<'a>(tools: &Tools<'a>, request: &Request<'a, '_>, old: &Map<&str, Slot>) -> Edit<'a> {
+fn renames<'a>(
+    tools: &Tools<'a>,
+    request: &InverseRequest<'a, '_>,
+    old: &Map<&str, Slot>,
+) -> Edit<'a> {
     let arena = tools.arena;
     let members = request.result.members();
     let survivors = members

@@ -1,9 +1,11 @@
 //! What an inverse is asked: the edited result, and what is known of the arguments.
 
 use super::undefined::text_of;
-use crate::machine::history;
+use crate::machine::history::ForwardStep;
 use crate::machine::ids::FunctionId;
-use crate::value::{Edit, Kind, Misfit, Objection, ReferenceMisfit, Unattainable, Value, Wanted};
+use crate::value::{
+    Edit, Kind, Misfit, Objection, ReferenceMisfit, ResultForm, Unattainable, Value,
+};
 
 /// What is known about an argument before the inverse runs.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,7 +36,7 @@ pub(in crate::machine) struct Share {
 #[derive(Debug)]
 pub(in crate::machine) struct Producer<'a> {
     pub function: FunctionId,
-    pub step: history::Step<'a>,
+    pub step: ForwardStep<'a>,
     pub arguments: &'a [Known<'a>],
 }
 
@@ -71,18 +73,19 @@ pub struct Argument<'a> {
 }
 
 /// One call of a built-in that is to be undone.
-pub struct Request<'a, 'r> {
+pub struct InverseRequest<'a, 'r> {
     pub result: Edit<'a>,
     pub old_result: Option<Value<'a>>,
     pub arguments: &'r [Argument<'a>],
 }
 
-impl<'a> Request<'a, '_> {
+impl<'a> InverseRequest<'a, '_> {
     /// What is known of the argument at `position`.
     pub fn known(&self, position: usize) -> Known<'a> {
         self.arguments[position].known
     }
 
+    /// The arguments as they were.
     pub fn unchanged(&self) -> Vec<Edit<'a>> {
         self.arguments
             .iter()
@@ -151,5 +154,5 @@ impl<'a> Request<'a, '_> {
 
 /// The objection to an edited result that is not of this kind.
 pub fn wrong_result<'a>(kind: Kind) -> Objection<'a> {
-    Misfit::Needs(Wanted::Kind(kind)).into()
+    Misfit::Needs(ResultForm::Kind(kind)).into()
 }

@@ -8,7 +8,7 @@ use super::flow::Flow;
 use super::guarantee::Guarantee;
 use super::source_order::{field_of_each, in_source_order};
 use super::undefined::text_of;
-use super::{Request, Tools, Undefined};
+use super::{InverseRequest, Tools, Undefined};
 use crate::machine::history::Run;
 use crate::value::{Edit, Item, Objection, SlotIndex, Value};
 
@@ -65,7 +65,7 @@ fn sort_by<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>,
 
 fn unsort<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let old = SlotIndex::new(request.known(0).old.unwrap_or(Value::List(&[])));
     let unsorted = |item: &Item<'a>| Item {

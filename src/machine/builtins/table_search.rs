@@ -54,13 +54,14 @@ impl<'a> TableSearch<'a> {
                 value,
             ));
         }
+        if value == Value::Null {
+            return Ok(&[]);
+        }
         tools.scratch.clear();
         Canonical::write(value, &mut tools.scratch);
         let index = tools.indexes.get(&(self.table.identity(), self.field));
         let found = index.and_then(|index| index.records.get(&tools.scratch));
-        Ok(found
-            .filter(|_| value != Value::Null)
-            .map_or(&[], Vec::as_slice))
+        Ok(found.map_or(&[], Vec::as_slice))
     }
 
     /// The one record whose field has `value`, if any has.

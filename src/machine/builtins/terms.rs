@@ -2,7 +2,7 @@
 
 use super::builtin::Builtin;
 use super::builtin_of;
-use super::request::{Argument, Known, Request};
+use super::request::{Argument, InverseRequest, Known};
 use super::tools::Tools;
 use super::undefined::Undefined;
 use crate::diagnostic::{Error, Result};
@@ -121,7 +121,7 @@ fn invert_by_name<'a>(
     let result = Edit::Typed(result, Site::root(tools.arena, Some(old_result), result));
     let edits = builtin.invert(
         tools,
-        &Request {
+        &InverseRequest {
             result,
             old_result: Some(old_result),
             arguments: &arguments,

@@ -3,7 +3,7 @@
 use super::guarantee::{Case, Guarantee};
 use super::request::wrong_result;
 use super::undefined::text_of;
-use super::{Assumed, Builtin, Flow, Request, Tools, Undefined};
+use super::{Assumed, Builtin, Flow, InverseRequest, Tools, Undefined};
 use crate::value::{Edit, Kind, Objection, Tidiness, Unattainable, Value, number};
 
 const TO_TEXT: Flow = Flow::Convert(Kind::Text);
@@ -61,7 +61,7 @@ fn to_number<'a>(_: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, U
 
 fn from_number<'a>(
     _: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     match request.result.whole() {
         Some(Value::Null) => Ok(request.giving(Value::Text(""))),
@@ -80,7 +80,7 @@ fn to_text<'a>(_: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Und
 /// The text goes back into the type that it came from. Where there was none, its look decides.
 fn from_text<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let text = request.text()?.ok_or_else(|| wrong_result(Kind::Text))?;
     let was = request.known(0).old.map_or(Kind::Null, Value::kind);
@@ -134,7 +134,10 @@ impl Tidying {
         }
     }
 
-    fn inverse<'a>(&self, request: &Request<'a, '_>) -> Result<Vec<Edit<'a>>, Objection<'a>> {
+    fn inverse<'a>(
+        &self,
+        request: &InverseRequest<'a, '_>,
+    ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
         match request.text()?.map(|text| (text, (self.apply)(text))) {
             Some((text, tidy)) if tidy != text => {
                 Err(Unattainable::Untidy(self.result, tidy).into())

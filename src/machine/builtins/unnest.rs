@@ -6,7 +6,7 @@
 use super::families::{ChildRow, Family, Housing};
 use super::guarantee::Guarantee;
 use super::pair::{pair, unpair};
-use super::{Assumed, Builtin, Flow, Request, Tools, Undefined};
+use super::{Assumed, Builtin, Flow, InverseRequest, Tools, Undefined};
 use crate::machine::history::Run;
 use crate::value::{
     Arena, Edit, Item, Map, Misfit, Objection, Placed, Record, Slot, SlotIndex, Value, arrange,
@@ -69,7 +69,7 @@ fn unnest<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, 
 
 fn nest<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let old = request.known(0).old.into_iter().flat_map(Value::slots);
     let field = |slot: Slot<'a>, name| slot.0.field(name).unwrap_or(Value::Null);
@@ -157,7 +157,7 @@ fn in_order<'a>(
 /// `combine` is `unnest` where all parents have the same children, as in a join. A row then belongs to neither list.
 fn separate<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     if request
         .list()?

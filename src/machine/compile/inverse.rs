@@ -41,58 +41,9 @@ impl Compiler {
         registers: &Registers,
     ) -> InverseRule {
         let (undone, rerun) = inverse.conditions.split_at(registers.steps.len());
-        let callees = injective
-            .conditions
-            .iter()
-            .rev()
-            .filter(|condition| condition.is_inverted())
-            .filter_map(|condition| condition.left.as_call());
-        let mut calls = Vec::new();
-        for ((condition, call), &step) in
-            undone.iter().zip(callees).zip(registers.steps.iter().rev())
-        {
-            calls.push(InverseCall {
-                callee: builtin_of(&call.symbol).map_or_else(
-                    || Callee::Function(self.function_id(&call.head())),
-                    Callee::Builtin,
-                ),
-                result: self.pattern(&condition.left.arguments()[0], registers),
-                trace: self.pattern(&condition.left.arguments()[1], registers),
-                arguments: condition
-                    .right
-                    .parts()
-                    .map(|argument| self.pattern(argument, registers))
-                    .collect(),
-                step,
-                span: condition.span,
-            });
-        }
-        let mut field_names = vec![None; registers.count as usize];
-        for term in injective.patterns.iter().flat_map(Term::subterms) {
-            let Term::Record(record) = term else { continue };
-            for field in &record.fields {
-                slots(field.term.as_variable(), registers)
-                    .into_iter()
-                    .for_each(|slot| field_names[slot as usize] = Some(field.name.clone()));
-            }
-        }
-        let constants = injective
-            .conditions
-            .iter()
-            .filter(|condition| condition.left.is_read_only() && condition.left.is_ground());
-        let constants = constants.filter_map(|condition| {
-            let slot = *registers.variables.get(condition.right.as_variable()?)?;
-            Some((
-                slot,
-                self.helper(
-                    injective,
-                    &Variables::new(),
-                    vec![condition.clone()],
-                    condition.right.clone(),
-                ),
-            ))
-        });
-        let constants = constants.collect();
+        let calls = self.inverse_calls(injective, undone, registers);
+        let field_names = field_names(injective, registers);
+        let constants = self.constants(injective, registers);
         let read_only = injective
             .conditions
             .iter()
@@ -138,6 +89,67 @@ impl Compiler {
             equalities,
             field_names,
         }
+    }
+
+    /// The `undone` conditions of an inverse rule, which are the calls of the `injective` one in reverse.
+    fn inverse_calls(
+        &mut self,
+        injective: &Rule,
+        undone: &[Condition],
+        registers: &Registers,
+    ) -> Vec<InverseCall> {
+        let callees = injective
+            .conditions
+            .iter()
+            .rev()
+            .filter(|condition| condition.is_inverted())
+            .filter_map(|condition| condition.left.as_call());
+        let mut calls = Vec::new();
+        for ((condition, call), &step) in
+            undone.iter().zip(callees).zip(registers.steps.iter().rev())
+        {
+            calls.push(InverseCall {
+                callee: builtin_of(&call.symbol).map_or_else(
+                    || Callee::Function(self.function_id(&call.head())),
+                    Callee::Builtin,
+                ),
+                result: self.pattern(&condition.left.arguments()[0], registers),
+                trace: self.pattern(&condition.left.arguments()[1], registers),
+                arguments: condition
+                    .right
+                    .parts()
+                    .map(|argument| self.pattern(argument, registers))
+                    .collect(),
+                step,
+                span: condition.span,
+            });
+        }
+        calls
+    }
+
+    /// The variables that hold the result of a constant call, each with a function that gives it.
+    fn constants(
+        &mut self,
+        injective: &Rule,
+        registers: &Registers,
+    ) -> Vec<(Register, FunctionId)> {
+        let constants = injective
+            .conditions
+            .iter()
+            .filter(|condition| condition.left.is_read_only() && condition.left.is_ground());
+        let constants = constants.filter_map(|condition| {
+            let slot = *registers.variables.get(condition.right.as_variable()?)?;
+            Some((
+                slot,
+                self.helper(
+                    injective,
+                    &Variables::new(),
+                    vec![condition.clone()],
+                    condition.right.clone(),
+                ),
+            ))
+        });
+        constants.collect()
     }
 
     /// The last of `conditions` as a function of the rule's variables, with the read-only values that it needs.
@@ -232,10 +244,10 @@ impl Compiler {
                 && value
                     .occurrences()
                     .all(|name| registers.variables.contains_key(name));
-            if let Some(&slot) = variable
-                .as_variable()
-                .and_then(|name| registers.variables.get(name))
-                .filter(|_| is_known)
+            if is_known
+                && let Some(&slot) = variable
+                    .as_variable()
+                    .and_then(|name| registers.variables.get(name))
             {
                 found.push(Equality {
                     slot,
@@ -316,4 +328,18 @@ fn parent_names(rule: &Rule, registers: &Registers) -> Vec<ParentName> {
         })
     };
     rule.conditions.iter().filter_map(name).collect()
+}
+
+/// For each slot, the field that its variable matches in the arguments.
+fn field_names(injective: &Rule, registers: &Registers) -> Vec<Option<Name>> {
+    let mut field_names = vec![None; registers.count as usize];
+    for term in injective.patterns.iter().flat_map(Term::subterms) {
+        let Term::Record(record) = term else { continue };
+        for field in &record.fields {
+            slots(field.term.as_variable(), registers)
+                .into_iter()
+                .for_each(|slot| field_names[slot as usize] = Some(field.name.clone()));
+        }
+    }
+    field_names
 }

@@ -86,7 +86,7 @@ impl RuleCompiler<'_> {
         this.registers
     }
 
-    pub(super) fn rule(&mut self, rule: &Rule, ending: RuleEnding) {
+    fn rule(&mut self, rule: &Rule, ending: RuleEnding) {
         let is_recorded = rule.function == rule.function.in_form(Form::Injective);
         let fields = fields_fed(
             rule,
@@ -135,6 +135,10 @@ impl RuleCompiler<'_> {
                 }
             }
         }
+        self.result(rule, ending, is_recorded);
+    }
+
+    fn result(&mut self, rule: &Rule, ending: RuleEnding, is_recorded: bool) {
         self.compiler.source = CodeOrigin {
             span: rule.span,
             field: None,

@@ -20,7 +20,7 @@ const GROWTH: usize = 1 << 16;
 /// Calls between two looks at the budget.
 const CHECK_INTERVAL: u64 = 1 << 10;
 #[derive(Clone, Copy)]
-struct Frame {
+struct TermFrame {
     base: u32,
     resume: Address,
 }
@@ -42,7 +42,7 @@ fn run(program: &Program, entry: FunctionId, budget: Budget, heap: &mut Heap) ->
         .map(|function| function.slots as usize)
         .max()
         .unwrap_or(0);
-    let (mut stack, mut frames): (Vec<Handle>, Vec<Frame>) = (vec![0; 4 * widest], Vec::new());
+    let (mut stack, mut frames): (Vec<Handle>, Vec<TermFrame>) = (vec![0; 4 * widest], Vec::new());
     let (mut next, mut base, mut slots) = (program.definition(entry).entry, 0, &mut stack[..]);
     let (mut steps_left, mut credit) = (budget.steps, 0);
     loop {
@@ -217,7 +217,7 @@ fn run(program: &Program, entry: FunctionId, budget: Budget, heap: &mut Heap) ->
             }
         };
         if let Some(into) = into {
-            frames.push(Frame {
+            frames.push(TermFrame {
                 base: base as u32,
                 resume: next,
             });

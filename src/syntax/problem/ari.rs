@@ -27,14 +27,14 @@ const RESERVED: [&str; 7] = [
 /// These say what the file is or asks, and change nothing in its rules.
 const PASSED_OVER: [&str; 4] = ["meta-info", "sort", "entrypoint", "infeasible?"];
 
-struct Reader<'t> {
+struct AriReader<'t> {
     remarks: Vec<Remark>,
     cursor: Cursor<'t>,
     arities: BTreeMap<&'t str, usize>,
 }
 
 pub fn read_ari(text: &str) -> Result<ProblemFile> {
-    let mut reader = Reader {
+    let mut reader = AriReader {
         cursor: Cursor {
             text,
             at: 0,
@@ -74,7 +74,7 @@ pub fn read_ari(text: &str) -> Result<ProblemFile> {
     })
 }
 
-impl<'t> Reader<'t> {
+impl<'t> AriReader<'t> {
     fn word(&mut self) -> Result<&'t str> {
         self.cursor.name(|ahead, _| {
             ahead.starts_with(|next: char| next.is_whitespace() || "();|".contains(next))

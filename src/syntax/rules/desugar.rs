@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::ast::{Expression, Syntax, WrittenCondition, WrittenField, WrittenRule};
 use super::environment::Environment;
-use super::scope::{Mark, Scope};
+use super::scope::{Scope, ScopeMark};
 use crate::diagnostic::wording::{count, did_you_mean};
 use crate::diagnostic::{Error, Result, Span};
 use crate::limits::deep;
@@ -90,14 +90,14 @@ impl<'e> Desugarer<'e> {
         let patterns = rule
             .patterns
             .iter()
-            .map(|pattern| self.pattern(pattern, Mark::default()))
+            .map(|pattern| self.pattern(pattern, ScopeMark::default()))
             .collect::<Result<Vec<_>>>()?;
         self.read_conditions(&rule.conditions)?;
         let result = self.expression(&rule.result)?;
         let conditions = self.scope.match_accesses(
             &patterns,
             std::mem::take(&mut self.conditions),
-            Mark::default(),
+            ScopeMark::default(),
         );
         Ok(Rule {
             number: 0,
@@ -122,7 +122,7 @@ impl<'e> Desugarer<'e> {
             let condition = match pattern {
                 Some(pattern) => Condition {
                     left,
-                    right: self.pattern(pattern, Mark::default())?,
+                    right: self.pattern(pattern, ScopeMark::default())?,
                     role: Role::Guard,
                     span: span.to(pattern.span),
                 },
@@ -139,7 +139,7 @@ impl<'e> Desugarer<'e> {
     }
 
     /// Variables bound `since` the mark ask for equal values; others of the same name are shadowed.
-    pub fn pattern(&mut self, pattern: &Expression, since: Mark) -> Result<Term> {
+    pub fn pattern(&mut self, pattern: &Expression, since: ScopeMark) -> Result<Term> {
         match &pattern.form {
             Syntax::Wildcard => Ok(self.scope.fresh.variable("hidden")),
             Syntax::Variable(name) => Ok(Term::Variable(self.scope.bind(name, since))),
@@ -167,7 +167,7 @@ impl<'e> Desugarer<'e> {
             Syntax::Wildcard => Err(Error::rules("`_` and a bare `..` belong in patterns")
                 .at(span)
                 .with_hint("to show the other fields, name them in the pattern and in the result: `{id, ..rest}`")),
-            Syntax::Variable(name) => self.scope.find(name, Mark::default()).map(Term::Variable).ok_or_else(|| {
+            Syntax::Variable(name) => self.scope.find(name, ScopeMark::default()).map(Term::Variable).ok_or_else(|| {
                 let error = Error::rules(format!("`{name}` is not bound by any pattern")).at(span);
                 let error = error.with_hint(format!("add `{name}` to the pattern, or write \"{name}\" if text is meant"));
                 error.with_optional_hint(did_you_mean(name, self.scope.names()))

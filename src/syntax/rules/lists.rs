@@ -9,7 +9,7 @@
 
 use super::ast::{Expression, ListPart};
 use super::desugar::Desugarer;
-use super::scope::Mark;
+use super::scope::ScopeMark;
 use crate::diagnostic::{Error, Result, Span};
 use crate::limits::deep;
 use crate::term::{Condition, Role, Symbol, Term};
@@ -53,7 +53,12 @@ impl Desugarer<'_> {
     }
 
     /// `[a, b, ..rest]` as a pattern.
-    pub fn list_pattern(&mut self, parts: &[ListPart], span: Span, since: Mark) -> Result<Term> {
+    pub fn list_pattern(
+        &mut self,
+        parts: &[ListPart],
+        span: Span,
+        since: ScopeMark,
+    ) -> Result<Term> {
         let (elements, tail) = match parts.split_last() {
             Some((last, elements)) if last.is_spread => (elements, Some(&last.value)),
             _ => (parts, None),
@@ -77,7 +82,7 @@ impl Desugarer<'_> {
     }
 
     /// `[..xs]` is `list if [x for x in list] ->> xs`, which no other kind of value passes.
-    fn any_list(&mut self, whole: &Expression, span: Span, since: Mark) -> Result<Term> {
+    fn any_list(&mut self, whole: &Expression, span: Span, since: ScopeMark) -> Result<Term> {
         let position = self.conditions.len();
         let right = deep(|| self.pattern(whole, since))?;
         let list = self.scope.fresh.variable("list");

@@ -13,7 +13,7 @@
 
 use super::ast::{Expression, Syntax, WrittenField};
 use super::desugar::Desugarer;
-use super::scope::Mark;
+use super::scope::ScopeMark;
 use crate::diagnostic::{Result, Span};
 use crate::term::{Condition, Field, Literal, Role, Symbol, Term};
 
@@ -38,7 +38,7 @@ impl Desugarer<'_> {
         written: &[WrittenField],
         rest: Option<&Expression>,
         span: Span,
-        since: Mark,
+        since: ScopeMark,
     ) -> Result<Term> {
         let mut fields = Vec::new();
         for field in written.iter().filter(|field| !field.is_optional) {

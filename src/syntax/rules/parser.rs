@@ -19,7 +19,7 @@ pub const LEVELS: [&[&str]; 5] = [
 pub const COMPARISON: usize = 2;
 
 pub fn rules(text: &str) -> Result<Vec<WrittenRule>> {
-    let mut parser = Parser::new(text);
+    let mut parser = RuleParser::new(text);
     let mut rules = Vec::new();
     while parser.lexer.start_rule() {
         parser.advance()?;
@@ -30,12 +30,12 @@ pub fn rules(text: &str) -> Result<Vec<WrittenRule>> {
 
 /// The expression that `text` starts with, and its length.
 pub fn leading_expression(text: &str) -> Result<(Expression, usize)> {
-    let mut parser = Parser::new(text);
+    let mut parser = RuleParser::new(text);
     parser.advance()?;
     Ok((parser.expression()?, parser.previous.end as usize))
 }
 
-struct Parser<'t> {
+struct RuleParser<'t> {
     text: &'t str,
     lexer: Lexer<'t>,
     token: Token<'t>,
@@ -44,7 +44,7 @@ struct Parser<'t> {
     depth: usize,
 }
 
-impl<'t> Parser<'t> {
+impl<'t> RuleParser<'t> {
     fn new(text: &'t str) -> Self {
         Self {
             text,

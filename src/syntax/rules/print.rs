@@ -7,7 +7,7 @@ use crate::syntax::Names;
 use crate::term::{Application, Form, Literal, RecordTerm, Role, RuleSet, Symbol, Term};
 
 pub fn print_system(system: &RuleSet, names: &Names) -> String {
-    let mut printer = Printer {
+    let mut printer = RulePrinter {
         names,
         out: String::new(),
     };
@@ -29,7 +29,7 @@ pub fn print_system(system: &RuleSet, names: &Names) -> String {
 }
 
 pub fn print_term(term: &Term, names: &Names) -> String {
-    let mut printer = Printer {
+    let mut printer = RulePrinter {
         names,
         out: String::new(),
     };
@@ -37,7 +37,7 @@ pub fn print_term(term: &Term, names: &Names) -> String {
     printer.out
 }
 
-struct Printer<'n> {
+struct RulePrinter<'n> {
     names: &'n Names,
     out: String,
 }
@@ -46,7 +46,7 @@ fn quoted(text: &str) -> String {
     serde_json::Value::from(text).to_string()
 }
 
-impl Printer<'_> {
+impl RulePrinter<'_> {
     fn term(&mut self, term: &Term) {
         self.operand(term, 0);
     }

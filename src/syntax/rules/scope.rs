@@ -21,14 +21,14 @@ struct Binding {
 
 /// The bindings in sight at some moment.
 #[derive(Clone, Copy, Default)]
-pub struct Mark(usize);
+pub struct ScopeMark(usize);
 
 impl Scope {
-    pub fn mark(&self) -> Mark {
-        Mark(self.visible.len())
+    pub fn mark(&self) -> ScopeMark {
+        ScopeMark(self.visible.len())
     }
 
-    pub fn forget_since(&mut self, mark: Mark) {
+    pub fn forget_since(&mut self, mark: ScopeMark) {
         self.visible.truncate(mark.0);
     }
 
@@ -43,7 +43,7 @@ impl Scope {
             .collect()
     }
 
-    pub fn find(&self, written: &str, since: Mark) -> Option<Name> {
+    pub fn find(&self, written: &str, since: ScopeMark) -> Option<Name> {
         self.visible[since.0..]
             .iter()
             .rfind(|binding| &*binding.written == written)
@@ -51,7 +51,7 @@ impl Scope {
     }
 
     /// A name bound `since` the mark is the same variable again; any other is a new one.
-    pub fn bind(&mut self, written: &Name, since: Mark) -> Name {
+    pub fn bind(&mut self, written: &Name, since: ScopeMark) -> Name {
         self.find(written, since).unwrap_or_else(|| {
             let unique = self.fresh.like(written);
             self.visible.push(Binding {
@@ -88,7 +88,7 @@ impl Scope {
         &mut self,
         patterns: &[Term],
         conditions: Vec<Condition>,
-        outer: Mark,
+        outer: ScopeMark,
     ) -> Vec<Condition> {
         let mut all = Vec::new();
         patterns
@@ -102,7 +102,12 @@ impl Scope {
         all
     }
 
-    fn match_accesses_in(&mut self, pattern: &Term, outer: Mark, conditions: &mut Vec<Condition>) {
+    fn match_accesses_in(
+        &mut self,
+        pattern: &Term,
+        outer: ScopeMark,
+        conditions: &mut Vec<Condition>,
+    ) {
         let mut pending: Vec<Name> = pattern.occurrences().cloned().collect();
         while let Some(variable) = pending.pop() {
             let is_outer = || {

@@ -7,7 +7,7 @@ use crate::value::{Kind, Value};
 #[derive(Clone, Debug)]
 pub enum Misfit<'a> {
     /// The built-in always gives a value of this form.
-    Needs(Wanted<'a>),
+    Needs(ResultForm<'a>),
     /// Two rows of `entries` have this key.
     MemberTwice(&'a str),
     /// The group with this key was deleted, and has rows that the view skips.
@@ -83,7 +83,7 @@ pub enum ReferenceMisfit<'a> {
 
 /// The form of a built-in's result, or of a part of it.
 #[derive(Clone, Copy, Debug)]
-pub enum Wanted<'a> {
+pub enum ResultForm<'a> {
     /// Any value of this kind.
     Kind(Kind),
     /// What `split` gives.

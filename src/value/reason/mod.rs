@@ -7,7 +7,7 @@ mod unattainable;
 mod unstorable;
 
 pub use impasse::{Demand, Impasse};
-pub use misfit::{Misfit, PathMisfit, ReferenceMisfit, Wanted};
+pub use misfit::{Misfit, PathMisfit, ReferenceMisfit, ResultForm};
 pub use table_flaw::{NonNumber, Respelling, TableFlaw};
 pub use unattainable::{Tidiness, Unattainable};
 pub use unstorable::{Unquotable, Unstorable};

@@ -87,7 +87,7 @@ impl Way {
 
 /// One file of a write.
 #[derive(Serialize, Deserialize)]
-pub struct Entry<P = PathBuf> {
+pub struct JournalEntry<P = PathBuf> {
     /// The file.
     pub target: P,
     /// Its new content, until that is renamed over it.
@@ -98,9 +98,9 @@ pub struct Entry<P = PathBuf> {
     pub new: Option<Fingerprint>,
 }
 
-impl<P> Entry<P> {
-    fn map<Q>(&self, convert: impl Fn(&P) -> Q) -> Entry<Q> {
-        Entry {
+impl<P> JournalEntry<P> {
+    fn map<Q>(&self, convert: impl Fn(&P) -> Q) -> JournalEntry<Q> {
+        JournalEntry {
             target: convert(&self.target),
             draft: convert(&self.draft),
             old: self.old,
@@ -109,7 +109,7 @@ impl<P> Entry<P> {
     }
 }
 
-impl Entry {
+impl JournalEntry {
     /// Where the old content is kept until the write has ended.
     pub fn backup(&self) -> PathBuf {
         self.draft.with_extension("old")
@@ -130,9 +130,9 @@ impl Entry {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Plan {
+struct JournalPlan {
     version: u32,
-    files: Vec<Entry<Way>>,
+    files: Vec<JournalEntry<Way>>,
 }
 
 /// A write to several files. Only the holder of its lock may act on it.
@@ -140,7 +140,7 @@ pub struct Journal {
     /// Where it is stored, resolved.
     pub path: PathBuf,
     /// The files that it changes.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<JournalEntry>,
     /// The last that was recorded.
     pub phase: Phase,
 }
@@ -148,8 +148,8 @@ pub struct Journal {
 impl Journal {
     /// Records the entries in `file`, which is the empty file at `self.path`.
     pub fn write(&self, mut file: File) -> io::Result<()> {
-        let stored = |entry: &Entry| entry.map(|path| Way::between(&self.path, path));
-        let plan = Plan {
+        let stored = |entry: &JournalEntry| entry.map(|path| Way::between(&self.path, path));
+        let plan = JournalPlan {
             version: VERSION,
             files: self.entries.iter().map(stored).collect(),
         };
@@ -161,7 +161,7 @@ impl Journal {
     pub fn read(path: &Path) -> io::Result<Self> {
         let text = fs::read_to_string(path)?;
         let mut lines = text.lines();
-        let plan: Plan = serde_json::from_str(lines.next().unwrap_or(&text))?;
+        let plan: JournalPlan = serde_json::from_str(lines.next().unwrap_or(&text))?;
         if plan.version > VERSION {
             return Err(io::Error::other("a newer putback wrote it"));
         }
@@ -201,7 +201,7 @@ impl Journal {
     }
 
     /// Whether the marker of this entry leads here. Otherwise the file may belong to a later write by now.
-    pub fn has_marked(&self, entry: &Entry) -> bool {
+    pub fn has_marked(&self, entry: &JournalEntry) -> bool {
         journal_of(&entry.target).is_some_and(|journal| journal == self.path)
     }
 

@@ -11,7 +11,7 @@ mod stream;
 mod temporary;
 
 pub use draft::{Completed, Draft};
-pub use paths::{Identity, is_same_file};
+pub use paths::{FileIdentity, is_same_file};
 pub use recovery::settle;
 pub use replace::{Dependency, replace_all};
 pub use stamp::Stamp;

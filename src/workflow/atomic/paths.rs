@@ -80,14 +80,14 @@ pub fn companion(path: &Path, role: &str) -> PathBuf {
 
 /// Is equal for all the names of one file.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Identity {
+pub struct FileIdentity {
     #[cfg(unix)]
     device_and_inode: [u64; 2],
     #[cfg(not(unix))]
     real_path: PathBuf,
 }
 
-impl Identity {
+impl FileIdentity {
     /// Of the regular file at `path`, if there is one.
     pub fn at(path: &Path) -> Option<Self> {
         let metadata = fs::metadata(path).ok().filter(Metadata::is_file)?;
@@ -114,7 +114,7 @@ impl Identity {
 
 /// Whether both are names of one regular file.
 pub fn is_same_file(a: &Path, b: &Path) -> bool {
-    Identity::at(a).is_some_and(|a| Some(a) == Identity::at(b))
+    FileIdentity::at(a).is_some_and(|a| Some(a) == FileIdentity::at(b))
 }
 
 /// Waits until the file is on the disk. Some network shares cannot promise that, which is no reason not to write.

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 use std::{fs, io};
 
-use super::journal::{Entry, Fingerprint, Journal, Phase, journal_of};
+use super::journal::{Fingerprint, Journal, JournalEntry, Phase, journal_of};
 use super::lock::Lock;
 use super::paths::resolve;
 use super::temporary::Uninterrupted;
@@ -40,9 +40,9 @@ pub fn settle(path: &Path) -> Result<Option<Warning>> {
         .with_hint(hint)
     };
     let ending = match Journal::read(&journal).and_then(recover) {
-        Ok(Outcome::Finished) => "finished",
-        Ok(Outcome::RolledBack) => "rolled back",
-        Ok(Outcome::Stuck(trouble)) => return Err(unresolved(trouble)),
+        Ok(RecoveryOutcome::Finished) => "finished",
+        Ok(RecoveryOutcome::RolledBack) => "rolled back",
+        Ok(RecoveryOutcome::Stuck(trouble)) => return Err(unresolved(trouble)),
         Err(error) => return Err(unresolved(error.to_string())),
     };
     Ok(Some(Warning {
@@ -52,14 +52,14 @@ pub fn settle(path: &Path) -> Result<Option<Warning>> {
     }))
 }
 
-enum Outcome {
+enum RecoveryOutcome {
     Finished,
     RolledBack,
     /// Either way would lose what somebody has changed since. It says which files those are.
     Stuck(String),
 }
 
-fn recover(mut journal: Journal) -> io::Result<Outcome> {
+fn recover(mut journal: Journal) -> io::Result<RecoveryOutcome> {
     if journal.phase != Phase::Preparing {
         // Markers are removed only after the last rename, so a file without one needs nothing more.
         let entries = std::mem::take(&mut journal.entries);
@@ -87,7 +87,7 @@ fn recover(mut journal: Journal) -> io::Result<Outcome> {
             if let Some(blocks_undoing) = first_changed(&replaced, |entry| entry.new)? {
                 let changed = blocks_finishing.into_iter().chain([blocks_undoing]);
                 let names: Vec<String> = changed.map(|path| path.display().to_string()).collect();
-                return Ok(Outcome::Stuck(format!(
+                return Ok(RecoveryOutcome::Stuck(format!(
                     "someone has since changed {}",
                     names.join(" and ")
                 )));
@@ -100,15 +100,15 @@ fn recover(mut journal: Journal) -> io::Result<Outcome> {
     }
     journal.remove();
     Ok(match journal.phase {
-        Phase::Replacing => Outcome::Finished,
-        Phase::Preparing | Phase::Restoring => Outcome::RolledBack,
+        Phase::Replacing => RecoveryOutcome::Finished,
+        Phase::Preparing | Phase::Restoring => RecoveryOutcome::RolledBack,
     })
 }
 
 /// The first file that does not hold what is `expected` of it.
 fn first_changed<'e>(
-    entries: &[&'e Entry],
-    expected: impl Fn(&Entry) -> Option<Fingerprint>,
+    entries: &[&'e JournalEntry],
+    expected: impl Fn(&JournalEntry) -> Option<Fingerprint>,
 ) -> io::Result<Option<&'e Path>> {
     for entry in entries {
         if Fingerprint::at(&entry.target)? != expected(entry) {
@@ -118,7 +118,7 @@ fn first_changed<'e>(
     Ok(None)
 }
 
-fn finish(waiting: &[&Entry]) -> io::Result<()> {
+fn finish(waiting: &[&JournalEntry]) -> io::Result<()> {
     for entry in waiting {
         // A power cut may have left a draft without its content.
         if Fingerprint::at(&entry.draft)? != entry.new {

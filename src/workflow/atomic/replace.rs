@@ -5,9 +5,9 @@ use std::time::Duration;
 use std::{fs, io};
 
 use super::draft::{Completed, unwritable};
-use super::journal::{self, Entry, Fingerprint, Journal, Phase, journal_of, marker_of};
+use super::journal::{self, Fingerprint, Journal, JournalEntry, Phase, journal_of, marker_of};
 use super::lock::Lock;
-use super::paths::{Identity, folder_of, sync_file};
+use super::paths::{FileIdentity, folder_of, sync_file};
 use super::recovery::{restore, settle};
 use super::stamp::Stamp;
 use super::temporary::{Temporary, Uninterrupted};
@@ -40,10 +40,10 @@ pub fn replace_all(drafts: &[Completed], dependencies: &[Dependency]) -> Result<
     let mut group = match drafts {
         [] => return Ok(()),
         [_] => None,
-        [first, ..] => Some(Group::new(first, drafts)?),
+        [first, ..] => Some(GroupWrite::new(first, drafts)?),
     };
     // Everyone locks in this order, so nobody waits in a circle. Files that do not exist yet come first.
-    let mut files: BTreeMap<Option<Identity>, Roles> = BTreeMap::new();
+    let mut files: BTreeMap<Option<FileIdentity>, Roles> = BTreeMap::new();
     for &dependency in dependencies {
         let roles = files
             .entry(Some(dependency.stamp.identity.clone()))
@@ -54,7 +54,7 @@ pub fn replace_all(drafts: &[Completed], dependencies: &[Dependency]) -> Result<
         let identity = draft
             .old
             .as_ref()
-            .map(|old| Identity::of(&draft.target, old));
+            .map(|old| FileIdentity::of(&draft.target, old));
         files.entry(identity).or_default().drafts.push(draft);
     }
     let changes_a_source = files
@@ -87,7 +87,7 @@ pub fn replace_all(drafts: &[Completed], dependencies: &[Dependency]) -> Result<
 }
 
 /// A write to several files, seen from the process that makes it.
-struct Group {
+struct GroupWrite {
     journal: Journal,
     /// The markers and the backups. They are dropped before the journal and its lock.
     companions: Vec<Temporary>,
@@ -95,7 +95,7 @@ struct Group {
     _lock: Lock,
 }
 
-impl Group {
+impl GroupWrite {
     /// Starts the journal of the `drafts`, beside the `first`.
     fn new(first: &Completed, drafts: &[Completed]) -> Result<Self> {
         let entries = drafts
@@ -179,8 +179,8 @@ impl Group {
     }
 }
 
-fn entry_of(draft: &Completed) -> io::Result<Entry> {
-    Ok(Entry {
+fn entry_of(draft: &Completed) -> io::Result<JournalEntry> {
+    Ok(JournalEntry {
         target: draft.target.clone(),
         draft: draft.temporary.path().to_owned(),
         old: Fingerprint::at(&draft.target)?,
@@ -189,7 +189,7 @@ fn entry_of(draft: &Completed) -> io::Result<Entry> {
 }
 
 /// Keeps the old content under a second name. Some file systems have no hard links, and need a copy.
-fn back_up(entry: &Entry) -> io::Result<()> {
+fn back_up(entry: &JournalEntry) -> io::Result<()> {
     let backup = entry.backup();
     if fs::hard_link(&entry.target, &backup).is_ok() {
         return Ok(());

@@ -4,7 +4,7 @@ use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use super::paths::Identity;
+use super::paths::FileIdentity;
 use crate::diagnostic::{Error, ErrorKind, Result};
 
 /// A file as it was when it was opened. It keeps nothing open, so there can be thousands.
@@ -13,7 +13,7 @@ pub struct Stamp {
     /// As the user named it.
     pub path: PathBuf,
     /// Which file that was.
-    pub identity: Identity,
+    pub identity: FileIdentity,
     length: u64,
     modified: Option<SystemTime>,
     /// Unlike the time of modification, this cannot be set back.
@@ -28,7 +28,7 @@ impl Stamp {
         use std::os::unix::fs::MetadataExt;
         Self {
             path: path.to_owned(),
-            identity: Identity::of(path, metadata),
+            identity: FileIdentity::of(path, metadata),
             length: metadata.len(),
             modified: metadata.modified().ok(),
             #[cfg(unix)]

@@ -22,7 +22,7 @@ pub struct BaseRow {
 }
 
 /// The rows of a hand-out, by their numbers.
-type Rows = IndexMap<usize, BaseRow, foldhash::fast::RandomState>;
+type NumberedRows = IndexMap<usize, BaseRow, foldhash::fast::RandomState>;
 
 /// A hand-out and its history.
 pub struct Handout {
@@ -43,7 +43,7 @@ impl Handout {
             return Err(no_record(id.as_str()));
         }
         let sent: SentRecord = folder.read(&sent_file(id))?;
-        let mut rows = Rows::with_capacity_and_hasher(sent.rows.len(), Default::default());
+        let mut rows = NumberedRows::with_capacity_and_hasher(sent.rows.len(), Default::default());
         for (row, number) in sent.rows.iter().zip(1..) {
             rows.insert(number, BaseRow::new(number, row.cells.clone(), row.mark));
         }
@@ -96,7 +96,7 @@ pub fn no_record(id: &str) -> Error {
     )
 }
 
-fn replay(rows: &mut Rows, progress: Progress) {
+fn replay(rows: &mut NumberedRows, progress: Progress) {
     for (number, (cells, mark)) in progress.added {
         rows.insert(number, BaseRow::new(number, cells, mark));
     }

@@ -3,7 +3,7 @@
 use super::plan::PlannedRow;
 use super::table::named_columns;
 use crate::diagnostic::{Refusal, RefusalKind, Result};
-use crate::format::{ColumnRules, Columns, Format, Remark, ViewWriter, text_of};
+use crate::format::{CellRemark, ColumnRules, Columns, Format, ViewWriter, text_of};
 use crate::value::{Arena, Value};
 use crate::workflow::opened::Opened;
 
@@ -55,7 +55,7 @@ impl ReplySheet {
             rows.push(Value::record(&arena, &cells.collect::<Vec<_>>()));
             lines.push(line);
         }
-        let remark = |refusal: &Refusal| Remark {
+        let remark = |refusal: &Refusal| CellRemark {
             row: refusal
                 .line
                 .and_then(|line| lines.binary_search(&line).ok()),

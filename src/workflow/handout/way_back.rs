@@ -93,11 +93,11 @@ struct Hunk {
 #[serde(rename_all = "snake_case")]
 enum HunkSite {
     /// In rows that were edited or added, all of which have to be as they were left.
-    Rows { first: Landmark, text: Stretch },
+    Rows { first: Landmark, text: HunkContext },
     /// Between two rows, where others were deleted. Either of the two will do, even if it was edited.
     Gap {
-        before: Option<(Landmark, Stretch)>,
-        after: Option<(Landmark, Stretch)>,
+        before: Option<(Landmark, HunkContext)>,
+        after: Option<(Landmark, HunkContext)>,
         /// The hash of the first deleted row, and how many like it were left.
         deleted: Option<(u64, usize)>,
     },
@@ -105,7 +105,7 @@ enum HunkSite {
 
 /// Text around a hunk that has to be unchanged.
 #[derive(Serialize, Deserialize)]
-struct Stretch {
+struct HunkContext {
     range: Range<usize>,
     hash: u64,
 }
@@ -193,7 +193,7 @@ impl Shift {
         Some(moved(range.start)?..moved(range.end)?)
     }
 
-    fn keeps(self, stretch: &Stretch, text: &CutText) -> bool {
+    fn keeps(self, stretch: &HunkContext, text: &CutText) -> bool {
         self.apply(&stretch.range)
             .and_then(|range| text.hash_of(range))
             == Some(stretch.hash)
@@ -202,7 +202,7 @@ impl Shift {
 
 impl Hunk {
     fn new(old: &CutText, old_range: Range<usize>, new: &CutText, range: Range<usize>) -> Self {
-        let stretch = |range: Range<usize>| Stretch {
+        let stretch = |range: Range<usize>| HunkContext {
             hash: xxh3_64(&new.text.as_bytes()[range.clone()]),
             range,
         };
@@ -274,8 +274,8 @@ impl Hunk {
 }
 
 fn find_gap(
-    before: Option<&(Landmark, Stretch)>,
-    after: Option<&(Landmark, Stretch)>,
+    before: Option<&(Landmark, HunkContext)>,
+    after: Option<&(Landmark, HunkContext)>,
     text: &CutText,
     has_as_many_rows: bool,
 ) -> Option<Shift> {

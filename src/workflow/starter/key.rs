@@ -1,6 +1,6 @@
 //! Finds the columns that tell rows apart.
 
-use super::outline::Column;
+use super::outline::StarterColumn;
 use crate::value::{Set, Value, canonical, number};
 
 /// Pairs are looked for among this many of the first columns.
@@ -11,17 +11,18 @@ const KEY_NAMES: [&str; 5] = ["id", "key", "code", "uuid", "sku"];
 ///
 /// A name like `id` is best. A column of numbers may be unique by chance, so it comes after
 /// the texts, and after any pair of columns to its left.
-pub fn of_records(records: &[Value], columns: &[Column]) -> Vec<String> {
+pub fn of_records(records: &[Value], columns: &[StarterColumn]) -> Vec<String> {
     let is_measure = |cell: &str| cell.contains('.') && number::is_number(cell);
-    let can_identify = |column: &&Column| {
+    let can_identify = |column: &&StarterColumn| {
         cells(records, column)
             .all(|cell| cell.is_some_and(|cell| !cell.is_empty() && !is_measure(cell)))
     };
-    let columns: Vec<&Column> = columns.iter().filter(can_identify).collect();
-    let has_key_name = |column: &&Column| KEY_NAMES.contains(&&*column.name.to_lowercase());
-    let has_text = |column: &&Column| !cells(records, column).flatten().all(number::is_number);
+    let columns: Vec<&StarterColumn> = columns.iter().filter(can_identify).collect();
+    let has_key_name = |column: &&StarterColumn| KEY_NAMES.contains(&&*column.name.to_lowercase());
+    let has_text =
+        |column: &&StarterColumn| !cells(records, column).flatten().all(number::is_number);
 
-    let mut candidates: Vec<Vec<&Column>> = Vec::new();
+    let mut candidates: Vec<Vec<&StarterColumn>> = Vec::new();
     let named = columns.iter().copied().filter(has_key_name);
     let texts = columns.iter().copied().filter(has_text);
     let first = columns.first().copied();
@@ -39,13 +40,16 @@ pub fn of_records(records: &[Value], columns: &[Column]) -> Vec<String> {
         .collect()
 }
 
-fn cells<'a>(records: &[Value<'a>], column: &Column) -> impl Iterator<Item = Option<&'a str>> {
+fn cells<'a>(
+    records: &[Value<'a>],
+    column: &StarterColumn,
+) -> impl Iterator<Item = Option<&'a str>> {
     records
         .iter()
         .map(|&record| column.path.find(record)?.cell())
 }
 
-fn identifies(records: &[Value], key: &[&Column]) -> bool {
+fn identifies(records: &[Value], key: &[&StarterColumn]) -> bool {
     let mut seen = Set::default();
     let is_new = |&record: &Value| {
         let parts = key

@@ -8,8 +8,8 @@ mod rule;
 mod settings;
 mod spelling;
 
-use self::outline::Columns;
-use self::rows::{Form, Rows};
+use self::outline::StarterColumns;
+use self::rows::{RowChoice, RowForm};
 use self::rule::RuleWriter;
 use self::spelling::yaml;
 use super::load::{Sources, checked_source_format};
@@ -54,7 +54,7 @@ pub struct Starter {
 }
 
 /// The parts of a lens file.
-struct Draft {
+struct LensDraft {
     /// All that comes before the key.
     heading: String,
     key: Vec<String>,
@@ -94,7 +94,7 @@ impl Starter {
         Ok(draft.text())
     }
 
-    fn draft(&self, source: &Input, options: &Options) -> Result<Draft> {
+    fn draft(&self, source: &Input, options: &Options) -> Result<LensDraft> {
         let format = options.source_format.or(Format::of_path(source.name()));
         let reading = Reading {
             format: checked_source_format(source.name(), format)?,
@@ -109,26 +109,26 @@ impl Starter {
 
         let (rows, columns) = match file.dialect.table() {
             Some(table) => (
-                Rows::of_table(document),
-                Columns::named(table.names.iter().map(String::as_str)),
+                RowChoice::of_table(document),
+                StarterColumns::named(table.names.iter().map(String::as_str)),
             ),
             None => {
-                let rows = Rows::of_json(document);
+                let rows = RowChoice::of_json(document);
                 let columns = self.json_columns(&rows, &arena);
                 (rows, columns)
             }
         };
         let key = match rows.form {
-            Form::List if self.columns.is_empty() => {
+            RowForm::List if self.columns.is_empty() => {
                 key::of_records(rows.records(&arena), &columns.shown)
             }
-            Form::List | Form::Values => Vec::new(),
-            Form::Map | Form::Leaves => vec![columns.shown[0].name.clone()],
+            RowForm::List | RowForm::Values => Vec::new(),
+            RowForm::Map | RowForm::Leaves => vec![columns.shown[0].name.clone()],
         };
         let file_name = std::path::Path::new(source.name()).file_name();
         let file_name = file_name.map_or(source.name().into(), |name| name.to_string_lossy());
         let about = yaml(&format!("A view of {}", shorten(&file_name, 80)));
-        Ok(Draft {
+        Ok(LensDraft {
             heading: format!(
                 "about: {about}\n{}",
                 settings::section(&file, document, &arena)
@@ -138,28 +138,28 @@ impl Starter {
         })
     }
 
-    fn json_columns<'a>(&self, rows: &Rows<'a>, arena: &'a Arena) -> Columns<'a> {
+    fn json_columns<'a>(&self, rows: &RowChoice<'a>, arena: &'a Arena) -> StarterColumns<'a> {
         let mut columns = match rows.form {
-            Form::Values => return Columns::named(["value"]),
-            Form::Leaves => return Columns::named(["path", "value"]),
-            Form::List | Form::Map => Columns::of(rows.records(arena)),
+            RowForm::Values => return StarterColumns::named(["value"]),
+            RowForm::Leaves => return StarterColumns::named(["path", "value"]),
+            RowForm::List | RowForm::Map => StarterColumns::of(rows.records(arena)),
         };
         if self.columns.is_empty() {
             columns.drop_rarest();
         }
-        if rows.form == Form::Map {
+        if rows.form == RowForm::Map {
             let mut name = "key".to_owned();
             while columns.shown.iter().any(|column| column.name == name) {
                 name.push('_');
             }
             columns
                 .shown
-                .splice(..0, Columns::named([&*arena.alloc_str(&name)]).shown);
+                .splice(..0, StarterColumns::named([&*arena.alloc_str(&name)]).shown);
         }
         columns
     }
 
-    fn rules(&self, rows: &Rows, columns: &Columns) -> Result<String> {
+    fn rules(&self, rows: &RowChoice, columns: &StarterColumns) -> Result<String> {
         let mut seen = Set::default();
         if let Some(twice) = self.columns.iter().find(|name| !seen.insert(*name)) {
             return Err(Error::usage(format!(
@@ -190,7 +190,7 @@ impl Starter {
                 text += "  # To show only some rows, put a test before the last bracket: if name == \"value\"\n"
             }
         }
-        let knows_nothing = rows.holder.uncons().is_none() && rows.form == Form::Values;
+        let knows_nothing = rows.holder.uncons().is_none() && rows.form == RowForm::Values;
         if knows_nothing {
             return Ok("  view(rows) -> rows\n".to_owned());
         }
@@ -219,7 +219,7 @@ fn compile(text: &str) -> Result<Lens> {
     Lens::from_file(LensFile::parse(NAME, text)?, Default::default())
 }
 
-impl Draft {
+impl LensDraft {
     fn text(&self) -> String {
         let key: Vec<String> = self.key.iter().map(|name| yaml(name)).collect();
         let key = match &key[..] {

@@ -18,7 +18,7 @@ const MOST_OPTIONAL: usize = 300;
 
 /// A column of the view.
 #[derive(Clone)]
-pub struct Column<'a> {
+pub struct StarterColumn<'a> {
     /// Its name in the view.
     pub name: String,
     /// Where a record has it.
@@ -31,8 +31,8 @@ pub struct Column<'a> {
 
 /// What a table can and cannot show of some records.
 #[derive(Default)]
-pub struct Columns<'a> {
-    pub shown: Vec<Column<'a>>,
+pub struct StarterColumns<'a> {
+    pub shown: Vec<StarterColumn<'a>>,
     /// The parts that would give too many columns, or too long a cell.
     pub left_out: Vec<String>,
     /// Some record has a list or a record in it, so the columns are those of `flatten`.
@@ -41,17 +41,17 @@ pub struct Columns<'a> {
 
 /// Everything that was found at one place of the records.
 #[derive(Default)]
-struct Outline<'a> {
+struct PlaceOutline<'a> {
     /// How many records have anything here.
     occurrences: usize,
     /// How many of those have a single value.
     leaves: usize,
-    parts: IndexMap<LeafStep<'a>, Outline<'a>>,
+    parts: IndexMap<LeafStep<'a>, PlaceOutline<'a>>,
     /// There is a list or a text here that is too long for a table.
     is_too_long: bool,
 }
 
-impl<'a> Outline<'a> {
+impl<'a> PlaceOutline<'a> {
     fn add(&mut self, value: Value<'a>) {
         self.occurrences += 1;
         if let Some(cell) = value.cell() {
@@ -85,26 +85,26 @@ impl<'a> Outline<'a> {
     }
 }
 
-impl<'a> Columns<'a> {
+impl<'a> StarterColumns<'a> {
     /// Columns that every row has, under these names.
     pub fn named(names: impl IntoIterator<Item = &'a str>) -> Self {
         Self {
-            shown: names.into_iter().map(Column::member).collect(),
+            shown: names.into_iter().map(StarterColumn::member).collect(),
             ..Self::default()
         }
     }
 
     /// The columns of JSON records.
     pub fn of(records: &[Value<'a>]) -> Self {
-        let mut outline = Outline::default();
+        let mut outline = PlaceOutline::default();
         records.iter().for_each(|&record| outline.add(record));
         let mut columns = Self::default();
         for (&step, part) in &outline.parts {
             match step {
                 LeafStep::Member(name) if holds_lines(records, name) => {
-                    columns.shown.push(Column {
+                    columns.shown.push(StarterColumn {
                         is_lines: true,
-                        ..Column::member(name)
+                        ..StarterColumn::member(name)
                     });
                 }
                 _ => {
@@ -123,9 +123,9 @@ impl<'a> Columns<'a> {
         columns
     }
 
-    fn collect(&mut self, outline: &Outline<'a>, path: LeafPath<'a>, records: usize) {
+    fn collect(&mut self, outline: &PlaceOutline<'a>, path: LeafPath<'a>, records: usize) {
         if outline.leaves > 0 && !outline.is_too_long {
-            self.shown.push(Column {
+            self.shown.push(StarterColumn {
                 name: path.to_string(),
                 path: path.clone(),
                 absences: records - outline.leaves,
@@ -158,7 +158,7 @@ impl<'a> Columns<'a> {
     }
 }
 
-impl<'a> Column<'a> {
+impl<'a> StarterColumn<'a> {
     fn member(name: &'a str) -> Self {
         Self {
             name: name.to_owned(),

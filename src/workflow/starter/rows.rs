@@ -5,17 +5,17 @@ use std::collections::VecDeque;
 use crate::value::{Arena, Map, Value};
 
 /// What the view will have a row for.
-pub struct Rows<'a> {
+pub struct RowChoice<'a> {
     /// The fields that lead to them.
     pub path: Vec<&'a str>,
-    pub form: Form,
+    pub form: RowForm,
     /// The list or record that holds them.
     pub holder: Value<'a>,
 }
 
 /// How a file holds its rows.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Form {
+pub enum RowForm {
     /// A table, or a list of records.
     List,
     /// The values of a record, with its names as their keys.
@@ -26,12 +26,12 @@ pub enum Form {
     Leaves,
 }
 
-impl<'a> Rows<'a> {
+impl<'a> RowChoice<'a> {
     /// The rows of a table.
     pub fn of_table(document: Value<'a>) -> Self {
         Self {
             path: Vec::new(),
-            form: Form::List,
+            form: RowForm::List,
             holder: document,
         }
     }
@@ -48,7 +48,7 @@ impl<'a> Rows<'a> {
     pub fn of_json(document: Value<'a>) -> Self {
         let half = leaf_count(document).div_ceil(2);
         let is_main = |rows: &Self| {
-            (rows.form == Form::List && rows.path.len() <= 1) || leaf_count(rows.holder) >= half
+            (rows.form == RowForm::List && rows.path.len() <= 1) || leaf_count(rows.holder) >= half
         };
         let found = collections(document).into_iter().filter(is_main);
         let largest = found.rev().max_by_key(|rows| rows.holder.parts().count());
@@ -56,9 +56,9 @@ impl<'a> Rows<'a> {
         largest.unwrap_or(Self {
             path: Vec::new(),
             form: if is_flat_list {
-                Form::Values
+                RowForm::Values
             } else {
-                Form::Leaves
+                RowForm::Leaves
             },
             holder: document,
         })
@@ -66,22 +66,22 @@ impl<'a> Rows<'a> {
 }
 
 /// The lists and maps of records, the outermost first.
-fn collections(document: Value<'_>) -> Vec<Rows<'_>> {
+fn collections(document: Value<'_>) -> Vec<RowChoice<'_>> {
     const DEEPEST: usize = 6;
     let mut pending = VecDeque::from([(Vec::new(), document)]);
     let mut found = Vec::new();
     while let Some((path, holder)) = pending.pop_front() {
         let has_records = holder.parts().next().is_some() && holder.parts().all(Value::is_record);
         if has_records && holder.is_list() {
-            found.push(Rows {
+            found.push(RowChoice {
                 path,
-                form: Form::List,
+                form: RowForm::List,
                 holder,
             });
         } else if has_records && are_alike(holder) {
-            found.push(Rows {
+            found.push(RowChoice {
                 path,
-                form: Form::Map,
+                form: RowForm::Map,
                 holder,
             });
         } else if path.len() < DEEPEST {

@@ -1,8 +1,8 @@
 //! Writes the rule that shows the rows.
 
 use super::filter;
-use super::outline::{Column, Columns};
-use super::rows::{Form, Rows};
+use super::outline::{StarterColumn, StarterColumns};
+use super::rows::{RowChoice, RowForm};
 use super::spelling::quoted;
 use crate::diagnostic::wording::{did_you_mean, names};
 use crate::diagnostic::{Error, Result};
@@ -12,18 +12,18 @@ use crate::term::{Fresh, Name};
 const WIDTH: usize = 96;
 
 /// A column, and the part that it plays in the rule.
-struct Binding<'c> {
-    column: &'c Column<'c>,
+struct BoundColumn<'c> {
+    column: &'c StarterColumn<'c>,
     variable: Name,
     is_used: bool,
 }
 
 /// The rule for some rows, as far as it has been put together.
 pub struct RuleWriter<'c> {
-    rows: &'c Rows<'c>,
+    rows: &'c RowChoice<'c>,
     is_nested: bool,
     /// For a map, the first is that of its names.
-    bindings: Vec<Binding<'c>>,
+    bindings: Vec<BoundColumn<'c>>,
     /// The fields of the result.
     shown: Vec<String>,
     test: Option<String>,
@@ -31,10 +31,10 @@ pub struct RuleWriter<'c> {
 
 impl<'c> RuleWriter<'c> {
     /// A rule that shows nothing yet.
-    pub fn new(rows: &'c Rows<'c>, columns: &'c Columns<'c>) -> Self {
+    pub fn new(rows: &'c RowChoice<'c>, columns: &'c StarterColumns<'c>) -> Self {
         let taken = KEYWORDS.into_iter().chain(["_", "row", "rows"]);
         let mut fresh = Fresh::avoiding(taken.map(Into::into).collect());
-        let binding = |column: &'c Column| Binding {
+        let binding = |column: &'c StarterColumn| BoundColumn {
             column,
             variable: fresh.like(&variable_stem(&column.name)),
             is_used: false,
@@ -114,12 +114,12 @@ impl<'c> RuleWriter<'c> {
                 format!("{{{}: {inner}, ..}}", spelt(name))
             });
         let (result, clause) = match self.rows.form {
-            Form::Values => ("value".to_owned(), "for value in rows".to_owned()),
-            Form::Leaves => (
+            RowForm::Values => ("value".to_owned(), "for value in rows".to_owned()),
+            RowForm::Leaves => (
                 record(&self.shown, 6),
                 "for {path, value} in leaves(rows)".to_owned(),
             ),
-            Form::List | Form::Map => (record(&self.shown, 6), self.clause()),
+            RowForm::List | RowForm::Map => (record(&self.shown, 6), self.clause()),
         };
         let test = self.test.as_ref().map(|test| format!("\n      if {test}"));
         format!(
@@ -131,11 +131,11 @@ impl<'c> RuleWriter<'c> {
     /// `for pattern in rows`, for records.
     fn clause(&self) -> String {
         let (key, bindings) = match self.bindings.split_first() {
-            Some((key, others)) if self.rows.form == Form::Map => (Some(key), others),
+            Some((key, others)) if self.rows.form == RowForm::Map => (Some(key), others),
             _ => (None, &self.bindings[..]),
         };
         let (mut members, mut leaves) = (Vec::new(), Vec::new());
-        for Binding {
+        for BoundColumn {
             column, variable, ..
         } in bindings.iter().filter(|binding| binding.is_used)
         {

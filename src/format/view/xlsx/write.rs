@@ -9,7 +9,7 @@ use crate::diagnostic::wording::shorten;
 use crate::diagnostic::{Error, Result};
 use crate::format::view::columns::Columns;
 use crate::format::view::rules::ColumnRules;
-use crate::format::view::writer::{Remark, ViewWriter};
+use crate::format::view::writer::{CellRemark, ViewWriter};
 use crate::value::{Kind, Map, Value, number};
 
 const READ_ONLY_SHADE: Color = Color::RGB(0xE7E6E6);
@@ -29,7 +29,7 @@ pub fn write_workbook(writer: &ViewWriter, rows: Value) -> Result<Vec<u8>> {
 struct WorkbookWriter<'w> {
     columns: &'w Columns,
     rules: &'w [ColumnRules],
-    remarks: &'w [Remark],
+    remarks: &'w [CellRemark],
 }
 
 fn over_limit(what: impl std::fmt::Display) -> Error {

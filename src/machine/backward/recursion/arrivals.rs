@@ -12,7 +12,7 @@ use crate::machine::builtins::{Assumed, Known, Producer};
 use crate::value::{Edit, Identity, Item, ListId, ListPlace, Map, Reason, SlotIndex, Value};
 
 /// One edited list of the result, with what is needed to find elements for its new rows.
-pub struct Rows<'a, 'r> {
+pub struct ResultRows<'a, 'r> {
     /// The list.
     pub list: &'r EditedList<'a>,
     /// The elements of each old row.
@@ -25,7 +25,7 @@ pub struct Rows<'a, 'r> {
     pub passes_whole: bool,
 }
 
-impl<'a> Rows<'a, '_> {
+impl<'a> ResultRows<'a, '_> {
     /// The list that an old row came from.
     pub fn home_of(&self, row: usize) -> Option<ListId> {
         self.elements[row].first().map(|place| place.list)
@@ -51,7 +51,7 @@ impl<'a> Backward<'a, '_> {
         &mut self,
         call: &Call<'a, '_>,
         plan: &mut ElementPlan<'a>,
-        rows: &Rows<'a, '_>,
+        rows: &ResultRows<'a, '_>,
         item: Item<'a>,
         neighbours: [Option<usize>; 2],
     ) -> Result<Option<Vec<Seat>>, Objections<'a>> {
@@ -102,7 +102,7 @@ impl<'a> Backward<'a, '_> {
         &mut self,
         call: &Call<'a, '_>,
         plan: &ElementPlan<'a>,
-        rows: &Rows<'a, '_>,
+        rows: &ResultRows<'a, '_>,
         home: ListId,
         item: Item<'a>,
         neighbours: &[usize],
@@ -137,7 +137,7 @@ impl<'a> Backward<'a, '_> {
         &mut self,
         call: &Call<'a, '_>,
         plan: &ElementPlan<'a>,
-        rows: &Rows<'a, '_>,
+        rows: &ResultRows<'a, '_>,
         models: impl Iterator<Item = usize>,
         item: Item<'a>,
     ) -> Result<Option<Elements<'a>>, Objections<'a>> {
@@ -163,7 +163,7 @@ impl<'a> Backward<'a, '_> {
         &mut self,
         call: &Call<'a, '_>,
         plan: &ElementPlan<'a>,
-        rows: &Rows<'a, '_>,
+        rows: &ResultRows<'a, '_>,
         position: usize,
         edit: Edit<'a>,
     ) -> Option<Item<'a>> {

@@ -7,7 +7,7 @@ use super::arguments::EditFinder;
 use super::plan::ElementPlan;
 use super::results::EditedList;
 use crate::limits::deep;
-use crate::machine::backward::probe::Probe;
+use crate::machine::backward::probe::RowProbe;
 use crate::machine::backward::{Backward, Call, Objections};
 use crate::value::{Arena, Edit, Item, ListPlace, Member, RecordEdit, Site};
 
@@ -37,7 +37,7 @@ impl<'a> Backward<'a, '_> {
             return Ok(None);
         };
         let site = site.rows().next().unwrap_or(site);
-        let probe = Probe {
+        let probe = RowProbe {
             row: site,
             shared: plan.arguments,
         };

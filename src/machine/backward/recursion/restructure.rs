@@ -3,11 +3,11 @@
 use indexmap::IndexMap;
 
 use super::arguments::Rearranger;
-use super::arrivals::Rows;
+use super::arrivals::ResultRows;
 use super::elements::ElementFinder;
 use super::plan::{ElementPlan, Seat};
 use super::results::{EditedList, replace_lists};
-use super::trial::Rearrangement;
+use super::trial::EditedCall;
 use crate::machine::backward::{Backward, Call, Objections, Undone};
 use crate::machine::builtins::Assumed;
 use crate::machine::code::Recursion;
@@ -59,7 +59,7 @@ impl<'a> Backward<'a, '_> {
             return self.invert_by_rules(&Call { result, ..call });
         }
         self.invert_rearranged(
-            &Rearrangement {
+            &EditedCall {
                 call,
                 step,
                 recursion,
@@ -73,7 +73,7 @@ impl<'a> Backward<'a, '_> {
     #[inline(never)]
     fn invert_rearranged(
         &mut self,
-        job: &Rearrangement<'a, '_>,
+        job: &EditedCall<'a, '_>,
         as_it_stands: Edit<'a>,
     ) -> Undone<'a> {
         let mut plan = ElementPlan::new(&job.step.frame()[..job.call.arguments.len()]);
@@ -121,7 +121,7 @@ impl<'a> Backward<'a, '_> {
 
     pub(super) fn elements_of(
         &self,
-        job: &Rearrangement<'a, '_>,
+        job: &EditedCall<'a, '_>,
         origins: &Origins<'a>,
         rows: impl Iterator<Item = Value<'a>>,
     ) -> Vec<Vec<ListPlace>> {
@@ -136,7 +136,7 @@ impl<'a> Backward<'a, '_> {
     /// The call's result with `replace` applied to each edited list, which it is given by number.
     fn result_with(
         &self,
-        job: &Rearrangement<'a, '_>,
+        job: &EditedCall<'a, '_>,
     ) -> impl Fn(&dyn Fn(usize, Value<'a>) -> Edit<'a>) -> Edit<'a> + use<'a> {
         let arena = self.machine.tools.arena;
         let old = job.step.result();
@@ -153,7 +153,7 @@ impl<'a> Backward<'a, '_> {
     /// None if the edit turns out to need more than removing, placing and permuting elements.
     fn restructure(
         &mut self,
-        job: &Rearrangement<'a, '_>,
+        job: &EditedCall<'a, '_>,
         plan: &mut ElementPlan<'a>,
         elements: &[Vec<Vec<ListPlace>>],
     ) -> Result<Option<Vec<Edit<'a>>>, Objections<'a>> {
@@ -191,12 +191,12 @@ impl<'a> Backward<'a, '_> {
 
     fn rows<'r>(
         &mut self,
-        job: &Rearrangement<'a, '_>,
+        job: &EditedCall<'a, '_>,
         plan: &ElementPlan<'a>,
         list: &'r EditedList<'a>,
         elements: &'r [Vec<ListPlace>],
         in_result: &'r dyn Fn(Edit<'a>) -> Edit<'a>,
-    ) -> Rows<'a, 'r> {
+    ) -> ResultRows<'a, 'r> {
         let origins = &plan.origins;
         let mut homes = IndexMap::new();
         let mut passes_whole = true;
@@ -223,7 +223,7 @@ impl<'a> Backward<'a, '_> {
         if homes.len() > 1 {
             self.machine.tools.assume(Assumed::Grouping, None);
         }
-        Rows {
+        ResultRows {
             list,
             elements,
             in_result,
@@ -235,7 +235,7 @@ impl<'a> Backward<'a, '_> {
     /// Whether an argument that gave no row so far would give `row`, if that were an element of it.
     fn would_show(
         &mut self,
-        job: &Rearrangement<'a, '_>,
+        job: &EditedCall<'a, '_>,
         plan: &ElementPlan<'a>,
         list: ListId,
         row: Edit<'a>,
@@ -255,9 +255,9 @@ impl<'a> Backward<'a, '_> {
     /// An unsure pairing is refused if the recursion itself hides anything. Otherwise it goes on with the elements.
     fn check_ambiguities(
         &mut self,
-        job: &Rearrangement<'a, '_>,
+        job: &EditedCall<'a, '_>,
         plan: &ElementPlan<'a>,
-        rows: &Rows<'a, '_>,
+        rows: &ResultRows<'a, '_>,
     ) -> Result<(), Objections<'a>> {
         let ambiguities = rows.list.edit.ambiguities();
         if ambiguities.is_empty() || rows.passes_whole {
@@ -292,9 +292,9 @@ impl<'a> Backward<'a, '_> {
     /// Adds the structure of one list to the plan, and gives its old rows in their old places, with their values edited.
     fn plan_rows(
         &mut self,
-        job: &Rearrangement<'a, '_>,
+        job: &EditedCall<'a, '_>,
         plan: &mut ElementPlan<'a>,
-        rows: &Rows<'a, '_>,
+        rows: &ResultRows<'a, '_>,
     ) -> Result<Option<Vec<Item<'a>>>, Objections<'a>> {
         let list = rows.list;
         let seats =

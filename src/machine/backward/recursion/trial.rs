@@ -7,13 +7,13 @@ use super::plan::{Element, ElementPlan, Layouts, Seat};
 use super::results::EditedList;
 use crate::machine::backward::{Backward, Call};
 use crate::machine::code::Recursion;
-use crate::machine::history::Step;
+use crate::machine::history::ForwardStep;
 use crate::value::{Edit, ListPlace, Origins, Value};
 
 /// A call whose result has edited lists in it.
-pub(super) struct Rearrangement<'a, 'c> {
+pub(super) struct EditedCall<'a, 'c> {
     pub(super) call: Call<'a, 'c>,
-    pub(super) step: Step<'a>,
+    pub(super) step: ForwardStep<'a>,
     pub(super) recursion: &'a Recursion,
     pub(super) lists: Vec<EditedList<'a>>,
 }
@@ -35,7 +35,7 @@ impl<'a> Backward<'a, '_> {
     /// Sets the plan's layouts, and gives the rows that they were seen to lead to, if those are the wanted ones.
     pub(super) fn choose_layouts(
         &mut self,
-        job: &Rearrangement<'a, '_>,
+        job: &EditedCall<'a, '_>,
         plan: &mut ElementPlan<'a>,
         old: &[Vec<Seat>],
         wanted: &[Vec<Seat>],
@@ -71,7 +71,7 @@ impl<'a> Backward<'a, '_> {
     /// Runs the recursion on arguments with these layouts. None unless its result and its arguments are plain lists.
     fn try_layouts(
         &mut self,
-        job: &Rearrangement<'a, '_>,
+        job: &EditedCall<'a, '_>,
         plan: &ElementPlan<'a>,
         layouts: &Layouts,
     ) -> Option<TrialRun<'a>> {
@@ -92,7 +92,11 @@ impl<'a> Backward<'a, '_> {
                 .origins
                 .root_lists()
                 .find(|&list| plan.origins.list(list).root == tried.root)?;
-            let layout = layouts.get(&list).filter(|_| tried.is_root);
+            let layout = if tried.is_root {
+                layouts.get(&list)
+            } else {
+                None
+            };
             let element = layout.map_or(Element::Old(place.position), |layout| {
                 layout[place.position as usize]
             });

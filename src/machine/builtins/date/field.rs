@@ -8,7 +8,7 @@ use super::parts::{Parts, Unit};
 
 /// A directive, taken apart.
 #[derive(Clone, Debug)]
-pub struct Field {
+pub struct DateField {
     /// As it was written, such as `%-d`.
     pub directive: String,
     /// How its text looks.
@@ -19,7 +19,7 @@ pub struct Field {
 #[derive(Clone, Debug)]
 pub enum Spelling {
     /// `%d`, `%Y`
-    Digits(Digits),
+    Digits(NumericField),
     /// `%b`, `%A`, `%p`, and the weekday's numbers `%u` and `%w`
     Name(Unit),
     /// `%f`, `%.f`, `%.3f`
@@ -36,7 +36,7 @@ pub enum Spelling {
 
 /// A unit that is written as a number.
 #[derive(Clone, Debug)]
-pub struct Digits {
+pub struct NumericField {
     /// What the number counts.
     pub unit: Unit,
     /// The digits of its largest value.
@@ -55,7 +55,7 @@ pub enum Padding {
     Nothing,
 }
 
-impl Field {
+impl DateField {
     /// The field that `directive` stands for, if there is one. It runs from the `%` to the letter.
     pub fn new(directive: &str) -> Option<Self> {
         let letter = directive.chars().next_back()?;
@@ -82,7 +82,7 @@ impl Field {
             'Q' => Spelling::Zone,
             's' => Spelling::Timestamp,
             'c' | 'q' | 'r' | 'X' | 'x' | 'Z' => Spelling::Unreadable,
-            _ => Spelling::Digits(Digits::new(letter, options.chars().next(), width)?),
+            _ => Spelling::Digits(NumericField::new(letter, options.chars().next(), width)?),
         };
         Some(Self {
             directive: directive.to_owned(),
@@ -173,7 +173,7 @@ fn zone_name(text: &str) -> Option<&str> {
         .then_some(name)
 }
 
-impl Digits {
+impl NumericField {
     fn new(letter: char, flag: Option<char>, width: Option<usize>) -> Option<Self> {
         let (unit, length, range) = match letter {
             'Y' => (Unit::Year, 4, -9999..=9999),

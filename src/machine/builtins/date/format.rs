@@ -1,6 +1,6 @@
 //! A strftime format, taken apart once so that each row only has to walk through it.
 
-use super::field::{Field, Spelling};
+use super::field::{DateField, Spelling};
 use super::parts::{Parts, Unit};
 use super::recent::Recent;
 
@@ -11,12 +11,12 @@ const LONGEST: usize = 1000;
 #[derive(Clone, Debug)]
 pub struct DateFormat {
     /// In the order of the text.
-    pub pieces: Vec<Piece>,
+    pub pieces: Vec<FormatPiece>,
 }
 
 /// A stretch of a format.
 #[derive(Clone, Debug)]
-pub enum Piece {
+pub enum FormatPiece {
     /// Stands for itself.
     Literal(char),
     /// Is written as it is, and reads any amount of white space.
@@ -24,7 +24,7 @@ pub enum Piece {
     /// A space before a number that is padded with spaces. It reads just one, and leaves the rest to the number.
     Gap,
     /// A directive.
-    Field(Field),
+    Field(DateField),
 }
 
 /// Why a text is no format.
@@ -52,9 +52,9 @@ impl DateFormat {
         while let Some(first) = text.chars().next() {
             if first != '%' {
                 self.pieces.push(if first.is_ascii_whitespace() {
-                    Piece::Space(first)
+                    FormatPiece::Space(first)
                 } else {
-                    Piece::Literal(first)
+                    FormatPiece::Literal(first)
                 });
                 text = &text[first.len_utf8()..];
                 continue;
@@ -64,14 +64,14 @@ impl DateFormat {
             let letter = after_options.next();
             let (directive, rest) = text.split_at(text.len() - after_options.as_str().len());
             match letter {
-                Some('%') => self.pieces.push(Piece::Literal('%')),
-                Some('n') => self.pieces.push(Piece::Space('\n')),
-                Some('t') => self.pieces.push(Piece::Space('\t')),
+                Some('%') => self.pieces.push(FormatPiece::Literal('%')),
+                Some('n') => self.pieces.push(FormatPiece::Space('\n')),
+                Some('t') => self.pieces.push(FormatPiece::Space('\t')),
                 Some('D') => self.append("%m/%d/%y")?,
                 Some('F') => self.append("%Y-%m-%d")?,
                 Some('R') => self.append("%H:%M")?,
                 Some('T') => self.append("%H:%M:%S")?,
-                _ => match Field::new(directive) {
+                _ => match DateField::new(directive) {
                     Some(field) => self.push_field(field),
                     None => return Err(BadFormat::Unknown(directive.to_owned())),
                 },
@@ -81,19 +81,19 @@ impl DateFormat {
         Ok(())
     }
 
-    fn push_field(&mut self, field: Field) {
+    fn push_field(&mut self, field: DateField) {
         if field.is_padded_with_spaces()
-            && let Some(last @ Piece::Space(' ')) = self.pieces.last_mut()
+            && let Some(last @ FormatPiece::Space(' ')) = self.pieces.last_mut()
         {
-            *last = Piece::Gap;
+            *last = FormatPiece::Gap;
         }
-        self.pieces.push(Piece::Field(field));
+        self.pieces.push(FormatPiece::Field(field));
     }
 
     /// Its directives.
-    pub fn fields(&self) -> impl Iterator<Item = &Field> {
+    pub fn fields(&self) -> impl Iterator<Item = &DateField> {
         self.pieces.iter().filter_map(|piece| match piece {
-            Piece::Field(field) => Some(field),
+            FormatPiece::Field(field) => Some(field),
             _ => None,
         })
     }
@@ -116,11 +116,11 @@ impl DateFormat {
         let mut parts = Parts::default();
         for piece in &self.pieces {
             let length = match piece {
-                Piece::Literal(letter) if text.starts_with(*letter) => letter.len_utf8(),
-                Piece::Literal(_) => return None,
-                Piece::Space(_) => text.len() - text.trim_ascii_start().len(),
-                Piece::Gap => usize::from(text.starts_with(' ')),
-                Piece::Field(field) => field.read(text, &mut parts)?,
+                FormatPiece::Literal(letter) if text.starts_with(*letter) => letter.len_utf8(),
+                FormatPiece::Literal(_) => return None,
+                FormatPiece::Space(_) => text.len() - text.trim_ascii_start().len(),
+                FormatPiece::Gap => usize::from(text.starts_with(' ')),
+                FormatPiece::Field(field) => field.read(text, &mut parts)?,
             };
             let (own, rest) = text.split_at_checked(length)?;
             each(own);
@@ -139,12 +139,12 @@ impl DateFormat {
 
     /// Appends the text for `parts`, or gives the first field that they do not tell.
     #[inline]
-    pub fn write(&self, parts: &Parts, out: &mut String) -> Result<(), &Field> {
+    pub fn write(&self, parts: &Parts, out: &mut String) -> Result<(), &DateField> {
         for piece in &self.pieces {
             match piece {
-                Piece::Literal(letter) | Piece::Space(letter) => out.push(*letter),
-                Piece::Gap => out.push(' '),
-                Piece::Field(field) => field.write(parts, out).ok_or(field)?,
+                FormatPiece::Literal(letter) | FormatPiece::Space(letter) => out.push(*letter),
+                FormatPiece::Gap => out.push(' '),
+                FormatPiece::Field(field) => field.write(parts, out).ok_or(field)?,
             }
         }
         Ok(())

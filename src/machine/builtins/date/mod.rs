@@ -13,7 +13,7 @@ use self::parts::{Parts, Unit};
 use self::recent::Converted;
 use self::splice::OldDate;
 use super::undefined::text_of;
-use super::{Assumed, Builtin, Flow, Guarantee, Request, Tools, Undefined};
+use super::{Assumed, Builtin, Flow, Guarantee, InverseRequest, Tools, Undefined};
 use crate::value::{Edit, Kind, Objection, Unattainable, Value};
 
 /// The built-ins of this file.
@@ -58,7 +58,7 @@ fn date<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Un
 
 fn undate<'a>(
     tools: &mut Tools<'a>,
-    request: &Request<'a, '_>,
+    request: &InverseRequest<'a, '_>,
 ) -> Result<Vec<Edit<'a>>, Objection<'a>> {
     let Some(text) = request.text()?.filter(|text| !text.is_empty()) else {
         return Ok(request.changing(0, request.result));

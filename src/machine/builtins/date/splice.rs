@@ -1,7 +1,7 @@
 //! The source's text for a changed date: the old text, with just the fields replaced that differ.
 
-use super::field::{Digits, Field, Padding, Spelling};
-use super::format::{DateFormat, Piece};
+use super::field::{DateField, NumericField, Padding, Spelling};
+use super::format::{DateFormat, FormatPiece};
 use super::overlay::completed;
 use super::parts::{Parts, Unit};
 
@@ -32,14 +32,14 @@ impl<'t, 'f> OldDate<'t, 'f> {
         let mut out = String::new();
         for (piece, old_text) in self.format.pieces.iter().zip(&self.texts) {
             match piece {
-                Piece::Field(field) if differs(field, &self.parts, new) => {
+                FormatPiece::Field(field) if differs(field, &self.parts, new) => {
                     self.write_like(field, old_text, new, &mut out)?;
                 }
                 _ => out.push_str(old_text),
             }
         }
         let reread = completed(self.format.read(&out)?);
-        let is_misread = |field: &Field| {
+        let is_misread = |field: &DateField| {
             matches!(field.spelling, Spelling::Digits(_)) && differs(field, &reread, new)
         };
         if self.format.fields().any(is_misread) {
@@ -51,7 +51,7 @@ impl<'t, 'f> OldDate<'t, 'f> {
     /// Appends the field's new text, in the style of `old_text`.
     fn write_like(
         &self,
-        field: &Field,
+        field: &DateField,
         old_text: &str,
         new: &Parts,
         out: &mut String,
@@ -93,7 +93,7 @@ impl<'t, 'f> OldDate<'t, 'f> {
     }
 
     /// How this date pads a number. The `15` of `3/15/2024` does not show it, but the `3` does.
-    fn padding(&self, digits: &Digits, text: &str) -> Option<Padding> {
+    fn padding(&self, digits: &NumericField, text: &str) -> Option<Padding> {
         let partner = match digits.unit {
             Unit::Day => Unit::Month,
             Unit::Month => Unit::Day,
@@ -105,7 +105,7 @@ impl<'t, 'f> OldDate<'t, 'f> {
                 .iter()
                 .zip(&self.texts)
                 .any(|(piece, text)| {
-                    matches!(piece, Piece::Field(Field { spelling: Spelling::Digits(other), .. })
+                    matches!(piece, FormatPiece::Field(DateField { spelling: Spelling::Digits(other), .. })
                 if other.unit == partner && other.is_padded_like(digits) && text.len() == 1)
                 });
         padding_of(digits, text).or(partner_lacks_padding.then_some(Padding::Nothing))
@@ -113,7 +113,7 @@ impl<'t, 'f> OldDate<'t, 'f> {
 }
 
 /// The padding that `text` shows, if its number is short enough to show any.
-fn padding_of(digits: &Digits, text: &str) -> Option<Padding> {
+fn padding_of(digits: &NumericField, text: &str) -> Option<Padding> {
     let number = text.trim_ascii_start();
     if number.len() < digits.length {
         let is_spaced = number.len() < text.len();
@@ -127,7 +127,7 @@ fn padding_of(digits: &Digits, text: &str) -> Option<Padding> {
     }
 }
 
-fn differs(field: &Field, old: &Parts, new: &Parts) -> bool {
+fn differs(field: &DateField, old: &Parts, new: &Parts) -> bool {
     if matches!(field.spelling, Spelling::Zone) && (old.zone.is_some() || new.zone.is_some()) {
         return old.zone != new.zone;
     }
