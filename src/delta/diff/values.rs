@@ -1,5 +1,6 @@
 //! The comparison of two views, and its steps for records and plain values.
 
+use super::issues::traded_places;
 use super::known::KnownRows;
 use super::outcome::Diff;
 use super::regroup::Regrouping;
@@ -69,6 +70,9 @@ impl<'a, 'd> Differ<'a, 'd> {
         {
             self.found = Diff::default();
             edit = self.changed(old, new, site, schema);
+        }
+        if !self.policy.pairs_by_position() {
+            objections.extend(traded_places(&self.found.differences, self.view));
         }
         self.found.objections.extend(objections);
         Diff { edit, ..self.found }
