@@ -12,6 +12,7 @@ mod compile;
 mod fault;
 mod history;
 mod loops;
+mod neighbours;
 mod records;
 mod run;
 mod terms;

@@ -299,6 +299,15 @@ impl<'a> Origins<'a> {
         self.lines.get(after - 1).filter(holds)
     }
 
+    /// The records that the cells of `row` came from.
+    pub fn of_row(&self, row: Value<'a>, derivations: &Derivations<'a>) -> Vec<RecordId> {
+        let mut records = Vec::new();
+        for cell in row.cells() {
+            self.trace(cell, derivations, |record| records.push(record));
+        }
+        records
+    }
+
     /// Calls `found` on each record that `cell` came from. Says whether those were all.
     pub fn trace(
         &self,

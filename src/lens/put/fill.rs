@@ -5,7 +5,7 @@ use crate::lens::shape::{Path, Turn};
 use crate::limits::deep;
 use crate::value::{
     Arena, Edit, Item, Map, Member, Objection, Placed, Reason, RecordEdit, Set, Site, Slot,
-    SlotIndex, Value, arrange,
+    SlotIndex, Step, Value, arrange,
 };
 
 /// Fills in what the inverse rules left open in the edit of one source.
@@ -114,8 +114,8 @@ impl<'a, 'f> Filler<'a, 'f> {
             .map(|&item| self.item(item, place, site))
             .collect();
         if edit.is_unordered() {
-            // The order of the view says nothing, so new rows go last.
-            items.sort_by_key(|item| item.slot.is_none());
+            // The order of the view says nothing, so new rows go last, in the order in which they were typed.
+            items.sort_by_cached_key(|item| item.slot.is_none().then(|| typed_position(item.edit)));
         }
         if let (Some(marks), Some(old)) = (
             self.soft_delete
@@ -359,5 +359,13 @@ impl<'a, 'f> Filler<'a, 'f> {
                 .is_some()
                 .then(|| records.any(|record| record.field(name).is_some()))
         })
+    }
+}
+
+/// Where a new row stands in the edited file.
+fn typed_position(row: Edit) -> Option<usize> {
+    match row.site()?.rows().next()?.step {
+        Step::Row(position) => Some(position),
+        _ => None,
     }
 }

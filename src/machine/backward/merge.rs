@@ -209,6 +209,9 @@ impl<'a> Backward<'a, '_> {
             .iter()
             .filter_map(|item| index.position(item.slot?))
             .collect();
+        if !lead.is_reordered() {
+            order = (0..index.len()).collect();
+        }
         let in_lead: Set<usize> = order.iter().copied().collect();
         order.extend((0..index.len()).filter(|position| !in_lead.contains(position)));
         let mut items = Vec::new();
@@ -218,7 +221,9 @@ impl<'a> Backward<'a, '_> {
                 slot: Some(index.slot(position)),
                 edit: self.combine(Some(index.value(position)), &edits[position])?,
             };
-            if edits[position].len() >= changes.len() {
+            if edits[position].len() >= changes.len()
+                || self.adopted.contains(&index.slot(position))
+            {
                 items.push(item);
             } else if item.edit.site().is_some() {
                 return Err(Impasse::EditedAndDeleted.at(item.edit.site()));

@@ -24,11 +24,12 @@ use self::probe::RowProbe;
 use super::builtins::{Assumption, Known};
 use super::history::ForwardStep;
 use super::ids::FunctionId;
+use super::neighbours::TypedNeighbours;
 use super::state::Machine;
 use crate::delta::InnerPairing;
 use crate::diagnostic::Span;
 use crate::limits::{BACKWARD_DEPTH, Budget, deep};
-use crate::value::{Edit, Impasse, Objection, Value};
+use crate::value::{Edit, Impasse, Objection, Set, Slot, Value};
 
 /// What one backward run may do, and what it knows of the lens.
 #[derive(Clone, Copy)]
@@ -69,6 +70,8 @@ pub struct Backward<'a, 'm> {
     settings: BackwardSettings<'a>,
     /// Set while a new row is undone in the place of an old one.
     probe: Option<RowProbe<'a>>,
+    /// The elements whose rows left one traversal of their list for another.
+    adopted: Set<Slot<'a>>,
     depth: usize,
     /// The calls in progress that revise no forward call. Nothing but the budget says how deep those go.
     searches: Vec<(FunctionId, Edit<'a>)>,
@@ -91,6 +94,7 @@ impl<'a, 'm> Backward<'a, 'm> {
             machine,
             settings,
             probe: None,
+            adopted: Set::default(),
             depth: 0,
             searches: Vec::new(),
             deferred: Vec::new(),
@@ -106,6 +110,7 @@ impl<'a, 'm> Backward<'a, 'm> {
         step: ForwardStep<'a>,
         edit: Edit<'a>,
     ) -> Result<(Vec<Edit<'a>>, Vec<Assumption<'a>>), Objections<'a>> {
+        self.machine.tools.neighbours = TypedNeighbours::in_view(edit);
         let arity = self.machine.program.definition(function).head.arity;
         let arguments: Vec<Known> = step.frame()[..arity]
             .iter()

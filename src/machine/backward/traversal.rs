@@ -185,6 +185,7 @@ impl<'a> Backward<'a, '_> {
                         if from.run.function.is_some()
                             || pass.input.position(from.input).is_some() =>
                     {
+                        self.adopted.insert(from.input);
                         Some(OldRow::unshown(from.input))
                     }
                     _ if pass.input.position(slot).is_some() => Some(OldRow::unshown(slot)),

@@ -4,8 +4,8 @@ use super::entries::is_blank_entry;
 use super::pair::edit_pair;
 use super::{Assumed, Tools};
 use crate::value::{
-    Arena, Canonical, Edit, Extent, Item, Map, Misfit, Objection, Placed, Reason, Slot, SlotIndex,
-    Value, arrange, neighbours,
+    Arena, Canonical, Edit, Extent, Item, Map, Misfit, Objection, Origins, Placed, Reason, Slot,
+    SlotIndex, Value, arrange, neighbours,
 };
 
 static FAMILY: [&str; 2] = ["parent", "children"];
@@ -93,6 +93,8 @@ pub(super) struct Housing<'a, 'h> {
     pub(super) families: &'h mut Vec<Family<'a>>,
     /// For each choice of outer fields, the families by their values there.
     pub(super) by_parts: Map<Vec<usize>, Map<Vec<u8>, Vec<usize>>>,
+    /// The records of the old families, once a row has to be traced to one.
+    pub(super) origins: Option<Origins<'a>>,
 }
 
 impl<'a> Housing<'a, '_> {
@@ -194,6 +196,11 @@ impl<'a> Housing<'a, '_> {
         neighbours: [Option<usize>; 2],
     ) -> Result<usize, Objection<'a>> {
         let site = row.child.edit.site().or(row.parent.site());
+        let has_choice = self.candidates(row.parent).len() > 1;
+        let neighbours = match self.tools.neighbours.of(site) {
+            Some(typed) if has_choice => typed.map(|neighbour| self.family_of(neighbour?)),
+            _ => neighbours,
+        };
         let around = match neighbours {
             [Some(before), Some(after)] if before != after => None,
             [before, after] => before.or(after),
@@ -209,6 +216,22 @@ impl<'a> Housing<'a, '_> {
         };
         self.tools.assume(Assumed::JoinsParent, site);
         Ok(number)
+    }
+
+    /// The old family that a row of the view came from.
+    fn family_of(&mut self, row: Value<'a>) -> Option<usize> {
+        let old = self
+            .families
+            .iter()
+            .filter_map(|family| family.slot)
+            .map(|slot| *slot.0);
+        let arena = self.tools.arena;
+        let origins = self
+            .origins
+            .get_or_insert_with(|| Origins::of([Value::list(arena, &old.collect::<Vec<_>>())]));
+        let record = *origins.of_row(row, &self.tools.derivations).first()?;
+        let family = origins.with_ancestors(record).last()?;
+        Some(origins.record(family).place?.position as usize)
     }
 
     /// A read-only field may name an old parent, but is never stored in a new one.

@@ -9,6 +9,7 @@ use super::undefined::Undefined;
 use crate::delta::InnerPairing;
 use crate::limits::{Budget, RECORD};
 use crate::machine::history::History;
+use crate::machine::neighbours::TypedNeighbours;
 use crate::value::{Arena, Derivations, Edit, Identity, Map, Site, Slot, Step, Value};
 
 /// The memory, caches and notes of one evaluation.
@@ -29,6 +30,7 @@ pub struct Tools<'a> {
     pub(in crate::machine) notes_derivations: bool,
     pub(in crate::machine) derivations: Derivations<'a>,
     pub(in crate::machine) has_followed_rows: bool,
+    pub(in crate::machine) neighbours: TypedNeighbours<'a>,
     /// The view fields that identify a row.
     pub keys: &'a [String],
     /// While rules are observed, the records that `lookup` found last.
@@ -56,6 +58,7 @@ impl<'a> Tools<'a> {
             notes_derivations: false,
             derivations: Derivations::default(),
             has_followed_rows: false,
+            neighbours: TypedNeighbours::default(),
             keys: &[],
             looked_up: None,
             regexes: Map::default(),

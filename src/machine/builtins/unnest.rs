@@ -118,6 +118,7 @@ fn nest<'a>(
         tools,
         families: &mut families,
         by_parts: Map::default(),
+        origins: None,
     }
     .house(&rows)?;
 

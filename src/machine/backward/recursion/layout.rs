@@ -124,3 +124,19 @@ pub fn corrected(layouts: &Layouts, wanted: &[&[Seat]], got: &[&[Seat]]) -> Opti
     }
     Some(corrected)
 }
+
+/// `layouts` with the old elements back in their old order.
+pub fn unmoved(layouts: &Layouts) -> Layouts {
+    let mut unmoved = layouts.clone();
+    for layout in unmoved.values_mut() {
+        let mut positions: Vec<u32> = old_positions(layout).collect();
+        positions.sort_unstable();
+        let old = layout
+            .iter_mut()
+            .filter(|element| matches!(element, Element::Old(_)));
+        for (element, position) in old.zip(positions) {
+            *element = Element::Old(position);
+        }
+    }
+    unmoved
+}

@@ -318,7 +318,14 @@ impl<'a> Backward<'a, '_> {
         for ((&item, from), neighbours) in items.iter().zip(&from).zip(neighbours(&from)) {
             match from.map(|from| &old[from]) {
                 Some(seats) => wanted.push(seats.clone()),
-                None => match self.seat(&job.call, plan, rows, item, neighbours) {
+                None => match self.seat(
+                    &job.call,
+                    plan,
+                    rows,
+                    item,
+                    self.typed_neighbours(plan, rows, item)
+                        .unwrap_or(neighbours),
+                ) {
                     Ok(Some(seats)) => wanted.push(seats),
                     Ok(None) => return Ok(None),
                     Err(more) if self.is_exhausted() => return Err(more),
@@ -340,6 +347,26 @@ impl<'a> Backward<'a, '_> {
             }
         }
         Ok(Some(in_place))
+    }
+
+    /// Old rows from the lists that a new row was typed between, if the order of the edit does not tell.
+    fn typed_neighbours(
+        &self,
+        plan: &ElementPlan<'a>,
+        rows: &ResultRows<'a, '_>,
+        item: Item<'a>,
+    ) -> Option<[Option<usize>; 2]> {
+        let tools = &self.machine.tools;
+        let origins = &plan.origins;
+        let row_of_its_list = |neighbour: Option<Value<'a>>| {
+            let records = origins.of_row(neighbour?, &tools.derivations);
+            let elements = records
+                .into_iter()
+                .filter_map(|record| origins.element_around(record));
+            let mut places = elements.filter_map(|element| origins.record(element).place);
+            places.find_map(|place| *rows.homes.get(&place.list)?)
+        };
+        Some(tools.neighbours.of(item.edit.site())?.map(row_of_its_list))
     }
 
     /// The edit of an `old` row without the cells that its new place gives it anyway, such as a renumbered counter.

@@ -40,7 +40,7 @@ impl<'a> Backward<'a, '_> {
         old: &[Vec<Seat>],
         wanted: &[Vec<Seat>],
     ) -> Option<Vec<Value<'a>>> {
-        let likely = layout::likely(plan, old, wanted, Tail::AfterAll);
+        let mut likely = layout::likely(plan, old, wanted, Tail::AfterAll);
         let tight = layout::likely(plan, old, wanted, Tail::AfterShown);
         let is_unordered = job.call.result.is_unordered();
         let wanted = with_seats(wanted);
@@ -51,6 +51,15 @@ impl<'a> Backward<'a, '_> {
         let mut chosen = None;
         if let Some(first) = self.try_layouts(job, plan, &likely) {
             let corrected = layout::corrected(&likely, &wanted, &with_seats(&first.seats));
+            let unmoved = layout::unmoved(&likely);
+            // A sort gives the same rows whatever the order of its elements, so they need not move.
+            if unmoved != likely
+                && self
+                    .try_layouts(job, plan, &unmoved)
+                    .is_some_and(|trial| trial.seats == first.seats)
+            {
+                likely = unmoved;
+            }
             if is_wanted(&first) {
                 chosen = Some((likely.clone(), first));
             }
