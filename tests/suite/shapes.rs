@@ -251,10 +251,13 @@ fn a_translation_is_set_and_cleared_leaf_by_leaf() {
                 .map(|_| word(random))
                 .collect(),
             Value::Object(record) => {
-                let some = record.iter().filter_map(|(name, part)| {
-                    (random.u8(..4) > 0).then(|| (name.clone(), translation(random, part)))
-                });
-                Value::Object(some.collect())
+                let mut some = Map::new();
+                for (name, part) in record {
+                    if random.u8(..4) > 0 {
+                        some.insert(name.clone(), translation(random, part));
+                    }
+                }
+                Value::Object(some)
             }
             _ => word(random),
         }

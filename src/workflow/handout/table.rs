@@ -52,7 +52,11 @@ pub fn for_each_list<'r>(
     let mut arena = Arena::new();
     while rows.peek().is_some() {
         arena.reset();
-        let some = rows.by_ref().take(ROWS).map(|(id, cells)| (id, &cells[..]));
+        // The cast lets the cells be borrowed for no longer than the arena.
+        let some = rows
+            .by_ref()
+            .take(ROWS)
+            .map(|(id, cells)| (id, cells as &[_]));
         each(list_value(&arena, columns, some))?;
     }
     Ok(())
