@@ -97,7 +97,10 @@ impl<'t> Amount<'t> {
     /// `text` has no spaces around it. Whether its digits make a number depends on the mark.
     pub fn parse(text: &'t str) -> Option<Self> {
         let is_digit = |character: char| character.is_ascii_digit();
-        let (mut start, mut end) = (text.find(is_digit)?, text.rfind(is_digit)? + 1);
+        let Some(mut start) = text.find(is_digit) else {
+            return Self::dash_for_zero(text);
+        };
+        let mut end = text.rfind(is_digit)? + 1;
         // `.5` and `5.` are numbers, but the point of `Rs.5` belongs to the currency.
         if text[..start]
             .strip_suffix(['.', ','])
@@ -113,6 +116,17 @@ impl<'t> Amount<'t> {
             sign,
             units,
         })
+    }
+
+    /// `$-` and `- €`, as the accounting format of spreadsheets shows zero.
+    fn dash_for_zero(text: &'t str) -> Option<Self> {
+        let (before, after) = text.split_once('-')?;
+        let zero = Self {
+            digits: "0",
+            sign: None,
+            units: [before, after],
+        };
+        (is_unit(before) && is_unit(after) && zero.is_money()).then_some(zero)
     }
 
     /// Whether a currency sign stands beside it.
@@ -202,6 +216,8 @@ impl<'t> Amount<'t> {
 pub struct AmountStyle {
     /// As in [`Amount`]. `None` until an amount was seen.
     units: Option<[String; 2]>,
+    /// Whether it is money with two decimal places. A workbook cannot tell `4.50` from `4.5`.
+    has_cents: bool,
     minus: Option<Sign>,
     /// Only a style with units adds a plus: that of a plain number is shown in the view, and can be edited there.
     plus: Option<Sign>,
@@ -220,6 +236,8 @@ impl AmountStyle {
             let is_plus = |sign: &Sign| sign.before == "+";
             if style.units.is_none() {
                 style.units = Some(amount.units.map(String::from));
+                let places = amount.parts(mark).1.map(str::len);
+                style.has_cents = amount.is_money() && places == Some(2);
                 style.plus = amount
                     .sign
                     .filter(|sign| is_plus(sign) && amount.units != ["", ""]);
@@ -234,19 +252,17 @@ impl AmountStyle {
 
     /// This style, with what it leaves open taken from `other`.
     pub fn or(self, other: &Self) -> Self {
+        let with_units = if self.units.is_some() { &self } else { other };
         Self {
-            plus: if self.units.is_some() {
-                self.plus
-            } else {
-                other.plus
-            },
+            plus: with_units.plus,
+            has_cents: with_units.has_cents,
             units: self.units.or_else(|| other.units.clone()),
             minus: self.minus.or(other.minus),
             grouping: self.grouping.or(other.grouping),
         }
     }
 
-    /// Writes the `plain` number. Its digits stay as they were typed.
+    /// Writes the `plain` number. Its digits stay as they were typed, but cents are filled up with zeros.
     pub fn write(&self, plain: &str, mark: DecimalMark) -> String {
         let typed = |before| Sign {
             before,
@@ -260,7 +276,13 @@ impl AmountStyle {
         };
         let unsigned = plain.trim_start_matches(['-', '+']);
         let (whole, rest) = unsigned.split_at(unsigned.find('.').unwrap_or(unsigned.len()));
-        let can_group = !whole.starts_with('0') && !unsigned.contains(['e', 'E']);
+        let has_exponent = unsigned.contains(['e', 'E']);
+        let can_group = !whole.starts_with('0') && !has_exponent;
+        let rest = if self.has_cents && !has_exponent {
+            format!(".{:0<2}", rest.trim_start_matches('.'))
+        } else {
+            rest.to_owned()
+        };
         let mut digits = whole.to_owned();
         if let Some(grouping) = self.grouping.flatten().filter(|_| can_group) {
             let step = if grouping.has_pairs { 2 } else { 3 };
@@ -303,13 +325,13 @@ mod tests {
     /// An amount, its mark, its value, and -1234567.5 in its style.
     const AMOUNTS: [(&str, DecimalMark, &str, &str); 12] = [
         ("7,020.10", Point, "7020.10", "-1,234,567.5"),
-        ("7.020,10 €", Comma, "7020.10", "-1.234.567,5 €"),
+        ("7.020,10 €", Comma, "7020.10", "-1.234.567,50 €"),
         ("7\u{202f}020", Comma, "7020", "-1\u{202f}234\u{202f}567,5"),
-        ("CHF 7'020.10", Point, "7020.10", "-CHF 1'234'567.5"),
+        ("CHF 7'020.10", Point, "7020.10", "-CHF 1'234'567.50"),
         ("₹70,20,100", Point, "7020100", "-₹12,34,567.5"),
         ("($7,020)", Point, "-7020", "($1,234,567.5)"),
-        ("$ (7.02)", Point, "-7.02", "$ (1234567.5)"),
-        ("R$-7,02", Comma, "-7.02", "R$-1234567,5"),
+        ("$ (7.02)", Point, "-7.02", "$ (1234567.50)"),
+        ("R$-7,02", Comma, "-7.02", "R$-1234567,50"),
         ("7,02-", Comma, "-7.02", "1234567,5-"),
         ("\u{2212}7 %", Point, "-7", "\u{2212}1234567.5 %"),
         ("Rs.702", Point, "702", "-Rs.1234567.5"),
@@ -345,6 +367,8 @@ mod tests {
             "1-2",
             "1 2",
             "5%%",
+            "-",
+            "-%",
             "1,234 567",
         ] {
             assert_eq!(read(text, Point), None, "{text}");
@@ -359,7 +383,9 @@ mod tests {
             |(model, number)| {
                 let (text, mark, ..) = AMOUNTS[model];
                 let written = AmountStyle::of([text].into_iter(), mark).write(&number, mark);
-                assert_eq!(read(&written, mark), Some(number), "{written}");
+                let back = read(&written, mark).unwrap();
+                assert!(back.starts_with(&number), "{written}");
+                assert!(number::compare(&back, &number).is_eq(), "{written}");
             },
         );
     }

@@ -62,6 +62,7 @@ pub fn detect(probe: &Probe) -> Result<Option<TableDialect>, Malformed> {
     let rows = &layout.table()[usize::from(table.has_header)..];
     learn_numbers(probe, rows, table.rows_start..rows_end, &mut table);
     if settings.footer_lines.is_none()
+        && !expected.is_view
         && let Some(closing) = closing_lines(&**probe.text, &table)
     {
         table.footer = closing;

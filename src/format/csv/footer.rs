@@ -46,9 +46,6 @@ pub fn last_lines(text: &dyn Text, count: usize, lacks_header: bool) -> Result<S
 
 /// The last lines of `text`, if they are closing words such as `(20 rows)`.
 pub fn closing_lines(text: &dyn Text, table: &TableDialect) -> Option<String> {
-    if table.types.iter().all(|&kind| kind == CellType::Text) {
-        return None;
-    }
     let mut buffer = Vec::new();
     // The byte before the rows is the header's line end, by which the start of the first row is found.
     let from = text
@@ -62,7 +59,7 @@ pub fn closing_lines(text: &dyn Text, table: &TableDialect) -> Option<String> {
             .ok()?
             .trim_end_matches(['\n', '\r']);
         if !line.trim().is_empty() && !table.syntax.is_comment(line.as_bytes()) {
-            if !is_closing(line, table) {
+            if !is_row_count(line, table) && !is_closing(line, table) {
                 break;
             }
             footer_start = Some(start);
@@ -70,6 +67,22 @@ pub fn closing_lines(text: &dyn Text, table: &TableDialect) -> Option<String> {
         end = start;
     }
     String::from_utf8(tail[footer_start?..].to_vec()).ok()
+}
+
+/// Whether `line` is how a database counts the rows above it. That is no row even among columns of text.
+fn is_row_count(line: &str, table: &TableDialect) -> bool {
+    let words = line
+        .trim()
+        .trim_start_matches('(')
+        .trim_end_matches([')', '.']);
+    let is_count = |(count, rest): (&str, &str)| {
+        let rest = rest
+            .trim_end_matches(" affected")
+            .trim_end_matches(" selected");
+        count.parse::<u64>().is_ok() && matches!(rest, "row" | "rows" | "row(s)")
+    };
+    let is_marked = line.trim_start().starts_with('(') || words.ends_with(" selected");
+    table.names.len() > 1 && is_marked && words.split_once(' ').is_some_and(is_count)
 }
 
 /// Whether `line` is short, has something in a typed column, and nothing there that is of its type.
