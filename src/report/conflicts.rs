@@ -30,3 +30,11 @@ pub fn clash(clash: Clash) -> Sentence {
         "get the view again and make this change there",
     )
 }
+
+/// The warning about an edited row that is taken although others removed it.
+pub fn revived() -> Sentence {
+    Sentence::new(
+        "this row has left the view meanwhile, so it is added as a new row, without the hidden fields that it had",
+        "`--conflict keep` leaves such a row out",
+    )
+}

@@ -12,6 +12,7 @@ mod sources;
 mod tables;
 mod words;
 
+pub use conflicts::revived;
 pub use misfits::namesake;
 pub use names::key_of;
 pub use sentence::{Sentence, Vocabulary};

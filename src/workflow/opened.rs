@@ -57,6 +57,7 @@ impl Opened {
 
     fn detect(file: &Snapshot, reading: Reading) -> Result<Self> {
         let name = &file.name;
+        let mut passed_over = Vec::new();
         let (decoding, row_starts) = if let Some(unpack) = view_format(reading.format).unpacker() {
             let mut buffer = Vec::new();
             let bytes = file
@@ -64,6 +65,7 @@ impl Opened {
                 .read(0..file.bytes.len(), &mut buffer)
                 .map_err(|error| unreadable(name, &error))?;
             let sheet = unpack(name, bytes, reading.expected)?;
+            passed_over = sheet.passed_over;
             let text = Arc::new(Blob::from(sheet.text.into_bytes()));
             (
                 Decoding {
@@ -87,12 +89,14 @@ impl Opened {
             None => counted.line_at(offset),
         };
         let dialect = detect_dialect(name, &decoding.text, reading, &lines)?;
+        let mut warnings = warnings(name, &decoding, &dialect, reading.expected.is_view);
+        warnings.extend(passed_over.iter().map(|title| unread_sheet(name, title)));
         Ok(Self {
             name: name.clone(),
             format: reading.format,
             encoding: decoding.encoding,
             is_encoding_guessed: decoding.is_guessed,
-            warnings: warnings(name, &decoding, &dialect, reading.expected.is_view),
+            warnings,
             dialect,
             bytes: file.bytes.clone(),
             text: decoding.text,
@@ -258,6 +262,16 @@ fn warnings(name: &str, decoding: &Decoding, dialect: &Dialect, is_view: bool) -
             .map(|misgiving| warning(misgiving.reason, misgiving.hint)),
     );
     warnings
+}
+
+fn unread_sheet(name: &str, title: &str) -> Warning {
+    Warning {
+        message: format!(
+            "the sheet {title:?} of {name} has the view's columns too, and is not read"
+        ),
+        hint: Some("if that is the one that was edited, call it `view`".to_owned()),
+        location: None,
+    }
 }
 
 /// The error for a row without an end.

@@ -286,7 +286,7 @@ fn a_new_row_with_the_key_of_a_hidden_row_is_warned_of() {
         folder.write("v.csv", view);
         assert_eq!(
             folder.run("putback put lens.yaml s.csv --view v.csv", 0)[1]
-                .contains("s.csv:3: a new row has the key b"),
+                .contains("s.csv:3: a new or renamed row has the key b"),
             is_warned
         );
     }

@@ -92,6 +92,72 @@ fn rows_keep_their_hidden_fields_however_they_are_renumbered() {
 }
 
 #[test]
+fn cells_that_left_their_ids_behind_are_refused_even_if_they_were_edited() {
+    let edits = [
+        "2s/,.*/,30,Kai,7/; 3s/,.*/,10,Ira,3/",
+        "2s/,.*/,30,Kim,6/; 3s/,.*/,10,Ida,2/",
+        "4s/,.*/,35,Max,3\\n,40,Lou,1/",
+    ];
+    for lens in [LENS, &LENS.replace("key: room", "")] {
+        let folder = sent(lens);
+        for edit in edits {
+            assert_stops(&folder, edit, "", 1, "sorted without");
+        }
+    }
+}
+
+#[test]
+fn rows_may_trade_some_of_their_cells() {
+    for (edit, first, second) in [
+        (
+            "2s/,.*/,10,Kai,6/; 3s/,.*/,30,Ira,2/",
+            "10,east,Kai,6,c10",
+            "30,east,Ira,2,c30",
+        ),
+        (
+            "2s/,.*/,30,Ira,3/; 3s/,.*/,10,Kai,7/",
+            "30,east,Ira,3,c10",
+            "10,east,Kai,7,c30",
+        ),
+    ] {
+        for lens in [LENS, &LENS.replace("key: room", "")] {
+            let folder = sent(lens);
+            receive(&folder, edit, "", 0);
+            let traded = ROOMS
+                .replace("10,east,Ira,2,c10", first)
+                .replace("30,east,Kai,6,c30", second);
+            assert_eq!(folder.read("rooms.csv"), traded);
+        }
+    }
+}
+
+#[test]
+fn taking_the_key_of_a_hidden_row_is_warned_of() {
+    let said = receive(&sent(LENS), "2s/,10,/,20,/", "", 0);
+    assert!(
+        said.contains("rooms.csv:3: a new or renamed row has the key 20"),
+        "{said}"
+    );
+}
+
+#[test]
+fn a_row_that_comes_back_without_its_hidden_fields_is_warned_of() {
+    let folder = sent(LENS);
+    folder.write("rooms.csv", &ROOMS.replace("10,east", "10,west"));
+    let said = receive(&folder, "s/Ira/Ida/", "--conflict take", 0);
+    assert!(
+        said.contains("without the hidden fields") && said.contains("has the key 10"),
+        "{said}"
+    );
+}
+
+#[test]
+fn a_new_row_is_shown_with_the_columns_of_the_view_alone() {
+    let said = receive(&sent(LENS), "$a,50,Max,3", "--json", 0);
+    assert!(said.contains("Max") && !said.contains("_row"), "{said}");
+}
+
+#[test]
 fn a_row_whose_id_was_cleared_is_known_by_its_key() {
     let folder = sent(LENS);
     receive(&folder, "2s/^[^,]*,10,Ira/,10,Ida/", "--absent delete", 0);

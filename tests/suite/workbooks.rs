@@ -199,6 +199,21 @@ fn the_sheet_is_never_guessed() {
 }
 
 #[test]
+fn a_copy_of_the_sheet_is_warned_of() {
+    let mut workbook = Workbook::new();
+    workbook.push_worksheet(sheet("view", "old"));
+    workbook.push_worksheet(sheet("view (2)", "new"));
+    let view = Input::bytes("v.xlsx", workbook.save_to_buffer().unwrap());
+    let source = [Input::bytes("s.csv", "id,v\na,old\n")];
+    let update = Lens::parse(TEXT)
+        .unwrap()
+        .put(&source, &view, &Options::new())
+        .unwrap();
+    assert_eq!(update.summary().edited, 0);
+    assert!(update.warnings()[0].message.contains("view (2)"));
+}
+
+#[test]
 fn a_workbook_has_the_rules_of_its_lens() {
     let lens = r#"
 source: {columns: {age: number, paid: bool, score: number}}

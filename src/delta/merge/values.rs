@@ -19,6 +19,8 @@ pub struct Merged<'a> {
     pub diff: Diff<'a>,
     /// The rows that name a parent or a record which the base showed. If that is gone, it must not be made anew.
     pub joining: Vec<&'a Site<'a>>,
+    /// The edited rows that had left the view, and are added again because our side wins conflicts.
+    pub revived: Vec<&'a Site<'a>>,
 }
 
 /// One value in the three views. It may be absent from any.
@@ -40,6 +42,7 @@ pub struct Merger<'a, 'm> {
     pub(super) list_of: &'m dyn Fn(Value<'a>) -> Option<ListId>,
     pub(super) objections: Vec<Objection<'a>>,
     pub(super) joining: Vec<&'a Site<'a>>,
+    revived: Vec<&'a Site<'a>>,
     /// The places where our change comes to nothing.
     void: Set<(Option<SiteId>, Step<'a>)>,
     /// The same for what we deleted.
@@ -62,6 +65,7 @@ impl<'a, 'm> Merger<'a, 'm> {
             list_of,
             objections: Vec::new(),
             joining: Vec::new(),
+            revived: Vec::new(),
             void: Set::default(),
             void_deletions: Set::default(),
         }
@@ -89,6 +93,7 @@ impl<'a, 'm> Merger<'a, 'm> {
         Merged {
             diff: ours,
             joining: self.joining,
+            revived: self.revived,
         }
     }
 
@@ -148,10 +153,14 @@ impl<'a, 'm> Merger<'a, 'm> {
         if !self.takes_ours(clash, site) {
             return today.map(Edit::Kept);
         }
-        match today {
-            Some(_) => ours,
-            None => Some(self.as_new(ours?, site, schema)),
+        if today.is_some() {
+            return ours;
         }
+        let ours = ours?;
+        if site.is_row() {
+            self.revived.push(site);
+        }
+        Some(self.as_new(ours, site, schema))
     }
 
     /// Settles a conflict as the policy says, and says whether our side wins.

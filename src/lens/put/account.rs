@@ -169,6 +169,14 @@ impl<'a> Session<'a> {
                 location: edited.document.locate(new),
             });
         }
+        for &site in outcome.revived.iter().take(crate::limits::LISTED_REFUSALS) {
+            let Sentence { reason, hint } = crate::report::revived();
+            warnings.push(Warning {
+                message: reason,
+                hint: Some(hint),
+                location: site.new.and_then(|row| edited.document.locate(row)),
+            });
+        }
         let mut named = crate::value::Set::default();
         for site in outcome
             .namesakes
@@ -268,7 +276,7 @@ impl<'a> Session<'a> {
         let show = |value: Option<Value<'a>>| {
             value
                 .filter(|value| site.step != Step::Root || value.cell().is_some())
-                .map(write)
+                .map(|value| write(self.without_ignored(value, edited)))
         };
         // Two whole rows side by side would say less than the new one alone.
         let is_record = |value: Option<Value>| value.is_some_and(Value::is_record);
@@ -282,6 +290,17 @@ impl<'a> Session<'a> {
             old: if shows_old { show(site.old) } else { None },
             new: show(site.new),
         }
+    }
+
+    /// `value`, without the columns that are none of the view's if it is a row of the edited table.
+    fn without_ignored(&self, value: Value<'a>, edited: Edited<'a, '_>) -> Value<'a> {
+        let ignored = edited.file.ignored_columns;
+        if ignored.is_empty() || !matches!(value, Value::Row(_)) {
+            return value;
+        }
+        let mut members: Vec<(&str, Value)> = value.members().collect();
+        members.retain(|(name, _)| !ignored.iter().any(|column| column == name));
+        Value::record(self.arena, &members)
     }
 
     /// The key of each row around `site`, or else its number, from the outside in.

@@ -21,6 +21,8 @@ pub struct Outcome<'a> {
     pub(super) resemblances: Vec<Resemblance<'a>>,
     /// The cells that gave a looked-up record the name of another.
     pub(super) namesakes: Vec<&'a Site<'a>>,
+    /// The edited rows that others had taken out of the view, and that are added again.
+    pub(super) revived: Vec<&'a Site<'a>>,
 }
 
 /// A law that the sources which `upd` found do not obey.
@@ -79,19 +81,22 @@ impl<'a> Outcome<'a> {
         laws?.first().copied()
     }
 
-    /// The cells of the key of each row that was added to the view itself.
+    /// The cells of the key of each row of the view itself that was added, renamed or brought back.
     pub fn new_keys(&self, keys: &[String]) -> Vec<Vec<String>> {
-        let is_new_row = |change: &&Difference| {
-            change.kind == ChangeKind::Insert && change.site.rows().count() == 1
+        let key_of = |row: Option<Value<'a>>| -> Option<Vec<&'a str>> {
+            keys.iter().map(|key| row?.field(key)?.cell()).collect()
         };
-        let cells = |change: &Difference| {
-            let cell = |key: &String| Some(change.site.new?.field(key)?.cell()?.to_owned());
-            keys.iter().map(cell).collect()
-        };
-        self.differences
+        let changed = self
+            .differences
             .iter()
-            .filter(is_new_row)
-            .filter_map(cells)
+            .filter(|change| matches!(change.kind, ChangeKind::Insert | ChangeKind::Edit))
+            .filter_map(|change| change.site.rows().last())
+            .filter(|row| key_of(row.new) != key_of(row.old));
+        changed
+            .chain(self.revived.iter().copied())
+            .filter(|row| row.rows().count() == 1)
+            .filter_map(|row| key_of(row.new))
+            .map(|key| key.into_iter().map(String::from).collect())
             .collect()
     }
 }

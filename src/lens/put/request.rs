@@ -47,6 +47,7 @@ impl<'a> Session<'a> {
         let old = base.as_ref().map_or(self.view(), |base| base.view);
         let mut diff = self.diff(edited, &reading, old, policy);
         let mut joining = Set::default();
+        let mut revived = Vec::new();
         if let Some(base) = base {
             let schema = self.lens.schema.root.element();
             let list_of = |row| self.provenance().list_of(row, schema);
@@ -60,6 +61,7 @@ impl<'a> Session<'a> {
                 .paired(base.today.as_ref())
                 .views(old, diff, self.view());
             joining = merged.joining.into_iter().map(Site::id).collect();
+            revived = merged.revived;
             diff = merged.diff;
         }
         for difference in diff
@@ -78,7 +80,11 @@ impl<'a> Session<'a> {
             joining,
             marked_rows: edited.wants_marks().then(row_count),
         };
-        Ok((request, Outcome::of(diff)))
+        let outcome = Outcome {
+            revived,
+            ..Outcome::of(diff)
+        };
+        Ok((request, outcome))
     }
 
     pub(super) fn equivalence(&self, is_table: bool, policy: &Policy) -> Equivalence<'a> {

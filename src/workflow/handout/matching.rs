@@ -35,7 +35,7 @@ pub struct Matcher<'m> {
 }
 
 /// Whether `text` is the `old` cell, perhaps as a spreadsheet writes it.
-fn is_same(old: &StoredCell, text: &str) -> bool {
+pub fn is_same(old: &StoredCell, text: &str) -> bool {
     match old {
         _ if old.text() == text => true,
         StoredCell::Number { number } => {
@@ -49,7 +49,7 @@ fn is_same(old: &StoredCell, text: &str) -> bool {
 }
 
 /// Bytes that a cell almost always shares with what a spreadsheet makes of it, for each of `cells`.
-fn outline<'t>(cells: impl Iterator<Item = &'t str>) -> Vec<u8> {
+pub fn outline<'t>(cells: impl Iterator<Item = &'t str>) -> Vec<u8> {
     let mut bytes = Vec::new();
     for cell in cells {
         write_outline(cell, &mut bytes);
@@ -111,13 +111,14 @@ impl Matcher<'_> {
     }
 
     /// The columns that are not the key's.
-    fn other_columns(&self) -> Vec<usize> {
+    pub fn other_columns(&self) -> Vec<usize> {
         let mut columns = self.all_columns();
         columns.retain(|column| !self.keys.contains(column));
         columns
     }
 
-    fn all_columns(&self) -> Vec<usize> {
+    /// The positions of the view's columns.
+    pub fn all_columns(&self) -> Vec<usize> {
         (0..self.handout.sent.columns.len()).collect()
     }
 
@@ -127,7 +128,8 @@ impl Matcher<'_> {
             .any(|&column| !row.cells[column].text().is_empty())
     }
 
-    fn agrees(&self, old: &BaseRow, row: usize, columns: &[usize]) -> bool {
+    /// Whether the file's `row` has what `old` had in these `columns`.
+    pub fn agrees(&self, old: &BaseRow, row: usize, columns: &[usize]) -> bool {
         let cells = &self.rows[row].cells;
         columns
             .iter()
@@ -231,67 +233,6 @@ impl Matcher<'_> {
                 matches[row] = Match::Continues(position);
             }
         }
-    }
-
-    /// The rows of the base that may have had just what one of `rows` has now, by their outlines.
-    fn holders(&self, rows: impl Iterator<Item = usize>) -> Map<Vec<u8>, Vec<usize>> {
-        // Outlines take long to make, so one telling cell goes first.
-        let column = self.keys.first().copied().unwrap_or(0);
-        let telling = |cell: Option<&str>| outline(cell.into_iter());
-        let sought: Set<Vec<u8>> = rows
-            .map(|row| telling(self.rows[row].cells.get(column).copied()))
-            .collect();
-        let mut holders = Map::<Vec<u8>, Vec<usize>>::default();
-        if sought.is_empty() {
-            return holders;
-        }
-        for (position, row) in self.handout.base.iter().enumerate() {
-            if sought.contains(&telling(row.cells.get(column).map(StoredCell::text))) {
-                let whole = outline(row.cells.iter().map(StoredCell::text));
-                holders.entry(whole).or_default().push(position);
-            }
-        }
-        holders
-    }
-
-    /// The rows that now have just what other rows had, if that shows a sort that left `_row` behind.
-    /// Each comes with the position of that other row.
-    pub fn displaced(&self, matches: &[Match]) -> Vec<(usize, usize)> {
-        let all = self.all_columns();
-        let base = &self.handout.base;
-        let changed = matches.iter().enumerate().filter_map(|(row, own)| {
-            let own = own.continued()?;
-            (!self.agrees(&base[own], row, &all)).then_some((row, own))
-        });
-        let changed: Vec<(usize, usize)> = changed.collect();
-        let holders = self.holders(changed.iter().map(|&(row, _)| row));
-        let others = self.other_columns();
-        let mut displaced = Vec::new();
-        let mut changes_more_than_keys = false;
-        for (row, own) in changed {
-            let alike = holders
-                .get(&outline(self.rows[row].cells.iter().copied()))
-                .into_iter()
-                .flatten();
-            let mut alike = alike.filter(|&&other| self.agrees(&base[other], row, &all));
-            // What several rows have in common proves nothing.
-            if let (Some(&other), None) = (alike.next(), alike.next()) {
-                displaced.push((row, other));
-                changes_more_than_keys |= !self.agrees(&base[own], row, &others);
-            }
-        }
-        let owners: Set<usize> = displaced
-            .iter()
-            .filter_map(|&(row, _)| matches[row].continued())
-            .collect();
-        // Renumbering 1, 2, 3 as 2, 3, 4 also gives rows the keys of others, but not in a circle.
-        let is_circle = displaced.iter().all(|(_, other)| owners.contains(other));
-        let is_telling = if self.keys.is_empty() {
-            displaced.len() > 1
-        } else {
-            changes_more_than_keys || is_circle
-        };
-        if is_telling { displaced } else { Vec::new() }
     }
 }
 

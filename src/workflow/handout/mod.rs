@@ -7,6 +7,7 @@
 
 mod carrier;
 mod cells;
+mod displaced;
 mod folder;
 mod history;
 mod id;

@@ -1,6 +1,7 @@
 //! Reads a returned table against its hand-out: what each row is, what its cells mean, and what is a note.
 
 use super::cells::{StoredCell, StoredRow};
+use super::displaced::{Displaced, displaced_rows};
 use super::history::{BaseRow, Handout};
 use super::id::Id;
 use super::matching::{Match, Matcher, ReturnedRow};
@@ -189,7 +190,7 @@ impl<'a> Planner<'a, '_> {
         let mut matches = if self.has_ids(real_rows) {
             let mut matches = matcher.matches();
             self.settle_renames(real_rows, &matcher.renamed(&matches), &mut matches)?;
-            self.check_sorted_whole(real_rows, &matcher.displaced(&matches))?;
+            self.check_sorted_whole(real_rows, &displaced_rows(&matcher, &matches))?;
             matches
         } else {
             self.paired_as_by_put(real_rows)?
@@ -264,11 +265,11 @@ impl<'a> Planner<'a, '_> {
         }
     }
 
-    fn check_sorted_whole(&self, rows: &[Value], displaced: &[(usize, usize)]) -> Result<()> {
-        let refusal = |&(row, other): &(usize, usize)| {
-            let other = self.handout.id.row(self.handout.base[other].number);
+    fn check_sorted_whole(&self, rows: &[Value], displaced: &[Displaced]) -> Result<()> {
+        let refusal = |&Displaced { row, from }: &Displaced| {
+            let other = self.handout.id.row(self.handout.base[from].number);
             let reason = format!(
-                "this row now has just what the row `{other}` had, as if the table was sorted without its `_row` column"
+                "this row now has what the row `{other}` had, as if the table was sorted without its `_row` column, or cells were shifted"
             );
             let hint = format!(
                 "undo the sort; or delete the column `_row` and receive the file with `--sent {}`",

@@ -1,4 +1,4 @@
-//! Warns when a new row takes the key of a source row that the view does not show.
+//! Warns when a new or renamed row takes the key of a source row that the view does not show.
 //!
 //! That is no reason to refuse: a key need only tell the view's own rows apart.
 
@@ -10,7 +10,7 @@ use crate::workflow::load::Sources;
 use crate::workflow::pieces::{Stretch, for_each_stretch};
 use crate::workflow::update::Accepted;
 
-/// The warnings about the new rows of an edit that was `accepted`.
+/// The warnings about the new keys of an edit that was `accepted`.
 pub fn warnings(sources: &Sources, accepted: &Accepted) -> Result<Vec<Warning>> {
     let new_keys = &accepted.new_keys;
     let Some((source, columns)) = sources.lens.key_columns().filter(|_| !new_keys.is_empty())
@@ -43,11 +43,11 @@ pub fn warnings(sources: &Sources, accepted: &Accepted) -> Result<Vec<Warning>> 
             };
             (new_keys.contains(&key) && !is_patched()).then(|| Warning {
                 message: format!(
-                    "a new row has the key {}, as does this row, which the view does not show",
+                    "a new or renamed row has the key {}, as does this row, which the view does not show",
                     shorten(&key.join(", "), 60)
                 ),
                 hint: Some(
-                    "if the key has to be unique in the source, give the new row another"
+                    "if the key has to be unique in the source, give the edited row another"
                         .to_owned(),
                 ),
                 location: Some(Location::line(&file.name, file.line_at(start))),

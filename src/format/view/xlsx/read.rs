@@ -33,7 +33,10 @@ pub fn read_sheet(name: &str, bytes: &[u8], expected: &Expected) -> Result<Sheet
         file: Xlsx::new(Cursor::new(bytes)).map_err(|error| unreadable(name, error))?,
     };
     let title = workbook.choose_sheet()?;
-    workbook.read(&title)
+    Ok(Sheet {
+        passed_over: workbook.other_views(&title),
+        ..workbook.read(&title)?
+    })
 }
 
 /// The row of a sheet that has most of the expected names.
@@ -82,6 +85,25 @@ impl OpenWorkbook<'_> {
             ))
             .with_hint("call the right sheet `view`, or delete the others")),
         }
+    }
+
+    /// The visible sheets besides the `chosen` one that have all the view's columns, as a copy of it does.
+    fn other_views(&mut self, chosen: &str) -> Vec<String> {
+        let width = self.expected.names.len();
+        let mut titles = Vec::new();
+        for sheet in self.file.sheets_metadata().to_vec() {
+            let is_other = sheet.name != chosen && sheet.visible == SheetVisible::Visible;
+            // A sheet that cannot be read, such as a chart, is no copy.
+            if is_other
+                && width > 0
+                && self
+                    .header(&sheet.name)
+                    .is_ok_and(|header| header.columns.len() >= width)
+            {
+                titles.push(sheet.name);
+            }
+        }
+        titles
     }
 
     fn header(&mut self, title: &str) -> Result<SheetHeader> {

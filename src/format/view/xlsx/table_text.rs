@@ -15,6 +15,8 @@ pub struct Sheet {
     pub text: String,
     /// Where each of the sheet's rows starts in the text.
     pub row_starts: Vec<usize>,
+    /// The titles of other sheets that have the view's columns too.
+    pub passed_over: Vec<String>,
 }
 
 /// The error for a workbook that is malformed.
@@ -85,6 +87,7 @@ impl<'n> TableText<'n> {
         Self {
             name,
             sheet: Sheet {
+                passed_over: Vec::new(),
                 text: format!("sep={SEPARATOR}\n"),
                 row_starts: vec![0],
             },
@@ -153,7 +156,9 @@ impl<'n> TableText<'n> {
     /// Fills the row `header` up with empty names, so that a note beside the table has a column too.
     pub fn finish(mut self, header: u32) -> Result<Sheet> {
         self.end_row()?;
-        let Sheet { text, row_starts } = &mut self.sheet;
+        let Sheet {
+            text, row_starts, ..
+        } = &mut self.sheet;
         if let Some(&separators) = self.separators.get(header as usize) {
             let lacking = self.widest - separators;
             let padding = SEPARATOR.to_string().repeat(lacking as usize);
