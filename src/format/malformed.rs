@@ -35,7 +35,7 @@ impl Malformed {
 
 /// Why a file that can be read may still be misread.
 #[derive(Clone, Copy, Debug)]
-pub struct Misgiving {
+pub struct PossibleMisreading {
     /// A sentence without its subject, which is the file.
     pub reason: &'static str,
     /// What settles it.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::encoding::Encoding;
 use super::kind::Format;
-use super::malformed::{Malformed, Misgiving};
+use super::malformed::{Malformed, PossibleMisreading};
 use super::patch::Patches;
 use super::settings::{Expected, Settings};
 use super::text::Text;
@@ -24,7 +24,7 @@ pub trait SourceFormat: Any + Debug + Send + Sync {
         Self: Sized;
 
     /// Why the file may not be read as it was meant.
-    fn misgivings(&self) -> Vec<Misgiving> {
+    fn misgivings(&self) -> Vec<PossibleMisreading> {
         Vec::new()
     }
 

@@ -15,14 +15,14 @@ const CURRENCIES: &str = "AED ARS AUD BGN BRL CAD CHF CLP CNY COP CZK DKK EGP EU
 pub struct Amount<'t> {
     /// From the first digit to the last, with marks and separators.
     digits: &'t str,
-    sign: Option<Sign>,
+    sign: Option<SignStyle>,
     /// The currency or percent sign before the digits and after them, each with its space.
     units: [&'t str; 2],
 }
 
 /// How a minus or a plus is written.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Sign {
+struct SignStyle {
     before: &'static str,
     after: &'static str,
     /// `$-5`, and not `-$5`.
@@ -72,7 +72,7 @@ fn is_unit(text: &str) -> bool {
 }
 
 /// Takes the sign out of what stands `before` and `after` the digits.
-fn without_sign<'t>(before: &'t str, after: &'t str) -> (Option<Sign>, [&'t str; 2]) {
+fn without_sign<'t>(before: &'t str, after: &'t str) -> (Option<SignStyle>, [&'t str; 2]) {
     let leading = SIGNS.map(|sign| (sign, ""));
     for (opening, closing) in leading.into_iter().chain([("(", ")"), ("", "-")]) {
         let outside = before
@@ -82,7 +82,7 @@ fn without_sign<'t>(before: &'t str, after: &'t str) -> (Option<Sign>, [&'t str;
             .strip_suffix(opening)
             .zip(after.strip_prefix(closing));
         if let Some((before, after)) = outside.or(inside) {
-            let sign = Sign {
+            let sign = SignStyle {
                 before: opening,
                 after: closing,
                 is_inside: outside.is_none(),
@@ -218,9 +218,9 @@ pub struct AmountStyle {
     units: Option<[String; 2]>,
     /// Whether it is money with two decimal places. A workbook cannot tell `4.50` from `4.5`.
     has_cents: bool,
-    minus: Option<Sign>,
+    minus: Option<SignStyle>,
     /// Only a style with units adds a plus: that of a plain number is shown in the view, and can be edited there.
-    plus: Option<Sign>,
+    plus: Option<SignStyle>,
     /// `None` until an amount of a thousand or more was seen.
     grouping: Option<Option<Grouping>>,
 }
@@ -233,7 +233,7 @@ impl AmountStyle {
             let Some(grouping) = amount.grouping(mark) else {
                 continue;
             };
-            let is_plus = |sign: &Sign| sign.before == "+";
+            let is_plus = |sign: &SignStyle| sign.before == "+";
             if style.units.is_none() {
                 style.units = Some(amount.units.map(String::from));
                 let places = amount.parts(mark).1.map(str::len);
@@ -264,7 +264,7 @@ impl AmountStyle {
 
     /// Writes the `plain` number. Its digits stay as they were typed, but cents are filled up with zeros.
     pub fn write(&self, plain: &str, mark: DecimalMark) -> String {
-        let typed = |before| Sign {
+        let typed = |before| SignStyle {
             before,
             after: "",
             is_inside: false,
@@ -301,7 +301,7 @@ impl AmountStyle {
             .units
             .as_ref()
             .map_or(["", ""], |[before, after]| [before, after]);
-        let Sign {
+        let SignStyle {
             before,
             after,
             is_inside,

@@ -14,7 +14,7 @@ use super::syntax::needs_quotes;
 use super::table::{QuotingBasis, TableDialect};
 use crate::diagnostic::wording::{did_you_mean, names};
 use crate::format::lines::line_end_at;
-use crate::format::malformed::{Malformed, Misgiving};
+use crate::format::malformed::{Malformed, PossibleMisreading};
 use crate::format::settings::{DecimalMark, Quoting, Settings};
 use crate::format::source::Probe;
 use crate::limits::COLUMNS;
@@ -234,17 +234,21 @@ fn dialect(
     })
 }
 
-fn first_misgiving(beginning: Beginning, layout: &Layout, columns: usize) -> Option<Misgiving> {
+fn first_misgiving(
+    beginning: Beginning,
+    layout: &Layout,
+    columns: usize,
+) -> Option<PossibleMisreading> {
     let of_lines = misgiving(
         layout.table(),
         beginning.settings,
         &beginning.expected.names,
     );
-    let of_delimiter = layout.has_rival.then_some(Misgiving {
+    let of_delimiter = layout.has_rival.then_some(PossibleMisreading {
         reason: "has more than one separator in every line, and the commonest is taken to separate the cells",
         hint: "`source.delimiter` settles it",
     });
-    let of_width = (!layout.lines.is_empty() && columns > widest(&layout.lines)).then_some(Misgiving {
+    let of_width = (!layout.lines.is_empty() && columns > widest(&layout.lines)).then_some(PossibleMisreading {
         reason: "has fewer cells in its first rows than the lens names columns, and the others are read as empty",
         hint: "without a header, columns are counted from `column_1`",
     });

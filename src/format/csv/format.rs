@@ -2,7 +2,7 @@
 
 use super::table::TableDialect;
 use super::{detect, patch, read, scan};
-use crate::format::malformed::{Malformed, Misgiving};
+use crate::format::malformed::{Malformed, PossibleMisreading};
 use crate::format::patch::Patches;
 use crate::format::source::{Parsed, Piece, Probe, SourceFormat};
 use crate::value::{Arena, Edit, Objection};
@@ -12,8 +12,8 @@ impl SourceFormat for TableDialect {
         detect::detect(probe)
     }
 
-    fn misgivings(&self) -> Vec<Misgiving> {
-        let footer = self.is_footer_guessed.then_some(Misgiving {
+    fn misgivings(&self) -> Vec<PossibleMisreading> {
+        let footer = self.is_footer_guessed.then_some(PossibleMisreading {
             reason: "ends with a short last line that fits no column's type, and that closing text is passed over",
             hint: "`source.footer_lines` says how many of the last lines are no rows",
         });

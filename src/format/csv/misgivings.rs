@@ -2,11 +2,15 @@
 
 use super::amount::Amount;
 use super::header::{Line, hits, is_padded};
-use crate::format::malformed::Misgiving;
+use crate::format::malformed::PossibleMisreading;
 use crate::format::settings::Settings;
 
 /// The gravest of those signs. `lines` begin with the header, if the table has one.
-pub fn misgiving(lines: &[Line], settings: &Settings, expected: &[String]) -> Option<Misgiving> {
+pub fn misgiving(
+    lines: &[Line],
+    settings: &Settings,
+    expected: &[String],
+) -> Option<PossibleMisreading> {
     let (first, rows) = lines.split_first()?;
     let width = first.cells.len();
     let is_long = |row: &Line| {
@@ -58,7 +62,7 @@ pub fn misgiving(lines: &[Line], settings: &Settings, expected: &[String]) -> Op
     } else {
         return None;
     };
-    Some(Misgiving { reason, hint })
+    Some(PossibleMisreading { reason, hint })
 }
 
 /// What a cell of data looks like.

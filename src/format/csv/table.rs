@@ -7,7 +7,7 @@ use super::decimal::{LaterMark, looks_grouped};
 use super::guard::unguarded;
 use super::quoting::Grid;
 use super::syntax::TableSyntax;
-use crate::format::malformed::Misgiving;
+use crate::format::malformed::PossibleMisreading;
 use crate::format::settings::DecimalMark;
 use crate::value::{Arena, CellType, Value, number};
 
@@ -22,7 +22,7 @@ pub struct TableDialect {
     /// Which mark numbers have, if the settings or the first rows tell.
     pub decimal: Option<DecimalMark>,
     /// Set if the first rows suggest that the file is not read as it was meant.
-    pub misgiving: Option<Misgiving>,
+    pub misgiving: Option<PossibleMisreading>,
     pub(super) syntax: TableSyntax,
     pub(super) quoting_basis: QuotingBasis,
     /// What the later rows tell of the mark.

@@ -10,7 +10,7 @@ use super::spans::{comment_end, skip_space, skip_space_in_line, skip_string, ski
 use super::style::{StyleModel, indent_at};
 use crate::format::lines;
 use crate::format::lines::{RowWriter, has_line_end};
-use crate::format::malformed::{Malformed, Misgiving};
+use crate::format::malformed::{Malformed, PossibleMisreading};
 use crate::format::patch::{Patches, entries};
 use crate::format::source::{Parsed, Piece, Probe, SourceFormat};
 use crate::format::text::bom_length;
@@ -104,8 +104,8 @@ impl SourceFormat for JsonLinesDialect {
         }))
     }
 
-    fn misgivings(&self) -> Vec<Misgiving> {
-        let one_list = Misgiving {
+    fn misgivings(&self) -> Vec<PossibleMisreading> {
+        let one_list = PossibleMisreading {
             reason: "is read as JSON Lines, so the list that it holds is just one row",
             hint: "if the elements of that list are the rows, the format is `json`",
         };

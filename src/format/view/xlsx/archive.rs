@@ -10,14 +10,14 @@ use crate::limits::XLSX_UNPACKED;
 
 /// What the program that wrote a workbook says of it.
 #[derive(Clone, Copy, Default)]
-pub struct Provenance {
+pub struct WorkbookMaker {
     /// It could not calculate, so it stored 0 for each formula and asks the next program to do better.
     pub has_placeholders: bool,
     /// It knows, unlike Excel, that 1900 had no 29 February.
     pub skips_leap_day: bool,
 }
 
-impl Provenance {
+impl WorkbookMaker {
     /// Reads it from the bytes of a workbook.
     pub fn of(bytes: &[u8]) -> ZipResult<Self> {
         let mut archive = ZipArchive::new(Cursor::new(bytes))?;

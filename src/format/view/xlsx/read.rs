@@ -5,11 +5,11 @@ use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::archive::{Contents, Provenance};
+use super::archive::{Contents, WorkbookMaker};
 use super::dates::Epoch;
 use super::limits::{CHOICES_SHEET, VIEW_SHEET};
 use super::shown::{CellFormat, ColumnReader};
-use super::table_text::{Cell, Position, Sheet, TableText, too_large, unreadable};
+use super::table_text::{CellPosition, Sheet, SheetCell, TableText, too_large, unreadable};
 use crate::diagnostic::wording::names;
 use crate::diagnostic::{Error, Location, Result};
 use crate::format::Expected;
@@ -29,7 +29,7 @@ pub fn read_sheet(name: &str, bytes: &[u8], expected: &Expected) -> Result<Sheet
         name,
         expected,
         contents,
-        provenance: Provenance::of(bytes).map_err(|error| unreadable(name, error))?,
+        provenance: WorkbookMaker::of(bytes).map_err(|error| unreadable(name, error))?,
         file: Xlsx::new(Cursor::new(bytes)).map_err(|error| unreadable(name, error))?,
     };
     let title = workbook.choose_sheet()?;
@@ -51,7 +51,7 @@ struct OpenWorkbook<'w> {
     name: &'w str,
     expected: &'w Expected,
     contents: Contents,
-    provenance: Provenance,
+    provenance: WorkbookMaker,
     file: Xlsx<Cursor<&'w [u8]>>,
 }
 
@@ -141,7 +141,7 @@ impl OpenWorkbook<'_> {
     }
 
     /// The cells that have a formula, each with whether that was ever calculated.
-    fn formulas(&mut self, title: &str) -> Result<Map<Position, bool>> {
+    fn formulas(&mut self, title: &str) -> Result<Map<CellPosition, bool>> {
         let failed = |error| unreadable(self.name, error);
         let mut formulas = Map::default();
         if !self.contents.may_have_formulas {
@@ -166,7 +166,7 @@ impl OpenWorkbook<'_> {
     }
 
     /// The last row of each merged cell, by its first position.
-    fn merged_cells(&mut self, title: &str) -> Result<Map<Position, u32>> {
+    fn merged_cells(&mut self, title: &str) -> Result<Map<CellPosition, u32>> {
         if !self.contents.may_have_merged_cells {
             return Ok(Map::default());
         }
@@ -226,7 +226,7 @@ impl OpenWorkbook<'_> {
             let last_row = merged.get(&position).filter(|_| row > header.row);
             table.add(
                 position,
-                Cell {
+                SheetCell {
                     text: &text,
                     is_text,
                 },

@@ -33,16 +33,16 @@ pub fn too_large(name: &str) -> Error {
 }
 
 /// A row and a column, from 0.
-pub type Position = (u32, u32);
+pub type CellPosition = (u32, u32);
 
 /// What a cell shows, and whether it holds that as text.
 #[derive(Clone, Copy)]
-pub struct Cell<'t> {
+pub struct SheetCell<'t> {
     pub text: &'t str,
     pub is_text: bool,
 }
 
-impl Cell<'_> {
+impl SheetCell<'_> {
     /// Appends it as the table has it.
     fn write(self, out: &mut String) {
         let Self { text, is_text } = self;
@@ -62,7 +62,7 @@ impl Cell<'_> {
 }
 
 /// A cell that is merged with those below it.
-struct Merged {
+struct MergedCell {
     spelling: String,
     last_row: u32,
 }
@@ -71,11 +71,11 @@ struct Merged {
 pub struct TableText<'n> {
     name: &'n str,
     sheet: Sheet,
-    last: Option<Position>,
+    last: Option<CellPosition>,
     /// The column of the last cell that was written in the row at hand, if any was.
     written: Option<u32>,
     /// The merged cells that reach down to that row, by column.
-    merged: BTreeMap<u32, Merged>,
+    merged: BTreeMap<u32, MergedCell>,
     /// How many separators each row has before its last filled cell, and the most that any has.
     separators: Vec<u32>,
     widest: u32,
@@ -100,7 +100,12 @@ impl<'n> TableText<'n> {
     }
 
     /// Adds a cell. If it is merged with others, it counts for each row down to `last_row`.
-    pub fn add(&mut self, position: Position, cell: Cell, last_row: Option<u32>) -> Result<()> {
+    pub fn add(
+        &mut self,
+        position: CellPosition,
+        cell: SheetCell,
+        last_row: Option<u32>,
+    ) -> Result<()> {
         let (row, column) = position;
         let is_inside = (row as usize) < SHEET_ROWS && (column as usize) < SHEET_COLUMNS;
         if !is_inside || self.last.replace(position) >= Some(position) {
@@ -112,7 +117,8 @@ impl<'n> TableText<'n> {
         if let Some(last_row) = last_row {
             let mut spelling = String::new();
             cell.write(&mut spelling);
-            self.merged.insert(column, Merged { spelling, last_row });
+            self.merged
+                .insert(column, MergedCell { spelling, last_row });
         } else if !cell.text.is_empty() && !self.merged.contains_key(&column) {
             self.write_merged_before(column);
             separate(&mut self.sheet.text, &mut self.written, column);
