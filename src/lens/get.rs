@@ -165,10 +165,12 @@ impl Compiled {
                 .into_iter()
                 .map(|name| (name.to_owned(), column(&row.field(name))))
                 .collect(),
-            empty_cell: row
-                .any_field
-                .as_deref()
-                .map_or(EmptyCell::Blank, |field| empty_cell(field, sources)),
+            empty_cell: row.any_field.as_deref().map_or(EmptyCell::Blank, |field| {
+                match field.clearing {
+                    Clearing::Stores => EmptyCell::AbsentIfNew,
+                    _ => empty_cell(field, sources),
+                }
+            }),
             ..Columns::default()
         };
         if columns.by_name.is_empty()

@@ -32,6 +32,8 @@ pub enum EmptyCell {
     Null,
     /// That the row has no such field.
     Absent,
+    /// The same in a new row, unless old rows have blanks there. Each cell of a pivot is a record of the source.
+    AbsentIfNew,
 }
 
 impl Column {
@@ -72,6 +74,8 @@ impl Columns {
         let is_sparse = !column.has_blank && column.rows < self.rows;
         match column.empty_cell.unwrap_or(self.empty_cell) {
             EmptyCell::Blank if is_new_row && is_sparse => EmptyCell::Absent,
+            EmptyCell::AbsentIfNew if is_new_row && !column.has_blank => EmptyCell::Absent,
+            EmptyCell::AbsentIfNew => EmptyCell::Blank,
             meaning => meaning,
         }
     }

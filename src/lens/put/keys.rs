@@ -233,7 +233,24 @@ impl<'a> KeyGiver<'a, '_> {
     /// The keys of all records of the sources that this field comes from, also of those that the view skips.
     fn source_keys(&self, field: &Shape) -> Vec<Value<'a>> {
         let mut keys = Vec::new();
-        for path in field.origins() {
+        let own = field.origins();
+        // A table that the key is looked up in, or excepted by, may name records that are gone.
+        let mut paths = own.clone();
+        for comparison in &self.session.lens.analysis.comparisons {
+            if comparison
+                .sides
+                .iter()
+                .any(|side| !side.copies.is_disjoint(&own))
+            {
+                paths.extend(
+                    comparison
+                        .sides
+                        .iter()
+                        .flat_map(|side| side.copies.iter().cloned()),
+                );
+            }
+        }
+        for path in paths {
             let source = self.session.sources[path.source].value;
             keys.extend(
                 path.generalized()

@@ -32,6 +32,7 @@ impl<'a> Backward<'a, '_> {
         self.bind_result(frame, trace)?;
         let mut told: Vec<(u32, Edit)> = Vec::new();
         for (inner, &step) in rule.calls.iter().zip(steps) {
+            self.fill_result_from_equalities(frame, &inner.result);
             let Prepared {
                 result,
                 trace,

@@ -4,6 +4,7 @@ use super::Backward;
 use super::frame::{Frame, Variable};
 use crate::machine::builtins::Assumed;
 use crate::machine::inverse::Check;
+use crate::machine::inverse::Pattern;
 use crate::value::{Edit, Impasse, Objection, Site};
 
 impl<'a> Backward<'a, '_> {
@@ -43,6 +44,21 @@ impl<'a> Backward<'a, '_> {
         for slot in fixed.map(|equality| equality.slot).collect::<Vec<_>>() {
             if let Edit::Kept(value) = frame.current(slot) {
                 frame.variables[slot as usize].found = Edit::Typed(value, site);
+            }
+        }
+    }
+
+    /// `flatten(row) ->> {kind, ..}, kind == "a"` says what a new row's `kind` is before that call is undone.
+    pub(super) fn fill_result_from_equalities(&mut self, frame: &mut Frame<'a>, result: &Pattern) {
+        for equality in &frame.rule.equalities {
+            let Variable { known, found, .. } = *frame.variable(equality.slot);
+            let is_open = found.is_hole() && known.old.is_none();
+            if let Pattern::Literal(literal) = &equality.value
+                && is_open
+                && result.has_variable(&|slot| slot == equality.slot)
+            {
+                frame.variables[equality.slot as usize].found =
+                    Edit::typed(literal.value(), frame.result.site());
             }
         }
     }

@@ -42,15 +42,16 @@ pub fn is_blank_entry(entry: Value) -> bool {
 /// An edited entry takes the place of a blank one with its name, which the view has skipped.
 fn without_filled_blanks<'a>(items: &[Item<'a>]) -> Vec<Item<'a>> {
     let name = |item: &Item<'a>| item.edit.field(ENTRY[0])?.whole()?.cell();
-    let edited: Set<&str> = items
+    let is_blank = |item: &Item<'a>| {
+        item.is_untouched() && item.slot.is_some_and(|slot| is_blank_entry(*slot.0))
+    };
+    let filled: Set<&str> = items
         .iter()
-        .filter(|item| !item.is_untouched())
+        .filter(|item| !is_blank(item))
         .filter_map(name)
         .collect();
-    let is_replaced = |item: &Item<'a>| {
-        let is_blank = item.is_untouched() && item.slot.is_some_and(|slot| is_blank_entry(*slot.0));
-        is_blank && name(item).is_some_and(|name| edited.contains(name))
-    };
+    let is_replaced =
+        |item: &Item<'a>| is_blank(item) && name(item).is_some_and(|name| filled.contains(name));
     items
         .iter()
         .filter(|item| !is_replaced(item))

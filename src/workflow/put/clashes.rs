@@ -5,6 +5,8 @@
 use crate::diagnostic::wording::shorten;
 use crate::diagnostic::{Location, Result, Warning};
 use crate::limits::LISTED_REFUSALS;
+use crate::machine::{Flow, flow_of};
+use crate::term::{Rule, Term};
 use crate::value::Set;
 use crate::workflow::load::Sources;
 use crate::workflow::pieces::{Stretch, for_each_stretch};
@@ -12,6 +14,17 @@ use crate::workflow::update::Accepted;
 
 /// The warnings about the new keys of an edit that was `accepted`.
 pub fn warnings(sources: &Sources, accepted: &Accepted) -> Result<Vec<Warning>> {
+    // Under `except`, typing the key of a row that the view does not show is how that row comes back.
+    let mut calls = sources
+        .lens
+        .flat
+        .rules
+        .iter()
+        .flat_map(Rule::terms)
+        .flat_map(Term::calls);
+    if calls.any(|call| flow_of(&call.symbol) == Some(Flow::Except)) {
+        return Ok(Vec::new());
+    }
     let new_keys = &accepted.new_keys;
     let Some((source, columns)) = sources.lens.key_columns().filter(|_| !new_keys.is_empty())
     else {
