@@ -19,7 +19,7 @@ mod terms;
 
 pub use backward::{Backward, BackwardSettings};
 pub use builtins::{
-    Assumed, Assumption, Case, Flow, Guarantee, Operator, Relation, Search, apply_builtin,
+    Assumed, Assumption, Case, Flow, Guarantee, Indexes, Operator, Relation, Search, apply_builtin,
     check_constants, flow_of, guarantee_of, signatures,
 };
 pub use code::Program;

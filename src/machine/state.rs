@@ -1,6 +1,6 @@
 //! What the machine holds while it runs, and what it can be asked afterwards.
 
-use super::builtins::Tools;
+use super::builtins::{Indexes, Tools};
 use super::code::Program;
 use super::ids::{Address, FunctionId};
 use super::loops::{Loops, Memo};
@@ -54,6 +54,16 @@ impl<'a> Machine<'a> {
             credit: 0,
             witnesses: None,
         }
+    }
+
+    /// The indexes that its lookups have built.
+    pub fn into_indexes(self) -> Indexes<'a> {
+        self.tools.indexes
+    }
+
+    /// Has its lookups use the indexes of an `earlier` run, where they search the very same tables.
+    pub fn reuse_indexes(&mut self, earlier: &'a Indexes<'a>) {
+        self.tools.indexes.earlier = Some(earlier);
     }
 
     /// Has every traversal and sort remember where its rows came from.

@@ -14,6 +14,7 @@ use crate::diagnostic::wording::count;
 use crate::diagnostic::{Error, Result, Warning};
 use crate::format::{Columns, Format, FormulaCells, ViewWriter, refuse_foreign_name};
 use crate::lens::{Lens, Unseen};
+use crate::machine::Indexes;
 use crate::value::{Arena, Value};
 
 /// A view, as the bytes of its file.
@@ -136,7 +137,9 @@ fn write_view<W: Write + Send>(
         .filter(|_| format != Format::Xlsx);
     let texts = sources.texts(streamed)?;
     let documents = sources.documents(&texts, &arena)?;
-    let view = lens.view(&mut lens.machine(&documents, &arena), &documents)?;
+    let mut machine = lens.machine(&documents, &arena);
+    let view = lens.view(&mut machine, &documents)?;
+    let indexes = machine.into_indexes();
     let mut found = Found {
         columns: if format.is_table() {
             lens.columns(view, &documents)?
@@ -156,6 +159,7 @@ fn write_view<W: Write + Send>(
                 position,
                 documents: &documents,
             },
+            &indexes,
             format,
             &mut found,
             &mut sink,
@@ -219,6 +223,7 @@ struct StretchView {
 /// Says whether every row fitted the columns. If not, they have been learnt now.
 fn stream(
     streamed: Streamed,
+    indexes: &Indexes,
     format: Format,
     found: &mut Found,
     sink: &mut (impl Write + Send),
@@ -235,7 +240,9 @@ fn stream(
     found.formulas = FormulaCells::default();
     let work = |stretch: Stretch| {
         let documents = streamed.documents_with(stretch.document);
-        let view = lens.view(&mut lens.machine(&documents, stretch.arena), &documents)?;
+        let mut machine = lens.machine(&documents, stretch.arena);
+        machine.reuse_indexes(indexes);
+        let view = lens.view(&mut machine, &documents)?;
         let (mut bytes, mut unseen, mut needed) = (
             Vec::with_capacity(stretch.document.text.len() / 4),
             unseen.clone(),

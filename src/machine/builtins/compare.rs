@@ -1,14 +1,14 @@
 //! What tests are made of. None of it takes an edit.
 
+use std::cell::RefCell;
 use std::cmp::Ordering;
-use std::collections::hash_map::Entry;
 
 use super::arithmetic::operand;
 use super::guarantee::{Guarantee, Relation, Search};
 use super::undefined::text_of;
 use super::{Builtin, Flow, Tools, Undefined};
 use crate::term::Class;
-use crate::value::{Kind, Value, number};
+use crate::value::{Kind, Map, Value, number};
 
 /// The built-ins of this file.
 pub static ALL: [Builtin; 14] = [
@@ -152,28 +152,41 @@ fn contains<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>
     on_texts("contains", values, |text, part| Ok(text.contains(part)))
 }
 
-fn matches<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
+thread_local! {
+    /// The expressions that this thread has compiled. They outlast a run, since each piece of a source has its own.
+    static COMPILED: RefCell<Map<String, regex::Regex>> = RefCell::default();
+}
+
+fn is_match(text: &str, expression: &str) -> Result<bool, regex::Error> {
     // Expressions may come from the data, one for each row.
     const REMEMBERED: usize = 64;
-    on_texts("matches", values, |text, expression| {
-        if tools.regexes.len() > REMEMBERED {
-            tools.regexes.clear();
+    COMPILED.with_borrow_mut(|compiled| {
+        if let Some(regex) = compiled.get(expression) {
+            return Ok(regex.is_match(text));
         }
-        let regex = match tools.regexes.entry(expression) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => new.insert(regex::Regex::new(expression).map_err(|error| {
-                let reason = error
-                    .to_string()
-                    .lines()
-                    .last()
-                    .unwrap_or_default()
-                    .replace("error: ", "");
-                Undefined::new(format!(
-                    "{} is not a regular expression: {reason}",
-                    values[1]
-                ))
-            })?),
-        };
-        Ok(regex.is_match(text))
+        if compiled.len() > REMEMBERED {
+            compiled.clear();
+        }
+        let regex = regex::Regex::new(expression)?;
+        let is_match = regex.is_match(text);
+        compiled.insert(expression.to_owned(), regex);
+        Ok(is_match)
+    })
+}
+
+fn matches<'a>(_: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
+    on_texts("matches", values, |text, expression| {
+        is_match(text, expression).map_err(|error| {
+            let message = error.to_string();
+            let reason = message
+                .lines()
+                .last()
+                .unwrap_or(&message)
+                .replace("error: ", "");
+            Undefined::new(format!(
+                "{} is not a regular expression: {reason}",
+                values[1]
+            ))
+        })
     })
 }

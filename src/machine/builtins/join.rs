@@ -17,13 +17,21 @@ pub static ALL: [Builtin; 2] = [
 
 fn join<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let separator = text_of("join", values[1])?;
-    let parts = tools
-        .list("join", values[0])?
-        .iter()
-        .map(|&part| text_of("join", part))
-        .collect::<Result<Vec<_>, _>>()?;
-    tools.make_room(parts.iter().map(|part| part.len() + separator.len()).sum())?;
-    Ok(Value::text(tools.arena, &parts.join(separator)))
+    let parts = tools.list("join", values[0])?;
+    let mut length = 0;
+    for &part in parts {
+        length += text_of("join", part)?.len() + separator.len();
+    }
+    tools.make_room(length)?;
+    let text = &mut tools.text_buffer;
+    text.clear();
+    for (position, &part) in parts.iter().enumerate() {
+        if position > 0 {
+            text.push_str(separator);
+        }
+        text.push_str(text_of("join", part)?);
+    }
+    Ok(Value::text(tools.arena, text))
 }
 
 fn unjoin<'a>(

@@ -41,6 +41,7 @@ pub use assumption::{Assumed, Assumption};
 pub use builtin::Builtin;
 pub use flow::Flow;
 pub use guarantee::{Case, Guarantee, Operator, Relation, Search};
+pub use index::Indexes;
 pub(super) use index::agrees;
 pub(super) use leaf::set_leaves;
 pub use request::{Argument, InverseRequest, Known};

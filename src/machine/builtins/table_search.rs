@@ -1,10 +1,8 @@
 //! Finds the records of a table that have some value in a field, through an index that is made once.
 
-use std::collections::hash_map::Entry;
-
 use super::index::Index;
 use super::{Tools, Undefined};
-use crate::value::{Canonical, Kind, Slot, Value};
+use crate::value::{Kind, Slot, Value};
 
 /// The records to be found, and who asks.
 #[derive(Clone, Copy)]
@@ -18,14 +16,9 @@ pub struct TableSearch<'a> {
 impl<'a> TableSearch<'a> {
     /// The index, which is built when it is first asked for.
     pub fn index<'t>(self, tools: &'t mut Tools<'a>) -> Result<&'t Index<'a>, Undefined<'a>> {
-        match tools.indexes.entry((self.table.identity(), self.field)) {
-            Entry::Occupied(known) if self.table.is_list() => Ok(known.into_mut()),
-            entry => {
-                let index = Index::new(self.function, self.table, self.field)?;
-                tools.steps += index.records.len() as u64;
-                Ok(entry.or_insert(index))
-            }
-        }
+        tools
+            .indexes
+            .get(self.function, self.table, self.field, &mut tools.steps)
     }
 
     /// The records whose field has `value`. Null is found nowhere.
@@ -34,8 +27,10 @@ impl<'a> TableSearch<'a> {
         tools: &'t mut Tools<'a>,
         value: Value<'a>,
     ) -> Result<&'t [Slot<'a>], Undefined<'a>> {
-        let kinds = self.index(tools)?.kinds;
-        let is_crossed = |here, there| value.kind() == here && kinds.is_only(there);
+        let index = tools
+            .indexes
+            .get(self.function, self.table, self.field, &mut tools.steps)?;
+        let is_crossed = |here, there| value.kind() == here && index.kinds.is_only(there);
         if (is_crossed(Kind::Text, Kind::Number) && !value.is_blank())
             || is_crossed(Kind::Number, Kind::Text)
         {
@@ -54,14 +49,7 @@ impl<'a> TableSearch<'a> {
                 value,
             ));
         }
-        if value == Value::Null {
-            return Ok(&[]);
-        }
-        tools.scratch.clear();
-        Canonical::write(value, &mut tools.scratch);
-        let index = tools.indexes.get(&(self.table.identity(), self.field));
-        let found = index.and_then(|index| index.records.get(&tools.scratch));
-        Ok(found.map_or(&[], Vec::as_slice))
+        Ok(index.records(value, &mut tools.scratch))
     }
 
     /// The one record whose field has `value`, if any has.

@@ -3,14 +3,14 @@
 use super::Flow;
 use super::assumption::{Assumed, Assumption};
 use super::date::format::Conversions;
-use super::index::Index;
+use super::index::Indexes;
 use super::ties::Ties;
 use super::undefined::Undefined;
 use crate::delta::InnerPairing;
 use crate::limits::{Budget, RECORD};
 use crate::machine::history::History;
 use crate::machine::neighbours::TypedNeighbours;
-use crate::value::{Arena, Derivations, Edit, Identity, Map, Site, Slot, Step, Value};
+use crate::value::{Arena, Derivations, Edit, Map, Site, Slot, Step, Value};
 
 /// The memory, caches and notes of one evaluation.
 pub struct Tools<'a> {
@@ -35,12 +35,13 @@ pub struct Tools<'a> {
     pub keys: &'a [String],
     /// While rules are observed, the records that `lookup` found last.
     pub looked_up: Option<[Option<Value<'a>>; 4]>,
-    pub(super) regexes: Map<&'a str, regex::Regex>,
     pub(super) dates: Conversions<'a>,
-    pub(super) indexes: Map<(Identity, &'a str), Index<'a>>,
+    pub(in crate::machine) indexes: Indexes<'a>,
     /// For the names of a wide record, by where they are stored, the position of each.
     pub(super) member_indexes: Map<std::ops::Range<*const &'a str>, Map<&'a str, usize>>,
     pub(super) scratch: Vec<u8>,
+    /// Room to put a text together in.
+    pub(super) text_buffer: String,
 }
 
 impl<'a> Tools<'a> {
@@ -61,11 +62,11 @@ impl<'a> Tools<'a> {
             neighbours: TypedNeighbours::default(),
             keys: &[],
             looked_up: None,
-            regexes: Map::default(),
             dates: Conversions::default(),
-            indexes: Map::default(),
+            indexes: Indexes::default(),
             member_indexes: Map::default(),
             scratch: Vec::new(),
+            text_buffer: String::new(),
         }
     }
 
