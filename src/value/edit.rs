@@ -4,7 +4,7 @@
 //! of the source, and the source's format turns that into byte patches.
 
 use super::number::Exact;
-use super::{Ambiguity, Arena, Set, Site, Slot, Step, Value};
+use super::{Ambiguity, Arena, Set, Site, Slot, Step, Value, same_text};
 use crate::limits::deep;
 
 /// A new value, with what it keeps of the old one.
@@ -354,10 +354,22 @@ impl<'a> Edit<'a> {
             Edit::Record(record) => record
                 .members
                 .iter()
-                .find(|member| member.name == name)
+                .find(|member| same_text(member.name, name))
                 .map(|member| member.edit),
             _ => Some(layer.part(layer.whole()?.field(name)?)),
         })
+    }
+
+    /// The same, for a field that is likely to be the member at this `position`.
+    #[inline]
+    pub fn field_near(self, name: &str, position: usize) -> Option<Edit<'a>> {
+        if let Edit::Record(record) = self
+            && let Some(member) = record.members.get(position)
+            && same_text(member.name, name)
+        {
+            return Some(member.edit);
+        }
+        self.field(name)
     }
 
     /// All items of a list.

@@ -292,6 +292,12 @@ impl<'a> Origins<'a> {
         if let Some(line) = self.lines.get(self.latest.get()).filter(holds) {
             return Some(line);
         }
+        // Rows are mostly gone through in order.
+        let next = self.latest.get() + 1;
+        if let Some(line) = self.lines.get(next).filter(holds) {
+            self.latest.set(next);
+            return Some(line);
+        }
         let after = self
             .lines
             .partition_point(|line| line.bytes.start <= part.start);

@@ -1,7 +1,7 @@
 //! Which record of the patched sources continues which old one.
 
 use crate::limits::deep;
-use crate::value::{Edit, Fields, ListId, Origins, RecordId, Set, Value};
+use crate::value::{Edit, Fields, ListId, Origins, RecordId, Value};
 
 /// The records before a write and after it.
 pub struct Succession<'a, 's> {
@@ -11,8 +11,8 @@ pub struct Succession<'a, 's> {
     predecessors: Vec<Option<RecordId>>,
     /// For each old record, whether a new one continues it.
     survives: Vec<bool>,
-    /// The old records in which something was changed.
-    edited: Set<RecordId>,
+    /// For each old record, whether something was changed in it.
+    edited: Vec<bool>,
     /// The old records that stand in another list now.
     pub displaced: Vec<RecordId>,
 }
@@ -25,7 +25,7 @@ impl<'a, 's> Succession<'a, 's> {
             after,
             predecessors: vec![None; after.record_count()],
             survives: vec![false; before.record_count()],
-            edited: Set::default(),
+            edited: vec![false; before.record_count()],
             displaced: Vec::new(),
         }
     }
@@ -89,7 +89,7 @@ impl<'a, 's> Succession<'a, 's> {
         };
         if let (Some(old), Some(new)) = (predecessor, self.after.owner(new)) {
             self.tie(old, new.0);
-            self.edited.insert(old);
+            self.edited[old.0 as usize] = true;
         }
         if !matches!(new, Value::Row(_)) {
             let old = predecessor.map(|id| self.before.record(id).value);
@@ -128,7 +128,7 @@ impl<'a, 's> Succession<'a, 's> {
 
     /// Whether something was changed in this old record.
     pub fn is_edited(&self, old: RecordId) -> bool {
-        self.edited.contains(&old)
+        self.edited[old.0 as usize]
     }
 
     /// The records that were removed from a list, without those that went with a record around them.

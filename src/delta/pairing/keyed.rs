@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 
+use super::key_index::KeyIndex;
 use super::lists::Lists;
 use super::outcome::{Pairing, PairingIssue, Position};
 use super::relocated::{self, Evidence};
@@ -23,12 +24,11 @@ struct KeyGroup {
 }
 
 pub(super) fn pair(lists: Lists, key_change: KeyChange, pairing: &mut Pairing) {
-    let mut first_with_key =
-        Map::<&[u8], Position>::with_capacity_and_hasher(lists.old.len(), Default::default());
+    let index = KeyIndex::new(lists.old);
     // Only keys that more than one row has on some side, by their first old row.
     let mut groups = BTreeMap::<Position, KeyGroup>::new();
     for row in 0..lists.old.len() as Position {
-        let first = *first_with_key.entry(lists.old.key(row)).or_insert(row);
+        let first = index.first_like(row);
         if first != row {
             groups
                 .entry(first)
@@ -42,11 +42,13 @@ pub(super) fn pair(lists: Lists, key_change: KeyChange, pairing: &mut Pairing) {
     }
     let mut claimed_by: Vec<Option<Position>> = vec![None; lists.old.len()];
     let mut unknown = Vec::new();
+    let mut expected = 0;
     for row in 0..lists.new.len() as Position {
-        let Some(&first) = first_with_key.get(lists.new.key(row)) else {
+        let Some(first) = index.first_with(lists.new.key(row), expected) else {
             unknown.push(row);
             continue;
         };
+        expected = first + 1;
         match (
             groups.get_mut(&first),
             claimed_by[first as usize].replace(row),
@@ -65,10 +67,10 @@ pub(super) fn pair(lists: Lists, key_change: KeyChange, pairing: &mut Pairing) {
     let mut vanished: Vec<Position> = (0..lists.old.len() as Position)
         .filter(|&row| {
             claimed_by[row as usize].is_none()
-                && claimed_by[first_with_key[lists.old.key(row)] as usize].is_none()
+                && claimed_by[index.first_like(row) as usize].is_none()
         })
         .collect();
-    share_respelled_keys(lists, &mut vanished, &first_with_key, &mut groups, pairing);
+    share_respelled_keys(lists, &mut vanished, &index, &mut groups, pairing);
     groups
         .values()
         .for_each(|group| pair_group(lists, group, pairing));
@@ -128,7 +130,7 @@ fn find_repeated_keys(rows: &Signatures, unknown: &[Position], pairing: &mut Pai
 fn share_respelled_keys(
     lists: Lists,
     vanished: &mut Vec<Position>,
-    first_with_key: &Map<&[u8], Position>,
+    index: &KeyIndex,
     groups: &mut BTreeMap<Position, KeyGroup>,
     pairing: &mut Pairing,
 ) {
@@ -150,8 +152,8 @@ fn share_respelled_keys(
             continue;
         }
         let key = lists.new.key(new);
-        let Some((&first, alike)) = first_with_key
-            .get(key)
+        let Some((first, alike)) = index
+            .first_with(key, pairing.from[new as usize].unwrap_or(0))
             .and_then(|first| Some((first, by_outline.get(&lists.new.outline(key))?)))
         else {
             continue;

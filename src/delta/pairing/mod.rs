@@ -2,6 +2,7 @@
 
 mod digests;
 mod encoder;
+mod key_index;
 mod keyed;
 mod keyless;
 mod lists;

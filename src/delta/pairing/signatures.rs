@@ -149,19 +149,22 @@ impl Signatures {
         &row[..end.unwrap_or(row.len())]
     }
 
+    /// Whether each of `rows` has a longer key than the one before, or one that sorts later, as numbers do.
+    pub(super) fn keys_ascend(&self, rows: impl Iterator<Item = Position>) -> bool {
+        let keys = rows.map(|row| self.key(row));
+        keys.is_sorted_by(|a, b| (a.len(), a) < (b.len(), b))
+    }
+
     /// The keys that more than one of `rows` has.
     pub(super) fn shared_keys(
         &self,
         rows: impl ExactSizeIterator<Item = Position> + Clone,
     ) -> Set<&[u8]> {
-        let keys = rows.map(|row| self.key(row));
         // Rows are often numbered, and then no table of all keys is needed.
-        if keys
-            .clone()
-            .is_sorted_by(|a, b| (a.len(), a) < (b.len(), b))
-        {
+        if self.keys_ascend(rows.clone()) {
             return Set::default();
         }
+        let keys = rows.map(|row| self.key(row));
         let mut seen = Set::with_capacity_and_hasher(keys.len(), Default::default());
         keys.filter(|&key| !seen.insert(key)).collect()
     }

@@ -150,8 +150,8 @@ impl<'a> Backward<'a, '_> {
             field: Some(field),
             ..here
         };
-        for (field, name) in fields.iter().zip(names) {
-            let Some(part) = edit.field(name) else {
+        for (position, (field, name)) in fields.iter().zip(names).enumerate() {
+            let Some(part) = edit.field_near(name, position) else {
                 return Err(in_field(FieldDeparture::Missing(name)));
             };
             self.walk(field, part, bind)?;

@@ -227,10 +227,10 @@ impl<'a> Backward<'a, '_> {
         }
         let arguments = self.row_arguments(pass, old);
         let step = origin.and_then(|origin| {
-            let olds: Option<Vec<Value>> = arguments.iter().map(|known| known.old).collect();
-            origin
-                .step
-                .or_else(|| self.replay(pass.traversal.step, &olds?))
+            origin.step.or_else(|| {
+                let olds: Option<Vec<Value>> = arguments.iter().map(|known| known.old).collect();
+                self.replay(pass.traversal.step, &olds?)
+            })
         });
         let trace = step
             .map(ForwardStep::trace)
