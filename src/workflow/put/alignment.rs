@@ -64,39 +64,25 @@ impl Alignment {
             ours,
             theirs,
         };
-        let mut order: Vec<Position> = edited.positions().collect();
         if is_reordered && policy.order == Order::Follow {
             alignment.moved = alignment.ours.moved();
-        } else if is_reordered {
-            order = alignment.in_order_of_base();
         }
-        alignment.find_places(&order);
+        alignment.find_places(policy.order);
         alignment
     }
 
-    /// The edited rows in their old order. A new row stays behind the one that it was typed after.
-    fn in_order_of_base(&self) -> Vec<Position> {
-        let mut previous = None;
-        let mut ranked = Vec::with_capacity(self.ours.from.len());
-        for (&from, row) in self.ours.from.iter().zip(0..) {
-            previous = from.or(previous);
-            ranked.push((previous, row));
-        }
-        ranked.sort_unstable();
-        ranked.into_iter().map(|(_, row)| row).collect()
-    }
-
-    /// The rows that survive fill the places that they held, in their new `order` if it counts.
-    /// Any other row goes in front of the next one that survives.
-    fn find_places(&mut self, order: &[Position]) {
+    /// Where `order` counts, the rows that survive fill the places that they held, and any other row
+    /// goes in front of the next one that survives. Otherwise those go last.
+    fn find_places(&mut self, order: Order) {
+        let rows = 0..self.ours.from.len() as Position;
         let mut places = Vec::new();
         if self.is_reordered() {
-            places.extend(order.iter().filter_map(|&row| self.today_of_edited(row)));
+            places.extend(rows.clone().filter_map(|row| self.today_of_edited(row)));
             places.sort_unstable();
         }
         let mut places = places.into_iter();
         let mut waiting = Vec::new();
-        for &row in order {
+        for row in rows {
             let Some(today) = self.today_of_edited(row) else {
                 // A row that others deleted may come back only if it was edited.
                 if self.changed[row as usize] {
@@ -108,7 +94,9 @@ impl Alignment {
             if place != today {
                 self.moves.push(Move { place, row: today });
             }
-            self.let_arrive(&mut waiting, Some(place));
+            if order == Order::Follow {
+                self.let_arrive(&mut waiting, Some(place));
+            }
         }
         self.let_arrive(&mut waiting, None);
     }
