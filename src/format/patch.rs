@@ -40,10 +40,11 @@ impl Patches {
         self.text += text;
         match self.list.last_mut() {
             _ if range.is_empty() && text.is_empty() => {}
+            // Only insertions are joined: in an excerpt, a range may end far from where the next row starts.
             Some(Patch {
                 range: last,
                 with: Replacement::New(new),
-            }) if range.is_empty() && last.end == range.start && new.end == start => {
+            }) if range.is_empty() && *last == range && new.end == start => {
                 new.end = self.text.len()
             }
             _ => self.list.push(Patch {

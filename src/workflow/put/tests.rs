@@ -235,6 +235,21 @@ fn pieces_and_threads_change_no_merge_or_move() {
 }
 
 #[test]
+fn an_edit_stays_in_its_row_when_a_distant_one_is_deleted() {
+    let lens = Lens::parse("key: id\nrules: 'view(rs) -> rs'").unwrap();
+    let rows: String = (0..400).map(|id| format!(",r{id}\n")).collect();
+    let old = format!("note,id\n{rows}");
+    let new = old.replace(",r5\n", "").replace(",r90\n", "seen,r90\n");
+    let mut options = Options::new();
+    options.piece = Some(1024);
+    let view = Input::bytes("v.csv", new.clone());
+    let update = lens
+        .put(&[Input::bytes("s.csv", old)], &view, &options)
+        .unwrap();
+    assert_eq!(String::from_utf8(update.to_bytes(0).unwrap()).unwrap(), new);
+}
+
+#[test]
 fn everyday_edits_do_not_need_the_whole_source() {
     type Edit = fn(&mut Vec<Row>);
     let resize: Edit = |rows| {
