@@ -127,9 +127,17 @@ impl<'s> Streamed<'s> {
     ) -> Result<Gathered<All>> {
         let lens = self.sources.lens;
         let sought = lens.unseen_fields(self.documents);
+        // The first rows make the indexes of their lookups, once for all pieces.
+        let arena = Arena::new();
+        let mut first = lens.machine(self.documents, &arena);
+        if self.documents.len() > 1 {
+            lens.view(&mut first, self.documents)?;
+        }
+        let indexes = &first.into_indexes();
         let each = |stretch: Stretch| {
             let documents = &self.documents_with(stretch.document);
             let mut machine = lens.machine(documents, stretch.arena);
+            machine.reuse_indexes(indexes);
             machine.follow_rows();
             if with_marks {
                 machine.note_derivations();

@@ -95,8 +95,10 @@ impl Selector<'_> {
             neighbours.extend(arrival.before);
         }
         // A new row or key of ours may be one that others have added too.
+        let mut rivals = Vec::new();
         if !own.is_empty() || !alignment.arrivals.is_empty() {
             neighbours.extend(alignment.added_by_others());
+            rivals.extend(alignment.added_by_others().map(|row| self.with_next(row)));
         }
         let reorders = mover == Mover::Put && alignment.is_reordered();
         if own.is_empty() && alignment.arrivals.is_empty() && !reorders && !self.may_lose_last() {
@@ -105,7 +107,8 @@ impl Selector<'_> {
         if reorders {
             own.extend(self.base_rows(alignment.moves.iter().map(|one| one.row)));
         }
-        let context = self.outline(neighbours.into_iter());
+        let mut context = self.outline(neighbours.into_iter());
+        context.extend(rivals);
         // Patches that touch have to be made together, but those of a row that is copied go with it.
         let stays = |&row: &Position| mover == Mover::Put || !alignment.is_displaced(row);
         let nearby = context.iter().flat_map(|range| self.today.rows_in(range));
@@ -199,6 +202,16 @@ impl Selector<'_> {
             context.push(place.previous_start()..place.range().end);
         }
         context
+    }
+
+    /// The source from this row of today's view to the next, in front of which it may be written anew.
+    fn with_next(&self, row: Position) -> Range<usize> {
+        let start = self.today.place(row).start;
+        if self.today.signatures.positions().contains(&(row + 1)) {
+            start..self.today.place(row + 1).range().end
+        } else {
+            start..self.length
+        }
     }
 
     /// Whether the source row that starts here gives a row that is deleted.
