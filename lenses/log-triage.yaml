@@ -8,7 +8,7 @@ put:
 rules: |
   view(events) ->
     [{id, level: readonly(level), message: readonly(message), triage}
-      for {id, level, message, triage, ..} in events
+      for {id, level, message, triage?, ..} in events
       if level in ["warn", "error"]]
 tests:
   - name: only the verdict changes

@@ -86,8 +86,10 @@ fn a_search_for_a_new_value_ends() {
         circular.put_value(&source, &[[1, 2, 3]]).unwrap(),
         [[1, 2, 3]]
     );
-    let error = circular.put_value(&source, &[[1, 2], [3, 4]]).unwrap_err();
-    assert!(error.to_string().contains("more than one rule"), "{error}");
+    assert_eq!(
+        circular.put_value(&source, &[[1, 2], [3, 4]]).unwrap(),
+        [[1, 2], [3, 4]]
+    );
 }
 
 #[test]

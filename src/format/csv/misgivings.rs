@@ -42,7 +42,7 @@ pub fn misgiving(
     {
         (
             "has more cells in every row than in its header, so the names may stand over the wrong columns",
-            "add the missing name to the header: R, for one, leaves out the first",
+            "add the missing name to the header (R leaves out the first); if the first line is a title, set `source.header_line`",
         )
     } else if is_padded(lines) && !rows.is_empty() {
         (
