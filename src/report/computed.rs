@@ -59,7 +59,7 @@ pub fn unattainable(unattainable: &Unattainable) -> Sentence {
                 "this column writes dates as {}, so it would show {shown}",
                 Value::Text(format)
             ),
-            "write every part of the date in full, like the others",
+            "write every part of the date in full, like the others; if it is in full, the source cannot hold it, as with a year of two digits",
         ),
         Unattainable::ImpossibleDate => Sentence::new(
             "together with the parts of the old date that the view does not show, this is no possible date",
