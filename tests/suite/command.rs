@@ -238,7 +238,8 @@ fn a_table_that_may_be_misread_is_warned_of() {
     folder.write("lens.yaml", "view(rs) -> rs");
     for (source, words) in [
         ("Made,2024\na,b,c\n1,2,3\n", "header_line"),
-        ("a, b\n1, \"x, y\"\n", "space before a quote"),
+        ("a,b\n1, \"x, y\"\n", "space before a quote"),
+        ("a, b\n1, \"x, y\"\n", "space after each"),
         ("a, b\n1, x\n", "space after each"),
         ("id,a|b|c\n1,x|y|z\n", "source.delimiter"),
     ] {
