@@ -9,7 +9,8 @@ use crate::delta::diff::{Entry, among, list_of};
 use crate::delta::pairing::{Pairing, RowIdentity, encode_rows, pair_with_today};
 use crate::delta::schema::Schema;
 use crate::value::{
-    Ambiguity, Edit, Item, ListEdit, Map, Reason, Site, Slot, SlotIndex, Step, Unclear, Value,
+    Ambiguity, Clash, Edit, Item, ListEdit, Map, Reason, Site, Slot, SlotIndex, Step, Unclear,
+    Value,
 };
 
 impl<'a> Merger<'a, '_> {
@@ -36,6 +37,12 @@ impl<'a> Merger<'a, '_> {
             schema: schema.element(),
         };
         let rows = self.counterparts(&sets);
+        if site.step != Step::Root && orders_differ(&sets, &rows) {
+            if self.takes_ours(Clash::Changed(Some(today)), site) {
+                return self.as_new(ours, site, schema);
+            }
+            return Edit::Kept(today);
+        }
         let parents = Parents::new(self.arena, self.equivalence, &sets, &rows);
         let mut shown = Vec::new();
         let mut others = Vec::new();
@@ -283,4 +290,14 @@ fn keep_order_of<'a>(today: Value<'a>, shown: &mut Vec<Entry<'a>>) {
     ranked.reverse();
     ranked.sort_by_key(|&(rank, _)| rank);
     shown.extend(ranked.into_iter().map(|(_, entry)| entry));
+}
+
+/// Whether both sides added the same plain values, each in an order of its own.
+fn orders_differ(sets: &RowSets, rows: &[Counterparts]) -> bool {
+    let added_by_both = rows
+        .iter()
+        .filter(|row| row.base.is_none() && row.ours.is_some())
+        .filter_map(|row| row.today);
+    let are_plain = || sets.today.iter().all(|slot| !slot.0.is_record());
+    !added_by_both.is_sorted() && are_plain()
 }

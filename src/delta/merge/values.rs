@@ -174,7 +174,7 @@ impl<'a, 'm> Merger<'a, 'm> {
     }
 
     /// `edit` as though all of it had been typed where nothing was. What is computed is left to be computed.
-    fn as_new(&self, edit: Edit<'a>, site: &'a Site<'a>, schema: &Schema) -> Edit<'a> {
+    pub(super) fn as_new(&self, edit: Edit<'a>, site: &'a Site<'a>, schema: &Schema) -> Edit<'a> {
         let value = edit.sketch(self.arena);
         let site = self.arena.alloc(Site { old: None, ..*site });
         if !value.is_record() {
