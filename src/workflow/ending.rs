@@ -48,13 +48,24 @@ fn has_suspect_end(view: &Opened) -> Result<bool> {
         .text
         .read(length.saturating_sub(TAIL)..length, &mut buffer);
     let tail = String::from_utf8_lossy(tail.map_err(|error| view.unreadable(error))?);
-    let last_line = tail
-        .trim_end_matches(['\n', '\r'])
-        .rsplit(['\n', '\r'])
-        .next();
+    let last_row = last_row(&tail);
     let delimiter = char::from(table.delimiter);
-    Ok(!tail.ends_with(['\n', '\r'])
-        || last_line.is_some_and(|line| is_suspect_line(line, delimiter, table.names.len())))
+    Ok(!tail.ends_with(['\n', '\r']) || is_suspect_line(last_row, delimiter, table.names.len()))
+}
+
+/// The last row in `tail`: its last line, with those above it that a quoted cell runs through.
+fn last_row(tail: &str) -> &str {
+    let tail = tail.trim_end_matches(['\n', '\r']);
+    let mut is_in_quotes = false;
+    for (position, byte) in tail.bytes().enumerate().rev() {
+        match byte {
+            b'"' => is_in_quotes = !is_in_quotes,
+            b'\n' | b'\r' if !is_in_quotes => return &tail[position + 1..],
+            _ => {}
+        }
+    }
+    // No quote opens the last one, so that is plain text.
+    tail.rsplit(['\n', '\r']).next().unwrap_or(tail)
 }
 
 /// An edited table, read whole.
@@ -98,5 +109,21 @@ impl EndedTable<'_, '_> {
                 ..Refusal::new(objection.kind(), document.name, reason, hint)
             }
         }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use pretty_assertions::assert_eq;
+
+    #[test]
+    fn the_last_row_may_have_several_lines() {
+        for (tail, row) in [
+            ("a,b\n1,x\r\n", "1,x"),
+            ("a,b\n1,\"x \"\"y\"\"\nz\"\n", "1,\"x \"\"y\"\"\nz\""),
+            ("a,b\n1,x\n2,5\" nail\n", "2,5\" nail"),
+        ] {
+            assert_eq!(super::last_row(tail), row);
+        }
     }
 }
