@@ -106,6 +106,17 @@ impl<'a> History<'a> {
         self.runs.len() - 1
     }
 
+    /// Enters what a built-in made of the list `input`: each of `output` comes from the element at its position.
+    pub fn add_builtin(&mut self, input: Value<'a>, output: &'a [Value<'a>], positions: &'a [u32]) {
+        self.add(Run {
+            function: None,
+            input,
+            output,
+            positions,
+            steps: &[],
+        });
+    }
+
     /// Whether `group_by` dealt out this element, or one that it was made of.
     pub fn is_grouped(&mut self, slot: Slot<'a>) -> bool {
         if self.grouped.is_empty() {

@@ -7,7 +7,6 @@ use super::index::agrees;
 use super::table_search::TableSearch;
 use super::undefined::text_of;
 use super::{Assumed, Builtin, Flow, InverseRequest, Tools, Undefined};
-use crate::machine::history::Run;
 use crate::value::{
     Edit, Item, Map, Member, Misfit, Objection, Placed, RecordEdit, Set, Site, Slot, SlotIndex,
     Step, Value, arrange, canonical,
@@ -59,13 +58,7 @@ fn except<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, 
     let positions = &*arena.alloc_slice_copy(&positions);
     let output =
         &*arena.alloc_slice_fill_iter(positions.iter().map(|&position| rows[position as usize]));
-    tools.history.add(Run {
-        function: None,
-        input: values[0],
-        output,
-        positions,
-        steps: &[],
-    });
+    tools.history.add_builtin(values[0], output, positions);
     Ok(Value::List(output))
 }
 

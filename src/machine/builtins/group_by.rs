@@ -9,7 +9,6 @@ use super::pair::{pair, unpair};
 use super::source_order::{field_of_each, in_source_order};
 use super::undefined::text_of;
 use super::{Assumed, InverseRequest, Tools, Undefined};
-use crate::machine::history::Run;
 use crate::value::{
     Edit, Item, ListEdit, Member, Misfit, Objection, RecordEdit, ResultForm, Set, Slot, SlotIndex,
     Value, canonical,
@@ -43,13 +42,7 @@ fn group_by<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>
             .iter()
             .map(|&position| rows[position as usize].without(arena, without)),
     );
-    tools.history.add(Run {
-        function: None,
-        input: values[0],
-        output,
-        positions,
-        steps: &[],
-    });
+    tools.history.add_builtin(values[0], output, positions);
     tools.history.grouped.push(output);
     let mut remaining = output;
     let group = |positions: &Vec<u32>| {

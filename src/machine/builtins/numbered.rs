@@ -2,7 +2,6 @@
 
 use super::pair::{pair, unpair};
 use super::{Assumed, Builtin, Flow, Guarantee, InverseRequest, Tools, Undefined};
-use crate::machine::history::Run;
 use crate::value::{Edit, Item, Objection, Value};
 
 /// The built-ins of this file.
@@ -22,13 +21,7 @@ fn numbered<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>
         pair(arena, &ROW, [number, items[position]])
     });
     let positions = arena.alloc_slice_fill_with(items.len(), |position| position as u32);
-    tools.history.add(Run {
-        function: None,
-        input: values[0],
-        output,
-        positions,
-        steps: &[],
-    });
+    tools.history.add_builtin(values[0], output, positions);
     Ok(Value::List(output))
 }
 

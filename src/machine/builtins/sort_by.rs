@@ -9,7 +9,6 @@ use super::guarantee::Guarantee;
 use super::source_order::{field_of_each, in_source_order};
 use super::undefined::text_of;
 use super::{InverseRequest, Tools, Undefined};
-use crate::machine::history::Run;
 use crate::value::{Edit, Item, Objection, SlotIndex, Value};
 
 /// The built-ins of this file.
@@ -53,13 +52,7 @@ fn sort_by<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>,
     let output = tools
         .arena
         .alloc_slice_fill_iter(positions.iter().map(|&position| rows[position as usize]));
-    tools.history.add(Run {
-        function: None,
-        input: values[0],
-        output,
-        positions,
-        steps: &[],
-    });
+    tools.history.add_builtin(values[0], output, positions);
     Ok(Value::List(output))
 }
 

@@ -7,7 +7,6 @@ use super::families::{ChildRow, Family, Housing};
 use super::guarantee::Guarantee;
 use super::pair::{pair, unpair};
 use super::{Assumed, Builtin, Flow, InverseRequest, Tools, Undefined};
-use crate::machine::history::Run;
 use crate::value::{
     Arena, Edit, Item, Map, Misfit, Objection, Placed, Record, Slot, SlotIndex, Value, arrange,
 };
@@ -56,13 +55,8 @@ fn unnest<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, 
     }
     let output = &*tools.arena.alloc_slice_copy(&rows);
     if tools.history.is_complete {
-        tools.history.add(Run {
-            function: None,
-            input: values[0],
-            output,
-            positions: tools.arena.alloc_slice_copy(&positions),
-            steps: &[],
-        });
+        let positions = tools.arena.alloc_slice_copy(&positions);
+        tools.history.add_builtin(values[0], output, positions);
     }
     Ok(Value::List(output))
 }
