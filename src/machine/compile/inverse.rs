@@ -269,17 +269,7 @@ impl Compiler {
             }
             Term::Literal(literal) => Pattern::Literal(literal.clone()),
             Term::Record(record) => {
-                let layout = self
-                    .program
-                    .layouts
-                    .insert_full(
-                        record
-                            .fields
-                            .iter()
-                            .map(|field| field.name.clone())
-                            .collect(),
-                    )
-                    .0;
+                let layout = self.layout(record);
                 let rest = parts.split_off(record.fields.len());
                 Pattern::Record {
                     layout,

@@ -11,7 +11,7 @@ use self::rule::{RuleCompiler, RuleEnding};
 use super::builtins::flow_of;
 use super::code::{CodeOrigin, Keeps, Loop, Op, Program, Recursion, Sieve, Switch};
 use super::ids::{Address, FunctionId, Register};
-use crate::term::{Form, Head, Literal, Rule, RuleSet, Symbol, Term};
+use crate::term::{Form, Head, Literal, RecordTerm, Rule, RuleSet, Symbol, Term};
 use crate::transform::Traversal;
 use crate::value::{Map, Set};
 
@@ -50,6 +50,13 @@ impl Program {
 }
 
 impl Compiler {
+    /// The number of the layout with the field names of `record`. It is entered if it is new.
+    fn layout(&mut self, record: &RecordTerm) -> usize {
+        let names = record.fields.iter().map(|field| field.name.clone());
+        let (number, _) = self.program.layouts.insert_full(names.collect());
+        number
+    }
+
     /// A function that is called but has lost all its rules still needs an entry.
     fn finish(mut self) -> Program {
         for number in 0..self.program.functions.len() {

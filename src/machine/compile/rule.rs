@@ -385,17 +385,7 @@ impl RuleCompiler<'_> {
     }
 
     pub(super) fn layout(&mut self, record: &RecordTerm) -> u32 {
-        self.compiler
-            .program
-            .layouts
-            .insert_full(
-                record
-                    .fields
-                    .iter()
-                    .map(|field| field.name.clone())
-                    .collect(),
-            )
-            .0 as u32
+        self.compiler.layout(record) as u32
     }
 }
 
