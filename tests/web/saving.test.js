@@ -155,3 +155,18 @@ test("an interrupted command keeps the edits in files that put takes", async (t)
   assert.equal(command.run("put", "lens.yaml", "plants.csv", ...flags.split(" ")).status, 0);
   assert.equal(command.read("plants.csv"), SOURCE.replace("4.50", "5"));
 });
+
+test("a check that a save overtakes leaves no trace, even if it fails", async (t) => {
+  const command = await start(t, PLANTS);
+  const user = await visit(t, browser, command.address);
+  await user.status();
+  const held = new Promise((hold) => user.page.route("**/preview", hold, { times: 1 }));
+  await user.type(0, 3, "5");
+  const slowCheck = await held;
+  await user.press("Control+s");
+  await user.page.locator(".changed").waitFor({ state: "detached" });
+  const error = { message: "plants.csv changed while it was read", hint: null, location: null };
+  await slowCheck.fulfill({ status: 500, json: { error } });
+  assert.equal(await user.status(), "Saved");
+  assert.equal(command.read("plants.csv"), SOURCE.replace("4.50", "5"));
+});

@@ -192,7 +192,8 @@ export function post(name, body) {
 
 /**
  * Makes a function that runs `task`, but never twice at once. All the calls that come while it
- * runs are served by one more run. `isOutdated` tells the task that such a run will follow.
+ * runs are served by one more run, which also takes the place of one that fails. `isOutdated`
+ * tells the task that such a run will follow.
  * @param {(isOutdated: () => boolean) => Promise<void>} task
  * @returns {() => Promise<void>}
  */
@@ -201,14 +202,20 @@ export function oneAtATime(task) {
   let running = null;
   let isWanted = false;
   async function run() {
-    while (isWanted) {
-      isWanted = false;
-      await task(() => isWanted);
+    try {
+      while (isWanted) {
+        isWanted = false;
+        await task(() => isWanted).catch((error) => {
+          if (!isWanted) throw error;
+        });
+      }
+    } finally {
+      running = null;
     }
   }
   return () => {
     isWanted = true;
-    running ??= run().finally(() => (running = null));
+    running ??= run();
     return running;
   };
 }

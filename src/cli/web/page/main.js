@@ -108,7 +108,6 @@ async function save() {
   try {
     const result = await sync.save();
     if (result.outcome === "saved") {
-      await sync.load();
       if (table) table.saved = result;
     } else {
       await sync.fetchPreview();

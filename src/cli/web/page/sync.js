@@ -19,6 +19,8 @@ export class Sync {
   revision = -1;
   sheetRevision = -1;
   hasSheet = false;
+  /** A check that overlaps a save may read the sources as they are replaced, and so means nothing. */
+  isSaving = false;
   /**
    * The draft, until the server has it.
    * @type {DraftData | null}
@@ -31,9 +33,14 @@ export class Sync {
     this.send = oneAtATime(() => this.sendDraft());
     this.fetchPreview = oneAtATime(async (isOutdated) => {
       const { revision } = this;
-      const preview = await post("preview", {});
-      const isCurrent = !isOutdated() && !this.unsent && revision === this.revision;
-      if (isCurrent) events.previewed(preview);
+      const isCurrent = () =>
+        !isOutdated() && !this.isSaving && !this.unsent && revision === this.revision;
+      try {
+        const preview = await post("preview", {});
+        if (isCurrent()) events.previewed(preview);
+      } catch (error) {
+        if (isCurrent()) throw error;
+      }
     });
     addEventListener("pagehide", () => {
       if (!this.unsent) return;
@@ -93,8 +100,16 @@ export class Sync {
     else this.check();
   }
 
+  /** Saves the draft, and takes the new state if that succeeds. */
   async save() {
     await this.send();
-    return post("save", { revision: this.revision });
+    this.isSaving = true;
+    try {
+      const result = await post("save", { revision: this.revision });
+      if (result.outcome === "saved") await this.load();
+      return result;
+    } finally {
+      this.isSaving = false;
+    }
   }
 }
