@@ -20,6 +20,7 @@ pub struct Equivalence<'s> {
 
 impl Equivalence<'_> {
     /// Whether both are equal, or would be the same cell of a table.
+    #[inline(always)]
     pub fn are_same_cell(&self, a: Value, b: Value) -> bool {
         a == b || (self.is_table && a.cell().is_some() && a.cell() == b.cell())
     }

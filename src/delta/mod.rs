@@ -12,7 +12,7 @@ mod policy;
 mod schema;
 mod table;
 
-pub use diff::{Diff, Differ, InnerPairing, KnownRows, Resemblance};
+pub use diff::{Diff, Differ, InnerPairing, KnownRows, Resemblance, rekeyed_records};
 pub use equivalence::Equivalence;
 pub use merge::Merger;
 pub use pairing::{
@@ -20,5 +20,5 @@ pub use pairing::{
     encode_rows, pair, pair_as_given, pair_by_digests, pair_by_marks, pair_with_today,
 };
 pub use policy::{Absent, Align, Conflict, KeyChange, Order, Policy, Respelled};
-pub use schema::{Schema, ViewSchema};
+pub use schema::{FieldSchemas, Schema, ViewSchema};
 pub use table::{TableReading, signatures_of};

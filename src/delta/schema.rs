@@ -134,11 +134,43 @@ pub struct ViewSchema {
 
 impl ViewSchema {
     /// The schema of a field of `record`, at any depth.
+    #[inline]
     pub fn field<'s>(&self, record: &'s Schema, name: &str) -> &'s Schema {
         if record.fields.is_none() && self.read_only_at_depth.contains(name) {
             &READ_ONLY
         } else {
             record.field(name)
+        }
+    }
+}
+
+/// Finds the schemas of one record's fields, at once if they are asked for in their order.
+pub struct FieldSchemas<'s> {
+    view: &'s ViewSchema,
+    record: &'s Schema,
+    next: usize,
+}
+
+impl<'s> FieldSchemas<'s> {
+    /// For a `record` at any depth of `view`.
+    pub fn new(view: &'s ViewSchema, record: &'s Schema) -> Self {
+        Self {
+            view,
+            record,
+            next: 0,
+        }
+    }
+
+    /// The schema of the field `name`.
+    #[inline(always)]
+    pub fn get(&mut self, name: &str) -> &'s Schema {
+        let fields = self.record.fields.as_ref();
+        match fields.and_then(|fields| fields.get_index(self.next)) {
+            Some((own, field)) if same_text(own, name) => {
+                self.next += 1;
+                field
+            }
+            _ => self.view.field(self.record, name),
         }
     }
 }

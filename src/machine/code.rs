@@ -251,6 +251,7 @@ pub struct Loop {
     pub step: FunctionId,
     pub keeps: Keeps,
     pub sieve: Option<Sieve>,
+    pub lockstep: Option<Lockstep>,
     /// The traversal was shown to be injective.
     pub is_traceless: bool,
     /// No element leaves a trace, so a list of any length can be undone.
@@ -263,6 +264,18 @@ pub struct Loop {
 pub struct Sieve {
     pub field: u32,
     pub literal: u32,
+}
+
+/// A step of one rule without calls, which skips the elements that it does not fit.
+/// Each of its instructions can be run for many elements before the next one is.
+#[derive(Clone, Copy, Debug)]
+pub struct Lockstep {
+    /// Its first instruction.
+    pub start: Address,
+    /// Its [`Op::LoopNext`].
+    pub end: Address,
+    /// The slot of the value that it keeps.
+    pub kept: Register,
 }
 
 /// What a loop keeps besides its result.

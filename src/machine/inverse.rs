@@ -5,6 +5,7 @@ use super::ids::{FunctionId, Register};
 use crate::diagnostic::Span;
 use crate::limits::deep;
 use crate::term::{Literal, Name};
+use crate::value::Map;
 
 /// `f_inv(result, trace) -> <arguments> if calls, checks`
 #[derive(Debug)]
@@ -27,6 +28,19 @@ pub struct InverseRule {
     pub equalities: Vec<Equality>,
     /// For each slot, the field that its variable matches in the arguments.
     pub field_names: Vec<Option<Name>>,
+    /// If the result is a list of one record: for each of its members, the field that it only hands on.
+    pub handed_on: Vec<Option<ArgumentField>>,
+}
+
+/// A field of the record that is a rule's argument.
+#[derive(Clone, Copy, Debug)]
+pub struct ArgumentField {
+    /// Which argument that is.
+    pub argument: usize,
+    /// The layout of its pattern.
+    pub layout: usize,
+    /// The field's position in that.
+    pub position: usize,
 }
 
 /// `g_inv(result, trace) ->> <arguments>`
@@ -110,6 +124,75 @@ impl std::ops::Deref for Patterns {
 impl Drop for Patterns {
     fn drop(&mut self) {
         deep(|| self.0.clear());
+    }
+}
+
+impl InverseRule {
+    /// What [`Self::handed_on`] is: the members that are a variable which occurs just once more, as a field of an argument.
+    pub(super) fn find_handed_on(&self) -> Vec<Option<ArgumentField>> {
+        let Pattern::Cons(list) = &self.result else {
+            return Vec::new();
+        };
+        let [Pattern::Record { fields, rest, .. }, Pattern::Nil] = &list[..] else {
+            return Vec::new();
+        };
+        if !rest.is_empty() {
+            return Vec::new();
+        }
+        let uses = self.uses();
+        let mut places = Map::default();
+        for (argument, pattern) in self.arguments.iter().enumerate() {
+            let &Pattern::Record {
+                layout, ref fields, ..
+            } = pattern
+            else {
+                continue;
+            };
+            for (position, field) in fields.iter().enumerate() {
+                if let Pattern::Variable(slot) = field {
+                    places.insert(
+                        slot,
+                        ArgumentField {
+                            argument,
+                            layout,
+                            position,
+                        },
+                    );
+                }
+            }
+        }
+        let handed_on = |member: &Pattern| match member {
+            Pattern::Variable(slot) if uses[slot] == 2 => places.get(slot).copied(),
+            _ => None,
+        };
+        fields.iter().map(handed_on).collect()
+    }
+
+    /// How often each variable occurs.
+    fn uses(&self) -> Map<Register, usize> {
+        let mut patterns = vec![&self.result, &self.trace];
+        patterns.extend(&self.arguments);
+        for call in &self.calls {
+            patterns.extend([&call.result, &call.trace]);
+            patterns.extend(&call.arguments);
+        }
+        patterns.extend(self.equalities.iter().map(|equality| &equality.value));
+        let mut slots = Vec::new();
+        for pattern in patterns {
+            pattern.gather_variables(&mut slots);
+        }
+        slots.extend(self.checks.iter().flat_map(|check| &check.inputs));
+        slots.extend(self.equalities.iter().map(|equality| equality.slot));
+        slots.extend(
+            self.parent_names
+                .iter()
+                .flat_map(|name| [name.shown, name.field]),
+        );
+        let mut uses = Map::default();
+        for slot in slots {
+            *uses.entry(slot).or_default() += 1;
+        }
+        uses
     }
 }
 

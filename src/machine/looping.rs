@@ -61,6 +61,12 @@ impl<'a> Machine<'a> {
         self.credit = self.credit.saturating_sub(steps);
     }
 
+    /// Counts so many `calls` of built-ins, and the work that they have added to the steps spent `before`.
+    pub(super) fn charge_builtins(&mut self, calls: usize, before: u64) {
+        let spent = std::mem::replace(&mut self.tools.steps, before) - before;
+        self.charge(BUILTIN_STEPS * calls as u64 + spent);
+    }
+
     /// The innermost loop's result, or `None` if what it was given is no list.
     pub(super) fn finish_loop(&mut self, slots: &mut [Value<'a>]) -> Option<Value<'a>> {
         let RunningLoop {
@@ -116,29 +122,33 @@ impl<'a> Machine<'a> {
         Some(result)
     }
 
+    /// Calls `builtin`, and puts what it gives in `result`.
     #[inline(never)]
     pub(super) fn builtin(
         &mut self,
         at: Address,
         builtin: &Builtin,
         arguments: &[Value<'a>],
-    ) -> Result<Value<'a>, RunError<'a>> {
+        result: &mut Value<'a>,
+    ) -> Result<(), RunError<'a>> {
         let is_long = builtin.flow.reads_whole_list() && is_long(arguments[0]);
-        if let Some(known) = is_long.then(|| self.memo.result(at, arguments)).flatten() {
-            return Ok(known);
+        if is_long && let Some(known) = self.memo.result(at, arguments) {
+            *result = known;
+            return Ok(());
         }
         let before = self.tools.steps;
-        let result = (builtin.forward)(&mut self.tools, arguments)
-            .map_err(|problem| self.fault(at, problem))?;
-        let spent = std::mem::replace(&mut self.tools.steps, before) - before;
-        self.charge(BUILTIN_STEPS + spent);
+        match (builtin.forward)(&mut self.tools, arguments) {
+            Ok(ref value) => value.copy_to(result),
+            Err(problem) => return Err(self.fault(at, problem)),
+        }
+        self.charge_builtins(1, before);
         if self.tools.notes_derivations {
-            self.tools.note_derivation(builtin.flow, result, arguments);
+            self.tools.note_derivation(builtin.flow, *result, arguments);
         }
         if is_long {
-            self.memo.results.insert(at, (arguments.to_vec(), result));
+            self.memo.results.insert(at, (arguments.to_vec(), *result));
         }
-        Ok(result)
+        Ok(())
     }
 }
 

@@ -5,7 +5,7 @@ use super::fault::RunError;
 use super::ids::Address;
 use super::state::Machine;
 use crate::term::Literal;
-use crate::value::{Record, Row, Table, Value, as_word};
+use crate::value::{Row, Table, Value, as_word};
 
 /// A short text to look for in one column of a table without quotes.
 #[derive(Clone, Copy)]
@@ -56,6 +56,12 @@ impl<'a> PlainCell<'a> {
     }
 }
 
+/// Whether `value` is a record, with just `count` fields if that is given.
+#[inline(always)]
+pub(super) fn is_record_of(value: &Value, count: Option<u32>) -> bool {
+    value.is_record() && count.is_none_or(|count| value.field_count() == count as usize)
+}
+
 impl Program {
     #[inline(never)]
     fn field_by_name<'a>(&self, record: &Value<'a>, field: u32) -> Option<Value<'a>> {
@@ -99,18 +105,25 @@ impl Program {
         fields: &[u32],
         targets: &mut [Value<'a>],
     ) -> bool {
+        /// So many decoded cells are gone through sooner than they are searched.
+        const FEW: usize = 4;
         if let Value::Row(&Row {
             table,
             start,
             ends,
-            decoded: &[],
+            decoded,
         }) = *record
+            && decoded.len() <= FEW
             && !table.has_quotes
         {
             let text = table.text;
             let columns = table.columns_of_fields;
             let take = |(&field, target): (&u32, &mut Value<'a>)| {
                 let column = (*columns.get(field as usize)?)? as usize;
+                if let Some(cell) = decoded.iter().find(|cell| cell.column == column) {
+                    *target = cell.value;
+                    return Some(());
+                }
                 let (end, start) = (
                     *ends.get(column)?,
                     ends.get(column.wrapping_sub(1))
@@ -195,10 +208,10 @@ impl<'a> Machine<'a> {
             );
             self.memo.keep_names(at, names);
         }
-        Ok(Value::Record(arena.alloc(Record {
+        Ok(Value::built_record(
+            arena,
             names,
-            values: arena.alloc_slice_copy(&values),
-            origin: "",
-        })))
+            arena.alloc_slice_copy(&values),
+        ))
     }
 }

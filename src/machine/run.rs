@@ -1,12 +1,14 @@
 //! The forward machine. Its frames live in vectors, so no depth of recursion touches the native stack.
 
-use super::code::{Op, Operands, Program};
+use super::code::Op;
 use super::fault::{RunError, result_too_large};
 use super::ids::{Address, FunctionId, Register};
+use super::operands::{gather, pick};
+use super::records::is_record_of;
 use super::state::{CallFrame, Machine};
 use crate::limits::RESULT_SYMBOLS;
 use crate::term::{Symbol, Term};
-use crate::value::{Arena, Record, Value};
+use crate::value::Value;
 
 /// Calls between two looks at the budget.
 const CHECK_INTERVAL: u64 = 1 << 12;
@@ -162,14 +164,7 @@ impl<'a> Machine<'a> {
                     from,
                     count,
                     otherwise,
-                } => {
-                    let record = slots[from as usize];
-                    unless(
-                        record.is_record()
-                            && count.is_none_or(|count| record.field_count() == count as usize),
-                        otherwise,
-                    );
-                }
+                } => unless(is_record_of(&slots[from as usize], count), otherwise),
                 Op::Rest {
                     from,
                     without,
@@ -215,11 +210,7 @@ impl<'a> Machine<'a> {
                         self.layouts[names as usize],
                         gather(program, arena, slots, values),
                     );
-                    slots[into as usize] = Value::Record(arena.alloc_with(|| Record {
-                        names,
-                        values,
-                        origin: "",
-                    }));
+                    slots[into as usize] = Value::built_record(arena, names, values);
                 }
                 Op::Extend { rest, into } => {
                     slots[into as usize] =
@@ -232,15 +223,12 @@ impl<'a> Machine<'a> {
                     into,
                 } => {
                     let mut values = [Value::Null; 4];
-                    let registers = program.operands(arguments);
-                    values
-                        .iter_mut()
-                        .zip(registers)
-                        .for_each(|(value, &register)| *value = slots[register as usize]);
-                    slots[into as usize] = self.builtin(
+                    let values = pick(program.operands(arguments), slots, &mut values);
+                    self.builtin(
                         here,
                         program.builtins[builtin as usize],
-                        &values[..registers.len()],
+                        values,
+                        &mut slots[into as usize],
                     )?;
                 }
                 Op::Invert {
@@ -330,6 +318,8 @@ impl<'a> Machine<'a> {
                 Op::LoopStart { function, done } => {
                     if let Some(known) = self.start_loop(function, slots) {
                         (slots[0], next) = (known, done);
+                    } else {
+                        self.take_head_start(function, slots);
                     }
                 }
                 Op::LoopNext {
@@ -436,17 +426,4 @@ fn scatter<'a>(values: &[Value<'a>], slots: &mut [Value<'a>], into: Register) {
         [first, second] => (slots[into], slots[into + 1]) = (first, second),
         _ => slots[into..][..values.len()].copy_from_slice(values),
     }
-}
-
-#[inline(always)]
-fn gather<'a>(
-    program: &Program,
-    arena: &'a Arena,
-    slots: &[Value<'a>],
-    operands: Operands,
-) -> &'a [Value<'a>] {
-    let registers = program.operands(operands);
-    arena.alloc_slice_fill_with(registers.len(), |position| {
-        slots[registers[position] as usize]
-    })
 }

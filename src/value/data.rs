@@ -5,7 +5,9 @@ use super::kind::Kind;
 use super::number;
 
 /// Anything that a source holds or a rule gives.
+// With a tag of one byte, values are copied in odd pieces, which the processor is slow at.
 #[derive(Clone, Copy, Debug)]
+#[repr(u32)]
 pub enum Value<'a> {
     Null,
     Bool(bool),
@@ -89,6 +91,26 @@ impl<'a> Value<'a> {
         }
     }
 
+    /// `*target = *self`, for a value that may just have been made.
+    ///
+    /// A plain copy is one wide read, which has to wait until the narrow writes before it have
+    /// reached the cache. This reads the commonest values just as they were written.
+    #[inline(always)]
+    pub fn copy_to(&self, target: &mut Self) {
+        match *self {
+            Value::Text(text) => *target = Value::Text(text),
+            Value::Number(spelling) => *target = Value::Number(spelling),
+            Value::Row(row) => *target = Value::Row(row),
+            _ => self.copy_whole_to(target),
+        }
+    }
+
+    /// Inlined, this would let the compiler make one wide read of all the cases again.
+    #[inline(never)]
+    fn copy_whole_to(&self, target: &mut Self) {
+        *target = *self;
+    }
+
     /// Whether it is a list, in either form.
     pub fn is_list(self) -> bool {
         self.kind() == Kind::List
@@ -142,6 +164,9 @@ impl<'a> Value<'a> {
     /// The first origin in or under this value that `find` recognises.
     pub fn find_origin<T>(self, find: impl Fn(&'a str) -> Option<T>) -> Option<T> {
         const REACH: usize = 64;
+        if let Some(found) = self.origin().and_then(&find) {
+            return Some(found);
+        }
         let mut pending = std::collections::VecDeque::from([self]);
         for _ in 0..REACH {
             let value = pending.pop_front()?;

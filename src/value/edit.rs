@@ -3,8 +3,10 @@
 //! Comparing the two views gives an edit of the view. The inverse rules turn that into an edit
 //! of the source, and the source's format turns that into byte patches.
 
+use std::borrow::Cow;
+
 use super::number::Exact;
-use super::{Ambiguity, Arena, Set, Site, Slot, Step, Value, same_text};
+use super::{Ambiguity, Arena, Set, Site, Slot, Step, Value, same_name};
 use crate::limits::deep;
 
 /// A new value, with what it keeps of the old one.
@@ -135,11 +137,10 @@ impl RecordEdit<'_> {
         let Some(Edit::Kept(Value::Rest(rest))) = self.rest else {
             return false;
         };
+        let mut names = rest.without.iter().zip(self.members);
         rest.of.is(old)
-            && rest
-                .without
-                .iter()
-                .eq(self.members.iter().map(|member| &member.name))
+            && rest.without.len() == self.members.len()
+            && names.all(|(name, member)| same_name(name, member.name))
     }
 }
 
@@ -201,6 +202,7 @@ impl<'a> Edit<'a> {
     }
 
     /// Whether nothing determines it yet.
+    #[inline(always)]
     pub fn is_hole(self) -> bool {
         matches!(self, Edit::Hole)
     }
@@ -224,11 +226,13 @@ impl<'a> Edit<'a> {
     }
 
     /// Whether this is plainly `old` itself.
+    #[inline(always)]
     pub fn keeps(self, old: Value) -> bool {
         matches!(self, Edit::Kept(value) if value.is(old))
     }
 
     /// Whether this is given whole and equals `old`. A number that was typed must also be spelt alike.
+    #[inline(always)]
     pub fn repeats(self, old: Value) -> bool {
         match (self, old) {
             (Edit::Typed(Value::Number(new), _), Value::Number(old)) => new == old,
@@ -237,6 +241,7 @@ impl<'a> Edit<'a> {
     }
 
     /// The new value, if it is given whole and not by its parts.
+    #[inline(always)]
     pub fn whole(self) -> Option<Value<'a>> {
         match self {
             Edit::Kept(value) | Edit::Typed(value, _) => Some(value),
@@ -246,11 +251,13 @@ impl<'a> Edit<'a> {
     }
 
     /// `part` of a value that is given whole, with the same history.
+    #[inline(always)]
     pub fn part(self, part: Value<'a>) -> Self {
         Edit::typed(part, self.own_site())
     }
 
     /// Whether the new value is a record.
+    #[inline(always)]
     pub fn is_record(self) -> bool {
         matches!(self, Edit::Record(_)) || self.whole().is_some_and(Value::is_record)
     }
@@ -278,9 +285,9 @@ impl<'a> Edit<'a> {
         }
         deep(|| {
             if self.is_record() {
-                let members = self
-                    .members()
-                    .into_iter()
+                let members = self.members();
+                let members = members
+                    .iter()
                     .map(|member| Some((member.name, member.edit.resolve(arena, hole)?)));
                 let members = members.collect::<Option<Vec<_>>>()?;
                 return (hole.is_some() || !self.is_open()).then(|| Value::record(arena, &members));
@@ -332,7 +339,15 @@ impl<'a> Edit<'a> {
     }
 
     /// All known members of a record.
-    pub fn members(self) -> Vec<Member<'a>> {
+    #[inline]
+    pub fn members(self) -> Cow<'a, [Member<'a>]> {
+        match self {
+            Edit::Record(record) if record.rest.is_none() => Cow::Borrowed(record.members),
+            _ => Cow::Owned(self.members_of_all_layers()),
+        }
+    }
+
+    fn members_of_all_layers(self) -> Vec<Member<'a>> {
         let mut members = Vec::new();
         for layer in self.layers() {
             if let Edit::Record(record) = layer {
@@ -354,18 +369,18 @@ impl<'a> Edit<'a> {
             Edit::Record(record) => record
                 .members
                 .iter()
-                .find(|member| same_text(member.name, name))
+                .find(|member| same_name(member.name, name))
                 .map(|member| member.edit),
             _ => Some(layer.part(layer.whole()?.field(name)?)),
         })
     }
 
     /// The same, for a field that is likely to be the member at this `position`.
-    #[inline]
+    #[inline(always)]
     pub fn field_near(self, name: &str, position: usize) -> Option<Edit<'a>> {
         if let Edit::Record(record) = self
             && let Some(member) = record.members.get(position)
-            && same_text(member.name, name)
+            && same_name(member.name, name)
         {
             return Some(member.edit);
         }
@@ -373,7 +388,7 @@ impl<'a> Edit<'a> {
     }
 
     /// All items of a list.
-    pub fn items(mut self) -> std::borrow::Cow<'a, [Item<'a>]> {
+    pub fn items(mut self) -> Cow<'a, [Item<'a>]> {
         let mut items = Vec::new();
         while let Edit::Cons(head, tail) = self {
             items.push(*head);
@@ -538,6 +553,7 @@ impl<'a> Edit<'a> {
     }
 
     /// Where this very value stands in the view, whatever its parts say.
+    #[inline(always)]
     pub fn own_site(self) -> Option<&'a Site<'a>> {
         match self {
             Edit::Typed(_, site) => Some(site),

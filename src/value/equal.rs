@@ -1,12 +1,15 @@
 //! Equality by value: numbers whatever their spelling, records whatever their order.
 
-use super::{Fields, Set, Value, number};
+use super::{Fields, Set, Value, number, same_text};
 
 impl<'a> Value<'a> {
     /// Whether both are the very same value in memory, which implies that they are equal.
-    #[inline]
+    #[inline(always)]
     pub fn is(self, other: Value) -> bool {
         match (self, other) {
+            (Value::Text(a), Value::Text(b)) => {
+                std::ptr::eq(a, b) || (a.is_empty() && b.is_empty())
+            }
             (Value::Null, Value::Null) => true,
             (Value::Bool(a), Value::Bool(b)) => a == b,
             (Value::Term(a, _), Value::Term(b, _)) if a != b => false,
@@ -43,11 +46,13 @@ impl<'a> Value<'a> {
     }
 
     /// The answer, unless it takes a look at the parts.
-    #[inline]
+    #[inline(always)]
     fn equals_at_a_glance(self, other: Value) -> Option<bool> {
         match (self, other) {
-            (Value::Text(a), Value::Text(b)) => Some(a == b),
-            (Value::Number(a), Value::Number(b)) => Some(a == b || number::compare(a, b).is_eq()),
+            (Value::Text(a), Value::Text(b)) => Some(same_text(a, b)),
+            (Value::Number(a), Value::Number(b)) => {
+                Some(same_text(a, b) || number::compare(a, b).is_eq())
+            }
             (Value::Fraction(a), Value::Fraction(b)) => Some(a == b),
             (Value::Bool(a), Value::Bool(b)) => Some(a == b),
             (Value::Term(a, _), Value::Term(b, _)) if a != b => Some(false),

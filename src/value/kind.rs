@@ -1,7 +1,7 @@
 //! The types of values, as a user thinks of them.
 
 /// The type of a value, as a user thinks of it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
     Null,
     Bool,

@@ -39,7 +39,7 @@ pub use reason::{
     ReferenceMisfit, Respelling, ResultForm, TableFlaw, Tidiness, Unattainable, Unclear,
     Unquotable, Unstorable,
 };
-pub use record::Fields;
+pub use record::{Fields, same_name};
 pub use row::CellType;
 pub use show::{Oversize, quote_json};
 pub use site::{Site, SiteId, Step};

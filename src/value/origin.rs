@@ -69,11 +69,17 @@ impl<'a> Derivations<'a> {
 
     /// Calls `is_found` on `cell` and, wherever it says no, on what that was computed from.
     /// Says whether it got to the end; a running total is followed only a few steps back.
+    #[inline(always)]
     pub fn trace(&self, cell: Value<'a>, mut is_found: impl FnMut(Value<'a>) -> bool) -> bool {
+        is_found(cell) || self.0.is_empty() || self.trace_arguments(cell, is_found)
+    }
+
+    fn trace_arguments(
+        &self,
+        cell: Value<'a>,
+        mut is_found: impl FnMut(Value<'a>) -> bool,
+    ) -> bool {
         const REACH: usize = 24;
-        if is_found(cell) || self.0.is_empty() {
-            return true;
-        }
         let mut pending = vec![cell];
         let mut next = 0;
         while let Some(&value) = pending.get(next) {
@@ -102,6 +108,13 @@ struct RowMemory {
     record: Option<RecordId>,
 }
 
+impl RowMemory {
+    #[inline(always)]
+    fn holds(&self, part: &Range<usize>) -> bool {
+        self.bytes.start <= part.start && part.end <= self.bytes.end
+    }
+}
+
 /// The records of some values, such as a lens's sources, and the record of each of their cells.
 #[derive(Default)]
 pub struct Origins<'a> {
@@ -111,6 +124,8 @@ pub struct Origins<'a> {
     /// None for a value that stands in several records, and so tells none.
     owners: Map<Identity, Option<RecordId>>,
     lines: Vec<RowMemory>,
+    /// How far apart they start, on average.
+    line_length: usize,
     /// The line that was found last. A row's cells are asked for one after the other.
     latest: Cell<usize>,
 }
@@ -145,10 +160,15 @@ impl<'a> Origins<'a> {
             }
             is_same
         });
+        let bytes: usize = origins.lines.iter().map(|line| line.bytes.len()).sum();
+        origins.line_length = 1 + bytes.div_ceil(origins.lines.len().max(1));
         origins
     }
 
     fn add(&mut self, value: Value<'a>, around: Surroundings) {
+        if let Value::Row(row) = value {
+            return self.add_row(row, around);
+        }
         let mut owner = around.parent;
         let own_index = self.records.len();
         let is_numbered = value.is_record() || around.place.is_some();
@@ -161,9 +181,7 @@ impl<'a> Origins<'a> {
                 end: 0,
             });
         }
-        if let Value::Row(row) = value {
-            self.add_row(row, owner);
-        } else if self.claim(value, owner) && value.cell().is_none() {
+        if self.claim(value, owner) && value.cell().is_none() {
             deep(|| self.add_parts(value, owner, around));
         }
         if is_numbered {
@@ -171,7 +189,16 @@ impl<'a> Origins<'a> {
         }
     }
 
-    fn add_row(&mut self, row: &Row<'a>, record: Option<RecordId>) {
+    #[inline(always)]
+    fn add_row(&mut self, row: &'a Row<'a>, around: Surroundings) {
+        let number = self.records.len() as u32;
+        let record = Some(RecordId(number));
+        self.records.push(RecordInfo {
+            value: Value::Row(row),
+            parent: around.parent,
+            place: around.place,
+            end: number + 1,
+        });
         let bytes = memory_of(row.line());
         for cell in row.decoded {
             let is_in_line = |text| bytes.contains(&memory_of(text).start);
@@ -202,9 +229,16 @@ impl<'a> Origins<'a> {
         if is_traceable(value) {
             self.list_ids.insert(value.identity(), list);
         }
-        for (element, position) in value.elements().zip(0..) {
+        if let Value::List(rows @ [Value::Row(_), ..]) = value {
+            self.records.reserve(rows.len());
+            self.lines.reserve(rows.len());
+        }
+        for (element, position) in value.slots().zip(0..) {
             inside.place = Some(ListPlace { list, position });
-            self.add(element, inside);
+            match *element.0 {
+                Value::Row(row) => self.add_row(row, inside),
+                other => self.add(other, inside),
+            }
         }
     }
 
@@ -285,24 +319,50 @@ impl<'a> Origins<'a> {
         }
     }
 
-    fn line_around(&self, text: &str) -> Option<&RowMemory> {
-        let part = memory_of(text);
-        let holds =
-            |line: &&RowMemory| line.bytes.start <= part.start && part.end <= line.bytes.end;
-        if let Some(line) = self.lines.get(self.latest.get()).filter(holds) {
-            return Some(line);
+    /// The row of a table that `cell` is a part of.
+    #[inline(always)]
+    pub fn row_with(&self, cell: Value) -> Option<RecordId> {
+        let (Value::Text(text) | Value::Number(text)) = cell else {
+            return None;
+        };
+        let latest = self.lines.get(self.latest.get())?;
+        if latest.holds(&memory_of(text)) {
+            return latest.record;
         }
-        // Rows are mostly gone through in order.
-        let next = self.latest.get() + 1;
-        if let Some(line) = self.lines.get(next).filter(holds) {
-            self.latest.set(next);
-            return Some(line);
+        self.line_around(text)?.record
+    }
+
+    fn line_around(&self, text: &str) -> Option<&RowMemory> {
+        /// Each look at a line far away misses the cache, and a binary search takes some twenty.
+        const GUESSES: usize = 8;
+        let part = memory_of(text);
+        let mut guess = self.latest.get();
+        for _ in 0..GUESSES {
+            let line = self.lines.get(guess)?;
+            if line.holds(&part) {
+                self.latest.set(guess);
+                return Some(line);
+            }
+            let lines_between = |bytes: usize| 1 + bytes / self.line_length;
+            let next = match part.start.checked_sub(line.bytes.end) {
+                Some(bytes) => Some(guess + lines_between(bytes)),
+                None => {
+                    guess.checked_sub(lines_between(line.bytes.start.saturating_sub(part.start)))
+                }
+            };
+            match next {
+                Some(next) if next < self.lines.len() => guess = next,
+                _ => break,
+            }
         }
         let after = self
             .lines
             .partition_point(|line| line.bytes.start <= part.start);
-        self.latest.set(after.checked_sub(1)?);
-        self.lines.get(after - 1).filter(holds)
+        let line = self.lines.get(after.checked_sub(1)?)?;
+        line.holds(&part).then(|| {
+            self.latest.set(after - 1);
+            line
+        })
     }
 
     /// The records that the cells of `row` came from.

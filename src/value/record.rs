@@ -1,7 +1,9 @@
 //! Records in their three forms, seen as one.
 
+use std::cell::{Cell, OnceCell};
+
 use super::data::{Record, Rest};
-use super::{Arena, Map, Value};
+use super::{Arena, Map, Value, same_text};
 
 impl<'a> Rest<'a> {
     fn layers(&self) -> impl Iterator<Item = &Rest<'a>> {
@@ -16,12 +18,16 @@ impl<'a> Rest<'a> {
 
     /// The whole record that this is a part of.
     pub fn base(&self) -> Value<'a> {
-        self.layers().last().map_or(self.of, |rest| rest.of)
+        match self.of {
+            Value::Rest(_) => self.layers().last().map_or(self.of, |rest| rest.of),
+            whole => whole,
+        }
     }
 
     /// Whether the field `name` is left out.
     pub fn hides(&self, name: &str) -> bool {
-        self.layers().any(|rest| rest.without.contains(&name))
+        self.layers()
+            .any(|rest| position_of(rest.without, name).is_some())
     }
 }
 
@@ -29,6 +35,16 @@ impl<'a> Value<'a> {
     /// A record that a rule built.
     pub fn record(arena: &'a Arena, members: &[(&'a str, Value<'a>)]) -> Self {
         Self::record_from(arena, members, "")
+    }
+
+    /// The same, of `names` that it shares with others.
+    #[inline(always)]
+    pub fn built_record(arena: &'a Arena, names: &'a [&'a str], values: &'a [Value<'a>]) -> Self {
+        Value::Record(arena.alloc_with(|| Record {
+            names,
+            values,
+            origin: "",
+        }))
     }
 
     /// A record that was read from the text `origin`.
@@ -110,30 +126,66 @@ impl<'a> Value<'a> {
 
 #[inline]
 fn position_of(names: &[&str], name: &str) -> Option<usize> {
-    names.iter().position(|other| super::same_text(other, name))
+    names.iter().position(|other| same_text(other, name))
+}
+
+/// Names are handed on and not copied, so equal ones are mostly the very same text.
+#[inline(always)]
+pub fn same_name(a: &str, b: &str) -> bool {
+    std::ptr::eq(a, b) || same_text(a, b)
 }
 
 /// Finds the fields of one record in constant time, however many it has.
 pub struct Fields<'a> {
     record: Value<'a>,
-    index: Option<Map<&'a str, Value<'a>>>,
+    /// Its names, if it is a whole record.
+    layout: &'a [&'a str],
+    /// The position after that of the field last found. Fields are mostly asked for in their order.
+    next: Cell<usize>,
+    /// It is made when a record with many fields is first asked for one out of turn.
+    index: OnceCell<Box<Map<&'a str, Value<'a>>>>,
 }
 
 impl<'a> Fields<'a> {
-    /// Indexes `record`, if it has many fields.
+    /// The fields of `record`; none for any other value.
+    #[inline(always)]
     pub fn new(record: Value<'a>) -> Self {
-        const FEW: usize = 32;
         Self {
             record,
-            index: (record.field_count() > FEW).then(|| record.members().collect()),
+            layout: record.layout().unwrap_or_default(),
+            next: Cell::new(0),
+            index: OnceCell::new(),
         }
     }
 
     /// The field `name`, if the record has it.
+    #[inline(always)]
     pub fn get(&self, name: &str) -> Option<Value<'a>> {
-        match &self.index {
-            Some(index) => index.get(name).copied(),
-            None => self.record.field(name),
+        let next = self.next.get();
+        if self
+            .layout
+            .get(next)
+            .is_some_and(|own| same_name(own, name))
+        {
+            self.next.set(next + 1);
+            return Some(self.record.member_at(next));
         }
+        self.search(name)
+    }
+
+    #[inline(never)]
+    fn search(&self, name: &str) -> Option<Value<'a>> {
+        const FEW: usize = 32;
+        if self.index.get().is_some() || self.record.field_count() > FEW {
+            let index = self
+                .index
+                .get_or_init(|| Box::new(self.record.members().collect()));
+            return index.get(name).copied();
+        }
+        let Some(position) = position_of(self.layout, name) else {
+            return self.record.field(name);
+        };
+        self.next.set(position + 1);
+        Some(self.record.member_at(position))
     }
 }

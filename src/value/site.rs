@@ -83,5 +83,5 @@ impl<'a> Site<'a> {
 }
 
 /// Stands for one [`Site`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct SiteId(usize);

@@ -1,15 +1,25 @@
 //! Quick ways with texts that are slices of the input.
 
-/// Most texts that differ do so in their first byte or their length, and most are too short to be worth a call.
+/// `a == b`. Most names and cells are too short to be worth a call, and are compared as two words that may overlap.
 #[inline(always)]
 pub fn same_text(a: &str, b: &str) -> bool {
-    match (a.as_bytes(), b.as_bytes()) {
-        (a, b) if a.len() != b.len() || a.first() != b.first() => false,
-        (a @ [_, ..], b) if a.len() <= 3 => {
-            a[a.len() / 2] == b[a.len() / 2] && a[a.len() - 1] == b[a.len() - 1]
-        }
-        (a, b) => a == b,
+    let (a, b) = (a.as_bytes(), b.as_bytes());
+    if a.len() != b.len() {
+        return false;
     }
+    match a.len() {
+        0 => true,
+        length @ 1..4 => [0, length / 2, length - 1].iter().all(|&at| a[at] == b[at]),
+        4..8 => have_same_ends::<4>(a, b),
+        8..16 => have_same_ends::<8>(a, b),
+        16..=32 => have_same_ends::<16>(a, b),
+        _ => a == b,
+    }
+}
+
+#[inline(always)]
+fn have_same_ends<const BYTES: usize>(a: &[u8], b: &[u8]) -> bool {
+    a.first_chunk::<BYTES>() == b.first_chunk() && a.last_chunk::<BYTES>() == b.last_chunk()
 }
 
 /// Where `part` starts in `whole`, if it is a slice of it.
@@ -21,19 +31,63 @@ pub fn offset_in(whole: &str, part: &str) -> Option<usize> {
 /// A text of up to eight bytes as one word, filled up with the digit 0.
 ///
 /// The lengths of short cells are too random for a loop over their bytes to be predicted. So this has
-/// no branch on the length, and takes just one load if the text is a part of `source`.
+/// no branch on the length, and takes just one load, if the text is a part of `source`.
 #[inline(always)]
 pub fn as_word(text: &str, source: &str) -> Option<u64> {
     let last = text.len().checked_sub(1).filter(|&last| last < 8)?;
     let offset = (text.as_ptr() as usize).wrapping_sub(source.as_ptr() as usize);
-    let bytes = match source
+    let word = match source
         .as_bytes()
         .get(offset..)
         .and_then(<[u8]>::first_chunk)
     {
-        Some(&bytes) => bytes,
-        None => std::array::from_fn(|position| text.as_bytes()[position.min(last)]),
+        Some(&bytes) => u64::from_le_bytes(bytes),
+        None => short_word(text.as_bytes()),
     };
     let own = u64::MAX >> (56 - 8 * last);
-    Some(u64::from_le_bytes(bytes) & own | u64::from_le_bytes([b'0'; 8]) & !own)
+    Some(word & own | u64::from_le_bytes([b'0'; 8]) & !own)
+}
+
+/// One to eight bytes as a word, put together from reads that overlap.
+#[inline(always)]
+fn short_word(bytes: &[u8]) -> u64 {
+    let length = bytes.len();
+    if let (Some(&first), Some(&last)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        let [first, last] = [first, last].map(|half| u64::from(u32::from_le_bytes(half)));
+        return first | last << (8 * (length - 4));
+    }
+    let byte = |at: usize| u64::from(bytes[at]) << (8 * at);
+    byte(0) | byte(length / 2) | byte(length - 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use pretty_assertions::assert_eq;
+
+    use super::*;
+
+    #[test]
+    fn a_difference_in_any_byte_is_seen() {
+        for length in 0..40 {
+            let text = "a".repeat(length);
+            assert!(same_text(&text, &text.clone()));
+            assert!(!same_text(&text, &"a".repeat(length + 1)));
+            for at in 0..length {
+                let mut other = text.clone();
+                other.replace_range(at..=at, "b");
+                assert!(!same_text(&text, &other), "{other}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_word_is_the_same_inside_and_outside_its_source() {
+        let source = "abcdefghij";
+        for length in 1..=8 {
+            let text = &source[..length];
+            let padded = format!("{text:0<8}").into_bytes().try_into().unwrap();
+            let word = Some(u64::from_le_bytes(padded));
+            assert_eq!([as_word(text, source), as_word(text, "")], [word; 2]);
+        }
+    }
 }

@@ -9,11 +9,11 @@ use std::cell::OnceCell;
 use super::provenance::{Provenance, is_incidental};
 use super::put_get::{LazySite, row_site};
 use super::succession::Succession;
-use crate::delta::Schema;
+use crate::delta::{FieldSchemas, Schema};
 use crate::limits::deep;
 use crate::value::{
     Arena, Breach, Clash, Edit, Fields, Identity, Map, Objection, Reason, RecordId, Set, Site,
-    SiteId, SlotIndex, Value,
+    SiteId, SlotIndex, Value, same_name,
 };
 
 /// What the check of Owners works from.
@@ -107,6 +107,7 @@ impl<'a, 'o> OwnersCheck<'a, 'o> {
         check.objections
     }
 
+    #[inline(always)]
     fn value(
         &mut self,
         old: Option<Value<'a>>,
@@ -131,6 +132,7 @@ impl<'a, 'o> OwnersCheck<'a, 'o> {
         }
     }
 
+    #[inline(always)]
     fn cell(&self, old: Option<Value<'a>>, got: Value<'a>, is_borrowed: bool, row: &mut RowCells) {
         let Some(new) = self.facts.after.of_cell(got) else {
             return;
@@ -152,6 +154,7 @@ impl<'a, 'o> OwnersCheck<'a, 'o> {
         }
     }
 
+    #[inline(never)]
     fn record(
         &mut self,
         old: Option<Value<'a>>,
@@ -162,8 +165,9 @@ impl<'a, 'o> OwnersCheck<'a, 'o> {
     ) {
         let old_fields = Fields::new(old.unwrap_or(Value::Null));
         let got_fields = Fields::new(got);
+        let mut schemas = FieldSchemas::new(self.facts.before.view, place.schema);
         let mut follow = |check: &mut Self, name: &'a str, edit: Edit<'a>| {
-            let schema = check.facts.before.view.field(place.schema, name);
+            let schema = schemas.get(name);
             let place = ViewPlace {
                 schema,
                 is_borrowed: place.is_borrowed || schema.is_borrowed(),
@@ -177,14 +181,19 @@ impl<'a, 'o> OwnersCheck<'a, 'o> {
                 .members()
                 .for_each(|(name, value)| follow(self, name, Edit::Kept(value)));
         }
-        for member in wanted.members() {
+        for member in wanted.members().iter() {
             follow(self, member.name, member.edit);
         }
-        let members = old.into_iter().flat_map(Value::members);
-        let removed = members.filter(|(name, _)| got_fields.get(name).is_none());
+        let Some(old) = old.filter(|old| !have_same_names(*old, got)) else {
+            return;
+        };
+        let removed = old
+            .members()
+            .filter(|(name, _)| got_fields.get(name).is_none());
         self.given_up.extend(removed.map(|(_, value)| value));
     }
 
+    #[inline(never)]
     fn list(
         &mut self,
         old: Option<Value<'a>>,
@@ -380,6 +389,13 @@ impl<'a, 'o> OwnersCheck<'a, 'o> {
         let is_hidden = |cell: Value| !cell.is_blank() && !shown.contains(&cell.identity());
         has_surplus || record.cells().any(is_hidden)
     }
+}
+
+/// Whether both are whole records with the same names in the same order.
+fn have_same_names(a: Value, b: Value) -> bool {
+    a.layout()
+        .zip(b.layout())
+        .is_some_and(|(a, b)| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same_name(a, b)))
 }
 
 /// A place in the view.

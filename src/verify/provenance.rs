@@ -1,6 +1,6 @@
 //! The source records behind the rows of one view.
 
-use crate::delta::{RowMark, Schema, ViewSchema};
+use crate::delta::{Schema, ViewSchema};
 use crate::limits::deep;
 use crate::value::{Derivations, ListId, Origins, RecordId, Set, Value};
 
@@ -22,7 +22,14 @@ pub(super) fn is_incidental(field: &Schema) -> bool {
 
 impl<'a> Provenance<'a, '_> {
     /// The record that `cell` is a part of, or the first that it was computed from.
+    #[inline(always)]
     pub fn of_cell(&self, cell: Value<'a>) -> Option<RecordId> {
+        self.origins
+            .row_with(cell)
+            .or_else(|| self.of_any_cell(cell))
+    }
+
+    fn of_any_cell(&self, cell: Value<'a>) -> Option<RecordId> {
         let mut first = None;
         self.origins.trace(cell, self.derivations, |id| {
             first.get_or_insert(id);
@@ -74,63 +81,4 @@ impl<'a> Provenance<'a, '_> {
         }
         is_complete || value.cell().is_none()
     }
-
-    /// The [mark](Self::mark) of each row of a whole `view`.
-    pub fn marks(&self, view: Value<'a>) -> Vec<RowMark> {
-        let schema = self.view.root.element();
-        let mut cells = MarkedCells::default();
-        let mark = |row| self.mark_with(row, schema, &mut cells);
-        view.elements().map(mark).collect()
-    }
-
-    /// What is kept of a row of a table, to find it again in a later view.
-    pub fn mark(&self, row: Value<'a>, schema: &Schema) -> RowMark {
-        self.mark_with(row, schema, &mut MarkedCells::default())
-    }
-
-    fn mark_with(&self, row: Value<'a>, schema: &Schema, cells: &mut MarkedCells<'a>) -> RowMark {
-        let MarkedCells {
-            key,
-            shown,
-            used,
-            hidden,
-        } = cells;
-        for list in [&mut *key, shown, used, hidden] {
-            list.clear();
-        }
-        let keys = self.view.keys.iter();
-        let lasting = keys.filter(|key| !schema.field(key).is_positional);
-        key.extend(lasting.filter_map(|key| row.field(key)));
-        let is_own = |field: &Schema| !field.is_read_only && !field.is_borrowed();
-        let own = row.members().filter(|(name, _)| is_own(schema.field(name)));
-        shown.extend(own.map(|(_, value)| value));
-        if !row.is_record() {
-            shown.push(row);
-        }
-        for &cell in shown.iter() {
-            self.derivations.trace(cell, |value| {
-                used.push(value);
-                false
-            });
-        }
-        if let Some(id) = self.of_row(row, schema) {
-            let is_hidden = |value: &Value| {
-                matches!(value, Value::Text(text) | Value::Number(text) if !text.is_empty())
-                    && !used.iter().any(|cell| cell.is(*value))
-            };
-            let members = self.origins.record(id).value.members();
-            hidden.extend(members.map(|(_, value)| value).filter(is_hidden));
-        }
-        RowMark::new(key, shown, hidden)
-    }
-}
-
-/// The cells that go into a mark. One row after the other uses these lists.
-#[derive(Default)]
-struct MarkedCells<'a> {
-    key: Vec<Value<'a>>,
-    shown: Vec<Value<'a>>,
-    /// Those, and what they were computed from.
-    used: Vec<Value<'a>>,
-    hidden: Vec<Value<'a>>,
 }

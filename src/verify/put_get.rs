@@ -50,6 +50,13 @@ impl<'a> PutGet<'a, '_> {
         self.mismatches.push(Mismatch { site, deviation });
     }
 
+    /// Whether `wanted` is given whole, and is what was `got`.
+    #[inline(always)]
+    fn is_plainly(&self, wanted: Edit<'a>, got: Value<'a>) -> bool {
+        let is_same = |wanted| self.equivalence.are_same_cell(wanted, got);
+        wanted.whole().is_some_and(is_same)
+    }
+
     fn compare(
         &mut self,
         wanted: Edit<'a>,
@@ -57,8 +64,7 @@ impl<'a> PutGet<'a, '_> {
         schema: &Schema,
         place: LazySite<'a, '_>,
     ) {
-        let is_same = |wanted| self.equivalence.are_same_cell(wanted, got);
-        if wanted.whole().is_some_and(is_same) {
+        if self.is_plainly(wanted, got) {
             return;
         }
         let site = || wanted.own_site().unwrap_or_else(place);
@@ -83,11 +89,15 @@ impl<'a> PutGet<'a, '_> {
         let fields = Fields::new(got);
         let members = wanted.members();
         let mut found = 0;
-        for member in &members {
+        for member in members.iter() {
             let place = || site.child(arena, Step::Field(member.name), None, member.edit.whole());
+            let got = fields.get(member.name);
+            found += usize::from(got.is_some());
+            if got.is_some_and(|got| self.is_plainly(member.edit, got)) {
+                continue;
+            }
             let schema = view.field(schema, member.name);
-            if let Some(got) = fields.get(member.name) {
-                found += 1;
+            if let Some(got) = got {
                 self.compare(member.edit, got, schema, &place);
             } else if is_table || schema.is_read_only {
                 self.compare(member.edit, Value::Null, schema, &place);
@@ -197,16 +207,28 @@ impl<'a> PutGet<'a, '_> {
             .map(|item| item.edit.sketch(self.arena))
             .collect();
         let whole = |row: Value| self.equivalence.digest(row, schema);
+        let old_owner = |item: &Item<'a>| (self.old_owner)(*item.slot?.0, schema);
+        let old_owners: Vec<_> = items.iter().map(old_owner).collect();
+        let new_owners: Vec<_> = got
+            .iter()
+            .map(|&row| (self.new_owner)(row, schema))
+            .collect();
+        let mut partners = sole_sharers(&old_owners, &new_owners);
+        for (partner, &wanted) in partners.iter_mut().zip(&wanted) {
+            partner.take_if(|row| {
+                !self
+                    .equivalence
+                    .are_same(Some(wanted), Some(got[*row]), schema)
+            });
+        }
         let owned = |row: Value, owner: Option<RecordId>| {
             Some(whole(row).wrapping_add(owner.map_or(0, |id| u64::from(id.0) + 1)))
         };
-        let old_owner = |row: usize| (self.old_owner)(*items[row].slot?.0, schema);
-        let mut partners = vec![None; items.len()];
         pair_by_digests(
             &mut partners,
             got.len(),
-            |row| owned(wanted[row], old_owner(row)),
-            |row| owned(got[row], (self.new_owner)(got[row], schema)),
+            |row| owned(wanted[row], old_owners[row]),
+            |row| owned(got[row], new_owners[row]),
         );
         pair_by_digests(
             &mut partners,
@@ -222,6 +244,42 @@ impl<'a> PutGet<'a, '_> {
         );
         partners
     }
+}
+
+/// For each of the `old` owners its position among the `new` ones, if both lists have it just once.
+///
+/// That pairs most rows, and is far quicker than their digests.
+fn sole_sharers(old: &[Option<RecordId>], new: &[Option<RecordId>]) -> Vec<Option<usize>> {
+    #[derive(Clone, Copy, Default)]
+    struct Occurrences {
+        in_old: u8,
+        in_new: u8,
+        position: u32,
+    }
+    let ids = || old.iter().chain(new).flatten().map(|id| id.0 as usize);
+    let first = ids().min().unwrap_or(0);
+    let span = ids().max().map_or(0, |last| last - first + 1);
+    // A short list of records that lie far apart is not worth a table of all those between them.
+    if span > 64 * (old.len() + new.len()) {
+        return vec![None; old.len()];
+    }
+    let mut table = vec![Occurrences::default(); span];
+    for id in old.iter().flatten() {
+        let entry = &mut table[id.0 as usize - first];
+        entry.in_old = entry.in_old.saturating_add(1);
+    }
+    for (id, position) in new.iter().zip(0..) {
+        if let Some(id) = id {
+            let entry = &mut table[id.0 as usize - first];
+            entry.in_new = entry.in_new.saturating_add(1);
+            entry.position = position;
+        }
+    }
+    let sharer = |id: &Option<RecordId>| {
+        let entry = table[(*id)?.0 as usize - first];
+        (entry.in_old == 1 && entry.in_new == 1).then_some(entry.position as usize)
+    };
+    old.iter().map(sharer).collect()
 }
 
 /// The site of the `item` at `position` of an edited `list`, which stands at `site`.

@@ -95,7 +95,7 @@ impl<'a, 's> Succession<'a, 's> {
             let old = predecessor.map(|id| self.before.record(id).value);
             let old = Fields::new(old.unwrap_or(Value::Null));
             let new = Fields::new(new);
-            for member in edit.members() {
+            for member in edit.members().iter() {
                 if let Some(new) = new.get(member.name).filter(|new| new.cell().is_none()) {
                     self.follow(old.get(member.name), member.edit, new);
                 }

@@ -23,6 +23,7 @@ mod rows;
 #[cfg(all(target_os = "linux", feature = "cli"))]
 mod several_files;
 mod shapes;
+mod short_ways;
 #[cfg(all(unix, feature = "cli"))]
 mod spreadsheet;
 mod starter;

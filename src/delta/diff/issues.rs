@@ -137,6 +137,17 @@ impl<'a> Sides<'a, '_> {
     }
 }
 
+/// The records outside any list whose key was edited.
+pub fn rekeyed_records<'a>(
+    differences: &[Difference<'a>],
+    view: &ViewSchema,
+) -> impl Iterator<Item = &'a Site<'a>> {
+    let is_key = |site: &&Site| matches!(site.step, Step::Field(name) if view.keys.iter().any(|key| key == name));
+    let sites = differences.iter().map(|difference| difference.site);
+    let rekeyed = sites.filter(is_key).filter_map(|site| site.parent);
+    rekeyed.filter(|record| matches!(record.step, Step::Field(_)))
+}
+
 /// A record outside any list pairs by its place. That is wrong if its new or old key is that of a row that went or came.
 pub fn traded_places<'a>(differences: &[Difference<'a>], view: &ViewSchema) -> Vec<Objection<'a>> {
     let equivalence = Equivalence {
@@ -149,12 +160,8 @@ pub fn traded_places<'a>(differences: &[Difference<'a>], view: &ViewSchema) -> V
             record.members().map(|(name, _)| name).collect();
         Some((equivalence.digest_of_key(record)?, names))
     };
-    let is_key = |site: &&Site| matches!(site.step, Step::Field(name) if view.keys.iter().any(|key| key == name));
     let sites = || differences.iter().map(|difference| difference.site);
-    let rekeyed = sites().filter(is_key).filter_map(|site| site.parent);
-    let mut lone: Vec<&Site> = rekeyed
-        .filter(|record| matches!(record.step, Step::Field(_)))
-        .collect();
+    let mut lone: Vec<&Site> = rekeyed_records(differences, view).collect();
     if lone.is_empty() {
         return Vec::new();
     }

@@ -10,6 +10,7 @@ mod rows;
 mod values;
 
 pub use inner::InnerPairing;
+pub use issues::rekeyed_records;
 pub use known::KnownRows;
 pub(super) use order::{Entry, among, list_of};
 pub use outcome::{Diff, Resemblance};

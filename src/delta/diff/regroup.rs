@@ -74,6 +74,9 @@ impl<'a, 's> Regrouping<'a, 's> {
 
     /// The rows of the lists in `value`, which is gone, may have gone elsewhere.
     pub fn note_removed(&mut self, value: Value<'a>, schema: &'s Schema) {
+        if value.cell().is_some() {
+            return;
+        }
         deep(|| {
             if schema.element.is_some() && value.is_list() {
                 self.note(ListVersions {

@@ -113,32 +113,45 @@ impl<'a, 'd> Differ<'a, 'd> {
         let old_fields = Fields::new(old);
         let new_fields = Fields::new(new);
         // A new group may stand in the place of an old one, and like any new row need not have what is computed.
-        let is_new_group = schema
-            .names(|field| field.is_group_key)
-            .any(|name| old_fields.get(name) != new_fields.get(name));
-        let added = new
-            .members()
-            .filter(|(name, _)| old_fields.get(name).is_none());
-        let mut members = Vec::new();
+        let is_new_group = || {
+            let mut group_keys = schema.names(|field| field.is_group_key);
+            group_keys.any(|name| old.field(name) != new.field(name))
+        };
+        let mut members = bumpalo::collections::Vec::with_capacity_in(
+            old.layout().map_or(0, <[_]>::len),
+            self.arena,
+        );
         let mut is_kept = true;
-        for (name, _) in old.members().chain(added) {
-            let old = old_fields.get(name);
+        let mut shared = 0;
+        for (name, old) in old.members() {
             let new = new_fields.get(name);
-            let edit = match (old, new) {
-                (Some(old), Some(new)) if old.cell().is_some() && old == new => {
-                    Some(Edit::Kept(old))
-                }
-                (Some(old), None) if is_new_group && schema.field(name).is_read_only => {
-                    Some(Edit::Kept(old))
-                }
-                _ => self.member(
-                    site.child(self.arena, Step::Field(name), old, new),
-                    name,
-                    schema,
-                ),
+            shared += usize::from(new.is_some());
+            let is_unchanged = match new {
+                Some(new) => old.cell().is_some() && (old.is(new) || old == new),
+                None => schema.field(name).is_read_only && is_new_group(),
             };
-            is_kept &= old.zip(edit).is_some_and(|(old, edit)| edit.keeps(old));
+            if is_unchanged {
+                members.push(Member {
+                    name,
+                    edit: Edit::Kept(old),
+                });
+                continue;
+            }
+            let site = site.child(self.arena, Step::Field(name), Some(old), new);
+            let edit = self.member(site, name, schema);
+            is_kept &= edit.is_some_and(|edit| edit.keeps(old));
             members.extend(edit.map(|edit| Member { name, edit }));
+        }
+        if shared < new.field_count() {
+            is_kept = false;
+            for (name, new) in new
+                .members()
+                .filter(|(name, _)| old_fields.get(name).is_none())
+            {
+                let site = site.child(self.arena, Step::Field(name), None, Some(new));
+                let edit = self.member(site, name, schema);
+                members.extend(edit.map(|edit| Member { name, edit }));
+            }
         }
         if is_kept {
             Edit::Kept(old)

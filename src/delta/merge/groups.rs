@@ -145,7 +145,7 @@ impl<'a> Merger<'a, '_> {
             };
             return version
                 .is_record()
-                .then(|| version.members().into_iter().map(group).collect());
+                .then(|| version.members().iter().copied().map(group).collect());
         };
         let group = |entry: Entry<'a>| {
             let edit = entry.item.edit;
@@ -293,7 +293,7 @@ impl<'a> Merger<'a, '_> {
 
     /// Others emptied this group, so an edit of its own fields has nothing left to land on.
     fn check_vanished_group(&mut self, ours: &Group<'a>, schema: &Schema, rows_name: &str) {
-        for Member { name, edit } in ours.entry.item.edit.members() {
+        for &Member { name, edit } in ours.entry.item.edit.members().iter() {
             if name != rows_name
                 && !schema.field(name).is_read_only
                 && let Some(site) = edit.own_site().filter(|site| site.old.is_some())
@@ -331,7 +331,7 @@ impl<'a> Merger<'a, '_> {
         let site = ours
             .as_ref()
             .and_then(|ours| ours.entry.item.edit.own_site());
-        let mut members = model.entry.item.edit.members();
+        let mut members = model.entry.item.edit.members().into_owned();
         for member in &mut members {
             let versions = Versions {
                 base: field(base, member.name).and_then(Edit::whole),

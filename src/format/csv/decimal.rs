@@ -22,7 +22,7 @@ impl DecimalMark {
     }
 
     /// The mark of the first of `cells` that is a plain number and leaves no doubt.
-    pub(super) fn evidence<'t>(cells: impl Iterator<Item = &'t str>) -> Option<Self> {
+    pub fn evidence<'t>(cells: impl Iterator<Item = &'t str>) -> Option<Self> {
         cells
             .map(str::trim)
             .filter(|cell| !looks_grouped(cell))

@@ -80,7 +80,7 @@ fn decode_rows<'a>(
     let typed: Vec<usize> = (0..dialect.types.len())
         .filter(|&column| dialect.types[column] != CellType::Text)
         .collect();
-    let is_plain = typed.is_empty() && !dialect.has_marked_text();
+
     let (mut escaped, mut decoded, mut count) = (&structure.escaped[..], Vec::new(), 0);
     let values = arena.alloc_slice_fill_copy(rows.len(), Value::Null);
     for (row, &last) in rows.iter_mut().zip(structure.lines) {
@@ -93,7 +93,9 @@ fn decode_rows<'a>(
         let is_comment = structure.has_comments && dialect.syntax.is_comment(row.line().as_bytes());
         if is_comment || (!has_escapes && is_skipped(dialect, row)) {
             continue;
-        } else if has_escapes || !is_plain {
+        } else if !has_escapes && !dialect.has_marked_text() {
+            row.decoded = typed_cells(dialect, row, &typed, arena)?;
+        } else {
             decoded.clear();
             while let Some(cell) = escaped.first().filter(|&&cell| cell < last) {
                 decoded.push(decode_escapes(
@@ -111,6 +113,28 @@ fn decode_rows<'a>(
         count += 1;
     }
     Ok(&values[..count])
+}
+
+/// The cells in the `typed` columns of a row that has no other cells to decode.
+#[inline(always)]
+fn typed_cells<'a>(
+    dialect: &TableDialect,
+    row: &Row<'a>,
+    typed: &[usize],
+    arena: &'a Arena,
+) -> Result<&'a [Decoded<'a>], Malformed> {
+    let cells = arena.alloc_slice_fill_with(typed.len(), |position| Decoded {
+        column: typed[position],
+        value: Value::Null,
+    });
+    for cell in cells.iter_mut() {
+        let text = row.text(cell.column);
+        match dialect.typed_value(dialect.types[cell.column], text, arena) {
+            Ok(value) => value.copy_to(&mut cell.value),
+            Err(why) => return Err(not_of_type(dialect, row, cell.column, text, why)),
+        }
+    }
+    Ok(cells)
 }
 
 /// Blank lines and all-empty rows are no rows. In a table of one column, `""` is one.

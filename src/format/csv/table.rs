@@ -9,7 +9,7 @@ use super::quoting::Grid;
 use super::syntax::TableSyntax;
 use crate::format::malformed::PossibleMisreading;
 use crate::format::settings::DecimalMark;
-use crate::value::{Arena, CellType, Value, number};
+use crate::value::{Arena, CellType, Value, number, same_text};
 
 /// The columns of a table, and how its cells are written.
 #[derive(Clone, Debug)]
@@ -149,9 +149,9 @@ impl TableDialect {
         unpadded
     }
 
-    /// Settles the decimal mark from `cells`, which are known to be numbers, unless it is settled.
-    pub fn learn_decimal<'t>(&mut self, cells: impl Iterator<Item = &'t str>) {
-        self.decimal = self.decimal.or_else(|| DecimalMark::evidence(cells));
+    /// Takes the decimal mark that `find` gives, unless that is settled.
+    pub fn learn_decimal(&mut self, find: impl FnOnce() -> Option<DecimalMark>) {
+        self.decimal = self.decimal.or_else(find);
     }
 
     fn known_decimal(&self) -> Option<DecimalMark> {
@@ -209,7 +209,28 @@ impl TableDialect {
     }
 
     /// The value of a cell in a typed column.
+    #[inline(always)]
     pub(super) fn typed_value<'a>(
+        &self,
+        kind: CellType,
+        text: &'a str,
+        arena: &'a Arena,
+    ) -> Result<Value<'a>, Untyped> {
+        let is_count = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+        if kind == CellType::Number && is_count && !self.is_missing(text) {
+            return Ok(Value::Number(text));
+        }
+        self.any_typed_value(kind, text, arena)
+    }
+
+    #[inline]
+    fn is_missing(&self, text: &str) -> bool {
+        self.missing
+            .iter()
+            .any(|spelling| same_text(spelling, text))
+    }
+
+    fn any_typed_value<'a>(
         &self,
         kind: CellType,
         text: &'a str,
@@ -217,9 +238,7 @@ impl TableDialect {
     ) -> Result<Value<'a>, Untyped> {
         let trimmed = text.trim();
         match kind {
-            _ if trimmed.is_empty() || self.missing.iter().any(|spelling| spelling == trimmed) => {
-                Ok(Value::Null)
-            }
+            _ if trimmed.is_empty() || self.is_missing(trimmed) => Ok(Value::Null),
             CellType::Bool if trimmed.eq_ignore_ascii_case("true") => Ok(Value::Bool(true)),
             CellType::Bool if trimmed.eq_ignore_ascii_case("false") => Ok(Value::Bool(false)),
             CellType::Number => self.amount(trimmed, arena).map(Value::Number),

@@ -45,7 +45,7 @@ pub fn members<'a>(
     let positions: Map<&str, usize> = names.iter().map(|name| &**name).zip(0..).collect();
     let mut is_present = vec![edit.is_open(); children.len()];
     let mut shown = Vec::new();
-    for Member { name, edit } in edit.members() {
+    for &Member { name, edit } in edit.members().iter() {
         let position = positions.get(name).copied();
         if let Some(position) = position {
             is_present[position] = true;

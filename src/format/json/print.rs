@@ -146,7 +146,7 @@ impl<'a> Printer<'a> {
     pub fn inside(&mut self, edit: Edit<'a>, setting: Setting<'a, '_>) {
         /// A list's layout shows in its first elements.
         const MODEL_ELEMENTS: usize = 2;
-        let (mut members, items) = (edit.members(), edit.items());
+        let (mut members, items) = (edit.members().into_owned(), edit.items());
         members.retain(|member| !member.edit.is_hole());
         if members.is_empty() && items.is_empty() {
             return;

@@ -5,7 +5,10 @@ use super::header::EditedHeader;
 use super::reader::{RowObjection, RowReader, TypedRow, without_surplus_rows};
 use super::respell::{Respelled, lost_digits};
 use crate::format::{DecimalMark, TableDialect};
-use crate::value::{Arena, Kind, NonNumber, Objection, Respelling, TableFlaw, Value, number};
+use crate::value::{
+    Arena, Fields, Kind, NonNumber, Objection, Record, Respelling, TableFlaw, Value, number,
+    same_text,
+};
 
 /// What kind of file a table came in.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,11 +19,19 @@ pub enum TableFile {
     Workbook,
 }
 
+/// What a cell of an edited table turns out to say.
+enum CellReading<'a> {
+    AsBefore,
+    New(Value<'a>),
+    /// The row has no such field.
+    Absent,
+}
+
 /// Reads the rows of an edited table.
 pub struct TableReader<'a> {
     arena: &'a Arena,
     columns: Columns,
-    names: Vec<&'a str>,
+    names: &'a [&'a str],
     dialect: TableDialect,
     file: TableFile,
 }
@@ -40,22 +51,12 @@ impl<'a> TableReader<'a> {
         if !objections.is_empty() {
             return Err(objections);
         }
-        let numeric: Vec<&String> = columns
-            .by_name
-            .iter()
-            .filter(|(_, column)| column.kinds().is_only(Kind::Number))
-            .map(|(name, _)| name)
-            .collect();
         let mut dialect = dialect.clone();
-        dialect.learn_decimal(rows.elements().flat_map(|row| {
-            numeric
-                .iter()
-                .filter_map(move |name| row.field(name)?.cell())
-        }));
+        dialect.learn_decimal(|| columns.decimal_mark_in(rows));
         let names = columns.by_name.keys();
         Ok(Self {
             arena,
-            names: names.map(|name| &*arena.alloc_str(name)).collect(),
+            names: arena.alloc_slice_fill_iter(names.map(|name| &*arena.alloc_str(name))),
             columns,
             dialect,
             file,
@@ -75,11 +76,8 @@ impl<'a> TableReader<'a> {
         if matches!(row, Value::Row(row) if row.table.is_view && row.has_extra_cells()) {
             return Some(TableFlaw::ExtraCells.into());
         }
-        let was_like_header = self
-            .names
-            .iter()
-            .all(|&name| self.old_cell(old, name).and_then(Value::cell) == Some(name));
-        if self.is_header(row) && !was_like_header {
+        let was_name = |&name: &&str| self.old_cell(old, name).and_then(Value::cell) == Some(name);
+        if self.is_header(row) && !self.names.iter().all(was_name) {
             return Some(TableFlaw::HeaderAgain.into());
         }
         None
@@ -103,6 +101,44 @@ impl<'a> TableReader<'a> {
         cells.sort_unstable();
         cells.dedup();
         cells.len() == self.names.len()
+    }
+
+    /// The row that was read from `origin` and has these `values`, but for the columns at the `absent` positions.
+    fn row_of(&self, values: &'a [Value<'a>], absent: &[usize], origin: &'a str) -> Value<'a> {
+        if absent.is_empty() {
+            if let (true, &[only]) = (self.columns.are_scalars, values) {
+                return only;
+            }
+            let names = self.names;
+            return Value::Record(self.arena.alloc(Record {
+                names,
+                values,
+                origin,
+            }));
+        }
+        let present = (0..values.len()).filter(|position| absent.binary_search(position).is_err());
+        let members: Vec<_> = present
+            .map(|position| (self.names[position], values[position]))
+            .collect();
+        Value::record_from(self.arena, &members, origin)
+    }
+
+    /// What a `cell` means whose text is not the old one.
+    fn read_typed(
+        &self,
+        cell: &Cell<'a, '_>,
+        is_new_row: bool,
+        respelled: Respelled,
+    ) -> Result<CellReading<'a>, Box<RowObjection<'a>>> {
+        if cell.text.is_empty() {
+            match self.columns.empty_cell(cell.column, is_new_row) {
+                EmptyCell::Blank => {}
+                EmptyCell::Absent if !self.columns.are_scalars => return Ok(CellReading::Absent),
+                _ => return Ok(CellReading::New(Value::Null)),
+            }
+        }
+        let new = self.read(cell, respelled)?;
+        Ok(new.map_or(CellReading::AsBefore, CellReading::New))
     }
 
     /// The cell's new value; none if it turns out not to be edited.
@@ -157,42 +193,48 @@ impl<'a> RowReader<'a> for TableReader<'a> {
                 }],
             };
         }
-        let mut members = Vec::with_capacity(self.names.len());
+        let cells = Fields::new(row);
+        let old_cells = Fields::new(old.unwrap_or(Value::Null));
+        let values = self
+            .arena
+            .alloc_slice_fill_copy(self.names.len(), Value::Null);
+        let mut absent = Vec::new();
         let mut faults = Vec::new();
         let mut is_edited = false;
-        for (&name, column) in self.names.iter().zip(self.columns.by_name.values()) {
-            let text = text_of(row, name);
-            let mut value = self.old_cell(old, name);
-            let is_typed = old.is_none() || value.and_then(Value::cell).unwrap_or_default() != text;
-            let empty_cell = self.columns.empty_cell(column, old.is_none());
-            if is_typed && text.is_empty() && empty_cell != EmptyCell::Blank {
-                is_edited = true;
-                if empty_cell == EmptyCell::Absent && !self.columns.are_scalars {
-                    continue;
-                }
-                value = Some(Value::Null);
-            } else if is_typed {
+        for (position, (&name, value)) in self.names.iter().zip(&mut *values).enumerate() {
+            let text = cells.get(name).and_then(Value::cell).unwrap_or_default();
+            let old_cell = if self.columns.are_scalars {
+                old
+            } else {
+                old_cells.get(name)
+            };
+            let old_text = old_cell.and_then(Value::cell).unwrap_or_default();
+            let mut reading = CellReading::AsBefore;
+            if old.is_none() || !same_text(old_text, text) {
                 let cell = Cell {
                     name,
-                    column,
-                    old: value,
+                    column: &self.columns.by_name[position],
+                    old: old_cell,
                     text,
                     is_stored_as_text: self.file == TableFile::Workbook && is_quoted(row, name),
                     is_in_workbook: self.file == TableFile::Workbook,
                 };
-                match self.read(&cell, respelled) {
-                    Ok(None) => {}
-                    Ok(new) => (value, is_edited) = (new, true),
+                match self.read_typed(&cell, old.is_none(), respelled) {
+                    Ok(read) => reading = read,
                     Err(fault) => faults.push(*fault),
                 }
             }
-            let value = value.or(old.is_none().then_some(Value::Null));
-            members.extend(value.map(|value| (name, value)));
+            is_edited |= !matches!(reading, CellReading::AsBefore);
+            match (reading, &old_cell) {
+                (CellReading::New(new), _) => *value = new,
+                (CellReading::AsBefore, Some(old_cell)) => old_cell.copy_to(value),
+                (CellReading::AsBefore, None) if old.is_none() => {}
+                _ => absent.push(position),
+            }
         }
-        let value = match (old, &members[..]) {
-            (Some(old), _) if !is_edited => old,
-            (_, &[(_, only)]) if self.columns.are_scalars => only,
-            _ => Value::record_from(self.arena, &members, row.origin().unwrap_or_default()),
+        let value = match old {
+            Some(old) if !is_edited => old,
+            _ => self.row_of(values, &absent, row.origin().unwrap_or_default()),
         };
         TypedRow { value, faults }
     }
@@ -248,6 +290,9 @@ impl<'a> Cell<'a, '_> {
         {
             return self.percentage(percent);
         }
+        if was == Some(Kind::Text) {
+            return Ok(Value::Text(self.text));
+        }
         let as_number = dialect.number(trimmed, arena).filter(|spelling| {
             was == Some(Kind::Number) || !may_be_text || number::is_plain(spelling)
         });
@@ -255,7 +300,6 @@ impl<'a> Cell<'a, '_> {
             .iter()
             .position(|truth| trimmed.eq_ignore_ascii_case(truth));
         match (as_number, as_truth) {
-            _ if was == Some(Kind::Text) => Ok(Value::Text(self.text)),
             _ if trimmed.is_empty() && (was.is_some() || !may_be_text) => Ok(Value::Null),
             (Some(spelling), _) if is_either(Kind::Number) => Ok(Value::Number(spelling)),
             (_, Some(truth)) if is_either(Kind::Bool) => Ok(Value::Bool(truth == 1)),

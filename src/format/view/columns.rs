@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use crate::diagnostic::{Error, Result};
-use crate::format::{Expected, Format};
+use crate::format::{DecimalMark, Expected, Format};
 use crate::limits::COLUMNS;
 use crate::value::{Kind, Kinds, Value};
 
@@ -221,6 +221,24 @@ impl Columns {
         } else {
             Ok(())
         }
+    }
+
+    /// The decimal mark of the first number that leaves no doubt, among the `rows` of an edited table.
+    pub fn decimal_mark_in(&self, rows: Value) -> Option<DecimalMark> {
+        let numeric = self
+            .by_name
+            .iter()
+            .filter(|(_, column)| column.kinds().is_only(Kind::Number));
+        let names: Vec<&String> = numeric.map(|(name, _)| name).collect();
+        if names.is_empty() {
+            return None;
+        }
+        let cells = rows
+            .elements()
+            .flat_map(|row| names.iter().filter_map(move |name| row.field(name)?.cell()));
+        DecimalMark::evidence(
+            cells.filter(|cell| cell.bytes().any(|byte| matches!(byte, b'.' | b','))),
+        )
     }
 
     pub fn cells(&self) -> Cells<'_> {

@@ -117,6 +117,9 @@ impl<'a> Ending<'a, '_> {
 
     /// A column in which the last row has the sum of `rows`, if it has little else.
     fn summed_column<'r>(&self, rows: impl Iterator<Item = Value<'r>>) -> Option<&String> {
+        if !self.has_label() && self.cells().all(|(_, text)| !text.is_empty()) {
+            return None;
+        }
         let mut sums = Sums::default();
         sums.add(self.names, rows);
         let mut summed = None;

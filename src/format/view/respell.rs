@@ -166,13 +166,15 @@ fn lost_letters(old: &str, new: &str) -> bool {
 /// Appends bytes that a cell and its respellings almost always share, for finding candidates by hash.
 pub fn write_outline(cell: &str, out: &mut Vec<u8>) {
     let cell = cell.trim_start_matches('\'');
+    if is_small_integer(cell) {
+        return out.extend_from_slice(cell.as_bytes());
+    }
     let outline =
         if let Some(float) = plain_amount(cell).and_then(|spelling| spelling.parse::<f64>().ok()) {
-            format!(
-                "{:.*e}",
-                if float.abs() < 1e11 { 7 } else { 2 },
-                float + 0.0
-            )
+            let places = if float.abs() < 1e11 { 7 } else { 2 };
+            let rounded = format!("{float:.places$e}").parse().unwrap_or(float);
+            // Adding zero drops the sign of a negative zero.
+            (rounded + 0.0).to_string()
         } else if let Some(moment) = Moment::read(cell) {
             format!("{:?}", moment.date())
         } else {

@@ -89,13 +89,26 @@ impl<'o> TableLines<'o> {
     }
 }
 
+const ONES: u64 = u64::from_ne_bytes([1; 8]);
+
+#[inline(always)]
+fn has_below(word: u64, limit: u8) -> bool {
+    word.wrapping_sub(ONES * u64::from(limit)) & !word & (ONES << 7) != 0
+}
+
+/// The first and the last eight bytes of a cell that has no more, if it plainly needs neither quotes nor a guard.
+#[inline(always)]
+fn as_two_words(text: &str) -> Option<[[u8; 8]; 2]> {
+    let first = *text.as_bytes().first_chunk()?;
+    let last = *text.as_bytes().last_chunk()?;
+    let has_sign = |word| has_below(u64::from_le_bytes(word), b'-');
+    let is_plain = first[0].is_ascii_alphanumeric() && !has_sign(first) && !has_sign(last);
+    (text.len() <= 16 && is_plain).then_some([first, last])
+}
+
 /// Whether a short cell plainly needs neither quotes nor a guard.
 #[inline(always)]
 fn is_surely_plain(word: u64) -> bool {
-    const ONES: u64 = u64::from_ne_bytes([1; 8]);
-    let has_below = |word: u64, limit: u8| {
-        word.wrapping_sub(ONES * u64::from(limit)) & !word & (ONES << 7) != 0
-    };
     // Quotes, separators, line breaks and `+` all come before `-`, which is harmless before digits alone.
     let (first, later) = (word as u8, (word ^ (ONES * u64::from(b'0'))) >> 8);
     let are_digits = (later | later.wrapping_add(6 * ONES)) & (ONES * 0xF0) == 0;
@@ -134,7 +147,7 @@ pub fn write_header(writer: &ViewWriter, out: &mut Vec<u8>) {
 pub fn write_rows(writer: &ViewWriter, rows: Value, out: &mut Vec<u8>) -> Result<FormulaCells> {
     let (mut lines, mut cells) = (TableLines::new(writer, out), writer.columns.cells());
     // A run of short cells is gathered here first, where a whole word can be written for each.
-    let (mut run, source, delimiter) = ([0; RUN + 16], writer.source, lines.delimiter);
+    let (mut run, source, delimiter) = ([0; RUN + 24], writer.source, lines.delimiter);
     for Slot(row) in rows.slots() {
         let (start, mut length, mut is_flat) = (lines.out.len(), 0, true);
         let fits = cells.for_each(
@@ -148,6 +161,11 @@ pub fn write_rows(writer: &ViewWriter, rows: Value, out: &mut Vec<u8>) -> Result
                     as_word(text, source).filter(|&word| length < RUN && is_surely_plain(word))
                 {
                     run[length..][..8].copy_from_slice(&word.to_le_bytes());
+                    run[length + text.len()] = delimiter;
+                    length += text.len() + 1;
+                } else if let Some([first, last]) = as_two_words(text).filter(|_| length < RUN) {
+                    run[length..][..8].copy_from_slice(&first);
+                    run[length + text.len() - 8..][..8].copy_from_slice(&last);
                     run[length + text.len()] = delimiter;
                     length += text.len() + 1;
                 } else {

@@ -8,7 +8,7 @@ use super::session::Session;
 use crate::diagnostic::wording::shorten;
 use crate::diagnostic::{Refusal, Warning, as_value};
 use crate::report::{Sentence, Vocabulary, key_of};
-use crate::value::{ChangeKind, Difference, Objection, Set, Site, SiteId, Step, Value};
+use crate::value::{ChangeKind, Difference, Objection, Site, SiteId, Step, Value};
 
 /// How many rows a `put` changes.
 ///
@@ -40,9 +40,10 @@ impl Summary {
                 .iter()
                 .filter(move |difference| difference.kind == kind)
         };
-        let edited: Set<Option<SiteId>> = of_kind(ChangeKind::Edit)
-            .map(|difference| difference.site.rows().next().map(Site::id))
-            .collect();
+        let row_of = |difference: &Difference| difference.site.rows().next().map(Site::id);
+        let mut edited: Vec<Option<SiteId>> = of_kind(ChangeKind::Edit).map(row_of).collect();
+        edited.sort_unstable();
+        edited.dedup();
         let [inserted, deleted, moved] = [ChangeKind::Insert, ChangeKind::Delete, ChangeKind::Move]
             .map(|kind| of_kind(kind).count());
         Self {

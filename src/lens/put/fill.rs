@@ -266,7 +266,7 @@ impl<'a, 'f> Filler<'a, 'f> {
         {
             return edit;
         }
-        let mut members = edit.members();
+        let mut members = edit.members().into_owned();
         let old_fields = crate::value::Fields::new(old.unwrap_or(Value::Null));
         for Member { name, edit } in members.iter_mut().filter(|member| !is_settled(member.edit)) {
             if !edit.is_hole() {

@@ -1,6 +1,6 @@
 //! What `upd` made of an edit.
 
-use crate::delta::{Diff, Resemblance, RowMark};
+use crate::delta::{Diff, Resemblance, RowMark, ViewSchema, rekeyed_records};
 use crate::format::{Document, Patches};
 use crate::value::{Cause, ChangeKind, Difference, Objection, Reason, Site, Step, Value};
 
@@ -81,17 +81,27 @@ impl<'a> Outcome<'a> {
         laws?.first().copied()
     }
 
+    /// Whether a record inside a row got another key. It may then have traded places with any row that came or went.
+    pub fn rekeys_a_record(&self, view: &ViewSchema) -> bool {
+        rekeyed_records(&self.differences, view).next().is_some()
+    }
+
     /// The cells of the key of each row of the view itself that was added, renamed or brought back.
     pub fn new_keys(&self, keys: &[String]) -> Vec<Vec<String>> {
         let key_of = |row: Option<Value<'a>>| -> Option<Vec<&'a str>> {
             keys.iter().map(|key| row?.field(key)?.cell()).collect()
+        };
+        let is_rekeyed = |row: &&Site<'a>| {
+            let cell = |version: Option<Value<'a>>, key: &str| version?.field(key)?.cell();
+            keys.iter()
+                .any(|key| cell(row.new, key) != cell(row.old, key))
         };
         let changed = self
             .differences
             .iter()
             .filter(|change| matches!(change.kind, ChangeKind::Insert | ChangeKind::Edit))
             .filter_map(|change| change.site.rows().last())
-            .filter(|row| key_of(row.new) != key_of(row.old));
+            .filter(is_rekeyed);
         changed
             .chain(self.revived.iter().copied())
             .filter(|row| row.rows().count() == 1)

@@ -11,7 +11,7 @@ use crate::limits::Budget;
 use crate::machine::{ForwardStep, FunctionId, Machine, Program};
 use crate::term::Form;
 use crate::value::{Arena, Origins, Value};
-use crate::verify::Provenance;
+use crate::verify::{Marker, Provenance};
 
 /// How much of a view goes through the inverse rules.
 #[derive(Clone, Copy, PartialEq)]
@@ -86,7 +86,7 @@ impl<'a> Session<'a> {
 
     /// What it takes to find each row of the view again later.
     pub fn marks(&self) -> Vec<RowMark> {
-        self.provenance().marks(self.view())
+        Marker::new(self.provenance()).marks(self.view())
     }
 
     /// Which records the rows of the view come from.
@@ -113,6 +113,6 @@ impl Compiled {
             derivations: machine.derivations(),
             view: &self.schema,
         };
-        provenance.marks(view)
+        Marker::new(provenance).marks(view)
     }
 }

@@ -14,7 +14,7 @@ use crate::value::{
     ChangeKind, Deviation, Difference, Edit, Identity, Map, Objection, Origins, Reason, Set, Site,
     SiteId, Step, Value,
 };
-use crate::verify::{Mismatch, Owners, OwnersCheck, Provenance, PutGet, Succession};
+use crate::verify::{Marker, Mismatch, Owners, OwnersCheck, Provenance, PutGet, Succession};
 
 /// A proposal, and what speaks against it.
 #[derive(Default)]
@@ -244,13 +244,14 @@ impl<'a> Session<'a> {
         let rows = view.as_slice(self.arena);
         let partners = partners.get(&view.identity());
         let mut marks = vec![None; count];
+        let mut marker = Marker::new(provenance);
         for position in 0..wanted.items().len() {
             let partner = partners.map_or(Some(position), |partners| partners[position]);
             if let (Some(read), Some(&row)) = (
                 wanted.as_read(position),
                 partner.and_then(|row| rows.get(row)),
             ) {
-                marks[read.position] = Some(provenance.mark(row, self.lens.schema.root.element()));
+                marks[read.position] = Some(marker.mark(row));
             }
         }
         marks

@@ -173,8 +173,7 @@ impl<'a> Backward<'a, '_> {
         let mut pairs = Vec::new();
         for (known, &edit) in call.arguments.iter().zip(arguments) {
             pairs.extend(known.default.map(|default| (default, edit)));
-            let members = edit.members().into_iter();
-            pairs.extend(members.filter_map(|member| {
+            pairs.extend(edit.members().iter().filter_map(|member| {
                 Some((self.settings.defaults.field(member.name)?, member.edit))
             }));
         }

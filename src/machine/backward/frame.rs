@@ -5,7 +5,7 @@ use crate::limits::deep;
 use crate::machine::builtins::Known;
 use crate::machine::ids::Register;
 use crate::machine::inverse::{InverseRule, Pattern};
-use crate::value::{Edit, Impasse, Item, Member, Objection, RecordEdit, Site, Value};
+use crate::value::{Edit, Fields, Impasse, Item, Member, Objection, RecordEdit, Site, Value};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Variable<'a> {
@@ -52,6 +52,7 @@ impl<'a> Frame<'a> {
     }
 
     /// What the inverse has found, or else what the variable was.
+    #[inline(always)]
     pub fn current(&self, slot: Register) -> Edit<'a> {
         let Variable { known, found, .. } = self.variable(slot);
         if found.is_hole() {
@@ -261,12 +262,23 @@ impl<'a> Backward<'a, '_> {
             name,
             edit: Edit::Hole,
         }));
-        let mut is_kept = true;
+        let old_fields = Fields::new(base.unwrap_or(Value::Null));
         for (member, field) in members.iter_mut().zip(fields) {
-            let old = base.and_then(|base| base.field(member.name));
-            member.edit = self.build(frame, field, old, variable)?;
-            is_kept &= old.is_some_and(|old| member.edit.keeps(old));
+            member.edit = match field {
+                Pattern::Variable(slot) => variable(*slot),
+                _ => self.build(frame, field, old_fields.get(member.name), variable)?,
+            };
         }
+        // Old fields have to be searched for, so the quick test goes first.
+        let keeps_old = |member: &Member| {
+            old_fields
+                .get(member.name)
+                .is_some_and(|old| member.edit.keeps(old))
+        };
+        let is_kept = members
+            .iter()
+            .all(|member| matches!(member.edit, Edit::Kept(_)))
+            && members.iter().all(keeps_old);
         let old_rest = match rest {
             None | Some(Pattern::Variable(_)) => None,
             Some(_) => base.map(|base| base.without(arena, names)),

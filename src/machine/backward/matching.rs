@@ -154,7 +154,11 @@ impl<'a> Backward<'a, '_> {
             let Some(part) = edit.field_near(name, position) else {
                 return Err(in_field(FieldDeparture::Missing(name)));
             };
-            self.walk(field, part, bind)?;
+            match (field, &mut *bind) {
+                (Pattern::Variable(_), None) => {}
+                (Pattern::Variable(slot), Some(bind)) if !part.is_hole() => bind(*slot, part),
+                _ => self.walk(field, part, bind)?,
+            }
         }
         match (rest, edit) {
             (Some(Pattern::Variable(_)), _) if bind.is_none() => Ok(()),
@@ -165,8 +169,11 @@ impl<'a> Backward<'a, '_> {
                 Ok(())
             }
             (None, _) => {
-                let mut members = edit.members().into_iter();
-                let extra = members.find(|member| !names.contains(&member.name));
+                let members = edit.members();
+                let extra = members
+                    .iter()
+                    .copied()
+                    .find(|member| !names.contains(&member.name));
                 extra.map_or(Ok(()), |extra| Err(in_field(FieldDeparture::Extra(extra))))
             }
         }

@@ -98,7 +98,7 @@ impl<'a> Backward<'a, '_> {
             .chain(changes.iter().filter(|edit| !is_ordered(edit)))
         {
             edit.members()
-                .into_iter()
+                .iter()
                 .for_each(|member| fields.entry(member.name).or_default().push(member.edit));
         }
         let closed = changes.iter().filter(|edit| !edit.is_open()).count();

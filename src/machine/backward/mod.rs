@@ -10,6 +10,7 @@ mod choose;
 mod deferred;
 mod deferred_call;
 mod frame;
+mod handed_on;
 mod matching;
 mod merge;
 mod past;

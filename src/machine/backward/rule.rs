@@ -98,10 +98,11 @@ impl<'a> Backward<'a, '_> {
                 .zip(step.frame())
                 .for_each(|(variable, &old)| variable.known.old = Some(old));
         }
-        for (variable, name) in frame.variables.iter_mut().zip(&rule.field_names) {
-            variable.known.default = name
-                .as_ref()
-                .and_then(|name| self.settings.defaults.field(name));
+        let defaults = self.settings.defaults;
+        if defaults.field_count() > 0 {
+            for (variable, name) in frame.variables.iter_mut().zip(&rule.field_names) {
+                variable.known.default = name.as_ref().and_then(|name| defaults.field(name));
+            }
         }
         for (pattern, known) in rule.arguments.iter().zip(call.arguments) {
             let old = if recorded.is_some() { None } else { known.old };

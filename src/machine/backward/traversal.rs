@@ -4,6 +4,7 @@ use super::{Backward, Call, Objections, Undone};
 use crate::machine::builtins::{Assumed, Known, Share};
 use crate::machine::code::Loop;
 use crate::machine::history::{ForwardStep, Run};
+use crate::machine::inverse::InverseRule;
 use crate::value::{
     Ambiguity, Edit, Impasse, Item, Kind, ListEdit, Objection, Placed, Reason, Site, Slot,
     SlotIndex, Unclear, Value, arrange,
@@ -35,6 +36,8 @@ struct Pass<'a, 'c> {
     traversal: Loop,
     run: Run<'a>,
     input: SlotIndex<'a>,
+    /// The rule that made all its rows, if edits of what that hands on need not run it.
+    only_rule: Option<&'a InverseRule>,
     /// What the rows ask of each argument besides the list.
     shared: Vec<Vec<Edit<'a>>>,
 }
@@ -131,6 +134,7 @@ impl<'a> Backward<'a, '_> {
             traversal,
             run,
             input: SlotIndex::new(run.input),
+            only_rule: self.only_rule_of(traversal),
             shared: vec![Vec::new(); call.arguments.len()],
         }
     }
@@ -204,6 +208,19 @@ impl<'a> Backward<'a, '_> {
         origins
     }
 
+    /// The edit of the element of an old row that has stayed in its list, if that takes no run of the inverse rules.
+    fn short_way(&self, pass: &Pass<'a, '_>, edit: Edit<'a>, row: OldRow<'a>) -> Option<Edit<'a>> {
+        let element = *row.element.0;
+        let shown = *row.shown?.0;
+        if !self.settings.skips_unchanged || pass.input.position(row.element).is_none() {
+            None
+        } else if edit.keeps(shown) {
+            Some(Edit::Kept(element))
+        } else {
+            self.hand_back(pass.only_rule?, pass.traversal.list, element, shown, edit)
+        }
+    }
+
     /// The edit of the element that gives `edit`.
     fn invert_row(
         &mut self,
@@ -211,20 +228,12 @@ impl<'a> Backward<'a, '_> {
         edit: Edit<'a>,
         origin: Option<OldRow<'a>>,
     ) -> Result<Edit<'a>, Objections<'a>> {
+        if let Some(edit) = origin.and_then(|origin| self.short_way(pass, edit, origin)) {
+            return Ok(edit);
+        }
         let arena = self.machine.tools.arena;
         let list = pass.traversal.list;
         let old = origin.map(|origin| *origin.element.0);
-        let is_untouched = origin
-            .and_then(|origin| origin.shown)
-            .is_some_and(|shown| edit.keeps(*shown.0));
-        let is_at_home = origin.is_some_and(|origin| pass.input.position(origin.element).is_some());
-        if is_untouched
-            && is_at_home
-            && self.settings.skips_unchanged
-            && let Some(old) = old
-        {
-            return Ok(Edit::Kept(old));
-        }
         let arguments = self.row_arguments(pass, old);
         let step = origin.and_then(|origin| {
             origin.step.or_else(|| {

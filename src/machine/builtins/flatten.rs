@@ -36,7 +36,7 @@ fn unflatten<'a>(
         value: edit,
         site: edit.site(),
     };
-    let mut new: Vec<EditedLeaf> = request.result.members().into_iter().map(leaf).collect();
+    let mut new: Vec<EditedLeaf> = request.result.members().iter().copied().map(leaf).collect();
     if request.result.is_open() {
         let unmentioned = old
             .iter()

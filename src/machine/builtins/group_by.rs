@@ -1,8 +1,7 @@
 //! `group_by(rows, field)`: a list of `{key, rows}`. The way back leaves the rows where they are in the source.
 
-use indexmap::IndexMap;
-
 use super::builtin::Builtin;
+use super::classes::{Classes, Dealt, by_class};
 use super::flow::Flow;
 use super::guarantee::Guarantee;
 use super::pair::{pair, unpair};
@@ -27,15 +26,17 @@ fn group_by<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>
     let rows = tools.list("group_by", values[0])?;
     let field = text_of("group_by", values[1])?;
     let keys = field_of_each("group_by", rows, field)?;
-    let mut groups = IndexMap::<Vec<u8>, Vec<u32>, foldhash::fast::RandomState>::default();
-    for (&key, position) in keys.iter().zip(0..) {
+    for &key in &keys {
         key.measure(crate::limits::RECORD)
             .map_err(|_| Undefined::wrong_kind("group_by", "plain data to group by", key))?;
-        groups.entry(canonical(key)).or_default().push(position);
     }
+    let classes = Classes::of(&keys, |key| match key {
+        Value::Text(text) => GroupKey::Text(text),
+        _ => GroupKey::Other(canonical(key)),
+    });
     // The rows of all groups lie side by side, so that one run tells where each came from.
-    let positions =
-        &*arena.alloc_slice_copy(&groups.values().flatten().copied().collect::<Vec<_>>());
+    let Dealt { positions, ends } = by_class(&classes.of_rows, classes.firsts.len());
+    let positions = &*arena.alloc_slice_copy(&positions);
     let without = &*arena.alloc([field]);
     let output = &*arena.alloc_slice_fill_iter(
         positions
@@ -44,19 +45,20 @@ fn group_by<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>
     );
     tools.history.add_builtin(values[0], output, positions);
     tools.history.grouped.push(output);
-    let mut remaining = output;
-    let group = |positions: &Vec<u32>| {
-        let (rows, later) = remaining.split_at(positions.len());
-        remaining = later;
-        pair(
-            arena,
-            &GROUP,
-            [keys[positions[0] as usize], Value::List(rows)],
-        )
+    let mut start = 0;
+    let group = |(&first, &end): (&u32, &usize)| {
+        let rows = &output[std::mem::replace(&mut start, end)..end];
+        pair(arena, &GROUP, [keys[first as usize], Value::List(rows)])
     };
-    Ok(Value::List(
-        arena.alloc_slice_fill_iter(groups.values().map(group)),
-    ))
+    let groups = classes.firsts.iter().zip(&ends).map(group);
+    Ok(Value::List(arena.alloc_slice_fill_iter(groups)))
+}
+
+/// What the rows of a group have in common. A text needs no copy.
+#[derive(PartialEq, Eq, Hash)]
+enum GroupKey<'a> {
+    Text(&'a str),
+    Other(Vec<u8>),
 }
 
 /// A group is no row of the source, so deleting it is no reason to delete rows that the view never showed.

@@ -1,14 +1,19 @@
 //! The records of a table by the value of one field, for `lookup`, `label` and `except`.
 
 use std::collections::hash_map::Entry;
+use std::hash::{Hash, Hasher};
+
+use indexmap::IndexMap;
 
 use super::Undefined;
-use crate::value::{Canonical, Edit, Identity, Kinds, Map, Slot, Value, canonical};
+use crate::value::{
+    Canonical, Edit, Identity, Kinds, Map, Slot, Value, canonical, same_name, same_text,
+};
 
 /// The indexes that one run has built, by their tables and fields.
 #[derive(Default)]
 pub struct Indexes<'a> {
-    own: Map<(Identity, &'a str), Index<'a>>,
+    own: IndexMap<(Identity, &'a str), Index<'a>, foldhash::fast::RandomState>,
     /// Those of an earlier run, whose tables are still there. They spare each piece of a source building its own.
     pub(in crate::machine) earlier: Option<&'a Indexes<'a>>,
 }
@@ -16,10 +21,28 @@ pub struct Indexes<'a> {
 /// One table, by one field.
 pub struct Index<'a> {
     /// The records that have each text.
-    by_text: Map<&'a str, Records<'a>>,
+    by_text: Map<TextKey<'a>, Records<'a>>,
     /// Those that have each other value, by its canonical bytes.
     by_bytes: Map<Vec<u8>, Records<'a>>,
     pub(super) kinds: Kinds,
+}
+
+/// Most keys are short, and [`same_text`] compares those sooner than `==` does.
+#[derive(Eq)]
+struct TextKey<'a>(&'a str);
+
+impl PartialEq for TextKey<'_> {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        same_text(self.0, other.0)
+    }
+}
+
+impl Hash for TextKey<'_> {
+    #[inline(always)]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write(self.0.as_bytes());
+    }
 }
 
 /// The records that have one value. There is nearly always just one, which takes no allocation.
@@ -47,7 +70,7 @@ impl<'a> Records<'a> {
 
 impl<'a> Indexes<'a> {
     /// The index of `table` by `field`, which is built when `function` first asks for it. That counts as `steps`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn get(
         &mut self,
         function: &str,
@@ -58,18 +81,29 @@ impl<'a> Indexes<'a> {
         if !table.is_list() {
             return Err(Undefined::wrong_kind(function, "a list", table));
         }
-        let key = (table.identity(), field);
-        if let Some(known) = self.earlier.and_then(|earlier| earlier.own.get(&key)) {
-            return Ok(known);
+        if let Some(earlier) = self.earlier
+            && let Some(position) = earlier.position(table, field)
+        {
+            return Ok(&earlier.own[position]);
         }
-        match self.own.entry(key) {
-            Entry::Occupied(known) => Ok(known.into_mut()),
-            Entry::Vacant(entry) => {
-                let index = Index::new(function, table, field)?;
-                *steps += (index.by_text.len() + index.by_bytes.len()) as u64;
-                Ok(entry.insert(index))
-            }
+        if let Some(position) = self.position(table, field) {
+            return Ok(&self.own[position]);
         }
+        let index = Index::new(function, table, field)?;
+        *steps += (index.by_text.len() + index.by_bytes.len()) as u64;
+        Ok(self.own.entry((table.identity(), field)).or_insert(index))
+    }
+
+    #[inline(always)]
+    fn position(&self, table: Value<'a>, field: &'a str) -> Option<usize> {
+        /// Among so many, an index is found sooner than its key is hashed.
+        const FEW: usize = 4;
+        let table = table.identity();
+        if self.own.len() > FEW {
+            return self.own.get_index_of(&(table, field));
+        }
+        let mut keys = self.own.keys();
+        keys.position(|&(own, name)| own == table && same_name(name, field))
     }
 }
 
@@ -86,7 +120,7 @@ impl<'a> Index<'a> {
             };
             index.kinds.add(Kinds::of(value.kind()));
             if let Value::Text(text) = value {
-                Records::add(index.by_text.entry(text), slot);
+                Records::add(index.by_text.entry(TextKey(text)), slot);
             } else if value.cell().is_some() {
                 Records::add(index.by_bytes.entry(canonical(value)), slot);
             }
@@ -109,7 +143,7 @@ impl<'a> Index<'a> {
     #[inline]
     pub(super) fn records(&self, value: Value<'a>, scratch: &mut Vec<u8>) -> &[Slot<'a>] {
         let found = match value {
-            Value::Text(text) => self.by_text.get(text),
+            Value::Text(text) => self.by_text.get(&TextKey(text)),
             Value::Null => None,
             _ => {
                 scratch.clear();

@@ -23,15 +23,14 @@ fn join<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Un
         length += text_of("join", part)?.len() + separator.len();
     }
     tools.make_room(length)?;
-    let text = &mut tools.text_buffer;
-    text.clear();
+    let mut text = bumpalo::collections::String::with_capacity_in(length, tools.arena);
     for (position, &part) in parts.iter().enumerate() {
         if position > 0 {
             text.push_str(separator);
         }
         text.push_str(text_of("join", part)?);
     }
-    Ok(Value::text(tools.arena, text))
+    Ok(Value::Text(text.into_bump_str()))
 }
 
 fn unjoin<'a>(

@@ -155,7 +155,7 @@ fn new_record<'a>(
     if !record.is_record() {
         return Err(Misfit::Needs(ResultForm::RecordOrNull).into());
     }
-    let mut members = record.members();
+    let mut members = record.members().into_owned();
     members.retain(|member| member.name != field);
     if !members.is_empty()
         && members
@@ -190,7 +190,7 @@ fn note_namesakes<'a>(
     own: Slot<'a>,
     record: Edit<'a>,
 ) {
-    for Member { name, edit } in record.members() {
+    for &Member { name, edit } in record.members().iter() {
         let Edit::Typed(text @ Value::Text(_), site) = edit else {
             continue;
         };

@@ -5,6 +5,7 @@ mod aggregates;
 mod arithmetic;
 mod assumption;
 mod builtin;
+mod classes;
 mod compare;
 mod date;
 mod entries;

@@ -78,7 +78,7 @@ fn unrecord<'a>(
             .map_or(edit, Edit::Kept);
         edit_pair(arena, &ENTRY, [key, edit], slot)
     };
-    let items: Vec<Item> = request.result.members().into_iter().map(item).collect();
+    let items: Vec<Item> = request.result.members().iter().copied().map(item).collect();
     Ok(vec![in_source_order(
         arena,
         items,
@@ -94,7 +94,7 @@ fn renames<'a>(
     old: &Map<&str, Slot>,
 ) -> Edit<'a> {
     let arena = tools.arena;
-    let members = request.result.members();
+    let members = request.result.members().into_owned();
     let survivors = members
         .iter()
         .filter(|member| old.contains_key(member.name))

@@ -22,6 +22,7 @@ impl<'a> TableSearch<'a> {
     }
 
     /// The records whose field has `value`. Null is found nowhere.
+    #[inline]
     pub fn all<'t>(
         self,
         tools: &'t mut Tools<'a>,
@@ -53,6 +54,7 @@ impl<'a> TableSearch<'a> {
     }
 
     /// The one record whose field has `value`, if any has.
+    #[inline]
     pub fn one(
         self,
         tools: &mut Tools<'a>,

@@ -40,8 +40,6 @@ pub struct Tools<'a> {
     /// For the names of a wide record, by where they are stored, the position of each.
     pub(super) member_indexes: Map<std::ops::Range<*const &'a str>, Map<&'a str, usize>>,
     pub(super) scratch: Vec<u8>,
-    /// Room to put a text together in.
-    pub(super) text_buffer: String,
 }
 
 impl<'a> Tools<'a> {
@@ -66,7 +64,6 @@ impl<'a> Tools<'a> {
             indexes: Indexes::default(),
             member_indexes: Map::default(),
             scratch: Vec::new(),
-            text_buffer: String::new(),
         }
     }
 

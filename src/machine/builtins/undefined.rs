@@ -68,6 +68,7 @@ impl<'a> From<Undefined<'a>> for Objection<'a> {
 }
 
 /// The text that `function` needs `value` to be.
+#[inline(always)]
 pub fn text_of<'a>(function: &str, value: Value<'a>) -> Result<&'a str, Undefined<'a>> {
     if let Value::Text(text) = value {
         Ok(text)

@@ -22,7 +22,8 @@ impl Compiler {
             let Some(registers) = self.registers.remove(&injective.number) else {
                 continue;
             };
-            let rule = self.inverse_rule(injective, inverse, &registers);
+            let mut rule = self.inverse_rule(injective, inverse, &registers);
+            rule.handed_on = rule.find_handed_on();
             let position = self.program.inverses.len();
             self.program.inverses.push(rule);
             let range = &mut self.program.functions[function.0 as usize].inverses;
@@ -88,6 +89,7 @@ impl Compiler {
             parent_names: parent_names(injective, registers),
             equalities,
             field_names,
+            handed_on: Vec::new(),
         }
     }
 

@@ -121,6 +121,7 @@ impl Compiler {
                 step: step_id,
                 keeps,
                 sieve: None,
+                lockstep: None,
                 is_traceless: is_traceless(rules),
                 has_free_length,
             };
@@ -283,9 +284,15 @@ impl Compiler {
             .then_some(Sieve { field, literal }),
             _ => None,
         };
+        let lockstep = self.program.lockstep_at(body);
         let function = &mut self.program.functions[id.0 as usize];
-        (function.entry, function.slots, function.traversal) =
-            (entry, slots, Some(Loop { sieve, ..traversal }));
+        function.entry = entry;
+        function.slots = slots;
+        function.traversal = Some(Loop {
+            sieve,
+            lockstep,
+            ..traversal
+        });
     }
 }
 

@@ -128,20 +128,26 @@ impl Decimal {
     /// Its spelling, with all its places.
     #[inline]
     pub fn spell(self, arena: &bumpalo::Bump) -> &str {
-        let whole_digits = self.units.unsigned_abs().checked_ilog10().unwrap_or(0) as usize + 1;
-        let length = whole_digits.max(self.places + 1) + usize::from(self.places > 0);
-        let sign = usize::from(self.units < 0);
-        let bytes = arena.alloc_slice_fill_copy(sign + length, b'-');
-        let mut rest = self.units.unsigned_abs();
-        for (from_end, byte) in bytes[sign..].iter_mut().rev().enumerate() {
-            if from_end == self.places && from_end > 0 {
-                *byte = b'.';
-            } else {
-                *byte = b'0' + (rest % 10) as u8;
-                rest /= 10;
-            }
+        let mut buffer = itoa::Buffer::new();
+        let all = buffer.format(self.units);
+        if self.places == 0 {
+            return arena.alloc_str(all);
         }
-        str::from_utf8(bytes).expect("digits, a point and a minus are UTF-8")
+        let (sign, digits) = all.split_at(usize::from(self.units < 0));
+        let (whole, fraction) = digits.split_at(digits.len().saturating_sub(self.places));
+        let length = sign.len() + whole.len().max(1) + 1 + self.places;
+        let mut text = bumpalo::collections::String::with_capacity_in(length, arena);
+        // These are a few characters each, which is less than a call to copy them is worth.
+        let mut add = |part: &str| {
+            part.bytes()
+                .for_each(|byte| text.push(char::from(byte & 0x7F)))
+        };
+        add(sign);
+        add(if whole.is_empty() { "0" } else { whole });
+        add(".");
+        (fraction.len()..self.places).for_each(|_| add("0"));
+        add(fraction);
+        text.into_bump_str()
     }
 
     /// Its units when it is written with more `places`.

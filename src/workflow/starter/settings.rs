@@ -54,7 +54,7 @@ fn column_types(table: &TableDialect, rows: Value, arena: &Arena) -> Vec<String>
     let numeric = (0..table.names.len()).filter(|&column| {
         !has_lists(column) && filled(column).all(|cell| number::is_number(&cell.replace(',', ".")))
     });
-    table.learn_decimal(numeric.flat_map(filled).collect::<Vec<_>>().into_iter());
+    table.learn_decimal(|| DecimalMark::evidence(numeric.flat_map(filled)));
     let (mut columns, mut missing) = (Vec::new(), indexmap::IndexSet::new());
     for (column, name) in table
         .names

@@ -13,7 +13,7 @@ use crate::format::view::rules::ColumnRules;
 /// A float as a spreadsheet shows it in the format `General`.
 pub fn spell(float: f64) -> String {
     if float.fract() == 0.0 && float != 0.0 && float.abs() < 10f64.powi(DIGITS as i32) {
-        return (float as i64).to_string();
+        return itoa::Buffer::new().format(float as i64).to_owned();
     }
     let rounded: f64 = format!("{float:.*e}", DIGITS - 1).parse().unwrap_or(float);
     if rounded == 0.0 || (1e-20..1e21).contains(&rounded.abs()) {

@@ -46,8 +46,8 @@ impl SheetCell<'_> {
     /// Appends it as the table has it.
     fn write(self, out: &mut String) {
         let Self { text, is_text } = self;
-        let is_quoted =
-            (is_text && !text.is_empty()) || text.contains(['"', '\n', '\r', SEPARATOR]);
+        let is_special = |byte: u8| matches!(char::from(byte), '"' | '\n' | '\r' | SEPARATOR);
+        let is_quoted = (is_text && !text.is_empty()) || text.bytes().any(is_special);
         if !is_quoted {
             return out.push_str(text);
         }

@@ -83,7 +83,7 @@ impl<'a, 'p> Rearranger<'a, 'p> {
             }
             _ if layout.is_none() && !is_on_the_way => Some(edit),
             _ if old.is_record() => {
-                let mut members = given.members();
+                let mut members = given.members().into_owned();
                 for member in &mut members {
                     member.edit = inside(old.field(member.name)?, member.edit)?;
                 }

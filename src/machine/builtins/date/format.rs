@@ -3,6 +3,7 @@
 use super::field::{DateField, Spelling};
 use super::parts::{Parts, Unit};
 use super::recent::Recent;
+use crate::value::same_name;
 
 /// The length of a format in bytes. It bounds the memory of its pieces, and the text that it gives.
 const LONGEST: usize = 1000;
@@ -172,7 +173,9 @@ impl<'a> Conversions<'a> {
     /// Takes the formats apart, unless that was done before.
     #[inline]
     pub fn get(&mut self, from: &'a str, to: &'a str) -> Result<&mut Conversion<'a>, BadFormat> {
-        let position = match self.0.iter().position(|(texts, _)| *texts == [from, to]) {
+        let is_wanted =
+            |[own_from, own_to]: [&str; 2]| same_name(own_from, from) && same_name(own_to, to);
+        let position = match self.0.iter().position(|(texts, _)| is_wanted(*texts)) {
             Some(position) => position,
             None => self.add(from, to)?,
         };

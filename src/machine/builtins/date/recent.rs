@@ -4,6 +4,8 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
 
+use crate::value::same_text;
+
 const SLOTS: usize = 128;
 
 /// Each text has one slot that it can be in, and pushes out what was there.
@@ -28,7 +30,7 @@ impl<'a> Recent<'a> {
     #[inline]
     pub fn get(&self, text: &str) -> Option<&'a str> {
         let known = self.0[slot_of(text)]?;
-        (known.text == text).then_some(known.shown)
+        same_text(known.text, text).then_some(known.shown)
     }
 
     /// Remembers a conversion.
