@@ -8,7 +8,7 @@ use super::csv::TableDialect;
 use super::json::{JsonDialect, JsonLinesDialect};
 use super::kind::Format;
 use super::malformed::Malformed;
-use super::settings::{Expected, Settings};
+use super::settings::{DecimalMark, Expected, Settings};
 use super::source::{Probe, SourceFormat};
 use super::text::Text;
 
@@ -51,6 +51,14 @@ impl Dialect {
     /// Reads any JSON document, as a whole.
     pub fn json() -> Self {
         Self(Arc::new(JsonDialect::default()))
+    }
+
+    /// Settles the decimal mark of a table, unless it is settled.
+    pub fn learn_decimal(&mut self, mark: Option<DecimalMark>) {
+        if let Some(mut table) = self.table().cloned() {
+            table.learn_decimal(|| mark);
+            self.0 = Arc::new(table);
+        }
     }
 
     /// What is known of the columns, if the file is a table.

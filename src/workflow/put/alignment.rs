@@ -114,6 +114,11 @@ impl Alignment {
         !self.moved.is_empty()
     }
 
+    /// Whether rows come or go.
+    pub fn changes_length(&self) -> bool {
+        !self.arrivals.is_empty() || self.base_rows().any(|row| self.deletes(row))
+    }
+
     /// Whether rows may be paired with the wrong ones.
     pub fn is_in_doubt(&self) -> bool {
         let pairings = std::iter::once(&self.ours).chain(&self.theirs);

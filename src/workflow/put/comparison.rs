@@ -1,7 +1,7 @@
 //! Compares the view of a large source with the edited view and its base, as streams of signatures.
 
 use super::alignment::Alignment;
-use super::survey::{Encoders, Recognition, Survey};
+use super::survey::{Recognition, Survey};
 use super::views::{OpenViews, Views};
 use crate::delta::{Pairing, Policy, Position, pair, pair_by_marks, pair_with_today};
 use crate::diagnostic::Result;
@@ -46,22 +46,16 @@ impl Comparison {
         let expected = columns.map_or_else(Expected::default, |columns| {
             columns.expected(lineup.is_some())
         });
-        let files = views.open(sources, &expected, today.signatures.len() == 0)?;
+        let mut files = views.open(sources, &expected, today.signatures.len() == 0)?;
         if !files
             .files()
             .all(|file| has_rows_of(file, columns, sources))
         {
             return Ok(None);
         }
-        let survey = |file, recognition| {
-            Survey::of_view(
-                sources,
-                file,
-                &Encoders::new(sources.lens, columns, recognition),
-            )
-        };
-        let edited = survey(&files.edited, Recognition::Unneeded)?;
-        let base = files.base.as_ref().map(|file| survey(file, recognition));
+        let survey = |file, recognition| Survey::of_view(sources, file, columns, recognition);
+        let edited = survey(&mut files.edited, Recognition::Unneeded)?;
+        let base = files.base.as_mut().map(|file| survey(file, recognition));
         let mut base = base.transpose()?;
         let old = &base.as_ref().unwrap_or(&today).signatures;
         let ours = match lineup {

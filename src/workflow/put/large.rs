@@ -24,9 +24,9 @@ use crate::workflow::pieces::in_order;
 use crate::workflow::streamed::Streamed;
 use crate::workflow::update::Accepted;
 
-/// So many bytes are read in a pass in about the time that one row takes to put back.
-const BYTES_FOR_A_ROW: usize = 512;
-/// The same for the bytes of another source, which each selection indexes anew.
+/// A selection has one row for so many bytes of a piece. All that is made of its rows then fits the processor's cache.
+const BYTES_FOR_A_ROW: usize = 1024;
+/// Each selection indexes the other sources anew. So many of their bytes take about as long as one row does.
 const INDEXED_FOR_A_ROW: usize = 64;
 /// Refused selections are tried again together, if they are no more than these.
 const RETRIED: usize = 32;
@@ -76,7 +76,7 @@ struct LargePut<'p> {
 enum Apart {
     /// They do not bear on each other.
     Done(Done),
-    /// They change a record that other rows may show.
+    /// They change a record that other rows may show, or may have traded places with.
     ShareRecords,
     /// The rows that move have to be moved by `put`.
     CannotCopy,
@@ -128,8 +128,7 @@ impl LargePut<'_> {
         let alignment = self.selector.alignment;
         let has_arrivals = !alignment.arrivals.is_empty();
         let is_merge = alignment.theirs.is_some();
-        let changes_length =
-            || has_arrivals || alignment.base_rows().any(|row| alignment.deletes(row));
+
         // In a merge, the places of rows that move or come may be known only afterwards.
         let has_unknown_places = || {
             let is_gone = |row| alignment.today_of_base(row).is_none();
@@ -140,7 +139,7 @@ impl LargePut<'_> {
         };
         // Whether a doubt matters depends on what any row hides.
         alignment.is_in_doubt()
-            || (self.job.policy.constant_complement && (is_merge || changes_length()))
+            || (self.job.policy.constant_complement && (is_merge || alignment.changes_length()))
             || (is_merge && has_unknown_places())
     }
 
@@ -217,9 +216,10 @@ impl LargePut<'_> {
         Ok(Apart::Done(Done { part, selections }))
     }
 
-    /// `None` if one of the `selections` changes another source.
+    /// `None` if one of the `selections` bears on the rows of the others.
     fn put_each(&self, selections: &[Selection]) -> Result<Option<Vec<Part>>> {
         let streamed = self.job.streamed;
+        let changes_length = self.selector.alignment.changes_length();
         let shares_records = AtomicBool::new(false);
         let work = |number: usize, arena: &mut Arena| {
             if shares_records.load(Ordering::Relaxed) {
@@ -227,7 +227,9 @@ impl LargePut<'_> {
             }
             arena.reset();
             let part = self.job.put(&selections[number], arena)?;
-            shares_records.fetch_or(part.reaches_beyond(streamed.position), Ordering::Relaxed);
+            if part.reaches_beyond(streamed.position) || (part.rekeys_a_record && changes_length) {
+                shares_records.store(true, Ordering::Relaxed);
+            }
             Ok(part)
         };
         let mut parts = Vec::with_capacity(selections.len());

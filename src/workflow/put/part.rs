@@ -29,6 +29,8 @@ pub struct Part {
     pub new_keys: Vec<Vec<String>>,
     /// What may be a mistake.
     pub warnings: Vec<Warning>,
+    /// Whether a record inside a row got another key.
+    pub rekeys_a_record: bool,
     /// The new marks of edited rows, if they were asked for.
     pub marks: Vec<(Position, Option<RowMark>)>,
 }
@@ -46,6 +48,7 @@ impl Part {
         self.changes.extend(other.changes);
         self.new_keys.extend(other.new_keys);
         self.warnings.extend(other.warnings);
+        self.rekeys_a_record |= other.rekeys_a_record;
         self.marks.extend(other.marks);
     }
 
@@ -143,6 +146,7 @@ impl Job<'_> {
         let sources = self.streamed.sources;
         let mut part = Part {
             refusals: session.refusals(outcome, edited),
+            rekeys_a_record: outcome.rekeys_a_record(&sources.lens.schema),
             ..Part::default()
         };
         if !part.refusals.is_empty() {

@@ -109,18 +109,39 @@ pub struct Survey {
 }
 
 impl Survey {
-    /// Goes through the view in `file`.
-    pub fn of_view(sources: &Sources, file: &Opened, encoders: &Encoders) -> Result<Self> {
+    /// Goes through the view in `file`, which has `columns` if it is a table.
+    ///
+    /// The file learns its decimal mark on the way, since an excerpt of it may not have the row that tells.
+    pub fn of_view(
+        sources: &Sources,
+        file: &mut Opened,
+        columns: Option<&Columns>,
+        recognition: Recognition,
+    ) -> Result<Self> {
+        let encoders = Encoders::new(sources.lens, columns, recognition);
         let mut survey = Self::default();
+        let mut decimal_mark = None;
         let work = |stretch: Stretch| {
             let rows = stretch.piece.rows;
-            Ok(Self::of_rows(&stretch, rows, 0..rows.len(), encoders))
+            let mark = columns.and_then(|columns| columns.decimal_mark_in(Value::List(rows)));
+            Ok((
+                Self::of_rows(&stretch, rows, 0..rows.len(), &encoders),
+                mark,
+            ))
         };
         let options = sources.options;
-        for_each_stretch(file, options.piece_size(), options, work, |found| {
-            survey.append(found);
-            Ok(())
-        })?;
+        for_each_stretch(
+            file,
+            options.piece_size(),
+            options,
+            work,
+            |(found, mark)| {
+                survey.append(found);
+                decimal_mark = decimal_mark.or(mark);
+                Ok(())
+            },
+        )?;
+        file.dialect.learn_decimal(decimal_mark);
         Ok(survey)
     }
 

@@ -292,3 +292,42 @@ fn everyday_edits_do_not_need_the_whole_source() {
         assert!(put.unwrap().is_some(), "case {number}");
     }
 }
+
+/// What comes of an edit, which has to be the same in tiny pieces as whole.
+fn at_any_size(lens: &str, source: Input, view: Input) -> Result<String, String> {
+    let lens = Lens::parse(lens).unwrap();
+    let mut streamed = Options::new();
+    streamed.piece = Some(64);
+    let sources = [source];
+    let whole = outcome(&lens, &sources, &view, &Options::new());
+    assert_eq!(outcome(&lens, &sources, &view, &streamed), whole);
+    whole
+}
+
+#[test]
+fn a_distant_row_of_the_view_tells_its_decimal_mark() {
+    let lens = "key: id\nsource: {columns: {n: number}}\nrules: 'view(rs) -> rs'";
+    let rows: String = (0..40).map(|id| format!("r{id},{id}\n")).collect();
+    let old = format!("id,n\n{rows}");
+    let new = old
+        .replace("r2,2\n", "r2,\"1,250\"\n")
+        .replace("r30,30\n", "r30,\"0,5\"\n");
+    let put = at_any_size(lens, Input::bytes("s.csv", old), Input::bytes("v.csv", new));
+    assert!(put.unwrap().contains("r2,1.250\n"));
+}
+
+#[test]
+fn a_record_may_have_traded_places_with_a_distant_row() {
+    let lens = "key: id\nrules: 'view(rs) -> [{id, next} for {id, next, ..} in rs]'";
+    let row = |id: String, next: &str| format!("{{\"id\":\"{id}\",\"next\":{next}}}\n");
+    let rows: String = (0..40).map(|id| row(format!("r{id}"), "null")).collect();
+    let with_next = |id: &str| row("head".to_owned(), row(id.to_owned(), "null").trim_end());
+    let old = with_next("spare") + &rows;
+    let new = with_next("r20") + &rows.replace(&row("r20".to_owned(), "null"), "");
+    let put = at_any_size(
+        lens,
+        Input::bytes("s.jsonl", old),
+        Input::bytes("v.jsonl", new),
+    );
+    assert!(put.unwrap_err().contains("UnclearRows"));
+}
