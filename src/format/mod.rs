@@ -28,7 +28,7 @@ pub use fixed_fields::FixedFields;
 pub use kind::{Format, has_gzip_name, refuse_foreign_name};
 pub use lines::line_end_at;
 pub use patch::{Patch, Patches, Replacement};
-pub use segments::{Segment, segments};
+pub use segments::{Segment, SegmentCutter};
 pub use settings::{DecimalMark, Expected, Quoting, Settings};
 pub use source::{Piece, Probe};
 pub use text::{HEAD, Text, search_rows};

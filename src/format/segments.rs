@@ -6,8 +6,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::dialect::Dialect;
 use super::kind::Format;
-use super::malformed::Malformed;
-use crate::value::{Arena, Value};
+use crate::value::Value;
 
 /// A row of a table or of JSON. JSON that is in no row has a segment for each member and each bracket.
 ///
@@ -32,39 +31,58 @@ impl Segment {
     }
 }
 
-/// The segments of `text`, in order. It is all of a file of this `format` and `dialect`, and known to be well formed if it is JSON.
-pub fn segments(text: &str, dialect: &Dialect, format: Format) -> Result<Vec<Segment>, Malformed> {
-    /// So many bytes are read at a time, if a row ends in them.
-    const PIECE: usize = 256 << 10;
-    let Some(table) = dialect.table() else {
-        return Ok(JsonCutter::cut(text, format == Format::Jsonl));
-    };
-    let place = xxh3_64_with_seed(table.names.join("\n").as_bytes(), 0);
-    let mut segments = vec![Segment::new(text, 0..0, 0)];
-    let end = dialect.without_footer(text).len();
-    let mut start = dialect.rows_start().unwrap_or(0);
-    let mut arena = Arena::new();
-    while start < end {
-        let some = text.as_bytes()[start..end].get(..PIECE);
-        let length = some.and_then(|bytes| dialect.last_cut(bytes));
-        let piece = &text[start..length.map_or(end, |length| start + length)];
-        arena.reset();
-        let rows = dialect.read_piece(piece, 0, start + piece.len() == end, &arena);
-        let in_text = |problem: Malformed| Malformed {
-            offset: start + problem.offset,
-            ..problem
-        };
-        for row in rows.map_err(in_text)?.rows {
-            if let Value::Row(row) = row {
-                let range = start + row.range().start..start + row.range().end;
-                segments.push(Segment::new(text, range, place));
-            }
+/// Cuts a file whose rows stand on lines of their own, a piece at a time.
+pub enum SegmentCutter {
+    /// `place` is that of all its rows.
+    Table {
+        place: u64,
+    },
+    JsonLines,
+}
+
+impl SegmentCutter {
+    /// None if a file of this `dialect` and `format` has to be cut [whole](Self::whole_json).
+    pub fn piecewise(dialect: &Dialect, format: Format) -> Option<Self> {
+        if let Some(table) = dialect.table() {
+            let place = xxh3_64_with_seed(table.names.join("\n").as_bytes(), 0);
+            return Some(Self::Table { place });
         }
-        start += piece.len();
+        (format == Format::Jsonl && dialect.rows_start().is_some()).then_some(Self::JsonLines)
     }
-    let header = &text[..segments.get(1).map_or(text.len(), |row| row.range.start)];
-    segments[0] = Segment::new(text, 0..header.trim_end_matches(['\n', '\r']).len(), 0);
-    Ok(segments)
+
+    /// The segments of all of a JSON `text` that is known to be well formed.
+    pub fn whole_json(text: &str, format: Format) -> Vec<Segment> {
+        JsonCutter::cut(text, format == Format::Jsonl)
+    }
+
+    /// The segments of the `text` before the first row.
+    pub fn opening(&self, text: &str) -> Vec<Segment> {
+        match self {
+            Self::Table { .. } => {
+                let header = text.trim_end_matches(['\n', '\r']);
+                vec![Segment::new(header, 0..header.len(), 0)]
+            }
+            Self::JsonLines => Vec::new(),
+        }
+    }
+
+    /// The segments of a `text` that holds these `rows`, and begins at `start` in its file.
+    pub fn piece(&self, text: &str, rows: &[Value], start: usize) -> Vec<Segment> {
+        let mut segments = match *self {
+            Self::Table { place } => {
+                let segment = |row: &Value| match row {
+                    Value::Row(row) => Some(Segment::new(text, row.range(), place)),
+                    _ => None,
+                };
+                rows.iter().filter_map(segment).collect()
+            }
+            Self::JsonLines => JsonCutter::cut(text, true),
+        };
+        for segment in &mut segments {
+            segment.range = start + segment.range.start..start + segment.range.end;
+        }
+        segments
+    }
 }
 
 /// A list or a record that has been opened and not yet closed.

@@ -61,6 +61,8 @@ pub struct Expected {
     pub is_view: bool,
     /// An all-empty row may be a row that shows nothing, so it is read and not skipped.
     pub keeps_empty_rows: bool,
+    /// Set if the rows of a workbook after so many are not needed.
+    pub first_rows: Option<u32>,
     /// Text that a spreadsheet would take for a formula has an apostrophe before it.
     pub has_guarded_text: bool,
     /// What the columns of a workbook hold, which decides how its cells are read.

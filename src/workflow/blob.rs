@@ -1,14 +1,14 @@
-//! Bytes that can be read at any offset, from several threads: in memory, or in a file.
+//! Bytes that can be read at any offset, from several threads: in memory, in a file, or others with patches.
 //!
 //! A file is read and never mapped, because a mapped file that someone truncates kills the process.
 
 use std::fs::File;
 use std::io::{self, Write};
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use crate::diagnostic::line_at;
-use crate::format::Text;
+use crate::format::{Patches, Replacement, Text};
 
 /// Bytes that are read at a time when all are gone through.
 pub const BLOCK: usize = 256 << 10;
@@ -27,6 +27,83 @@ pub struct Blob {
 enum Backing {
     Memory(Vec<u8>),
     File(File),
+    Patched(PatchedBytes),
+}
+
+/// Other bytes as patches leave them, put together when they are read.
+#[derive(Debug)]
+struct PatchedBytes {
+    old: Arc<Blob>,
+    /// What the patches write.
+    new: String,
+    /// In order, each with where it ends.
+    pieces: Vec<(Replacement, usize)>,
+}
+
+impl PatchedBytes {
+    fn read_at(&self, mut buffer: &mut [u8], mut offset: usize) -> io::Result<()> {
+        let first = self.pieces.partition_point(|&(_, end)| end <= offset);
+        let mut old = Window::new(&self.old, buffer.len());
+        for (piece, end) in &self.pieces[first..] {
+            if buffer.is_empty() {
+                break;
+            }
+            let (Replacement::Old(range) | Replacement::New(range)) = piece;
+            let start = range.end - (end - offset);
+            let (part, later) = buffer.split_at_mut((end - offset).min(buffer.len()));
+            let range = start..start + part.len();
+            part.copy_from_slice(match piece {
+                Replacement::Old(_) => old.read(range)?,
+                Replacement::New(_) => &self.new.as_bytes()[range],
+            });
+            offset += part.len();
+            buffer = later;
+        }
+        Ok(())
+    }
+}
+
+/// Reads many short parts of a [`Blob`] that mostly follow one another, with few reads of its file.
+pub struct Window<'b> {
+    blob: &'b Blob,
+    /// So many bytes are read at a time, if the parts go on where the last ones ended.
+    reach: usize,
+    /// What `buffer` holds.
+    held: Range<usize>,
+    buffer: Vec<u8>,
+}
+
+impl<'b> Window<'b> {
+    /// On `blob`, of which it reads about `reach` bytes ahead.
+    pub fn new(blob: &'b Blob, reach: usize) -> Self {
+        Self {
+            blob,
+            reach,
+            held: 0..0,
+            buffer: Vec::new(),
+        }
+    }
+
+    /// The bytes of `range`, as far as there are any.
+    pub fn read(&mut self, range: Range<usize>) -> io::Result<&[u8]> {
+        /// A part that begins within so many bytes of those held is taken to go on from them.
+        const NEAR: usize = 4 << 10;
+        let length = self.blob.len();
+        let range = range.start.min(length)..range.end.min(length);
+        if let Some(bytes) = self.blob.in_memory() {
+            return Ok(&bytes[range]);
+        }
+        if range.start < self.held.start || range.end > self.held.end {
+            let goes_on = self.held.is_empty()
+                || (self.held.start..self.held.end + NEAR).contains(&range.start);
+            let ahead = if goes_on { self.reach } else { 0 };
+            let end = range.end.max(range.start + ahead).min(length);
+            self.held = 0..0;
+            self.blob.read(range.start..end, &mut self.buffer)?;
+            self.held = range.start..end;
+        }
+        Ok(&self.buffer[range.start - self.held.start..range.end - self.held.start])
+    }
 }
 
 impl From<Vec<u8>> for Blob {
@@ -45,6 +122,31 @@ impl Blob {
         Self {
             store: Backing::File(file),
             length: length as usize,
+            lines: OnceLock::new(),
+        }
+    }
+
+    /// What `patches` make of `old`. Nothing is copied until it is read.
+    pub fn patched(old: Arc<Blob>, patches: &Patches) -> Self {
+        Self::patched_beginning(old, patches, usize::MAX)
+    }
+
+    /// The same, cut off somewhere after the `wanted` bytes.
+    pub fn patched_beginning(old: Arc<Blob>, patches: &Patches, wanted: usize) -> Self {
+        let mut length = 0;
+        let mut pieces = Vec::new();
+        for piece in patches.pieces(old.len()) {
+            if length >= wanted {
+                break;
+            }
+            let (Replacement::Old(range) | Replacement::New(range)) = &piece;
+            length += range.len();
+            pieces.push((piece, length));
+        }
+        let new = patches.text.clone();
+        Self {
+            store: Backing::Patched(PatchedBytes { old, new, pieces }),
+            length,
             lines: OnceLock::new(),
         }
     }
@@ -70,23 +172,23 @@ impl Blob {
         buffer: &'b mut Vec<u8>,
     ) -> io::Result<&'b [u8]> {
         let range = range.start.min(self.length)..range.end.min(self.length);
-        match &self.store {
-            Backing::Memory(bytes) => Ok(&bytes[range]),
-            Backing::File(file) => {
-                if buffer.len() < range.len() {
-                    *buffer = vec![0; range.len()];
-                }
-                read_exact_at(file, &mut buffer[..range.len()], range.start as u64).map_err(
-                    |error| match error.kind() {
-                        io::ErrorKind::UnexpectedEof => {
-                            io::Error::other("it became shorter while it was being read")
-                        }
-                        _ => error,
-                    },
-                )?;
-                Ok(&buffer[..range.len()])
-            }
+        if self.in_memory().is_none() && buffer.len() < range.len() {
+            *buffer = vec![0; range.len()];
         }
+        let read = match &self.store {
+            Backing::Memory(bytes) => return Ok(&bytes[range]),
+            Backing::File(file) => {
+                read_exact_at(file, &mut buffer[..range.len()], range.start as u64)
+            }
+            Backing::Patched(bytes) => bytes.read_at(&mut buffer[..range.len()], range.start),
+        };
+        read.map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof => {
+                io::Error::other("it became shorter while it was being read")
+            }
+            _ => error,
+        })?;
+        Ok(&buffer[..range.len()])
     }
 
     /// Hands all its bytes to `each`, in order.
@@ -180,5 +282,42 @@ impl Write for Spool {
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use pretty_assertions::assert_eq;
+
+    use super::*;
+
+    #[test]
+    fn any_part_of_patched_bytes_is_that_of_the_patched_text() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let old: String = (0..40_000).map(|_| random.alphanumeric()).collect();
+        let mut file = tempfile::tempfile().unwrap();
+        file.write_all(old.as_bytes()).unwrap();
+        let blob = Arc::new(Blob::of_file(file, old.len() as u64));
+        let mut patches = Patches::default();
+        for start in (0..old.len()).step_by(500) {
+            let elsewhere = random.usize(..old.len() - 50);
+            match random.u8(..3) {
+                0 => patches.replace(start..start + random.usize(..500), "new"),
+                1 => patches.remove(start..start + 500),
+                _ => patches.insert_moved(start, elsewhere..elsewhere + 50, &Patches::default()),
+            }
+        }
+        let new = patches.apply(&old).into_bytes();
+        let patched = Blob::patched(blob, &patches);
+        assert_eq!(patched.len(), new.len());
+        let mut window = Window::new(&patched, 1000);
+        for _ in 0..500 {
+            let start = random.usize(..=new.len());
+            let end = start + random.usize(..3000);
+            assert_eq!(
+                window.read(start..end).unwrap(),
+                &new[start..end.min(new.len())]
+            );
+        }
     }
 }

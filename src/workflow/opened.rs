@@ -8,7 +8,8 @@ use super::decoding::{Clues, Decoding, not_utf8};
 use super::input::Snapshot;
 use crate::diagnostic::{Error, ErrorKind, Location, Result, Warning};
 use crate::format::{
-    Dialect, Document, Encoding, Expected, Format, HEAD, Probe, Settings, Text, view_format,
+    Dialect, Document, Encoding, Expected, Format, HEAD, Patches, Probe, Settings, Text,
+    view_format,
 };
 use crate::limits::{RECORD, WHOLE_FILE};
 use crate::value::Arena;
@@ -102,6 +103,21 @@ impl Opened {
             text: decoding.text,
             lines: Box::new(lines),
         })
+    }
+
+    /// The file as it will be once its text has these `patches`. Its `bytes` are that text.
+    pub fn patched(&self, patches: &Patches) -> Self {
+        let text = Arc::new(Blob::patched(self.text.clone(), patches));
+        let counted = text.clone();
+        Self {
+            name: self.name.clone(),
+            dialect: self.dialect.clone(),
+            bytes: text.clone(),
+            text,
+            warnings: Vec::new(),
+            lines: Box::new(move |offset| counted.line_at(offset)),
+            ..*self
+        }
     }
 
     /// Whether `error` may come of having judged this file by its beginning.

@@ -119,6 +119,18 @@ impl Update {
         &self.result.marks
     }
 
+    /// False if every row of the view is sure to stay, with its key.
+    pub(super) fn may_take_keys_away(&self) -> bool {
+        let schema = &self.lens.0.schema;
+        let follows_others = |key: &String| {
+            let field = schema.root.element().field(key);
+            field.is_read_only || field.is_partly_read_only || field.is_borrowed()
+        };
+        self.result.summary.deleted > 0
+            || !self.result.new_keys.is_empty()
+            || schema.keys.iter().any(follows_others)
+    }
+
     /// Fails if a source is no longer the file that was read.
     pub(super) fn check_unchanged(&self) -> Result<()> {
         let mut stamps = self.sources.iter().flat_map(|source| &source.stamp);

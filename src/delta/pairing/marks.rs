@@ -1,20 +1,24 @@
 //! Finds rows again, days after they were handed out, by marks that were kept of their records.
 
+use std::num::NonZeroU64;
+
+use xxhash_rust::xxh3::xxh3_64;
+
 use super::outcome::{Pairing, Position};
-use crate::value::{Canonical, Map, Value, canonical};
+use crate::value::{Map, Value, as_word, canonical};
 
 /// What is kept of a row to find it again. It holds hashes only, and is stored data: they must never change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct RowMark {
     /// Of its key, if it has one that stays with the row.
     #[serde(rename = "k", default, skip_serializing_if = "Option::is_none")]
-    key: Option<u64>,
+    key: Option<NonZeroU64>,
     /// Of what it shows.
     #[serde(rename = "s")]
-    shown: u64,
+    shown: NonZeroU64,
     /// Of what its records hide, if they hide anything.
     #[serde(rename = "h", default, skip_serializing_if = "Option::is_none")]
-    hidden: Option<u64>,
+    hidden: Option<NonZeroU64>,
 }
 
 impl RowMark {
@@ -27,25 +31,41 @@ impl RowMark {
             hidden: unless_empty(hidden),
         }
     }
+
+    /// Its three hashes, with 0 for one that it lacks.
+    pub fn to_words(self) -> [u64; 3] {
+        [self.key, Some(self.shown), self.hidden].map(|hash| hash.map_or(0, u64::from))
+    }
+
+    /// The mark that gave these words, if any did.
+    pub fn from_words([key, shown, hidden]: [u64; 3]) -> Option<Self> {
+        Some(Self {
+            key: NonZeroU64::new(key),
+            shown: NonZeroU64::new(shown)?,
+            hidden: NonZeroU64::new(hidden),
+        })
+    }
 }
 
-/// FNV-1a of the cells' canonical bytes. Unlike the hashers of maps, it is the same in every release and on every machine.
-fn stable_hash(cells: &[Value]) -> u64 {
-    const OFFSET_BASIS: u64 = 0xcbf2_9ce4_8422_2325;
-    const PRIME: u64 = 0x0000_0100_0000_01b3;
-    let mix = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(PRIME);
-    let mut hash = OFFSET_BASIS;
-    for &cell in cells {
-        hash = match cell {
-            Value::Text(text) => text
-                .as_bytes()
-                .iter()
-                .fold(mix(hash, &Canonical::TEXT), mix),
-            _ => canonical(cell).iter().fold(hash, mix),
+/// Unlike the hashers of maps, this is the same in every release and on every machine.
+fn stable_hash(cells: &[Value]) -> NonZeroU64 {
+    /// 2⁶⁴ divided by the golden ratio, whose multiples spread evenly.
+    const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+    let mix = |hash: u64, word: u64| {
+        let product = u128::from(hash ^ word) * u128::from(SPREAD);
+        product as u64 ^ (product >> 64) as u64
+    };
+    let mut hash = SPREAD;
+    for cell in cells {
+        hash = match *cell {
+            Value::Text(text) => {
+                let word = as_word(text, "").unwrap_or_else(|| xxh3_64(text.as_bytes()));
+                mix(hash, word).wrapping_add(text.len() as u64)
+            }
+            other => !mix(hash, xxh3_64(&canonical(other))),
         };
-        hash = mix(hash, &Canonical::END_OF_FIELD);
     }
-    hash
+    NonZeroU64::new(mix(hash, SPREAD)).unwrap_or(NonZeroU64::MIN)
 }
 
 /// The rows of either list that are not paired yet, and have one thing in common.
@@ -69,8 +89,12 @@ pub fn pair_by_marks(base: &[RowMark], today: &[RowMark]) -> Pairing {
         today,
         pairing,
     };
+    finder.join_leading();
     finder.join_equal();
     finder.join_unique(|mark| mark.key);
+    if !finder.pairing.from.contains(&None) {
+        return finder.pairing;
+    }
     finder.join_in_place(|mark| mark.hidden);
     finder.join_in_place(|mark| Some(mark.shown));
     finder.pairing
@@ -102,22 +126,38 @@ impl Finder<'_> {
         }
     }
 
+    /// Pairs the equal rows at the start of both lists, which are mostly all, and passes over those that were edited.
+    fn join_leading(&mut self) {
+        for ((base, today), row) in self.base.iter().zip(self.today).zip(0..) {
+            if base == today {
+                self.pairing.from[row as usize] = Some(row);
+            } else if base.key.is_none() || base.key != today.key {
+                break;
+            }
+        }
+    }
+
     /// Records that are alike in every field can stand in for each other, so they pair in order.
     fn join_equal(&mut self) {
-        let mut first_waiting = Map::with_capacity_and_hasher(self.base.len(), Default::default());
+        let is_found = self.pairing.survivors(self.base.len());
+        let mut first_waiting = Map::default();
         let mut next_equal: Vec<Option<Position>> = vec![None; self.base.len()];
         for (row, mark) in self.base.iter().enumerate().rev() {
-            next_equal[row] = first_waiting.insert(mark, Some(row as Position)).flatten();
+            if !is_found[row] {
+                next_equal[row] = first_waiting.insert(mark, Some(row as Position)).flatten();
+            }
         }
         for (mark, from) in self.today.iter().zip(&mut self.pairing.from) {
-            if let Some(waiting) = first_waiting.get_mut(mark) {
+            if from.is_none()
+                && let Some(waiting) = first_waiting.get_mut(mark)
+            {
                 *from = *waiting;
                 *waiting = waiting.and_then(|row| next_equal[row as usize]);
             }
         }
     }
 
-    fn join_unique(&mut self, key: impl Fn(&RowMark) -> Option<u64>) {
+    fn join_unique(&mut self, key: impl Fn(&RowMark) -> Option<NonZeroU64>) {
         for alike in self.grouped(key) {
             if alike.base.len() == 1 && alike.today.len() == 1 {
                 self.join(&alike);
@@ -126,7 +166,7 @@ impl Finder<'_> {
     }
 
     /// Half of a keyless row may agree by chance, so the row also has to follow the one that it followed.
-    fn join_in_place(&mut self, half: impl Fn(&RowMark) -> Option<u64>) {
+    fn join_in_place(&mut self, half: impl Fn(&RowMark) -> Option<NonZeroU64>) {
         let is_found = self.pairing.survivors(self.base.len());
         let found_in_base = is_found.iter().zip(0..);
         let before_in_base = latest(found_in_base.map(|(is_found, row)| is_found.then_some(row)));
@@ -171,8 +211,8 @@ mod tests {
     #[test]
     fn hashes_stay_as_they_were_stored() {
         assert_eq!(
-            stable_hash(&[Value::Text("a"), Value::Number("1.50")]),
-            0xb052c989cd1c5ef1
+            stable_hash(&[Value::Text("a"), Value::Number("1.50")]).get(),
+            0x907977b22135c49c
         );
     }
 

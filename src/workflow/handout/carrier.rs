@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::cells::StoredRow;
 use super::history::Handout;
-use super::plan::Plan;
+use super::plan::{Plan, RefusedRows};
 use super::records::Progress;
 use super::returned::Refused;
-use super::table::{for_each_list, named_columns, row_value, with_row_column};
+use super::table::{StoredTable, named_columns, row_value, with_row_column};
 use crate::diagnostic::{ErrorKind, Refusal, RefusalKind, Result, line_at};
 use crate::format::{Columns, Format, ROW_COLUMN, ViewWriter};
 use crate::lens::{Change, Lens, Lineup, Order, Respelled};
@@ -59,7 +59,9 @@ pub struct Carrier<'c> {
     pub handout: &'c Handout,
     /// The name of the returned file.
     pub file: &'c str,
-    pub plan: &'c mut Plan,
+    pub plan: &'c Plan,
+    /// The rows that the plan refuses, and those that `put` has refused so far.
+    pub refused: RefusedRows,
     /// The positions of the base's rows that are to be deleted.
     pub deleted: BTreeSet<usize>,
     /// The refusals that are of no row of the file.
@@ -69,13 +71,15 @@ pub struct Carrier<'c> {
 impl Carrier<'_> {
     /// Puts back the rows that are not refused. If `refused` says to stop, one that is gives nothing.
     pub fn carry(&mut self, refused: Refused) -> Result<Option<Carried>> {
+        let base_rows: Vec<&StoredRow> = self.handout.base.iter().map(|row| &row.cells).collect();
+        let base = self.table("the hand-out", &base_rows)?;
+        drop(base_rows);
         loop {
             let had_refusals = !self.refusals().is_empty();
             let rows = self.view_rows();
-            let (view, lines) = self.table(self.file, rows.iter().map(|row| self.cells(row)))?;
-            let refusals = match self.put(&view, &rows) {
+            let refusals = match self.put(&base, &rows) {
                 Ok(_) if had_refusals && refused == Refused::Stop => return Ok(None),
-                Ok(update) => return Ok(Some(self.carried(update, &rows, &lines))),
+                Ok(update) => return Ok(Some(self.carried(update, &rows))),
                 Err(error) if error.kind() == ErrorKind::Refused => error.refusals().to_vec(),
                 Err(error) => return Err(error),
             };
@@ -98,16 +102,18 @@ impl Carrier<'_> {
 
     /// All refusals so far, in the order of the file's lines.
     pub fn refusals(&self) -> Vec<Refusal> {
-        let of_rows = self.plan.rows.iter().flat_map(|row| &row.refusals);
+        let of_rows = self.refused.values().flatten();
         of_rows.chain(&self.other_refusals).cloned().collect()
     }
 
     /// Notes a refusal of `row`, or of a deletion. Says whether that changes what is put back.
     fn set_aside(&mut self, refusal: Refusal, row: Option<&ViewRow>) -> bool {
         if let Some(planned) = row.and_then(ViewRow::planned) {
-            let planned = &mut self.plan.rows[planned];
-            let line = Some(planned.line);
-            planned.refusals.push(Refusal { line, ..refusal });
+            let line = Some(self.plan.rows[planned].line);
+            self.refused
+                .entry(planned)
+                .or_default()
+                .push(Refusal { line, ..refusal });
             return true;
         }
         let deleted = refusal
@@ -142,13 +148,13 @@ impl Carrier<'_> {
     /// The file's rows, in its order. Each row that it lacks and that is kept follows the one that it followed.
     fn view_rows(&self) -> Vec<ViewRow> {
         let mut is_present = vec![false; self.handout.base.len()];
-        let mut rows = Vec::new();
+        let mut rows = Vec::with_capacity(self.plan.rows.len());
         for (planned, row) in self.plan.rows.iter().enumerate() {
             let base = row.kind.named();
             if base.is_some_and(|base| std::mem::replace(&mut is_present[base], true)) {
                 continue;
             }
-            if row.refusals.is_empty() {
+            if !self.refused.contains_key(&planned) {
                 rows.push(ViewRow::Planned { planned, base });
             } else {
                 rows.extend(base.map(|base| ViewRow::Kept { base }));
@@ -163,6 +169,9 @@ impl Carrier<'_> {
                 let kept = ViewRow::Kept { base: position };
                 kept_after.entry(last_present).or_default().push(kept);
             }
+        }
+        if kept_after.is_empty() {
+            return rows;
         }
         let mut all = kept_after.remove(&None).unwrap_or_default();
         for row in rows {
@@ -180,36 +189,32 @@ impl Carrier<'_> {
         }
     }
 
-    /// A CSV view of `rows`, and the line on which each starts. Its `_row` only keeps a row from being empty.
-    fn table<'r>(
-        &self,
-        name: &str,
-        rows: impl Iterator<Item = &'r StoredRow>,
-    ) -> Result<(Input, Vec<usize>)> {
-        let names = &self.handout.sent.columns;
-        let columns = named_columns(&Columns::default(), with_row_column(names));
+    /// A CSV view of `rows`. Its `_row` only keeps a row from being empty.
+    fn table(&self, name: &str, rows: &[&StoredRow]) -> Result<Input> {
+        let table = StoredTable {
+            columns: &self.handout.sent.columns,
+            rows,
+            write_id: &|_, out| out.push('r'),
+        };
+        let columns = named_columns(&Columns::default(), with_row_column(table.columns));
         let writer = ViewWriter::new(Format::Csv, &columns);
         let mut bytes = Vec::new();
-        writer.opening(&mut bytes);
-        let mut lines = Vec::new();
-        let mut line = line_at(&bytes);
-        let rows = rows.map(|cells| {
-            lines.push(line);
-            let breaks = cells.iter().map(|cell| line_breaks(cell.text()));
-            line += 1 + breaks.sum::<usize>();
-            ("row", &cells[..])
-        });
-        for_each_list(names, rows, |rows| writer.rows(rows, &mut bytes).map(drop))?;
-        Ok((Input::bytes(name, bytes), lines))
+        table.write(&writer, self.options.thread_count(), |part| {
+            bytes.extend_from_slice(&part);
+            Ok(())
+        })?;
+        Ok(Input::bytes(name, bytes))
     }
 
-    fn put(&self, view: &Input, rows: &[ViewRow]) -> Result<Update> {
+    fn put(&self, base_view: &Input, rows: &[ViewRow]) -> Result<Update> {
         let base = &self.handout.base;
-        let (base_view, _) = self.table("the hand-out", base.iter().map(|row| &row.cells))?;
+        let cells: Vec<&StoredRow> = rows.iter().map(|row| self.cells(row)).collect();
+        let view = &self.table(self.file, &cells)?;
+        drop(cells);
         let mut options = self
             .options
             .clone()
-            .base(base_view)
+            .base(base_view.clone())
             .view_format(Format::Csv)
             .spreadsheet(false)
             .ignore_columns([ROW_COLUMN])
@@ -223,7 +228,20 @@ impl Carrier<'_> {
         self.lens.put(self.sources, view, &options)
     }
 
-    fn carried(&self, update: Update, rows: &[ViewRow], lines: &[usize]) -> Carried {
+    /// The line on which each of `rows` starts in their [table](Self::table).
+    fn lines(&self, rows: &[ViewRow]) -> Vec<usize> {
+        let names = self.handout.sent.columns.iter();
+        let mut next = 2 + names.map(|name| line_breaks(name)).sum::<usize>();
+        let start = |row: &ViewRow| {
+            let line = next;
+            next += 1 + self.cells(row).texts().map(line_breaks).sum::<usize>();
+            line
+        };
+        rows.iter().map(start).collect()
+    }
+
+    fn carried(&self, update: Update, rows: &[ViewRow]) -> Carried {
+        let lines = &self.lines(rows);
         let mut changes = update.changes().to_vec();
         for change in &mut changes {
             let planned = change

@@ -1,135 +1,174 @@
-//! The cells of a row as `.putback/` stores them. A hand-out may have millions, so most need no memory of their own.
+//! The cells of a hand-out, with their types and spellings. There may be millions, so many share one text.
 
-use std::fmt;
-use std::ops::Deref;
 use std::sync::Arc;
 
-use serde::de::{self, MapAccess, Visitor};
-use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use smol_str::SmolStr;
 
-use crate::value::Value;
+use crate::value::{Value, same_text};
 
-/// A number is stored as a record with this one member, so that it keeps its spelling.
-const NUMBER: &str = "number";
+/// The type of a cell. Its number is stored.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum CellKind {
+    Text = 0,
+    Number = 1,
+    Bool = 2,
+    Null = 3,
+}
 
-/// A cell of a view, with its type and its spelling.
-#[derive(Clone, Debug, PartialEq)]
-pub enum StoredCell {
-    Null,
+/// Cells side by side, row after row.
+#[derive(Debug, Default)]
+pub struct CellBlock {
+    /// What a table shows for each.
+    pub text: String,
+    /// Where each ends in that.
+    pub ends: Vec<usize>,
+    pub kinds: Vec<CellKind>,
+    /// How many make a row.
+    pub width: usize,
+}
+
+impl CellBlock {
+    /// No cells yet, for rows of this `width`.
+    pub fn new(width: usize) -> Self {
+        Self {
+            width,
+            ..Self::default()
+        }
+    }
+
+    /// Adds a field of a flat row.
+    #[inline]
+    pub fn push(&mut self, value: &Value) {
+        self.text.push_str(value.cell().unwrap_or_default());
+        self.ends.push(self.text.len());
+        self.kinds.push(match value {
+            Value::Text(_) => CellKind::Text,
+            Value::Number(_) => CellKind::Number,
+            Value::Bool(_) => CellKind::Bool,
+            _ => CellKind::Null,
+        });
+    }
+
+    /// Its `count` rows.
+    pub fn rows(self: &Arc<Self>, count: usize) -> impl Iterator<Item = StoredRow> {
+        (0..count).map(|row| StoredRow {
+            block: self.clone(),
+            first: row * self.width,
+        })
+    }
+
+    /// The text of the cell with this number.
+    #[inline(always)]
+    pub fn text_of(&self, cell: usize) -> &str {
+        let start = cell.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.text[start..self.ends[cell]]
+    }
+}
+
+/// The cells of one row.
+#[derive(Clone, Debug)]
+pub struct StoredRow {
+    block: Arc<CellBlock>,
+    first: usize,
+}
+
+impl StoredRow {
+    /// How many cells it has.
+    pub fn width(&self) -> usize {
+        self.block.width
+    }
+
+    /// What a table shows in a column.
+    #[inline(always)]
+    pub fn text(&self, column: usize) -> &str {
+        self.block.text_of(self.first + column)
+    }
+
+    /// The value in a column.
+    #[inline(always)]
+    pub fn value(&self, column: usize) -> Value<'_> {
+        let text = self.text(column);
+        match self.block.kinds[self.first + column] {
+            CellKind::Text => Value::Text(text),
+            CellKind::Number => Value::Number(text),
+            CellKind::Bool => Value::Bool(text == "true"),
+            CellKind::Null => Value::Null,
+        }
+    }
+
+    /// What a table shows in each column.
+    pub fn texts(&self) -> impl Iterator<Item = &str> + Clone {
+        (0..self.width()).map(|column| self.text(column))
+    }
+
+    /// The value in each column.
+    pub fn values(&self) -> impl Iterator<Item = Value<'_>> {
+        (0..self.width()).map(|column| self.value(column))
+    }
+
+    /// Whether both have the same type and spelling in a column.
+    pub fn agrees_in(&self, other: &Self, column: usize) -> bool {
+        self.block.kinds[self.first + column] == other.block.kinds[other.first + column]
+            && same_text(self.text(column), other.text(column))
+    }
+
+    /// Whether one is a clone of the other, as the versions of a row are until it is edited.
+    pub fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.block, &other.block) && self.first == other.first
+    }
+}
+
+impl PartialEq for StoredRow {
+    fn eq(&self, other: &Self) -> bool {
+        let agrees = |column| self.agrees_in(other, column);
+        self.is(other) || (self.width() == other.width() && (0..self.width()).all(agrees))
+    }
+}
+
+impl<'v> FromIterator<Value<'v>> for StoredRow {
+    fn from_iter<I: IntoIterator<Item = Value<'v>>>(values: I) -> Self {
+        let mut block = CellBlock::default();
+        for value in values {
+            block.push(&value);
+            block.width += 1;
+        }
+        Self {
+            block: Arc::new(block),
+            first: 0,
+        }
+    }
+}
+
+/// A cell in a record's JSON. A number is an object, so that it keeps its spelling.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum JsonCell<Text> {
+    Text(Text),
+    Number { number: Text },
     Bool(bool),
-    Text(SmolStr),
-    Number { number: SmolStr },
+    Null,
 }
-
-impl StoredCell {
-    /// The cell of a flat row's `value`. A field that the row lacks is an empty cell.
-    pub fn of(value: Option<Value>) -> Self {
-        match value {
-            Some(Value::Bool(truth)) => Self::Bool(truth),
-            Some(Value::Text(text)) => Self::Text(text.into()),
-            Some(Value::Number(spelling)) => Self::Number {
-                number: spelling.into(),
-            },
-            _ => Self::Null,
-        }
-    }
-
-    /// Its value.
-    pub fn value(&self) -> Value<'_> {
-        match self {
-            Self::Null => Value::Null,
-            Self::Bool(truth) => Value::Bool(*truth),
-            Self::Text(text) => Value::Text(text),
-            Self::Number { number } => Value::Number(number),
-        }
-    }
-
-    /// What a table shows for it.
-    pub fn text(&self) -> &str {
-        self.value().cell().unwrap_or_default()
-    }
-}
-
-impl Serialize for StoredCell {
-    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        match self {
-            Self::Null => out.serialize_unit(),
-            Self::Bool(truth) => out.serialize_bool(*truth),
-            Self::Text(text) => out.serialize_str(text),
-            Self::Number { number } => {
-                let mut record = out.serialize_map(Some(1))?;
-                record.serialize_entry(NUMBER, number.as_str())?;
-                record.end()
-            }
-        }
-    }
-}
-
-impl<'de> Deserialize<'de> for StoredCell {
-    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        input.deserialize_any(CellVisitor)
-    }
-}
-
-/// Reads a cell at once, where a derived reader would keep a copy and try one variant after the other.
-struct CellVisitor;
-
-impl<'de> Visitor<'de> for CellVisitor {
-    type Value = StoredCell;
-
-    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str("a cell")
-    }
-
-    fn visit_unit<E>(self) -> Result<StoredCell, E> {
-        Ok(StoredCell::Null)
-    }
-
-    fn visit_bool<E>(self, truth: bool) -> Result<StoredCell, E> {
-        Ok(StoredCell::Bool(truth))
-    }
-
-    fn visit_str<E>(self, text: &str) -> Result<StoredCell, E> {
-        Ok(StoredCell::Text(text.into()))
-    }
-
-    fn visit_map<M: MapAccess<'de>>(self, mut record: M) -> Result<StoredCell, M::Error> {
-        match record.next_entry()? {
-            Some((NUMBER, StoredCell::Text(number))) => Ok(StoredCell::Number { number }),
-            _ => Err(de::Error::missing_field(NUMBER)),
-        }
-    }
-}
-
-/// The cells of one row. Its versions share them for as long as it is not edited.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(from = "Vec<StoredCell>")]
-pub struct StoredRow(Arc<[StoredCell]>);
 
 impl Serialize for StoredRow {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        self.0[..].serialize(out)
+        out.collect_seq(self.values().map(|value| match value {
+            Value::Text(text) => JsonCell::Text(text),
+            Value::Number(number) => JsonCell::Number { number },
+            Value::Bool(truth) => JsonCell::Bool(truth),
+            _ => JsonCell::Null,
+        }))
     }
 }
 
-impl From<Vec<StoredCell>> for StoredRow {
-    fn from(cells: Vec<StoredCell>) -> Self {
-        Self(cells.into())
-    }
-}
-
-impl FromIterator<StoredCell> for StoredRow {
-    fn from_iter<I: IntoIterator<Item = StoredCell>>(cells: I) -> Self {
-        Self(cells.into_iter().collect())
-    }
-}
-
-impl Deref for StoredRow {
-    type Target = [StoredCell];
-
-    fn deref(&self) -> &[StoredCell] {
-        &self.0
+impl<'de> Deserialize<'de> for StoredRow {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let cells = Vec::<JsonCell<String>>::deserialize(input)?;
+        let values = cells.iter().map(|cell| match cell {
+            JsonCell::Text(text) => Value::Text(text),
+            JsonCell::Number { number } => Value::Number(number),
+            JsonCell::Bool(truth) => Value::Bool(*truth),
+            JsonCell::Null => Value::Null,
+        });
+        Ok(values.collect())
     }
 }

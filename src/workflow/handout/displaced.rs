@@ -4,8 +4,8 @@
 
 use std::cell::OnceCell;
 
-use super::cells::StoredCell;
 use super::matching::{Match, Matcher, is_same, outline};
+use crate::format::respell::write_outline;
 use crate::value::{Map, Set};
 
 /// A row of the file that has the cells of a row of the base which it does not continue.
@@ -88,17 +88,23 @@ impl<'s> Search<'s> {
     fn holders(&self, rows: impl Iterator<Item = usize>) -> Map<Vec<u8>, Vec<usize>> {
         // Outlines take long to make, so one telling cell goes first.
         let column = self.matcher.keys.first().copied().unwrap_or(0);
-        let telling = |cell: Option<&str>| outline(cell.into_iter());
         let sought: Set<Vec<u8>> = rows
-            .map(|row| telling(self.matcher.rows[row].cells.get(column).copied()))
+            .map(|row| {
+                let mut bytes = Vec::new();
+                write_outline(self.matcher.rows.text(row, column), &mut bytes);
+                bytes
+            })
             .collect();
         let mut holders = Map::<Vec<u8>, Vec<usize>>::default();
         if sought.is_empty() {
             return holders;
         }
+        let mut telling = Vec::new();
         for (position, row) in self.matcher.handout.base.iter().enumerate() {
-            if sought.contains(&telling(row.cells.get(column).map(StoredCell::text))) {
-                let whole = outline(row.cells.iter().map(StoredCell::text));
+            telling.clear();
+            write_outline(row.cells.text(column), &mut telling);
+            if sought.contains(&telling) {
+                let whole = outline(row.cells.texts());
                 holders.entry(whole).or_default().push(position);
             }
         }
@@ -114,7 +120,7 @@ impl<'s> Search<'s> {
     ) -> Option<Suspect> {
         let matcher = self.matcher;
         let base = &matcher.handout.base;
-        let alike = holders.get(&outline(matcher.rows[row].cells.iter().copied()))?;
+        let alike = holders.get(&outline(matcher.rows.texts(row)))?;
         let mut alike = alike
             .iter()
             .filter(|&&other| matcher.agrees(&base[other], row, &self.all));
@@ -201,14 +207,14 @@ impl<'s> Search<'s> {
                 .row_with_key_of(row)
                 .filter(|&from| self.telling_cells(row, from) > 0);
         }
-        let cells = self.matcher.rows[row].cells.iter().zip(self.owners());
+        let cells = self.matcher.rows.texts(row).zip(self.owners());
         let mut candidates = cells.filter_map(|(text, owners)| *owners.get(text)?);
         candidates.find(|&from| self.telling_cells(row, from) > 1)
     }
 
     fn has_cell_of(&self, row: usize, position: usize, column: usize) -> bool {
-        let old = &self.matcher.handout.base[position].cells[column];
-        is_same(old, self.matcher.rows[row].cells[column])
+        let old = self.matcher.handout.base[position].cells.value(column);
+        is_same(old, self.matcher.rows.text(row, column))
     }
 
     /// How many cells `row` has, outside the key, that only the base's row at `position` had.
@@ -216,7 +222,7 @@ impl<'s> Search<'s> {
         let old = &self.matcher.handout.base[position];
         let is_telling = |&&column: &&usize| {
             self.has_cell_of(row, position, column)
-                && self.owners()[column].get(old.cells[column].text()) == Some(&Some(position))
+                && self.owners()[column].get(old.cells.text(column)) == Some(&Some(position))
         };
         self.others.iter().filter(is_telling).count()
     }
@@ -225,7 +231,7 @@ impl<'s> Search<'s> {
         self.owners.get_or_init(|| {
             let mut owners = vec![Map::default(); self.all.len()];
             for (position, row) in self.matcher.handout.base.iter().enumerate() {
-                let texts = row.cells.iter().map(StoredCell::text).zip(&mut owners);
+                let texts = row.cells.texts().zip(&mut owners);
                 for (text, owners) in texts.filter(|(text, _)| !text.is_empty()) {
                     owners
                         .entry(text)
@@ -243,16 +249,17 @@ impl<'s> Search<'s> {
             handout,
             keys,
             rows,
+            ..
         } = *self.matcher;
         let by_key = self.by_key.get_or_init(|| {
             let mut by_key = Map::<Vec<u8>, Vec<usize>>::default();
             for (position, old) in handout.base.iter().enumerate() {
-                let key = outline(keys.iter().map(|&column| old.cells[column].text()));
+                let key = outline(keys.iter().map(|&column| old.cells.text(column)));
                 by_key.entry(key).or_default().push(position);
             }
             by_key
         });
-        let key = outline(keys.iter().map(|&column| rows[row].cells[column]));
+        let key = outline(keys.iter().map(|&column| rows.text(row, column)));
         let mut candidates = by_key.get(&key)?.iter().copied();
         candidates.find(|&position| self.matcher.agrees(&handout.base[position], row, keys))
     }

@@ -3,10 +3,11 @@
 //! ```text
 //! version                          the format's number
 //! lock
-//! sent-ID.json                     a hand-out
+//! sent-ID                          a hand-out, and its rows
 //! write-NUMBER-ID-HANDOUT.STATE    a write to the sources, and its way back
 //! ```
 //!
+//! A record is one line of JSON. The rows of a hand-out follow that line, as its attachment.
 //! A write changes its state by being renamed, which is atomic.
 
 use std::fs::{self, File};
@@ -16,7 +17,7 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use xxhash_rust::xxh3::xxh3_64;
+use xxhash_rust::xxh3::Xxh3Default;
 
 use super::id::Id;
 use crate::diagnostic::{Error, Result};
@@ -87,13 +88,14 @@ impl WriteName {
 
 /// The name of a hand-out's file.
 pub fn sent_file(id: &Id) -> String {
-    format!("sent-{id}.json")
+    format!("sent-{id}")
 }
 
 /// A record as it is stored.
 #[derive(Serialize, Deserialize)]
 struct Envelope<'r> {
     version: u64,
+    /// Of the record and its attachment.
     checksum: u64,
     #[serde(borrow)]
     record: &'r RawValue,
@@ -142,8 +144,8 @@ impl LockedFolder {
             }
             // Each record has its version too, so nothing is misread if this file was lost.
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                self.write_bytes(".gitignore", b"*\n")?;
-                self.write_bytes("version", format!("{VERSION}\n").as_bytes())
+                self.write_bytes(".gitignore", &[b"*\n"])?;
+                self.write_bytes("version", &[format!("{VERSION}\n").as_bytes()])
             }
             Err(error) => Err(self.failed("read", "version", &error)),
         }
@@ -160,7 +162,8 @@ impl LockedFolder {
         .with_hint("install a newer putback"))
     }
 
-    fn damaged(&self, file: &str) -> Error {
+    /// The error for a file that is not as it was written.
+    pub fn damaged(&self, file: &str) -> Error {
         Error::data(format!("{} is damaged, so nothing was written", self.path.join(file).display()))
             .with_hint("restore it from a backup; `putback log --forget ID` drops a record, and `putback put --base` works without one")
     }
@@ -182,7 +185,7 @@ impl LockedFolder {
 
     /// The hand-outs that it has.
     pub fn handouts(&self) -> Result<Vec<Id>> {
-        let id = |file: &String| Id::parse(file.strip_prefix("sent-")?.strip_suffix(".json")?);
+        let id = |file: &String| Id::parse(file.strip_prefix("sent-")?);
         Ok(self.files()?.iter().filter_map(id).collect())
     }
 
@@ -210,44 +213,70 @@ impl LockedFolder {
 
     /// The record in a file.
     pub fn read<T: DeserializeOwned>(&self, file: &str) -> Result<T> {
+        self.read_attached(file, |record, _| Some(record))
+    }
+
+    /// What `take` makes of the record in a file and its attachment. If it makes nothing, they are damaged.
+    pub fn read_attached<Record: DeserializeOwned, T>(
+        &self,
+        file: &str,
+        take: impl FnOnce(Record, &[u8]) -> Option<T>,
+    ) -> Result<T> {
         #[derive(Deserialize)]
         struct Versioned {
             version: u64,
         }
         let bytes =
             fs::read(self.path.join(file)).map_err(|error| self.failed("read", file, &error))?;
+        let line_end = memchr::memchr(b'\n', &bytes).map_or(bytes.len(), |at| at + 1);
+        let (line, attachment) = bytes.split_at(line_end);
         let damaged = |_| self.damaged(file);
-        let Ok(envelope) = serde_json::from_slice::<Envelope>(&bytes) else {
+        let Ok(envelope) = serde_json::from_slice::<Envelope>(line) else {
             // A newer format may differ in all else.
-            let versioned: Versioned = serde_json::from_slice(&bytes).map_err(damaged)?;
+            let versioned: Versioned = serde_json::from_slice(line).map_err(damaged)?;
             self.require_known(file, versioned.version)?;
             return Err(self.damaged(file));
         };
         self.require_known(file, envelope.version)?;
-        if envelope.checksum != xxh3_64(envelope.record.get().as_bytes()) {
+        if envelope.checksum != checksum(envelope.record, &[attachment]) {
             return Err(self.damaged(file));
         }
-        serde_json::from_str(envelope.record.get()).map_err(damaged)
+        let record = serde_json::from_str(envelope.record.get()).map_err(damaged)?;
+        take(record, attachment).ok_or_else(|| self.damaged(file))
     }
 
     /// Stores a record. It is on the disk when this returns.
     pub fn write(&self, file: &str, record: &impl Serialize) -> Result<()> {
+        self.write_attached(file, record, &[])
+    }
+
+    /// The same for a record with an `attachment`, which is given in parts.
+    pub fn write_attached(
+        &self,
+        file: &str,
+        record: &impl Serialize,
+        attachment: &[&[u8]],
+    ) -> Result<()> {
         let failed = |error: serde_json::Error| self.failed("write", file, &error.into());
         let record = serde_json::value::to_raw_value(record).map_err(failed)?;
         let envelope = Envelope {
             version: VERSION,
-            checksum: xxh3_64(record.get().as_bytes()),
+            checksum: checksum(&record, attachment),
             record: &record,
         };
-        self.write_bytes(file, &serde_json::to_vec(&envelope).map_err(failed)?)
+        let mut line = serde_json::to_vec(&envelope).map_err(failed)?;
+        line.push(b'\n');
+        self.write_bytes(file, &[&[&line[..]], attachment].concat())
     }
 
-    fn write_bytes(&self, file: &str, bytes: &[u8]) -> Result<()> {
+    fn write_bytes(&self, file: &str, parts: &[&[u8]]) -> Result<()> {
         let write = || {
             let mut draft = tempfile::Builder::new()
                 .prefix(UNFINISHED)
                 .tempfile_in(&self.path)?;
-            draft.write_all(bytes)?;
+            for part in parts {
+                draft.write_all(part)?;
+            }
             draft.as_file().sync_all()?;
             draft.persist(self.path.join(file))?;
             Ok(())
@@ -276,6 +305,15 @@ impl LockedFolder {
     fn sync(&self) {
         let _ = File::open(&self.path).and_then(|folder| folder.sync_all());
     }
+}
+
+fn checksum(record: &RawValue, attachment: &[&[u8]]) -> u64 {
+    let mut hasher = Xxh3Default::new();
+    hasher.update(record.get().as_bytes());
+    for part in attachment {
+        hasher.update(part);
+    }
+    hasher.digest()
 }
 
 #[cfg(unix)]

@@ -1,14 +1,14 @@
 //! A hand-out as it stands today: what was sent, and what has been received of it since.
 
-use indexmap::IndexMap;
-
 use super::cells::StoredRow;
 use super::folder::{LockedFolder, WriteName, WriteState, sent_file};
 use super::id::Id;
 use super::records::{Progress, SentRecord, WriteRecord};
+use super::sent_rows::SentRows;
 use super::writes::settled_writes;
 use crate::diagnostic::{Error, Result};
 use crate::lens::RowMark;
+use crate::value::Map;
 
 /// A row as the person's file last had it. The next file is compared with this.
 #[derive(Clone)]
@@ -21,13 +21,12 @@ pub struct BaseRow {
     pub is_left_out: bool,
 }
 
-/// The rows of a hand-out, by their numbers.
-type NumberedRows = IndexMap<usize, BaseRow, foldhash::fast::RandomState>;
-
 /// A hand-out and its history.
 pub struct Handout {
     pub id: Id,
     pub sent: SentRecord,
+    /// The rows that were sent and have been edited since, as they were sent, by their numbers.
+    pub as_sent: Map<usize, StoredRow>,
     /// Its rows, less those that were deleted and with those that were added.
     pub base: Vec<BaseRow>,
     /// The writes that `base` takes into account.
@@ -42,34 +41,79 @@ impl Handout {
         if !folder.handouts()?.contains(id) {
             return Err(no_record(id.as_str()));
         }
-        let sent: SentRecord = folder.read(&sent_file(id))?;
-        let mut rows = NumberedRows::with_capacity_and_hasher(sent.rows.len(), Default::default());
-        for (row, number) in sent.rows.iter().zip(1..) {
-            rows.insert(number, BaseRow::new(number, row.cells.clone(), row.mark));
-        }
-        let writes = writes_of(folder, id)?;
-        let mut next_number = sent.rows.len() + 1;
-        for write in &writes {
+        let mut handout =
+            folder.read_attached(&sent_file(id), |sent, rows| Self::new(id, sent, rows))?;
+        for write in writes_of(folder, id)? {
             let progress = folder.read::<WriteRecord>(&write.file())?.progress;
+            let added = progress.added.values().map(|(cells, _)| cells);
+            let mut rows = added.chain(progress.edited.values());
+            if rows.any(|row| row.width() != handout.sent.columns.len()) {
+                return Err(folder.damaged(&write.file()));
+            }
             if let Some((last, _)) = progress.added.last_key_value() {
-                next_number = next_number.max(last + 1);
+                handout.next_number = handout.next_number.max(last + 1);
             }
             if write.state == WriteState::Done {
-                replay(&mut rows, progress);
+                handout.replay(progress);
+            }
+            handout.writes.push(write);
+        }
+        Ok(handout)
+    }
+
+    /// The hand-out as it was `sent`, unless the bytes of its `rows` are damaged.
+    fn new(id: &Id, sent: SentRecord, mut rows: &[u8]) -> Option<Self> {
+        let mut base = Vec::with_capacity(sent.rows.min(rows.len()));
+        while !rows.is_empty() {
+            let run = SentRows::read(&mut rows, sent.columns.len())?;
+            for (cells, &mark) in run.rows().zip(&run.marks) {
+                base.push(BaseRow::new(base.len() + 1, cells, mark));
             }
         }
-        Ok(Self {
+        (base.len() == sent.rows).then(|| Self {
             id: id.clone(),
+            next_number: sent.rows + 1,
             sent,
-            base: rows.into_values().collect(),
-            writes,
-            next_number,
+            as_sent: Map::default(),
+            base,
+            writes: Vec::new(),
         })
+    }
+
+    fn replay(&mut self, mut progress: Progress) {
+        for (number, (cells, mark)) in progress.added {
+            self.base.push(BaseRow::new(number, cells, mark));
+        }
+        // Both lists are sorted.
+        self.base
+            .retain(|row| progress.deleted.binary_search(&row.number).is_err());
+        for row in &mut self.base {
+            row.is_left_out = progress.left_out.binary_search(&row.number).is_ok();
+            row.mark = progress.marks.get(&row.number).copied().unwrap_or(row.mark);
+            let Some(cells) = progress.edited.remove(&row.number) else {
+                continue;
+            };
+            let old = std::mem::replace(&mut row.cells, cells);
+            if row.number <= self.sent.rows {
+                self.as_sent.entry(row.number).or_insert(old);
+            }
+        }
+        if let Some(order) = progress.order {
+            let places: Map<usize, usize> = order.into_iter().zip(0..).collect();
+            self.base
+                .sort_by_cached_key(|row| places.get(&row.number).copied());
+        }
+    }
+
+    /// The rows that were sent and are still there, as they were sent.
+    pub fn rows_as_sent(&self) -> impl Iterator<Item = &StoredRow> {
+        let sent = self.base.iter().filter(|row| !self.is_added(row));
+        sent.map(|row| self.as_sent.get(&row.number).unwrap_or(&row.cells))
     }
 
     /// Whether `row` was added by an earlier `receive`, and so has no `_row` in the person's file.
     pub fn is_added(&self, row: &BaseRow) -> bool {
-        row.number > self.sent.rows.len()
+        row.number > self.sent.rows
     }
 }
 
@@ -94,25 +138,4 @@ pub fn no_record(id: &str) -> Error {
     Error::usage(format!("there is no record of the hand-out `{id}` in .putback/")).with_hint(
         "run this in the folder that it was sent from; `putback log` lists the hand-outs that are known here",
     )
-}
-
-fn replay(rows: &mut NumberedRows, progress: Progress) {
-    for (number, (cells, mark)) in progress.added {
-        rows.insert(number, BaseRow::new(number, cells, mark));
-    }
-    for (number, cells) in progress.edited {
-        rows.entry(number).and_modify(|row| row.cells = cells);
-    }
-    for (number, mark) in progress.marks {
-        rows.entry(number).and_modify(|row| row.mark = mark);
-    }
-    // Both lists are sorted.
-    rows.retain(|number, _| progress.deleted.binary_search(number).is_err());
-    for (number, row) in rows.iter_mut() {
-        row.is_left_out = progress.left_out.binary_search(number).is_ok();
-    }
-    if let Some(order) = progress.order {
-        let places: IndexMap<usize, usize> = order.into_iter().zip(0..).collect();
-        rows.sort_by_cached_key(|number, _| places.get(number).copied());
-    }
 }

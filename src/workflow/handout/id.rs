@@ -40,7 +40,25 @@ impl Id {
 
     /// The `_row` of this hand-out's row `number`.
     pub fn row(&self, number: usize) -> String {
-        format!("{self}-{number}")
+        let mut text = String::new();
+        self.write_row(number, &mut text);
+        text
+    }
+
+    /// Appends the same to `out`.
+    pub fn write_row(&self, number: usize, out: &mut String) {
+        out.push_str(&self.0);
+        out.push('-');
+        out.push_str(itoa::Buffer::new().format(number));
+    }
+
+    /// The number of the row that `text` names, if that is a `_row` of this hand-out.
+    pub fn number_in(&self, text: &str) -> Option<usize> {
+        let (id, number) = text.split_at_checked(LENGTH)?;
+        if !id.eq_ignore_ascii_case(&self.0) {
+            return None;
+        }
+        number.strip_prefix('-')?.parse().ok()
     }
 
     /// The hand-out and the number that a `_row` names.

@@ -73,9 +73,7 @@ impl LogEntry {
     }
 
     fn of_handout(id: &Id, record: &SentRecord) -> Self {
-        let event = LogEvent::Sent {
-            rows: record.rows.len(),
-        };
+        let event = LogEvent::Sent { rows: record.rows };
         Self::new(id, event, &record.time, Some(&record.file), &record.origin)
     }
 

@@ -3,18 +3,10 @@
 //! `_row` says so for most. What is left are copies, which share one, and the rows that an
 //! earlier `receive` added, which have none.
 
-use super::cells::StoredCell;
 use super::history::{BaseRow, Handout};
+use super::returned_rows::ReturnedRows;
 use crate::format::respell::{is_respelled, write_outline};
-use crate::value::{Map, Set, number};
-
-/// A row of the file, as far as matching needs it.
-pub struct ReturnedRow<'a> {
-    /// The position among the base's rows of the one that its `_row` names.
-    pub named: Option<usize>,
-    /// Its cells in the view's columns.
-    pub cells: Vec<&'a str>,
-}
+use crate::value::{Map, Set, Value, number, same_text};
 
 /// What a row of the file is.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,20 +23,24 @@ pub struct Matcher<'m> {
     pub handout: &'m Handout,
     /// The positions of the key's columns.
     pub keys: &'m [usize],
-    pub rows: &'m [ReturnedRow<'m>],
+    pub rows: ReturnedRows<'m, 'm>,
+    /// For each row, the position among the base's rows of the one that its `_row` names.
+    pub named: &'m [Option<usize>],
 }
 
 /// Whether `text` is the `old` cell, perhaps as a spreadsheet writes it.
-pub fn is_same(old: &StoredCell, text: &str) -> bool {
+#[inline]
+pub fn is_same(old: Value, text: &str) -> bool {
+    let old_text = old.cell().unwrap_or_default();
     match old {
-        _ if old.text() == text => true,
-        StoredCell::Number { number } => {
+        _ if same_text(old_text, text) => true,
+        Value::Number(number) => {
             let text = text.trim().replace(',', ".");
             number::is_number(&text) && number::compare(number, &text).is_eq()
                 || is_respelled(number, &text)
         }
-        StoredCell::Bool(_) => old.text().eq_ignore_ascii_case(text.trim()),
-        _ => is_respelled(old.text(), text),
+        Value::Bool(_) => old_text.eq_ignore_ascii_case(text.trim()),
+        _ => is_respelled(old_text, text),
     }
 }
 
@@ -61,10 +57,10 @@ pub fn outline<'t>(cells: impl Iterator<Item = &'t str>) -> Vec<u8> {
 impl Matcher<'_> {
     /// What each row is.
     pub fn matches(&self) -> Vec<Match> {
-        let named = |&row: &usize| self.rows[row].named;
-        let mut by_name: Vec<usize> = (0..self.rows.len()).collect();
+        let named = |&row: &usize| self.named[row];
+        let mut by_name: Vec<usize> = (0..self.named.len()).collect();
         by_name.sort_by_key(named);
-        let mut matches = vec![Match::New; self.rows.len()];
+        let mut matches = vec![Match::New; self.named.len()];
         let mut is_named = vec![false; self.handout.base.len()];
         for copies in by_name.chunk_by(|a, b| named(a) == named(b)) {
             let Some(named) = named(&copies[0]) else {
@@ -125,15 +121,14 @@ impl Matcher<'_> {
     fn has_key(&self, row: &BaseRow) -> bool {
         self.keys
             .iter()
-            .any(|&column| !row.cells[column].text().is_empty())
+            .any(|&column| !row.cells.text(column).is_empty())
     }
 
     /// Whether the file's `row` has what `old` had in these `columns`.
     pub fn agrees(&self, old: &BaseRow, row: usize, columns: &[usize]) -> bool {
-        let cells = &self.rows[row].cells;
-        columns
-            .iter()
-            .all(|&column| is_same(&old.cells[column], cells[column]))
+        let is_kept =
+            |&column: &usize| is_same(old.cells.value(column), self.rows.text(row, column));
+        columns.iter().all(is_kept)
     }
 
     /// The one of the `copies` of `old` that still has its key, or else is unchanged.
@@ -146,12 +141,7 @@ impl Matcher<'_> {
         if let &[only] = &candidates[..] {
             return Some(only);
         }
-        let is_exact = |&copy: &usize| {
-            old.cells
-                .iter()
-                .map(StoredCell::text)
-                .eq(self.rows[copy].cells.iter().copied())
-        };
+        let is_exact = |&copy: &usize| old.cells.texts().eq(self.rows.texts(copy));
         let all = self.all_columns();
         let exact = candidates.iter().copied().find(is_exact);
         exact.or_else(|| {
@@ -167,7 +157,7 @@ impl Matcher<'_> {
         for &position in unmatched.iter() {
             let cells = columns
                 .iter()
-                .map(|&column| self.handout.base[position].cells[column].text());
+                .map(|&column| self.handout.base[position].cells.text(column));
             if cells.clone().any(|text| !text.is_empty()) {
                 alike.entry(outline(cells)).or_default().push(position);
             }
@@ -182,15 +172,15 @@ impl Matcher<'_> {
                 .enumerate()
                 .filter(|(_, own)| **own == Match::New)
             {
-                let cells = &self.rows[row].cells;
+                let cell = |column: usize| self.rows.text(row, column);
                 let Some(candidates) =
-                    alike.get_mut(&outline(columns.iter().map(|&column| cells[column])))
+                    alike.get_mut(&outline(columns.iter().map(|&column| cell(column))))
                 else {
                     continue;
                 };
                 let fits = |&position: &usize| {
                     let old = &self.handout.base[position];
-                    let is_equal = |&column: &usize| old.cells[column].text() == cells[column];
+                    let is_equal = |&column: &usize| old.cells.text(column) == cell(column);
                     columns.iter().all(is_equal) || (!is_exact && self.agrees(old, row, columns))
                 };
                 if let Some(found) = candidates.iter().position(fits) {
@@ -215,18 +205,18 @@ impl Matcher<'_> {
         let in_common = |position: usize, row: usize| {
             let cells = self.handout.base[position]
                 .cells
-                .iter()
-                .zip(&self.rows[row].cells);
+                .values()
+                .zip(self.rows.texts(row));
             cells
-                .filter(|(old, text)| !text.is_empty() && is_same(old, text))
+                .filter(|(old, text)| !text.is_empty() && is_same(*old, text))
                 .count()
         };
         for &position in added {
             let Some((row, count)) = sole_best(&new, |row| in_common(position, row)) else {
                 continue;
             };
-            let cells = self.handout.base[position].cells.iter();
-            let filled = cells.filter(|cell| !cell.text().is_empty()).count();
+            let cells = self.handout.base[position].cells.texts();
+            let filled = cells.filter(|text| !text.is_empty()).count();
             let is_mutual = sole_best(added, |other| in_common(other, row))
                 .is_some_and(|(best, _)| best == position);
             if is_mutual && count > 0 && 2 * count >= filled {

@@ -7,6 +7,7 @@
 
 mod carrier;
 mod cells;
+mod cut_text;
 mod displaced;
 mod folder;
 mod history;
@@ -21,7 +22,9 @@ mod receive;
 mod records;
 mod reply;
 mod returned;
+mod returned_rows;
 mod send;
+mod sent_rows;
 mod store;
 mod table;
 mod unmarked;

@@ -2,8 +2,9 @@
 //!
 //! The file is not trusted: all that is taken from it here is eight letters.
 
+use super::history::Handout;
 use super::id::Id;
-use super::records::SentRecord;
+
 use super::table::with_row_column;
 use crate::diagnostic::wording::shorten;
 use crate::diagnostic::{Error, Refusal, RefusalKind, Result};
@@ -12,16 +13,13 @@ use crate::value::Arena;
 use crate::workflow::input::Snapshot;
 use crate::workflow::opened::{Opened, Reading};
 
-/// Opens `file` as a table with the columns of the hand-out `sent`, which have these `rules`.
-pub fn open_table(file: &Snapshot, sent: &SentRecord, rules: &[ColumnRules]) -> Result<Opened> {
+/// Opens `file` as a table with the columns of `handout`, which have these `rules`.
+pub fn open_table(file: &Snapshot, handout: &Handout, rules: &[ColumnRules]) -> Result<Opened> {
     const RELATED_ROWS: usize = 2000;
-    let cells = sent
-        .rows
-        .iter()
-        .take(RELATED_ROWS)
-        .flat_map(|row| &*row.cells);
-    let related: Vec<&str> = cells
-        .map(|cell| cell.text())
+    let sent = &handout.sent;
+    let rows = handout.base.iter().take(RELATED_ROWS);
+    let related: Vec<&str> = rows
+        .flat_map(|row| row.cells.texts())
         .filter(|text| !text.is_ascii())
         .collect();
     let expected = Expected {
@@ -61,11 +59,30 @@ fn no_handout(name: &str, reason: &str) -> Error {
     )
 }
 
-/// The hand-out that the `_row` cells of `file` name.
+/// The hand-out that the first `_row` cells of `file` name.
 pub fn handout_of(file: &Snapshot) -> Result<Id> {
+    let found = match handout_in(file, SearchedRows::First)? {
+        Some(id) => Some(id),
+        None => handout_in(file, SearchedRows::All)?,
+    };
+    found.ok_or_else(|| no_handout(&file.name, "no row has an id in the column `_row`"))
+}
+
+/// How much of a file is searched for an id.
+#[derive(Clone, Copy, PartialEq)]
+enum SearchedRows {
+    First,
+    All,
+}
+
+/// The hand-out that those rows of `file` name, if they name one.
+fn handout_in(file: &Snapshot, searched: SearchedRows) -> Result<Option<Id>> {
+    const FIRST_ROWS: u32 = 4096;
+    const FIRST_BYTES: usize = 256 << 10;
     let expected = Expected {
         names: vec![ROW_COLUMN.to_owned()],
         is_view: true,
+        first_rows: (searched == SearchedRows::First).then_some(FIRST_ROWS),
         ..Expected::default()
     };
     let opened = open(file, &expected, "")?;
@@ -73,7 +90,10 @@ pub fn handout_of(file: &Snapshot) -> Result<Id> {
     if !opened.dialect.table().is_some_and(has_column) {
         return Err(no_handout(&file.name, "it has no column `_row`"));
     }
-    let text = opened.whole_text()?;
+    let text = match searched {
+        SearchedRows::First => opened.beginning(FIRST_BYTES)?,
+        SearchedRows::All => opened.whole_text()?,
+    };
     let arena = Arena::new();
     let document = opened.document(&text, &arena)?;
     let mut found: Option<Id> = None;
@@ -88,7 +108,7 @@ pub fn handout_of(file: &Snapshot) -> Result<Id> {
             return Err(Error::refused(vec![refusal]));
         }
     }
-    found.ok_or_else(|| no_handout(&file.name, "no row has an id in the column `_row`"))
+    Ok(found)
 }
 
 /// The refusal of a `_row` that is none of those of the hand-out `id`.

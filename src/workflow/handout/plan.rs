@@ -1,36 +1,40 @@
 //! Reads a returned table against its hand-out: what each row is, what its cells mean, and what is a note.
 
-use super::cells::{StoredCell, StoredRow};
+use std::collections::BTreeMap;
+
+use super::cells::StoredRow;
 use super::displaced::{Displaced, displaced_rows};
 use super::history::{BaseRow, Handout};
 use super::id::Id;
-use super::matching::{Match, Matcher, ReturnedRow};
+use super::matching::{Match, Matcher};
 use super::opening::unknown_row;
 use super::returned::Note;
+use super::returned_rows::{ColumnPlaces, ReturnedRows};
 use super::table::row_value;
 use super::unmarked::{Unpaired, pair_unmarked};
 use crate::diagnostic::{Error, Refusal, RefusalKind, Result};
 use crate::format::{Columns, Document, Format, ROW_COLUMN, RowReader, ViewFile, text_of};
 use crate::lens::{Absent, Compiled, KeyChange, Policy};
 use crate::report::{Sentence, key_of, word_alone};
-use crate::value::{Arena, Map, Objection, Value};
+use crate::value::{Arena, Objection, Value, same_text};
 use crate::workflow::ending::EndedTable;
 
 /// A row of the returned file.
-#[derive(Clone)]
 pub struct PlannedRow {
     pub line: usize,
     /// What it continues, or is a copy of.
     pub kind: Match,
     /// Its cells in the view's columns, with their types.
     pub cells: StoredRow,
-    /// Why it cannot be taken. While there are any, the row counts as unchanged, or as not there if it is new.
-    pub refusals: Vec<Refusal>,
 }
+
+/// Why rows of the file cannot be taken, by their positions. Such a row counts as unchanged, or as not there if it is new.
+pub type RefusedRows = BTreeMap<usize, Vec<Refusal>>;
 
 /// What a returned file asks for.
 pub struct Plan {
     pub rows: Vec<PlannedRow>,
+    pub refused: RefusedRows,
     pub notes: Vec<Note>,
 }
 
@@ -53,6 +57,8 @@ pub struct Planner<'a, 'p> {
     pub format: Format,
     /// The names in the file's header.
     pub names: &'p [String],
+    /// Where the view's columns stand among those.
+    pub places: &'p ColumnPlaces,
     /// The view's columns as they were sent.
     pub columns: &'p Columns,
     pub lens: &'p Compiled,
@@ -71,15 +77,23 @@ impl<'a> Planner<'a, '_> {
             .collect();
         let total = self.check_ending(&rows)?;
         let matches = self.matches(&rows, total.as_ref())?;
-        let mut planned = Vec::new();
+        let mut planned = Vec::with_capacity(rows.len());
+        let mut refused = RefusedRows::new();
         for (&row, kind) in rows.iter().zip(matches) {
-            planned.push(self.planned_row(&*reader, row, kind));
+            let mut refusals = Vec::new();
+            let cells = self.typed_cells(&*reader, row, kind, &mut refusals);
+            if !refusals.is_empty() {
+                refused.insert(planned.len(), refusals);
+            }
+            let line = self.line(row);
+            planned.push(PlannedRow { line, kind, cells });
         }
-        if let (Some(total), Some(last)) = (total, planned.last_mut()) {
-            last.refusals = vec![total];
+        if let Some(total) = total {
+            refused.insert(rows.len() - 1, vec![total]);
         }
         Ok(Plan {
             rows: planned,
+            refused,
             notes: self.notes(),
         })
     }
@@ -103,19 +117,10 @@ impl<'a> Planner<'a, '_> {
             .map_err(|objections| Error::refused(objections.into_iter().map(refusal).collect()))
     }
 
-    fn cells(&self, row: Value<'a>) -> Vec<&'a str> {
-        self.handout
-            .sent
-            .columns
-            .iter()
-            .map(|name| text_of(row, name))
-            .collect()
-    }
-
     /// A line with nothing but a note on it is no row.
     fn is_row(&self, row: Value<'a>) -> bool {
-        !text_of(row, ROW_COLUMN).trim().is_empty()
-            || self.cells(row).iter().any(|text| !text.is_empty())
+        !self.places.id(row).is_empty()
+            || self.places.texts(row).any(|text| !text.is_empty())
             || matches!(row, Value::Row(row) if row.has_extra_cells())
     }
 
@@ -130,8 +135,7 @@ impl<'a> Planner<'a, '_> {
     }
 
     fn has_ids(&self, rows: &[Value]) -> bool {
-        rows.iter()
-            .any(|&row| !text_of(row, ROW_COLUMN).trim().is_empty())
+        rows.iter().any(|&row| !self.places.id(row).is_empty())
     }
 
     /// Refuses a file that was cut off. Gives the refusal of its last row, if that is a total.
@@ -151,7 +155,7 @@ impl<'a> Planner<'a, '_> {
         }
         let table = EndedTable {
             document: &Document {
-                value: Value::list(self.arena, rows),
+                value: Value::List(rows),
                 ..*self.document
             },
             format: self.format,
@@ -174,7 +178,7 @@ impl<'a> Planner<'a, '_> {
 
     fn matches(&self, rows: &[Value<'a>], total: Option<&Refusal>) -> Result<Vec<Match>> {
         let real_rows = &rows[..rows.len() - usize::from(total.is_some())];
-        let returned = self.named_rows(real_rows)?;
+        let named = self.named_rows(real_rows)?;
         let position = |key: &String| {
             self.handout
                 .sent
@@ -185,7 +189,11 @@ impl<'a> Planner<'a, '_> {
         let matcher = Matcher {
             handout: self.handout,
             keys: &self.keys().iter().filter_map(position).collect::<Vec<_>>(),
-            rows: &returned,
+            rows: ReturnedRows {
+                rows: real_rows,
+                places: self.places,
+            },
+            named: &named,
         };
         let mut matches = if self.has_ids(real_rows) {
             let mut matches = matcher.matches();
@@ -199,24 +207,25 @@ impl<'a> Planner<'a, '_> {
         Ok(matches)
     }
 
-    /// The rows, each with the row of the base that its `_row` names.
-    fn named_rows(&self, rows: &[Value<'a>]) -> Result<Vec<ReturnedRow<'a>>> {
+    /// For each row, the position of the row of the base that its `_row` names.
+    fn named_rows(&self, rows: &[Value<'a>]) -> Result<Vec<Option<usize>>> {
         let handout = self.handout;
-        let numbers = handout.base.iter().map(|row| row.number);
-        let positions: Map<usize, usize> = numbers.zip(0..).collect();
+        let sent_numbers = 1..=handout.sent.rows;
+        let mut positions = vec![None; handout.sent.rows + 1];
+        for (position, row) in handout.base.iter().enumerate() {
+            if sent_numbers.contains(&row.number) {
+                positions[row.number] = Some(position);
+            }
+        }
         let mut refusals = Vec::new();
-        let mut returned = Vec::new();
+        let mut returned = Vec::with_capacity(rows.len());
         for &row in rows {
-            let text = text_of(row, ROW_COLUMN)
-                .trim_start_matches('\u{feff}')
-                .trim();
-            let was_sent = |(id, number): &(Id, usize)| {
-                *id == handout.id && (1..=handout.sent.rows.len()).contains(number)
-            };
-            let number = Id::parse_row(text)
-                .filter(was_sent)
-                .map(|(_, number)| number);
-            let named = number.and_then(|number| positions.get(&number).copied());
+            let text = self.places.id(row);
+            let number = handout
+                .id
+                .number_in(text)
+                .filter(|number| sent_numbers.contains(number));
+            let named = number.and_then(|number| positions[number]);
             // A second header is refused as such, when its cells are read.
             if number.is_none() && !text.is_empty() && text != ROW_COLUMN {
                 refusals.push(unknown_row(
@@ -230,10 +239,7 @@ impl<'a> Planner<'a, '_> {
                 let hint = "`putback revert` brings it back whole; to add it as a new row, clear its `_row`";
                 refusals.push(self.at(row, self.refusal(RefusalKind::Conflict, reason, hint)));
             }
-            returned.push(ReturnedRow {
-                named,
-                cells: self.cells(row),
-            });
+            returned.push(named);
         }
         if refusals.is_empty() {
             Ok(returned)
@@ -309,21 +315,22 @@ impl<'a> Planner<'a, '_> {
         Error::refused(unpaired.into_iter().map(refusal).collect())
     }
 
-    fn planned_row(&self, reader: &dyn RowReader<'a>, row: Value<'a>, kind: Match) -> PlannedRow {
+    /// The cells of `row` in the view's columns. What is wrong with it is added to `refusals`.
+    fn typed_cells(
+        &self,
+        reader: &dyn RowReader<'a>,
+        row: Value<'a>,
+        kind: Match,
+        refusals: &mut Vec<Refusal>,
+    ) -> StoredRow {
         let base = kind
             .continued()
             .map(|position| &self.handout.base[position]);
         if let Some(base) = base.filter(|base| self.is_unchanged(row, base)) {
-            return PlannedRow {
-                line: self.line(row),
-                kind,
-                cells: base.cells.clone(),
-                refusals: Vec::new(),
-            };
+            return base.cells.clone();
         }
         let old = base.map(|base| self.base_value(base));
         let typed = reader.row(old, row, self.policy.respelled);
-        let mut refusals = Vec::new();
         for fault in typed.faults {
             let was = fault.field.and_then(|name| old?.field(name));
             refusals.push(Refusal {
@@ -338,19 +345,14 @@ impl<'a> Planner<'a, '_> {
                 .map(|refusal| self.at(row, refusal)),
         );
         let columns = self.handout.sent.columns.iter();
-        PlannedRow {
-            line: self.line(row),
-            kind,
-            cells: columns
-                .map(|name| StoredCell::of(typed.value.field(name)))
-                .collect(),
-            refusals,
-        }
+        columns
+            .map(|name| typed.value.field(name).unwrap_or(Value::Null))
+            .collect()
     }
 
     fn is_unchanged(&self, row: Value, base: &BaseRow) -> bool {
-        let mut cells = self.handout.sent.columns.iter().zip(base.cells.iter());
-        cells.all(|(name, cell)| text_of(row, name) == cell.text())
+        let mut cells = self.places.texts(row).zip(base.cells.texts());
+        cells.all(|(now, before)| same_text(now, before))
             && !matches!(row, Value::Row(row) if row.has_extra_cells())
     }
 

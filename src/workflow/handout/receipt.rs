@@ -31,7 +31,7 @@ pub struct Receipt {
     /// None if refusals stop all of it.
     pub(super) carried: Option<Carried>,
     pub(super) refusals: Vec<Refusal>,
-    pub(super) notes: Vec<Note>,
+
     pub(super) warnings: Vec<Warning>,
     pub(super) sheet: ReplySheet,
 }
@@ -63,7 +63,7 @@ impl Receipt {
 
     /// What the person wrote in columns of their own.
     pub fn notes(&self) -> &[Note] {
-        &self.notes
+        &self.sheet.plan.notes
     }
 
     /// What looked like a mistake on the way.

@@ -10,13 +10,14 @@ use super::plan::{Plan, PlannedRow, Planner};
 use super::receipt::Receipt;
 use super::reply::ReplySheet;
 use super::returned::Returned;
+use super::returned_rows::ColumnPlaces;
 use super::store::Store;
-use super::table::{for_each_list, named_columns, row_value};
+use super::table::{StoredTable, named_columns, row_value};
 use crate::diagnostic::wording::{count, shorten};
 use crate::diagnostic::{Error, Refusal, RefusalKind, Result, Warning};
-use crate::format::{Format, ROW_COLUMN};
+use crate::format::{Columns, Format, ROW_COLUMN};
 use crate::lens::{Absent, Lens, Order};
-use crate::value::Arena;
+use crate::value::{Arena, Value};
 use crate::workflow::input::Snapshot;
 use crate::workflow::load::Sources;
 use crate::workflow::{Input, Options};
@@ -29,13 +30,6 @@ struct Recalled {
     options: Options,
 }
 
-/// A returned file, read.
-struct ReadFile {
-    plan: Plan,
-    sheet: ReplySheet,
-    warnings: Vec<Warning>,
-}
-
 impl Store {
     /// Works out what a `returned` file changes in today's sources. [`Receipt::commit`] writes it.
     ///
@@ -44,28 +38,29 @@ impl Store {
     pub fn receive(&self, returned: &Returned, options: &Options) -> Result<Receipt> {
         let file = returned.file.snapshot()?;
         let recalled = self.recall(returned, &file, options)?;
-        let mut read = recalled.read(&file)?;
+        let sheet = recalled.read(&file)?;
         let mut carrier = Carrier {
             lens: &recalled.lens,
             sources: &recalled.sources,
             options: &recalled.options.clone().absent(Absent::Delete),
             handout: &recalled.handout,
             file: &file.name,
-            plan: &mut read.plan,
+            plan: &sheet.plan,
+            refused: sheet.plan.refused.clone(),
             deleted: BTreeSet::new(),
             other_refusals: Vec::new(),
         };
         carrier.deleted = recalled.rows_to_delete(&carrier)?;
         let carried = carrier.carry(returned.refused)?;
         let refusals = carrier.refusals();
-        let mut warnings = read.warnings;
+        let mut warnings = sheet.file.warnings.clone();
         warnings.extend(
             carried
                 .iter()
                 .flat_map(|own| own.update.warnings())
                 .cloned(),
         );
-        warnings.extend(recalled.undone_edits(&read.plan));
+        warnings.extend(recalled.undone_edits(&sheet.plan));
         let mut inputs = recalled.sources;
         inputs.push(returned.file.clone());
         Ok(Receipt {
@@ -77,9 +72,9 @@ impl Store {
             inputs,
             carried,
             refusals,
-            notes: read.plan.notes,
+
             warnings,
-            sheet: read.sheet,
+            sheet,
         })
     }
 
@@ -122,12 +117,12 @@ impl Store {
 }
 
 impl Recalled {
-    fn read(&self, file: &Snapshot) -> Result<ReadFile> {
+    fn read(&self, file: &Snapshot) -> Result<ReplySheet> {
         let sent = &self.handout.sent;
         let (today, rules) = Sources::with(&self.lens.0, &self.sources, &self.options, |own| {
             own.columns_and_rules()
         })?;
-        let opened = open_table(file, sent, &rules)?;
+        let opened = open_table(file, &self.handout, &rules)?;
         let text = opened.whole_text()?;
         let arena = Arena::new();
         let starts = line_starts(&text);
@@ -138,32 +133,47 @@ impl Recalled {
             document.lines = Some(&counted);
         }
         let names = opened.dialect.table().map_or(&[][..], |table| &table.names);
-        let mut columns = named_columns(&today, sent.columns.iter().map(String::as_str));
-        let rows = sent.rows.iter().map(|row| ("", &row.cells[..]));
-        for_each_list(&sent.columns, rows, |rows| columns.learn(rows))?;
-        columns.by_name.shift_remove(ROW_COLUMN);
+        let columns = self.columns(&today)?;
         let planner = Planner {
             arena: &arena,
             handout: &self.handout,
             document: &document,
             format: opened.format,
             names,
+            places: &ColumnPlaces::new(&sent.columns, names),
             columns: &columns,
             lens: &self.lens.0,
             policy: &self.options.policy(&self.lens.0.file.policy),
         };
         let plan = planner.plan()?;
         drop(text);
-        Ok(ReadFile {
-            warnings: opened.warnings.clone(),
-            sheet: ReplySheet {
-                planned: plan.rows.clone(),
-                file: opened,
-                columns,
-                rules,
-            },
+        Ok(ReplySheet {
+            file: opened,
             plan,
+            columns,
+            rules,
         })
+    }
+
+    /// The hand-out's columns, with what both `today`'s view and its own rows hold in them.
+    fn columns(&self, today: &Columns) -> Result<Columns> {
+        let names = &self.handout.sent.columns;
+        let mut columns = named_columns(today, names.iter().map(String::as_str));
+        let table = StoredTable {
+            columns: names,
+            rows: &self.handout.rows_as_sent().collect::<Vec<_>>(),
+            write_id: &|_, _| {},
+        };
+        let learn = |rows: Value| {
+            let mut learnt = Columns::default();
+            learnt.learn(rows)?;
+            Ok(learnt)
+        };
+        table.for_each_list(self.options.thread_count(), learn, |learnt| {
+            columns.absorb(&learnt)
+        })?;
+        columns.by_name.shift_remove(ROW_COLUMN);
+        Ok(columns)
     }
 
     /// The rows that the file lacks, if that means that they were deleted. It is never guessed.
@@ -215,15 +225,14 @@ impl Recalled {
 
     /// Warns of rows that are as they were sent again, as they are when an older copy comes back.
     fn undone_edits(&self, plan: &Plan) -> Option<Warning> {
-        let is_undone = |row: &PlannedRow| {
+        let undone_column = |row: &PlannedRow| {
             let base = &self.handout.base[row.kind.continued()?];
-            let sent = self.handout.sent.rows.get(base.number - 1)?;
-            let mut cells = row.cells.iter().zip(&*base.cells).zip(&*sent.cells);
-            cells
-                .find(|((now, last), sent)| now != last && now == sent)
-                .map(drop)
+            let sent = self.handout.as_sent.get(&base.number)?;
+            (0..sent.width()).find(|&column| {
+                !row.cells.agrees_in(&base.cells, column) && row.cells.agrees_in(sent, column)
+            })
         };
-        let undone = plan.rows.iter().filter_map(is_undone).count();
+        let undone = plan.rows.iter().filter_map(undone_column).count();
         (undone > 0).then(|| Warning {
             message: format!(
                 "this file takes back what an earlier one changed in {}",

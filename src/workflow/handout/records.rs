@@ -23,16 +23,8 @@ pub struct SentRecord {
     pub is_guarded: bool,
     /// The view's columns, without `_row`.
     pub columns: Vec<String>,
-    /// The view. The first row has the number 1.
-    pub rows: Vec<SentRow>,
-}
-
-/// A row as it was sent.
-#[derive(Serialize, Deserialize)]
-pub struct SentRow {
-    pub cells: StoredRow,
-    /// What finds its records in the sources.
-    pub mark: RowMark,
+    /// How many rows it has. They follow the record in its file, and the first has the number 1.
+    pub rows: usize,
 }
 
 /// A write to the sources.

@@ -1,6 +1,6 @@
 //! The person's own sheet again, with each refused cell marked and explained.
 
-use super::plan::PlannedRow;
+use super::plan::Plan;
 use super::table::named_columns;
 use crate::diagnostic::{Refusal, RefusalKind, Result};
 use crate::format::{CellRemark, ColumnRules, Columns, Format, ViewWriter, text_of};
@@ -11,8 +11,8 @@ use crate::workflow::opened::Opened;
 pub struct ReplySheet {
     /// The file.
     pub file: Opened,
-    /// Its rows as they were planned, in the order of their lines.
-    pub planned: Vec<PlannedRow>,
+    /// What was made of it.
+    pub plan: Plan,
     /// The view's columns as they were sent.
     pub columns: Columns,
     /// What those take.
@@ -22,13 +22,14 @@ pub struct ReplySheet {
 impl ReplySheet {
     /// The cell `name` of the `row` on this `line`. If the plan has given it a type, it keeps that.
     fn cell<'a>(&'a self, row: Value<'a>, line: usize, name: &str) -> Value<'a> {
-        let planned = self.planned.binary_search_by_key(&line, |row| row.line);
-        let planned = planned.ok().map(|position| &self.planned[position]);
-        let is_refused =
-            |refusal: &Refusal| refusal.field.as_ref().is_none_or(|field| field == name);
-        match planned.zip(self.columns.by_name.get_index_of(name)) {
-            Some((own, column)) if !own.refusals.iter().any(is_refused) => {
-                own.cells[column].value()
+        let planned = self.plan.rows.binary_search_by_key(&line, |row| row.line);
+        let is_refused = |position: usize| {
+            let mut refusals = self.plan.refused.get(&position).into_iter().flatten();
+            refusals.any(|refusal| refusal.field.as_ref().is_none_or(|field| field == name))
+        };
+        match planned.ok().zip(self.columns.by_name.get_index_of(name)) {
+            Some((position, column)) if !is_refused(position) => {
+                self.plan.rows[position].cells.value(column)
             }
             _ => Value::Text(text_of(row, name)),
         }

@@ -3,13 +3,14 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::cells::StoredCell;
+use super::cells::StoredRow;
 use super::folder::sent_file;
 use super::id::Id;
 use super::origin::Origin;
-use super::records::{SentRecord, SentRow, now};
+use super::records::{SentRecord, now};
+use super::sent_rows::SentRows;
 use super::store::Store;
-use super::table::{for_each_list, list_value, named_columns, with_row_column};
+use super::table::{StoredTable, named_columns, with_row_column};
 use crate::diagnostic::{Error, Result, Warning};
 use crate::format::{ColumnRules, Columns, Format, ROW_COLUMN, ViewWriter};
 use crate::lens::{Lens, RowMark, Session};
@@ -35,8 +36,33 @@ pub struct Sent {
 struct FlatView {
     columns: Columns,
     rules: Vec<ColumnRules>,
-    rows: Vec<SentRow>,
+    rows: ViewRows,
     warnings: Vec<Warning>,
+}
+
+/// The rows of a view.
+#[derive(Default)]
+struct ViewRows {
+    cells: Vec<StoredRow>,
+    /// All of them with their marks, as they are stored.
+    stored: Vec<Vec<u8>>,
+}
+
+impl ViewRows {
+    fn new(rows: &[Value], marks: Vec<RowMark>, columns: &Columns) -> Self {
+        let rows = SentRows::new(rows, marks, columns);
+        let mut stored = Vec::new();
+        rows.write(&mut stored);
+        Self {
+            cells: rows.rows().collect(),
+            stored: vec![stored],
+        }
+    }
+
+    fn append(&mut self, mut later: Self) {
+        self.cells.append(&mut later.cells);
+        self.stored.append(&mut later.stored);
+    }
 }
 
 impl Store {
@@ -68,21 +94,19 @@ impl Store {
                 .collect(),
             is_guarded: format != Format::Xlsx,
             columns: view.columns.names().into_iter().map(String::from).collect(),
-            rows: view.rows,
+            rows: view.rows.cells.len(),
         };
-        let bytes = table_bytes(&id, &record, format, &view.columns, view.rules)?;
-        draft
-            .write_all(&bytes)
-            .map_err(|error| draft.unwritable(error))?;
+        let stored: Vec<&[u8]> = view.rows.stored.iter().map(Vec::as_slice).collect();
+        write_table(&id, &record, format, &view, options, &mut draft)?;
         // The record comes first, so that no file exists that cannot be received.
-        folder.write(&sent_file(&id), &record)?;
+        folder.write_attached(&sent_file(&id), &record, &stored)?;
         if let Err(error) = draft.publish() {
             folder.remove(&sent_file(&id))?;
             return Err(error);
         }
         Ok(Sent {
             id: id.to_string(),
-            rows: record.rows.len(),
+            rows: record.rows,
             warnings: view.warnings,
         })
     }
@@ -141,7 +165,7 @@ fn flat_view(sources: &Sources) -> Result<FlatView> {
             documents,
         })?,
         None => Gathered {
-            all: sent_rows(view.as_slice(&arena), session.marks(), &columns),
+            all: ViewRows::new(view.as_slice(&arena), session.marks(), &columns),
             columns,
             unseen: lens.unseen_fields(documents),
         },
@@ -154,7 +178,7 @@ fn flat_view(sources: &Sources) -> Result<FlatView> {
     }
     let mut warnings = sources.warnings();
     warnings.extend(lens.warn_of(&unseen));
-    if rows.is_empty() {
+    if rows.cells.is_empty() {
         warnings.push(Warning {
             message: "the view has no rows, so nothing in the file names its hand-out".to_owned(),
             hint: Some("receive it with `--sent ID`, which `putback log` lists".to_owned()),
@@ -169,67 +193,50 @@ fn flat_view(sources: &Sources) -> Result<FlatView> {
     })
 }
 
-fn streamed_rows(streamed: Streamed) -> Result<Gathered<Vec<SentRow>>> {
+fn streamed_rows(streamed: Streamed) -> Result<Gathered<ViewRows>> {
     let wanted = Wanted {
         columns: true,
         marks: true,
     };
     let work = |piece: ViewPiece| {
         let no_columns = || Error::evaluation("the columns of the view were not worked out");
-        Ok(sent_rows(
+        Ok(ViewRows::new(
             piece.rows,
             piece.marks,
             piece.columns.ok_or_else(no_columns)?,
         ))
     };
-    streamed.gather_view(wanted, work, |all: &mut Vec<_>, rows: Vec<_>| {
-        all.extend(rows)
-    })
+    streamed.gather_view(wanted, work, ViewRows::append)
 }
 
-fn sent_rows(rows: &[Value], marks: Vec<RowMark>, columns: &Columns) -> Vec<SentRow> {
-    let names = columns.names();
-    let sent_row = |(&row, mark): (&Value, _)| {
-        let cell = |name: &&str| {
-            StoredCell::of(if columns.are_scalars {
-                Some(row)
-            } else {
-                row.field(name)
-            })
-        };
-        SentRow {
-            cells: names.iter().map(cell).collect(),
-            mark,
-        }
-    };
-    rows.iter().zip(marks).map(sent_row).collect()
-}
-
-fn table_bytes(
+/// Writes the file for the person.
+fn write_table(
     id: &Id,
     record: &SentRecord,
     format: Format,
-    columns: &Columns,
-    mut rules: Vec<ColumnRules>,
-) -> Result<Vec<u8>> {
-    let numbered = record.rows.iter().zip(1..);
-    let rows = numbered.map(|(row, number)| (id.row(number), &row.cells[..]));
-    let columns = named_columns(columns, with_row_column(&record.columns));
-    rules.push(ColumnRules::of_row_ids());
+    view: &FlatView,
+    options: &Options,
+    draft: &mut Draft,
+) -> Result<()> {
+    let table = StoredTable {
+        columns: &record.columns,
+        rows: &view.rows.cells.iter().collect::<Vec<_>>(),
+        write_id: &|position, out| id.write_row(position + 1, out),
+    };
+    let columns = named_columns(&view.columns, with_row_column(&record.columns));
     let writer = ViewWriter {
-        rules: &rules,
+        rules: &[&view.rules[..], &[ColumnRules::of_row_ids()]].concat(),
         for_spreadsheet: record.is_guarded,
         ..ViewWriter::new(format, &columns)
     };
+    let mut write = |bytes: Vec<u8>| {
+        draft
+            .write_all(&bytes)
+            .map_err(|error| draft.unwritable(error))
+    };
     if format == Format::Xlsx {
-        let arena = Arena::new();
-        let (bytes, _) = writer.file(list_value(&arena, &record.columns, rows))?;
-        return Ok(bytes);
+        let (bytes, _) = writer.file(table.list(0..record.rows, &Arena::new()))?;
+        return write(bytes);
     }
-    let mut bytes = Vec::new();
-    writer.opening(&mut bytes);
-    for_each_list(&record.columns, rows, |rows| {
-        writer.rows(rows, &mut bytes).map(drop)
-    })?;
-    Ok(bytes)
+    table.write(&writer, options.thread_count(), write)
 }

@@ -2,73 +2,17 @@
 //!
 //! Only the replaced text is kept. Rows are remembered by their hashes, so the size goes with the edit.
 
-use std::cell::OnceCell;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::xxh3_64;
 
+use super::cut_text::{CutText, hash_of};
+use crate::diagnostic::Result;
 use crate::format::{Patches, Replacement, Segment};
-
-/// A file's text and its rows.
-pub struct CutText<'t> {
-    text: &'t str,
-    segments: Vec<Segment>,
-    /// The hash and the position of each segment, in order. It is made when it is first needed.
-    by_hash: OnceCell<Vec<(u64, usize)>>,
-}
-
-impl<'t> CutText<'t> {
-    /// `segments` are those of `text`.
-    pub fn new(text: &'t str, segments: Vec<Segment>) -> Self {
-        Self {
-            text,
-            segments,
-            by_hash: OnceCell::new(),
-        }
-    }
-
-    /// The segments with this hash, each as that and its position.
-    fn with_hash(&self, hash: u64) -> &[(u64, usize)] {
-        let by_hash = self.by_hash.get_or_init(|| {
-            let mut all: Vec<_> = self.segments.iter().map(|own| own.hash).zip(0..).collect();
-            all.sort_unstable();
-            all
-        });
-        let later = &by_hash[by_hash.partition_point(|&(own, _)| own < hash)..];
-        &later[..later.partition_point(|&(own, _)| own == hash)]
-    }
-
-    fn hash_of(&self, range: Range<usize>) -> Option<u64> {
-        Some(xxh3_64(self.text.as_bytes().get(range)?))
-    }
-
-    /// The positions of the segments that share a byte with `range`, or have it inside them.
-    fn overlapping(&self, range: &Range<usize>) -> Range<usize> {
-        let first = self
-            .segments
-            .partition_point(|own| own.range.end <= range.start);
-        first
-            ..self
-                .segments
-                .partition_point(|own| own.range.start < range.end)
-    }
-
-    /// The same, with those that end or start just there.
-    fn touching(&self, range: &Range<usize>) -> Range<usize> {
-        self.overlapping(&(range.start.saturating_sub(1)..range.end + 1))
-    }
-
-    /// The first segment that lies wholly in `range`.
-    fn first_within(&self, range: &Range<usize>) -> Option<&Segment> {
-        let first = self
-            .segments
-            .partition_point(|own| own.range.start < range.start);
-        self.segments
-            .get(first)
-            .filter(|own| own.range.end <= range.end)
-    }
-}
+use crate::workflow::Options;
+use crate::workflow::blob::{BLOCK, Window};
+use crate::workflow::opened::Opened;
+use crate::workflow::pieces::in_order;
 
 /// What turns a file's new text back into the old one.
 #[derive(Serialize, Deserialize)]
@@ -152,7 +96,7 @@ impl Landmark {
             hash: segment.hash,
             twins: (
                 twins.len(),
-                twins.partition_point(|&(_, twin)| twin < position),
+                twins.partition_point(|twin| twin.position() < position),
             ),
             neighbours,
         }
@@ -162,18 +106,23 @@ impl Landmark {
     fn find<'t>(&self, text: &'t CutText) -> Option<&'t Segment> {
         let (count, which) = self.twins;
         let twins = text.with_hash(self.hash);
-        let (_, position) = twins.get(which).filter(|_| twins.len() == count)?;
-        text.segments.get(*position)
+        if twins.len() != count {
+            return None;
+        }
+        text.segments.get(twins.get(which)?.position())
     }
 
     /// The segments that stand where it did, counted from each of its neighbours.
     fn successors<'t>(&self, text: &'t CutText) -> impl Iterator<Item = &'t Segment> {
         let successor = |&(then, hash): &(usize, u64)| {
-            let &[(_, now)] = text.with_hash(hash) else {
+            let &[now] = text.with_hash(hash) else {
                 return None;
             };
-            text.segments
-                .get(now.checked_add(self.position)?.checked_sub(then)?)
+            text.segments.get(
+                now.position()
+                    .checked_add(self.position)?
+                    .checked_sub(then)?,
+            )
         };
         let segments = self.neighbours.iter().filter_map(successor);
         segments.filter(|segment| segment.place == self.place)
@@ -201,12 +150,13 @@ impl Shift {
 }
 
 impl Hunk {
-    fn new(old: &CutText, old_range: Range<usize>, new: &CutText, range: Range<usize>) -> Self {
+    /// The hunk at `range` of the `new` text, where `old` stood. `deleted` is the first row of that, if no row stands there now.
+    fn new(old: String, deleted: Option<&Segment>, new: &CutText, range: Range<usize>) -> Self {
         let stretch = |range: Range<usize>| HunkContext {
-            hash: xxh3_64(&new.text.as_bytes()[range.clone()]),
+            // If the text cannot be read, no hunk is kept.
+            hash: new.hash_of(range.clone()).unwrap_or(0),
             range,
         };
-        let deleted = old.first_within(&old_range);
         let mut rows = new.overlapping(&range);
         if rows.is_empty() && deleted.is_none() {
             rows = new.touching(&range);
@@ -235,11 +185,7 @@ impl Hunk {
                 text: stretch(start..end),
             }
         };
-        Self {
-            range,
-            old: old.text[old_range].to_owned(),
-            site,
-        }
+        Self { range, old, site }
     }
 
     /// Where it is in `text`. That `has_as_many_rows` as the new text had is the last thing to go by.
@@ -269,7 +215,7 @@ impl Hunk {
             }
         };
         let range = shift?.apply(&self.range)?;
-        text.text.get(range.clone()).map(|_| range)
+        text.has(&range).then_some(range)
     }
 }
 
@@ -308,36 +254,92 @@ fn find_gap(
     sure.into_iter().chain(likely).next()
 }
 
-impl WayBack {
-    /// The way from `new` back to `old`, which `patches` turned into it.
-    pub fn new(old: &CutText, patches: &Patches, new: &CutText) -> Self {
-        let mut changes: Vec<(Range<usize>, Range<usize>)> = Vec::new();
-        for patch in &patches.list {
-            let (Replacement::New(with) | Replacement::Old(with)) = &patch.with;
-            match changes.last_mut() {
-                Some((was, is)) if was.end == patch.range.start => {
-                    was.end = patch.range.end;
-                    is.end += with.len();
-                }
-                last => {
-                    let (old_end, new_end) = last.map_or((0, 0), |(was, is)| (was.end, is.end));
-                    let start = new_end + patch.range.start - old_end;
-                    changes.push((patch.range.clone(), start..start + with.len()));
-                }
+/// A stretch that patches replace, in the old text and in the new one.
+struct Replaced {
+    was: Range<usize>,
+    is: Range<usize>,
+}
+
+/// What `patches` replace. Those that touch count as one.
+fn replaced_by(patches: &Patches) -> Vec<Replaced> {
+    let mut changes: Vec<Replaced> = Vec::new();
+    for patch in &patches.list {
+        let (Replacement::New(with) | Replacement::Old(with)) = &patch.with;
+        match changes.last_mut() {
+            Some(Replaced { was, is }) if was.end == patch.range.start => {
+                was.end = patch.range.end;
+                is.end += with.len();
+            }
+            last => {
+                let (old_end, new_end) = last.map_or((0, 0), |last| (last.was.end, last.is.end));
+                let start = new_end + patch.range.start - old_end;
+                changes.push(Replaced {
+                    was: patch.range.clone(),
+                    is: start..start + with.len(),
+                });
             }
         }
-        let hunk = |(was, is)| Hunk::new(old, was, new, is);
-        Self {
-            old_hash: xxh3_64(old.text.as_bytes()),
-            new_hash: xxh3_64(new.text.as_bytes()),
-            segments: new.segments.len(),
-            hunks: changes.into_iter().map(hunk).collect(),
+    }
+    changes
+}
+
+/// The hashes of the whole texts of `files`, made side by side.
+fn whole_hashes(files: [&Opened; 2], options: &Options) -> Result<[u64; 2]> {
+    let mut hashes = [0; 2];
+    let work = |number: usize, (): &mut ()| {
+        let file = files[number];
+        let hash = hash_of(&mut Window::new(&file.text, BLOCK), 0..file.text.len())
+            .map_err(|error| file.unreadable(error))?;
+        Ok((number, hash))
+    };
+    in_order(
+        files.len(),
+        options.thread_count(),
+        work,
+        |(number, hash)| {
+            hashes[number] = hash;
+            Ok(())
+        },
+    )?;
+    Ok(hashes)
+}
+
+impl WayBack {
+    /// The way back to the text of `file`, once it has these `patches`.
+    pub fn new(file: &Opened, patches: &Patches, options: &Options) -> Result<Self> {
+        let patched = file.patched(patches);
+        let [old_hash, new_hash] = whole_hashes([file, &patched], options)?;
+        let new = CutText::new(&patched, options)?;
+        let changes = replaced_by(patches);
+        // The old rows matter only where one may have been deleted.
+        let leaves_gap = |change: &Replaced| new.overlapping(&change.is).is_empty();
+        let mut old = None;
+        if changes
+            .iter()
+            .any(|change| !change.was.is_empty() && leaves_gap(change))
+        {
+            old = Some(CutText::new(file, options)?);
         }
+        let mut hunks = Vec::with_capacity(changes.len());
+        let mut old_text = Window::new(&file.text, BLOCK);
+        for Replaced { was, is } in changes {
+            let deleted = old.as_ref().and_then(|old| old.first_within(&was));
+            let bytes = old_text.read(was.clone());
+            let text = file.as_text(bytes.map_err(|error| file.unreadable(error))?, was.start)?;
+            hunks.push(Hunk::new(text.to_owned(), deleted, &new, is));
+        }
+        new.check_was_read()?;
+        Ok(Self {
+            old_hash,
+            new_hash,
+            segments: new.segments.len(),
+            hunks,
+        })
     }
 
     /// The patches that undo the write in today's `text`; none if its rows are not as it left them.
     pub fn patches(&self, text: &CutText) -> Option<Patches> {
-        let hash = xxh3_64(text.text.as_bytes());
+        let hash = text.hash_of(0..text.file.text.len())?;
         if hash == self.old_hash && hash != self.new_hash {
             return None;
         }

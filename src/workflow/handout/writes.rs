@@ -4,18 +4,18 @@ use std::collections::BTreeMap;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
+use super::cut_text::CutText;
 use super::folder::{LockedFolder, WriteName, WriteState};
 use super::id::Id;
 use super::origin::Origin;
 use super::records::{Progress, WriteRecord, now};
-use super::way_back::{CutText, WayBack};
-use crate::diagnostic::{Error, ErrorKind, Refusal, RefusalKind, Result, line_at};
-use crate::format::{Document, Patches, segments};
+use super::way_back::WayBack;
+use crate::diagnostic::{Error, ErrorKind, Refusal, RefusalKind, Result};
+use crate::format::{Document, Patches};
 use crate::lens::Compiled;
 use crate::value::{Arena, Set, Value};
 use crate::workflow::load::Sources;
-use crate::workflow::opened::Opened;
-use crate::workflow::pieces::in_order;
+
 use crate::workflow::streamed::{Streamed, ViewPiece, Wanted};
 use crate::workflow::update::Accepted;
 use crate::workflow::{Input, Options, Update};
@@ -87,19 +87,20 @@ fn ways_back(update: &Update, paths: &[PathBuf]) -> Result<(BTreeMap<usize, WayB
     }
     let inputs: Vec<Input> = paths.iter().map(Input::path).collect();
     let repeats = Sources::with(&lens.0, &inputs, options, |sources| {
-        let texts = sources.texts(None)?;
         // The patches fit only the text that they were made for.
         update.check_unchanged()?;
         for (position, file) in sources.files.iter().enumerate() {
             if !patches[position].is_empty() {
-                let new = patches[position].apply(&texts[position]);
-                let [old, new] = cut_both([&texts[position], &new], file, options)?;
-                ways_back.insert(position, WayBack::new(&old, patches[position], &new));
+                let way_back = WayBack::new(file, patches[position], options);
+                update.check_unchanged()?;
+                ways_back.insert(position, way_back?);
             }
         }
-        if !may_repeat_keys(sources)? {
+        if !update.may_take_keys_away() || !may_repeat_keys(sources)? {
             return Ok(0);
         }
+        let texts = sources.texts(None)?;
+        update.check_unchanged()?;
         let arena = Arena::new();
         let old = sources.documents(&texts, &arena)?;
         let new = old.iter().zip(&patches);
@@ -162,10 +163,11 @@ fn reverse_patches(sources: &Sources, record: &WriteRecord) -> Result<Vec<Option
             all.push(Some(Patches::default()));
             continue;
         };
-        let text = file.whole_text()?;
         // Only what is well formed can be cut.
-        file.document(&text, &Arena::new())?;
-        all.push(way_back.patches(&cut(&text, file)?));
+        file.document(&file.whole_text()?, &Arena::new())?;
+        let text = CutText::new(file, sources.options)?;
+        all.push(way_back.patches(&text));
+        text.check_was_read()?;
     }
     Ok(all)
 }
@@ -236,30 +238,6 @@ fn check_result(sources: &Sources, patches: &[Patches], record: &WriteRecord) ->
         return Err(cannot_revert(name, reason.to_owned()));
     }
     Ok(())
-}
-
-/// A version of the text of `file`, with its rows.
-fn cut<'t>(text: &'t str, file: &Opened) -> Result<CutText<'t>> {
-    let segments = segments(text, &file.dialect, file.format);
-    let lines = |offset: usize| line_at(&text.as_bytes()[..offset.min(text.len())]);
-    let segments = segments.map_err(|problem| problem.in_file(&file.name, lines))?;
-    Ok(CutText::new(text, segments))
-}
-
-/// The same for two versions at once.
-fn cut_both<'t>(texts: [&'t str; 2], file: &Opened, options: &Options) -> Result<[CutText<'t>; 2]> {
-    let mut both = ["", ""].map(|text| CutText::new(text, Vec::new()));
-    let work = |number: usize, (): &mut ()| Ok((number, cut(texts[number], file)?));
-    in_order(
-        texts.len(),
-        options.thread_count(),
-        work,
-        |(number, text)| {
-            both[number] = text;
-            Ok(())
-        },
-    )?;
-    Ok(both)
 }
 
 /// False if no two rows of the view have one key. Of a large source that is found out piece by piece.

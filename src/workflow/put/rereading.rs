@@ -1,14 +1,14 @@
 //! A file's encoding and dialect are detected from its content, so an edit may change how the next reader reads it.
 
-use std::io::{self, Write};
+use std::io;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::views::Views;
 use crate::diagnostic::{Error, Refusal, RefusalKind, Result};
-use crate::format::{Dialect, HEAD, Patches, Replacement, Settings, TableDialect, search_rows};
+use crate::format::{Dialect, HEAD, Patches, Settings, TableDialect, search_rows};
 use crate::value::{Arena, Value};
-use crate::workflow::blob::{BLOCK, Blob, Spool};
+use crate::workflow::blob::Blob;
 use crate::workflow::decoding::would_be_guessed_again;
 use crate::workflow::load::Sources;
 use crate::workflow::opened::{Opened, Reading, detect_dialect};
@@ -68,9 +68,8 @@ fn remedy(error: &Error, settings: &Settings) -> String {
 
 /// If the patched file would be misread, how to prevent that.
 fn misreading(file: &Opened, reading: Reading, patches: &Patches) -> io::Result<Option<String>> {
-    if file.is_encoding_guessed
-        && !would_be_guessed_again(file.encoding, &new_text(file, patches, usize::MAX)?)?
-    {
+    let new_text = || Blob::patched(file.text.clone(), patches);
+    if file.is_encoding_guessed && !would_be_guessed_again(file.encoding, &new_text())? {
         return Ok(Some(name_it("encoding")));
     }
     let Some(table) = file.dialect.table() else {
@@ -79,19 +78,20 @@ fn misreading(file: &Opened, reading: Reading, patches: &Patches) -> io::Result<
     if !table.rests_on_all_rows() && begins_alike(file, table, reading, patches)? {
         return Ok(None);
     }
-    let text = Arc::new(new_text(file, patches, usize::MAX)?);
+    let text = Arc::new(new_text());
     Ok(match detect_dialect(&file.name, &text, reading, &|_| 0) {
         Ok(new) => {
             let setting = new.table().and_then(|new| table.setting_unlike(new));
-            setting
-                .filter(|_| !read_alike(&text, &file.dialect, &new))
-                .map(name_it)
+            match setting {
+                Some(setting) if !read_alike(&text, &file.dialect, &new) => Some(name_it(setting)),
+                _ => None,
+            }
         }
         Err(error) => Some(remedy(&error, reading.settings)),
     })
 }
 
-/// Whether the new first rows are detected as the old ones were. That spares a copy of a large file.
+/// Whether the new first rows are detected as the old ones were. That spares a pass over a large file.
 fn begins_alike(
     file: &Opened,
     table: &TableDialect,
@@ -108,11 +108,9 @@ fn begins_alike(
         return Ok(true);
     }
     // The footer is kept out of the beginning, and put back under it.
-    let (beginning, mut buffer) = (
-        new_text(file, patches, length + file.dialect.footer().len() + 1)?,
-        Vec::new(),
-    );
-    let mut bytes = beginning.read(0..beginning.len(), &mut buffer)?.to_vec();
+    let wanted = length + file.dialect.footer().len() + 1;
+    let text = Blob::patched_beginning(file.text.clone(), patches, wanted);
+    let mut bytes = text.read(0..wanted, &mut Vec::new())?.to_vec();
     if bytes.len() > length + file.dialect.footer().len() {
         bytes.truncate(start + file.dialect.last_cut(&bytes[start..length]).unwrap_or(0));
         bytes.extend_from_slice(file.dialect.footer().as_bytes());
@@ -153,31 +151,4 @@ fn read_alike(text: &Blob, old: &Dialect, new: &Dialect) -> bool {
         }
     };
     search_rows(text, rows, |bytes| old.last_cut(bytes), compare) == Ok(None)
-}
-
-/// The patched text, or its first `length` bytes.
-fn new_text(file: &Opened, patches: &Patches, mut length: usize) -> io::Result<Blob> {
-    let (mut text, mut buffer) = (io::BufWriter::new(Spool::default()), Vec::new());
-    for piece in patches.pieces(file.text.len()) {
-        let (Replacement::New(range) | Replacement::Old(range)) = &piece;
-        let range = range.start..range.start + range.len().min(length);
-        length -= range.len();
-        if let Replacement::New(_) = piece {
-            text.write_all(&patches.text.as_bytes()[range])?;
-        } else {
-            for start in range.clone().step_by(BLOCK) {
-                text.write_all(
-                    file.text
-                        .read(start..range.end.min(start + BLOCK), &mut buffer)?,
-                )?;
-            }
-        }
-        if length == 0 {
-            break;
-        }
-    }
-    Ok(text
-        .into_inner()
-        .map_err(io::IntoInnerError::into_error)?
-        .finish())
 }

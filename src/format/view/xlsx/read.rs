@@ -208,6 +208,12 @@ impl OpenWorkbook<'_> {
         let mut table = TableText::new(name);
         while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(failed)? {
             let position @ (row, column) = cell.get_position();
+            if expected
+                .first_rows
+                .is_some_and(|count| row > header.row.saturating_add(count))
+            {
+                break;
+            }
             let reader = readers.get(&column).filter(|_| row > header.row);
             let format = formats.get(style).and_then(Option::as_ref);
             let value = cell.get_value();
