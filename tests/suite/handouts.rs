@@ -487,16 +487,23 @@ fn revert_finds_its_rows_among_twins_and_changed_neighbours() {
 fn a_write_to_a_large_source_is_reverted_after_others_have_changed_it() {
     type Row = fn(usize) -> String;
     let formats: [(&str, &str, Row); 2] = [
-        ("s.csv", "id,n,pad\n", |id| format!("k{id},v{id},{id:é>40}\n")),
-        ("s.jsonl", "", |id| format!("{{\"id\":\"k{id}\",\"n\":\"v{id}\",\"pad\":\"{id:é>30}\"}}\n")),
+        ("s.csv", "id,n,pad\n", |id| {
+            format!("k{id},v{id},{id:é>40}\n")
+        }),
+        ("s.jsonl", "", |id| {
+            format!("{{\"id\":\"k{id}\",\"n\":\"v{id}\",\"pad\":\"{id:é>30}\"}}\n")
+        }),
     ];
     for (name, header, row) in formats {
         let source = header.to_owned() + &(0..20_000).map(row).collect::<String>();
         let folder = Folder::new();
-        folder.write("lens.yaml", "key: id\nrules: 'view(rs) -> [{id, n} for {id, n, ..} in rs]'");
+        folder.write(
+            "lens.yaml",
+            "key: id\nrules: 'view(rs) -> [{id, n} for {id, n, ..} in rs]'",
+        );
         folder.write(name, &source);
         folder.run(&format!("putback send lens.yaml {name} -o out.csv"), 0);
-        folder.run("sed -i '/,k12345,/d; s/v\\(.*\\)000$/changed/' out.csv; putback receive out.csv --absent delete", 0);
+        folder.run("sed -i '/,k12345,/d; s/,v[0-9]*000$/,changed/' out.csv; putback receive out.csv --absent delete", 0);
         let written = folder.read(name);
         assert_eq!(written.matches("changed").count(), 19);
         assert!(!written.contains("k12345"));

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use pretty_assertions::assert_eq;
-use putback::{Format, Input, Lens, Options, RefusalKind};
+use putback::{Error, Format, Input, Lens, Options, RefusalKind};
 
 /// `<x>` is a field that the rule only hands on.
 const COMPREHENSIONS: [&str; 6] = [
@@ -46,7 +46,7 @@ fn sources(rows: &[String]) -> [Input; 2] {
     [Input::bytes("s.csv", table), Input::bytes("tags.csv", TAGS)]
 }
 
-fn view(lens: &Lens, rows: &[String], format: Format) -> putback::Result<String> {
+fn view(lens: &Lens, rows: &[String], format: Format) -> Result<String, Error> {
     let view = lens.get(&sources(rows), &Options::new().view_format(format))?;
     Ok(String::from_utf8(view.into_bytes()?).unwrap())
 }
@@ -66,7 +66,10 @@ fn a_long_list_has_the_views_of_its_short_parts() {
 
 #[test]
 fn the_first_row_that_fails_is_named_though_a_later_one_fails_sooner() {
-    let lens = lens("[{id, a: 60 / n, b: number(note)} for {id, n, note, ..} in rs]", "");
+    let lens = lens(
+        "[{id, a: 60 / n, b: number(note)} for {id, n, note, ..} in rs]",
+        "",
+    );
     let mut rows: Vec<String> = (0..300).map(|id| format!("r{id},a,4,t0,7\n")).collect();
     rows[200] = "r200,a,4,t0,seven\n".to_owned();
     rows[201] = "r201,a,0,t0,7\n".to_owned();
@@ -93,7 +96,8 @@ fn a_field_that_is_handed_on_comes_back_as_through_a_call() {
             let random = &mut Rng::with_seed(seed);
             let rows = rows(12, random);
             let old = view(&direct, &rows, Format::Csv).unwrap();
-            let mut lines: Vec<Vec<&str>> = old.lines().map(|line| line.split(',').collect()).collect();
+            let mut lines: Vec<Vec<&str>> =
+                old.lines().map(|line| line.split(',').collect()).collect();
             for _ in 0..2 {
                 let line = random.usize(1..lines.len());
                 let column = random.usize(1..lines[line].len());
@@ -101,18 +105,29 @@ fn a_field_that_is_handed_on_comes_back_as_through_a_call() {
             }
             let edited: String = lines.iter().map(|cells| cells.join(",") + "\n").collect();
             let expected = put(&through_call, &rows, &edited);
-            assert_eq!(put(&direct, &rows, &edited), expected, "{comprehension}\n{edited}");
+            assert_eq!(
+                put(&direct, &rows, &edited),
+                expected,
+                "{comprehension}\n{edited}"
+            );
             accepted += u64::from(expected.is_ok());
         }
-        assert!(accepted > ROUNDS / 10, "{comprehension}: only {accepted} edits were accepted");
+        assert!(
+            accepted > ROUNDS / 10,
+            "{comprehension}: only {accepted} edits were accepted"
+        );
     }
 }
 
 #[test]
 fn rows_whose_keys_are_equal_but_spelt_apart_keep_their_order() {
-    let lens = lens("[id for {id, ..} in sort_by(rs, \"n\")]", "");
+    let lens = lens("[{id} for {id, ..} in sort_by(rs, \"n\")]", "");
     let keys = ["2", "", "1.0", "10", "1", "2.00", "1.0"];
-    let rows: Vec<String> = keys.iter().zip(0..).map(|(n, id)| format!("r{id},a,{n},t0,x\n")).collect();
+    let rows: Vec<String> = keys
+        .iter()
+        .zip(0..)
+        .map(|(n, id)| format!("r{id},a,{n},t0,x\n"))
+        .collect();
     let sorted = view(&lens, &rows, Format::Csv).unwrap();
-    assert_eq!(sorted, "value\nr2\nr4\nr6\nr0\nr5\nr3\nr1\n");
+    assert_eq!(sorted, "id\nr2\nr4\nr6\nr0\nr5\nr3\nr1\n");
 }
