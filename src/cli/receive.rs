@@ -44,6 +44,9 @@ pub struct Receive {
     /// Print the changes, notes and refusals as JSON
     #[arg(long)]
     json: bool,
+    /// Threads for a large file [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
     #[command(flatten)]
     policies: Policies,
 }

@@ -333,6 +333,7 @@ fn a_record_that_cannot_be_trusted_stops_everything() {
             "newer putback",
         ),
         ("echo 2 > .putback/version", "newer putback"),
+        (": > .putback/version", "delete that file"),
         ("rm .putback/sent-*", "no record"),
         ("rm -r .putback", "no record"),
     ];
@@ -480,6 +481,45 @@ fn revert_finds_its_rows_among_twins_and_changed_neighbours() {
         folder.read("s.json"),
         later(&source).replace(r#""b","n":7"#, r#""b","n":1"#)
     );
+}
+
+#[test]
+fn revert_brings_a_row_back_though_its_neighbours_are_gone() {
+    let cases = [
+        ("4d", "/^30,/d", vec!["10", "20", "40"]),
+        ("2d", "/^20,/d", vec!["10", "30", "40"]),
+        ("3d", "/^[24]0,/d", vec!["10", "30"]),
+        ("4d", "2,$d", vec!["40"]),
+    ];
+    for (ours, theirs, rooms) in cases {
+        let folder = sent(LENS);
+        receive(&folder, ours, "--absent delete", 0);
+        folder.run(&format!("sed -i '{theirs}' rooms.csv; putback revert"), 0);
+        let is_left = |line: &&str| line.starts_with("room") || rooms.contains(&&line[..2]);
+        let expected: String = ROOMS.split_inclusive('\n').filter(is_left).collect();
+        assert_eq!(folder.read("rooms.csv"), expected, "{ours}, {theirs}");
+    }
+}
+
+#[test]
+fn revert_puts_no_old_row_under_other_columns_or_separators() {
+    for theirs in [
+        "s/,/;/g",
+        "s/,/\\t/g",
+        "1s/nurse,beds,code/code,beds,nurse/; 2,$d",
+        "s/$/,more/",
+    ] {
+        let folder = sent(LENS);
+        receive(&folder, "3d", "--absent delete", 0);
+        folder.run(&format!("sed -i '{theirs}' rooms.csv"), 0);
+        let before = folder.read("rooms.csv");
+        let said = folder.run("putback revert", 1).concat();
+        assert!(
+            said.contains("other columns or another separator"),
+            "{theirs}: {said}"
+        );
+        assert_eq!(folder.read("rooms.csv"), before);
+    }
 }
 
 /// The way back is worked out piece by piece, from a source that is never held whole.

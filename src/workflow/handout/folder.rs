@@ -164,8 +164,12 @@ impl LockedFolder {
 
     /// The error for a file that is not as it was written.
     pub fn damaged(&self, file: &str) -> Error {
-        Error::data(format!("{} is damaged, so nothing was written", self.path.join(file).display()))
-            .with_hint("restore it from a backup; `putback log --forget ID` drops a record, and `putback put --base` works without one")
+        let hint = if file == "version" {
+            "nothing was written; delete that file, since each record has its own version too"
+        } else {
+            "nothing was written; restore it from a backup. `putback log --forget ID` drops a record, and `putback put --base` works without one"
+        };
+        Error::data(format!("{} is damaged", self.path.join(file).display())).with_hint(hint)
     }
 
     fn failed(&self, verb: &str, file: &str, error: &io::Error) -> Error {

@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::cut_text::{CutText, hash_of};
 use crate::diagnostic::Result;
@@ -19,9 +20,34 @@ use crate::workflow::pieces::in_order;
 pub struct WayBack {
     old_hash: u64,
     new_hash: u64,
+    /// For a table, a hash of its columns and its separator. An old row means what it did only under those.
+    layout: Option<u64>,
     /// How many segments the new text has.
     segments: usize,
     hunks: Vec<Hunk>,
+}
+
+/// Why a write cannot be undone in today's text.
+#[derive(Clone, Copy)]
+pub enum Obstacle {
+    /// The table has other columns, or another separator.
+    Layout,
+    /// The rows are not as the write left them.
+    Rows,
+}
+
+fn layout_of(file: &Opened) -> Option<u64> {
+    let table = file.dialect.table()?;
+    // Nothing shows the separator of a table with one column.
+    let separator = if table.names.len() > 1 {
+        table.delimiter
+    } else {
+        0
+    };
+    Some(xxh3_64_with_seed(
+        table.names.join("\n").as_bytes(),
+        separator.into(),
+    ))
 }
 
 /// One stretch of the new text, and what stood there.
@@ -127,6 +153,24 @@ impl Landmark {
         let segments = self.neighbours.iter().filter_map(successor);
         segments.filter(|segment| segment.place == self.place)
     }
+
+    /// Its neighbours further out on this `side` of a gap, the nearest first. They take its place if it was deleted.
+    fn stand_ins<'t>(&self, side: Side, text: &'t CutText) -> impl Iterator<Item = &'t Segment> {
+        let stand_in = move |&(then, hash): &(usize, u64)| {
+            let is_further_out = match side {
+                Side::Before => then < self.position,
+                Side::After => then > self.position,
+            };
+            let (true, &[now]) = (is_further_out, text.with_hash(hash)) else {
+                return None;
+            };
+            text.segments.get(now.position())
+        };
+        // In JSON, a neighbour may lie in another list. In a table, the header will do as well as a row.
+        let is_table = text.file.dialect.table().is_some();
+        let segments = self.neighbours.iter().filter_map(stand_in);
+        segments.filter(move |segment| is_table || segment.place == self.place)
+    }
 }
 
 /// A place that was at `then` and is at `now`, by which others near it are found.
@@ -225,18 +269,17 @@ fn find_gap(
     text: &CutText,
     has_as_many_rows: bool,
 ) -> Option<Shift> {
-    type Edge = fn(&Range<usize>) -> usize;
-    let sides: [(_, Edge); 2] = [(before, |row| row.end), (after, |row| row.start)];
     let mut sure = Vec::new();
     let mut likely = Vec::new();
-    for (side, edge) in sides {
-        let Some((landmark, gap)) = side else {
+    let mut nearby = Vec::new();
+    for (side, mark) in [(Side::Before, before), (Side::After, after)] {
+        let Some((landmark, gap)) = mark else {
             continue;
         };
         let shift = |segment: &Segment| {
             let shift = Shift {
-                then: edge(&landmark.range),
-                now: edge(&segment.range),
+                then: side.edge(&landmark.range),
+                now: side.edge(&segment.range),
             };
             Some(shift).filter(|shift| shift.keeps(gap, text))
         };
@@ -250,8 +293,26 @@ fn find_gap(
                 .chain(in_its_place)
                 .find_map(shift),
         );
+        nearby.extend(landmark.stand_ins(side, text).find_map(shift));
     }
-    sure.into_iter().chain(likely).next()
+    sure.into_iter().chain(likely).chain(nearby).next()
+}
+
+/// On which side of a gap a segment stands.
+#[derive(Clone, Copy)]
+enum Side {
+    Before,
+    After,
+}
+
+impl Side {
+    /// The end of a segment's `range` that faces the gap.
+    fn edge(self, range: &Range<usize>) -> usize {
+        match self {
+            Side::Before => range.end,
+            Side::After => range.start,
+        }
+    }
 }
 
 /// A stretch that patches replace, in the old text and in the new one.
@@ -332,21 +393,30 @@ impl WayBack {
         Ok(Self {
             old_hash,
             new_hash,
+            layout: layout_of(file),
             segments: new.segments.len(),
             hunks,
         })
     }
 
-    /// The patches that undo the write in today's `text`; none if its rows are not as it left them.
-    pub fn patches(&self, text: &CutText) -> Option<Patches> {
-        let hash = text.hash_of(0..text.file.text.len())?;
-        if hash == self.old_hash && hash != self.new_hash {
-            return None;
+    /// The patches that undo the write in today's `text`.
+    pub fn patches(&self, text: &CutText) -> std::result::Result<Patches, Obstacle> {
+        let hash = text.hash_of(0..text.file.text.len());
+        let is_as_written = hash == Some(self.new_hash);
+        if !is_as_written && layout_of(text.file) != self.layout {
+            return Err(Obstacle::Layout);
         }
+        if !is_as_written && hash == Some(self.old_hash) {
+            return Err(Obstacle::Rows);
+        }
+        self.find_hunks(text, is_as_written).ok_or(Obstacle::Rows)
+    }
+
+    fn find_hunks(&self, text: &CutText, is_as_written: bool) -> Option<Patches> {
         let has_as_many_rows = text.segments.len() == self.segments;
         let mut found = Vec::new();
         for hunk in &self.hunks {
-            let range = if hash == self.new_hash {
+            let range = if is_as_written {
                 hunk.range.clone()
             } else {
                 hunk.find(text, has_as_many_rows)?

@@ -9,7 +9,7 @@ use super::folder::{LockedFolder, WriteName, WriteState};
 use super::id::Id;
 use super::origin::Origin;
 use super::records::{Progress, WriteRecord, now};
-use super::way_back::WayBack;
+use super::way_back::{Obstacle, WayBack};
 use crate::diagnostic::{Error, ErrorKind, Refusal, RefusalKind, Result};
 use crate::format::{Document, Patches};
 use crate::lens::Compiled;
@@ -145,7 +145,7 @@ pub fn settle(folder: &LockedFolder, mut write: WriteName) -> Result<Option<Writ
     let is_in_sources = Sources::with(&lens.0, &inputs, &options, |sources| {
         Ok(reverse_patches(sources, &record)?
             .iter()
-            .all(Option::is_some))
+            .all(Undoing::is_ok))
     })?;
     match write.state {
         _ if is_in_sources => folder.set_state(&mut write, WriteState::Done)?,
@@ -155,12 +155,15 @@ pub fn settle(folder: &LockedFolder, mut write: WriteName) -> Result<Option<Writ
     Ok(Some(write))
 }
 
-/// For each source, the patches that undo a write; none where its rows are not as the write left them.
-fn reverse_patches(sources: &Sources, record: &WriteRecord) -> Result<Vec<Option<Patches>>> {
+/// The patches that undo a write to one source, or why there are none.
+type Undoing = std::result::Result<Patches, Obstacle>;
+
+/// For each source, what undoes a write.
+fn reverse_patches(sources: &Sources, record: &WriteRecord) -> Result<Vec<Undoing>> {
     let mut all = Vec::new();
     for (position, file) in sources.files.iter().enumerate() {
         let Some(way_back) = record.ways_back.get(&position) else {
-            all.push(Some(Patches::default()));
+            all.push(Ok(Patches::default()));
             continue;
         };
         // Only what is well formed can be cut.
@@ -180,11 +183,7 @@ pub fn revert(folder: &LockedFolder, mut write: WriteName, record: &WriteRecord)
     let update = Sources::with(&lens.0, &inputs, &options, |sources| {
         let mut patches = Vec::new();
         for (file, own) in sources.files.iter().zip(reverse_patches(sources, record)?) {
-            let reason = format!(
-                "rows that the write {} changed have been changed again since",
-                write.id
-            );
-            patches.push(own.ok_or_else(|| cannot_revert(&file.name, reason))?);
+            patches.push(own.map_err(|obstacle| blocked(obstacle, &file.name, &write.id))?);
         }
         check_result(sources, &patches, record)?;
         let accepted = Accepted {
@@ -201,9 +200,35 @@ pub fn revert(folder: &LockedFolder, mut write: WriteName, record: &WriteRecord)
     folder.set_state(&mut write, WriteState::Reverted)
 }
 
+/// The refusal to revert the write `id`, which has this `obstacle` in `file`.
+fn blocked(obstacle: Obstacle, file: &str, id: &Id) -> Error {
+    match obstacle {
+        Obstacle::Rows => {
+            let reason = format!(
+                "rows that the write {id} changed, or those around them, have been changed since"
+            );
+            cannot_revert(file, reason)
+        }
+        Obstacle::Layout => {
+            let reason = format!(
+                "the table has other columns or another separator than it had at the write {id}, so its old rows would be misread"
+            );
+            refused(
+                file,
+                reason,
+                "give the table its old columns and separator back first, or change the rows back by hand",
+            )
+        }
+    }
+}
+
 fn cannot_revert(file: &str, reason: String) -> Error {
     let hint =
-        "revert the later writes first, which `putback log` lists, or change the rows back by hand";
+        "revert any later writes first, which `putback log` lists, or change the rows back by hand";
+    refused(file, reason, hint)
+}
+
+fn refused(file: &str, reason: String, hint: &str) -> Error {
     Error::refused(vec![Refusal::new(
         RefusalKind::Conflict,
         file,

@@ -75,7 +75,7 @@ struct LargePut<'p> {
 /// What came of selections that were put back apart.
 enum Apart {
     /// They do not bear on each other.
-    Done(Done),
+    Done(Box<Done>),
     /// They change a record that other rows may show, or may have traded places with.
     ShareRecords,
     /// The rows that move have to be moved by `put`.
@@ -169,13 +169,13 @@ impl LargePut<'_> {
         // Text that is written anew is sure to have its old bytes only in UTF-8.
         if self.job.streamed.file().encoding == Encoding::UTF_8 {
             match self.apart(Mover::Caller)? {
-                Apart::Done(done) => return Ok(Some(done)),
+                Apart::Done(done) => return Ok(Some(*done)),
                 Apart::ShareRecords => return self.together(self.all_changes()),
                 Apart::CannotCopy => {}
             }
         }
         match self.apart(Mover::Put)? {
-            Apart::Done(done) => Ok(Some(done)),
+            Apart::Done(done) => Ok(Some(*done)),
             _ => self.together(self.all_changes()),
         }
     }
@@ -213,7 +213,7 @@ impl LargePut<'_> {
         } else {
             part = edits;
         }
-        Ok(Apart::Done(Done { part, selections }))
+        Ok(Apart::Done(Box::new(Done { part, selections })))
     }
 
     /// `None` if one of the `selections` bears on the rows of the others.
