@@ -97,18 +97,16 @@ impl<'a> Value<'a> {
     /// reached the cache. This reads the commonest values just as they were written.
     #[inline(always)]
     pub fn copy_to(&self, target: &mut Self) {
-        match *self {
-            Value::Text(text) => *target = Value::Text(text),
-            Value::Number(spelling) => *target = Value::Number(spelling),
-            Value::Row(row) => *target = Value::Row(row),
-            _ => self.copy_whole_to(target),
-        }
-    }
-
-    /// Inlined, this would let the compiler make one wide read of all the cases again.
-    #[inline(never)]
-    fn copy_whole_to(&self, target: &mut Self) {
-        *target = *self;
+        // With an arm for each kind, the compiler would see that this is a plain copy, and make one.
+        let (Value::Text(text) | Value::Number(text)) = *self else {
+            *target = *self;
+            return;
+        };
+        *target = if matches!(self, Value::Text(_)) {
+            Value::Text(text)
+        } else {
+            Value::Number(text)
+        };
     }
 
     /// Whether it is a list, in either form.

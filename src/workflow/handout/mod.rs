@@ -12,6 +12,7 @@ mod displaced;
 mod folder;
 mod history;
 mod id;
+mod landmark;
 mod log;
 mod matching;
 mod opening;

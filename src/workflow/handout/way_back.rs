@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::cut_text::{CutText, hash_of};
+use super::landmark::{Landmark, Side};
 use crate::diagnostic::Result;
 use crate::format::{Patches, Replacement, Segment};
 use crate::workflow::Options;
@@ -78,99 +79,6 @@ enum HunkSite {
 struct HunkContext {
     range: Range<usize>,
     hash: u64,
-}
-
-/// A segment of the new text.
-#[derive(Serialize, Deserialize)]
-struct Landmark {
-    position: usize,
-    range: Range<usize>,
-    place: u64,
-    hash: u64,
-    /// How many segments have this hash, and which of them it is.
-    twins: (usize, usize),
-    /// The positions and hashes of some nearby segments that have no twin.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    neighbours: Vec<(usize, u64)>,
-}
-
-impl Landmark {
-    fn new(text: &CutText, position: usize, may_change: bool) -> Self {
-        const REACH: usize = 64;
-        const EACH_SIDE: usize = 3;
-        let segment = &text.segments[position];
-        let twins = text.with_hash(segment.hash);
-        let mut neighbours = Vec::new();
-        if may_change || twins.len() > 1 {
-            let unique = |other: usize| {
-                let hash = text.segments.get(other)?.hash;
-                (text.with_hash(hash).len() == 1).then_some((other, hash))
-            };
-            let earlier = (position.saturating_sub(REACH)..position).rev();
-            neighbours.extend(earlier.filter_map(unique).take(EACH_SIDE));
-            neighbours.extend(
-                (position + 1..position + REACH)
-                    .filter_map(unique)
-                    .take(EACH_SIDE),
-            );
-            neighbours.sort_by_key(|(other, _)| other.abs_diff(position));
-        }
-        Self {
-            position,
-            range: segment.range.clone(),
-            place: segment.place,
-            hash: segment.hash,
-            twins: (
-                twins.len(),
-                twins.partition_point(|twin| twin.position() < position),
-            ),
-            neighbours,
-        }
-    }
-
-    /// The segment itself, if the text has as many like it as it had.
-    fn find<'t>(&self, text: &'t CutText) -> Option<&'t Segment> {
-        let (count, which) = self.twins;
-        let twins = text.with_hash(self.hash);
-        if twins.len() != count {
-            return None;
-        }
-        text.segments.get(twins.get(which)?.position())
-    }
-
-    /// The segments that stand where it did, counted from each of its neighbours.
-    fn successors<'t>(&self, text: &'t CutText) -> impl Iterator<Item = &'t Segment> {
-        let successor = |&(then, hash): &(usize, u64)| {
-            let &[now] = text.with_hash(hash) else {
-                return None;
-            };
-            text.segments.get(
-                now.position()
-                    .checked_add(self.position)?
-                    .checked_sub(then)?,
-            )
-        };
-        let segments = self.neighbours.iter().filter_map(successor);
-        segments.filter(|segment| segment.place == self.place)
-    }
-
-    /// Its neighbours further out on this `side` of a gap, the nearest first. They take its place if it was deleted.
-    fn stand_ins<'t>(&self, side: Side, text: &'t CutText) -> impl Iterator<Item = &'t Segment> {
-        let stand_in = move |&(then, hash): &(usize, u64)| {
-            let is_further_out = match side {
-                Side::Before => then < self.position,
-                Side::After => then > self.position,
-            };
-            let (true, &[now]) = (is_further_out, text.with_hash(hash)) else {
-                return None;
-            };
-            text.segments.get(now.position())
-        };
-        // In JSON, a neighbour may lie in another list. In a table, the header will do as well as a row.
-        let is_table = text.file.dialect.table().is_some();
-        let segments = self.neighbours.iter().filter_map(stand_in);
-        segments.filter(move |segment| is_table || segment.place == self.place)
-    }
 }
 
 /// A place that was at `then` and is at `now`, by which others near it are found.
@@ -296,23 +204,6 @@ fn find_gap(
         nearby.extend(landmark.stand_ins(side, text).find_map(shift));
     }
     sure.into_iter().chain(likely).chain(nearby).next()
-}
-
-/// On which side of a gap a segment stands.
-#[derive(Clone, Copy)]
-enum Side {
-    Before,
-    After,
-}
-
-impl Side {
-    /// The end of a segment's `range` that faces the gap.
-    fn edge(self, range: &Range<usize>) -> usize {
-        match self {
-            Side::Before => range.end,
-            Side::After => range.start,
-        }
-    }
 }
 
 /// A stretch that patches replace, in the old text and in the new one.
