@@ -47,14 +47,16 @@ pub fn replay(checker: &Checker, doubts: &[Obstacle]) -> Option<Counterexample> 
 
 /// Tries the edit that gives what the lead's new source would show, were it not for the earlier rule.
 fn aimed_edit(checker: &Checker, lead: &Lead) -> Option<Counterexample> {
-    let (lens, arena) = (checker.lens, Arena::new());
+    let lens = checker.lens;
+    let arena = Arena::new();
     let program = without_rule(lens, lead.without_rule?);
     let new_files = write(checker, &lead.after)?;
     let new_sources = read(lens, &new_files, &arena)?;
     let new_values: Vec<Value> = new_sources.iter().map(|source| source.value).collect();
     let wanted = view_by(lens, &program, &new_values, &arena)?;
     lead.before.iter().find_map(|before| {
-        let (files, arena) = (write(checker, before)?, Arena::new());
+        let files = write(checker, before)?;
+        let arena = Arena::new();
         let sources = read(lens, &files, &arena)?;
         let view = lens
             .view(&mut lens.machine(&sources, &arena), &sources)
@@ -69,7 +71,8 @@ fn aimed_edit(checker: &Checker, lead: &Lead) -> Option<Counterexample> {
 
 /// Tests the lead's source as though it were the user's data.
 fn generated_edits(checker: &Checker, lead: &Lead) -> Option<Counterexample> {
-    let (files, arena) = (write(checker, lead.before.first()?)?, Arena::new());
+    let files = write(checker, lead.before.first()?)?;
+    let arena = Arena::new();
     let sources = read(checker.lens, &files, &arena)?;
     let examination = checker.examine(&sources, &|_| true).ok()?;
     let mut report = Report::default();
@@ -93,7 +96,8 @@ fn read<'a>(
 }
 
 fn write(checker: &Checker, sources: &[Term]) -> Option<Vec<SourceFile>> {
-    let (lens, arena) = (checker.lens, Arena::new());
+    let lens = checker.lens;
+    let arena = Arena::new();
     let mut files = Vec::new();
     for (position, (term, &format)) in sources.iter().zip(&checker.source_formats).enumerate() {
         let value = term.value(&arena, &mut |_| None)?;

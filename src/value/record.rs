@@ -18,10 +18,7 @@ impl<'a> Rest<'a> {
 
     /// The whole record that this is a part of.
     pub fn base(&self) -> Value<'a> {
-        match self.of {
-            Value::Rest(_) => self.layers().last().map_or(self.of, |rest| rest.of),
-            whole => whole,
-        }
+        self.layers().last().map_or(self.of, |rest| rest.of)
     }
 
     /// Whether the field `name` is left out.

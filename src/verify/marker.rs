@@ -71,19 +71,22 @@ impl<'a, 'p> Marker<'a, 'p> {
                 self.find_fields(names);
                 self.layout = names;
             }
-            let cell = |&position: &usize| row.member_at(position);
-            self.key.extend(self.key_fields.iter().map(cell));
-            self.shown.extend(self.own_fields.iter().map(cell));
+            self.take_fields(|position| row.member_at(position));
         } else if row.is_record() {
             let (names, cells): (Vec<&str>, Vec<Value>) = row.members().unzip();
             self.find_fields(&names);
             self.layout = &[];
-            let cell = |&position: &usize| cells[position];
-            self.key.extend(self.key_fields.iter().map(cell));
-            self.shown.extend(self.own_fields.iter().map(cell));
+            self.take_fields(|position| cells[position]);
         } else {
             self.shown.push(row);
         }
+    }
+
+    /// `cell` gives the field of the row at a position.
+    fn take_fields(&mut self, cell: impl Fn(usize) -> Value<'a>) {
+        self.key.extend(self.key_fields.iter().copied().map(&cell));
+        self.shown
+            .extend(self.own_fields.iter().copied().map(&cell));
     }
 
     fn find_fields(&mut self, names: &[&str]) {

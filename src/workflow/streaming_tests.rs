@@ -20,7 +20,8 @@ const LENSES: [&str; 9] = [
 fn source(format: Format, random: &mut Rng) -> String {
     let end = random.choice(["\n", "\r\n"]).unwrap();
     let row = |id: usize| {
-        let (kind, n) = (random.choice(["a", "a", "b"]).unwrap(), random.u8(..30));
+        let kind = random.choice(["a", "a", "b"]).unwrap();
+        let n = random.u8(..30);
         match (format, random.u8(..6)) {
             (Format::Csv, 0) => format!("r{id},{kind},{n},\"two{end}\"\"lines\"\", é\""),
             (Format::Csv, 1) => format!("r{id},{kind},{n},5\" nail{end}"),
@@ -53,10 +54,8 @@ fn wrapped_source(list: &str, random: &mut Rng) -> String {
         "\"data\": 0, // \"rs\": [\n",
     ];
     let after = [r#""z": "]""#, r#""more": [{"id": 1}, {}] /* ] */"#];
-    let (before, after) = (
-        random.choice(before).unwrap(),
-        random.choice(after).unwrap(),
-    );
+    let before = random.choice(before).unwrap();
+    let after = random.choice(after).unwrap();
     format!(r#"{{{before}"data": {{"rs": {list}, "kind": "list"}}, {after}}}"#)
 }
 
@@ -91,12 +90,10 @@ fn a_list_in_a_record_is_streamed_if_nothing_else_is_shown() {
 
 fn edit(rows: &mut Vec<serde_json::Value>, random: &mut Rng) {
     for number in 0..random.usize(..6) {
-        let (at, other) = (
-            random
-                .choice([0, rows.len() - 1, random.clone().usize(..rows.len())])
-                .unwrap(),
-            random.usize(..rows.len()),
-        );
+        let at = random
+            .choice([0, rows.len() - 1, random.clone().usize(..rows.len())])
+            .unwrap();
+        let other = random.usize(..rows.len());
         match random.u8(..5) {
             0 => _ = rows.remove(at),
             1 => rows.swap(at, other),
@@ -110,7 +107,8 @@ fn edit(rows: &mut Vec<serde_json::Value>, random: &mut Rng) {
                 rows.insert(at + random.usize(..2), row);
             }
             _ => {
-                let (id, n) = (rows[at].get("id").cloned(), random.u8(..99).to_string());
+                let id = rows[at].get("id").cloned();
+                let n = random.u8(..99).to_string();
                 rows[at]["n"] = n.clone().into();
                 rows.iter_mut()
                     .filter(|row| {
@@ -133,7 +131,8 @@ fn nor_do_they_for_a_list_in_a_record() {
 }
 
 fn compare_with_whole(rounds: usize, is_wrapped: bool) {
-    let (mut random, mut accepted) = (Rng::with_seed(1), 0);
+    let mut random = Rng::with_seed(1);
+    let mut accepted = 0;
     let identity = Lens::parse("view(rs) -> rs").unwrap();
     let lenses = LENSES.map(|text| match is_wrapped {
         true => Lens::parse(&wrapped_lens(text)).unwrap(),

@@ -127,7 +127,7 @@ impl<'a, 'd> Differ<'a, 'd> {
             let new = new_fields.get(name);
             shared += usize::from(new.is_some());
             let is_unchanged = match new {
-                Some(new) => old.cell().is_some() && (old.is(new) || old == new),
+                Some(new) => old.cell().is_some() && old == new,
                 None => schema.field(name).is_read_only && is_new_group(),
             };
             if is_unchanged {

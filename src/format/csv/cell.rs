@@ -69,12 +69,7 @@ impl<'a> CellWriter<'a> {
         model: &str,
     ) -> Result<String, Objection<'a>> {
         let dialect = self.dialect;
-        let is_missing = |text: &str| {
-            dialect
-                .missing
-                .iter()
-                .any(|spelling| spelling == text.trim())
-        };
+        let is_missing = |text: &str| dialect.is_missing(text.trim());
         let model = dialect.syntax.read(model).0;
         let mark = dialect.mark_for([plain, &model].into_iter());
         let own_style = AmountStyle::of(

@@ -12,7 +12,6 @@ use crate::format::patch::{Patches, entries};
 use crate::format::source::Parsed;
 use crate::value::{
     Ambiguity, Arena, CellType, Edit, Item, Map, Member, Objection, Row, Unstorable, Value,
-    same_name,
 };
 
 /// The changes that make the rows of `document` the edited ones.
@@ -50,7 +49,6 @@ pub fn patch<'a>(
         dialect,
         rows,
         columns,
-        latest_columns: Vec::new(),
         cell: CellWriter {
             dialect,
             encoding: document.encoding,
@@ -77,16 +75,8 @@ struct Writer<'a> {
     dialect: &'a TableDialect,
     rows: Vec<&'a Row<'a>>,
     columns: Map<&'a str, usize>,
-    /// The members of the last row, each with its column. The next row mostly has the same.
-    latest_columns: Vec<NamedColumn<'a>>,
     cell: CellWriter<'a>,
     objections: Vec<Objection<'a>>,
-}
-
-#[derive(Clone, Copy)]
-struct NamedColumn<'a> {
-    name: &'a str,
-    column: usize,
 }
 
 /// The new text of a cell, before any quotes.
@@ -192,7 +182,7 @@ impl<'a> Writer<'a> {
 
     /// The cells that differ from those of `old`, by column. `model` shows how typed values are written.
     fn changed_cells(
-        &mut self,
+        &self,
         edit: Edit<'a>,
         old: Option<&'a Row<'a>>,
         model: Option<&Row>,
@@ -209,9 +199,8 @@ impl<'a> Writer<'a> {
             _ => self.all_members(edit, old.is_some())?,
         };
         let mut cells = Vec::new();
-        let given = members.iter().filter(|member| !member.edit.is_hole());
-        for (position, &Member { name, edit }) in given.enumerate() {
-            let Some(column) = self.column_of(name, position) else {
+        for &Member { name, edit } in members.iter().filter(|member| !member.edit.is_hole()) {
+            let Some(&column) = self.columns.get(name) else {
                 let near = nearest(name, self.columns.keys().copied()).map(String::from);
                 return Err(Unstorable::UnknownColumn { name, near }.at(edit.site()));
             };
@@ -238,19 +227,6 @@ impl<'a> Writer<'a> {
             return Err(Unstorable::EmptyRow.at(edit.site()));
         }
         Ok(cells)
-    }
-
-    /// The column of the member `name`, which stands at this `position` among those of its row.
-    #[inline]
-    fn column_of(&mut self, name: &'a str, position: usize) -> Option<usize> {
-        let latest = self.latest_columns.get(position);
-        if let Some(known) = latest.filter(|known| same_name(known.name, name)) {
-            return Some(known.column);
-        }
-        let column = *self.columns.get(name)?;
-        self.latest_columns.truncate(position);
-        self.latest_columns.push(NamedColumn { name, column });
-        Some(column)
     }
 
     /// An old row's record has to have every column still.

@@ -112,21 +112,18 @@ impl Scanner<'_, '_> {
         mut quoting: impl FnMut(usize, &[u8; BLOCK]) -> QuoteMasks,
     ) -> bool {
         let mut quoted_breaks = 0;
-        let (start, delimiter) = (self.start, self.delimiter);
+        let start = self.start;
+        let delimiter = self.delimiter;
         simd::for_each_block(
             &self.bytes[start..],
             !delimiter,
             #[inline(always)]
             |offset, block| {
-                let (breaks, delimiters) = (
-                    lanes.either(block, b'\n', b'\r'),
-                    lanes.equal(block, delimiter),
-                );
+                let breaks = lanes.either(block, b'\n', b'\r');
+                let delimiters = lanes.equal(block, delimiter);
                 let quoting = quoting(start + offset, block);
-                let (line_ends, separators) = (
-                    breaks & !quoting.inside,
-                    (breaks | delimiters) & !quoting.inside,
-                );
+                let line_ends = breaks & !quoting.inside;
+                let separators = (breaks | delimiters) & !quoting.inside;
                 quoted_breaks |= breaks & quoting.inside;
                 let cells = ends.count as u32;
                 // How many cells end up to the lowest bit of a mask, and with it.
@@ -149,11 +146,9 @@ impl<'a> Scan for Scanner<'_, 'a> {
     #[inline(always)]
     fn run(self, lanes: impl Lanes) -> Structure<'a> {
         let length = self.bytes.len() - self.start;
-        let (mut ends, mut lines, mut escaped) = (
-            Positions::new(self.arena, length / 4),
-            Positions::new(self.arena, length / 32),
-            Vec::new(),
-        );
+        let mut ends = Positions::new(self.arena, length / 4);
+        let mut lines = Positions::new(self.arena, length / 32);
+        let mut escaped = Vec::new();
         let mut quotes = Quotes::new(self.bytes, self.start, self.delimiter);
         let has_quotes = memchr::memchr(b'"', &self.bytes[self.start..]).is_some();
         // The same loop twice, so that the one for text without quotes is compiled without regard to them.
@@ -210,8 +205,12 @@ pub fn scan<'a>(
 }
 
 fn walk<'a>(bytes: &[u8], start: usize, syntax: &TableSyntax, arena: &'a Arena) -> Structure<'a> {
-    let (mut ends, mut lines, mut escaped) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut unclosed, mut has_stray_quotes, mut has_comments) = (None, false, false);
+    let mut ends = Vec::new();
+    let mut lines = Vec::new();
+    let mut escaped = Vec::new();
+    let mut unclosed = None;
+    let mut has_stray_quotes = false;
+    let mut has_comments = false;
     let mut walker = Walker::new(bytes, start, syntax);
     while let Some(row) = walker.next_row() {
         if walker.cells.is_empty() {
@@ -250,7 +249,8 @@ impl Scan for LastCut<'_> {
 
     #[inline(always)]
     fn run(self, lanes: impl Lanes) -> Option<usize> {
-        let (mut quotes, mut cut) = (self.0, None);
+        let mut quotes = self.0;
+        let mut cut = None;
         simd::for_each_block(
             quotes.bytes,
             0,
@@ -293,7 +293,9 @@ mod tests {
 
     /// The text of each cell of each line that is not empty.
     fn cells(text: &str, structure: &Structure, syntax: &TableSyntax) -> Vec<Vec<String>> {
-        let (mut rows, mut first, mut start) = (Vec::new(), 0, 0);
+        let mut rows = Vec::new();
+        let mut first = 0;
+        let mut start = 0;
         for &last in structure.lines {
             let ends = &structure.ends[first..last as usize];
             let is_empty = ends == [start as u32];
@@ -313,7 +315,8 @@ mod tests {
     #[test]
     fn every_scanner_agrees_with_the_csv_crate() {
         for_all(3000, TEXT, |text| {
-            let (arena, bytes) = (Arena::new(), text.as_bytes());
+            let arena = Arena::new();
+            let bytes = text.as_bytes();
             let theirs = |has_quoting| -> Vec<Vec<String>> {
                 let mut builder = csv::ReaderBuilder::new();
                 builder

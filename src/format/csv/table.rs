@@ -223,8 +223,9 @@ impl TableDialect {
         self.any_typed_value(kind, text, arena)
     }
 
+    /// Whether `text` is a spelling that stands for no value.
     #[inline]
-    fn is_missing(&self, text: &str) -> bool {
+    pub(super) fn is_missing(&self, text: &str) -> bool {
         self.missing
             .iter()
             .any(|spelling| same_text(spelling, text))

@@ -184,7 +184,8 @@ impl<'a> Parser<'a> {
 
     #[inline]
     fn number(&mut self) -> ParseResult<Value<'a>> {
-        let (bytes, start) = (self.text.as_bytes(), self.at);
+        let bytes = self.text.as_bytes();
+        let start = self.at;
         let digits = |at: usize| {
             bytes[at..]
                 .iter()
@@ -276,10 +277,8 @@ impl<'a> Parser<'a> {
     }
 
     fn record(&mut self) -> ParseResult<Value<'a>> {
-        let (start, layout) = (
-            self.at,
-            self.layouts.get(self.depth).copied().unwrap_or_default(),
-        );
+        let start = self.at;
+        let layout = self.layouts.get(self.depth).copied().unwrap_or_default();
         self.at += 1;
         let values = self
             .arena
@@ -317,7 +316,8 @@ impl<'a> Parser<'a> {
     ) -> ParseResult<(&'a [&'a str], &'a [Value<'a>])> {
         /// A record with more names than this is a map, and the next will have other names.
         const LONGEST_LAYOUT: usize = 256;
-        let (first_value, first_name) = (self.values.len(), self.names.len());
+        let first_value = self.values.len();
+        let first_name = self.names.len();
         self.values.extend(values);
         self.names.extend(
             layout
@@ -332,7 +332,8 @@ impl<'a> Parser<'a> {
             if self.peek() != Some(b'"') {
                 return Err(self.expected("a name in quotes").into());
             }
-            let (start, name) = (self.at, self.string()?);
+            let start = self.at;
+            let name = self.string()?;
             if !self.takes_token(b':') {
                 return Err(self.expected("`:`").into());
             }
@@ -342,10 +343,8 @@ impl<'a> Parser<'a> {
             self.values.push(value);
             more = self.more(b'}')?;
         }
-        let (mut names, mut values) = (
-            self.names.split_off(first_name),
-            self.values.split_off(first_value),
-        );
+        let mut names = self.names.split_off(first_name);
+        let mut values = self.values.split_off(first_value);
         remove_repeats(&mut names, &mut values);
         let layout = RecordLayout {
             names: self

@@ -4,7 +4,6 @@
 
 use super::history::Handout;
 use super::id::Id;
-
 use super::table::with_row_column;
 use crate::diagnostic::wording::shorten;
 use crate::diagnostic::{Error, Refusal, RefusalKind, Result};

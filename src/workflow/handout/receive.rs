@@ -72,7 +72,6 @@ impl Store {
             inputs,
             carried,
             refusals,
-
             warnings,
             sheet,
         })

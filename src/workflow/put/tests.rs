@@ -43,7 +43,8 @@ fn source(format: Format, is_untidy: bool, random: &mut Rng) -> String {
     let count = 24;
     for id in 0..count {
         let kind = random.choice(["a", "a", "b"]).unwrap();
-        let (n, tag) = (random.u8(..30), random.u8(..5));
+        let n = random.u8(..30);
+        let tag = random.u8(..5);
         let is_last = id + 1 == count;
         let is_odd = is_untidy && random.u8(..8) == 0;
         let record = format!(
@@ -93,11 +94,14 @@ fn file_of(name: &str, rows: &[Row], format: Format) -> Input {
 
 /// Sets `field` in the row `at`, and mostly in the rows that share its `owner` too.
 fn set_shared(rows: &mut [Row], at: usize, [field, owner]: [&str; 2], random: &mut Rng) {
-    let (shared, value) = (rows[at].0.get(owner).cloned(), random.u8(1..9).to_string());
+    let shared = rows[at].0.get(owner).cloned();
+    let value = random.u8(1..9).to_string();
     let is_thorough = random.u8(..6) > 0;
     for (position, (row, _)) in rows.iter_mut().enumerate() {
         let is_sharing = is_thorough && row.get(owner) == shared.as_ref();
-        if let Some(cell) = row.get_mut(field).filter(|_| position == at || is_sharing) {
+        if (position == at || is_sharing)
+            && let Some(cell) = row.get_mut(field)
+        {
             *cell = value.clone().into();
         }
     }
@@ -108,7 +112,8 @@ fn edit(rows: &mut Vec<Row>, random: &mut Rng) {
         let Some(last) = rows.len().checked_sub(1) else {
             return;
         };
-        let (anywhere, other) = (random.usize(..=last), random.usize(..=last));
+        let anywhere = random.usize(..=last);
+        let other = random.usize(..=last);
         let at = random.choice([0, last, anywhere, anywhere]).unwrap();
         match random.u8(..14) {
             0 | 1 => _ = rows.remove(at),
@@ -130,7 +135,8 @@ fn edit(rows: &mut Vec<Row>, random: &mut Rng) {
 
 fn marks_of(lens: &Lens, inputs: &[Input]) -> Vec<RowMark> {
     let marks = Sources::with(&lens.0, inputs, &Options::new(), |sources| {
-        let (texts, arena) = (sources.texts(None)?, Arena::new());
+        let texts = sources.texts(None)?;
+        let arena = Arena::new();
         let documents = sources.documents(&texts, &arena)?;
         Ok(Session::new(sources.lens, &documents, &arena)?.marks())
     });
@@ -195,7 +201,8 @@ fn pieces_and_threads_change_no_merge_or_move() {
     for seed in 0..ROUNDS {
         let random = &mut Rng::with_seed(seed);
         let number = seed as usize % LENSES.len();
-        let (lens, format) = (&lenses[number], random.choice(FORMATS).unwrap());
+        let lens = &lenses[number];
+        let format = random.choice(FORMATS).unwrap();
         let mut sources = inputs(lens, format, source(format, random.u8(..4) == 0, random));
         let base = view_of(lens, &sources);
         let mut rows = base.clone();
@@ -223,7 +230,8 @@ fn pieces_and_threads_change_no_merge_or_move() {
         let view = file_of("view", &rows, view_format);
         let expected = outcome(lens, &sources, &view, &whole);
         let [source, base, edited] = [&sources[0], &base, &view].map(text_of);
-        let (lens_text, policy) = (LENSES[number], whole.policy(&lens.0.file.policy));
+        let lens_text = LENSES[number];
+        let policy = whole.policy(&lens.0.file.policy);
         assert_eq!(
             outcome(lens, &sources, &view, &streamed).unwrap_or_else(|error| error),
             expected.clone().unwrap_or_else(|error| error),
