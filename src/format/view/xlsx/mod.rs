@@ -1,8 +1,10 @@
 //! A view as a workbook. Text is stored as text, so nothing is respelled or run.
 
 mod archive;
+mod cell_text;
 mod dates;
 mod limits;
+mod plain;
 mod read;
 mod shown;
 mod table_text;

@@ -6,12 +6,14 @@ use std::io::Cursor;
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
 use super::archive::{Contents, WorkbookMaker};
+use super::cell_text::{CellTexts, SheetFacts, SheetHeader};
 use super::dates::Epoch;
 use super::limits::{CHOICES_SHEET, VIEW_SHEET};
+use super::plain::{PlainSheet, StoredCell};
 use super::shown::{CellFormat, ColumnReader};
-use super::table_text::{CellPosition, Sheet, SheetCell, TableText, too_large, unreadable};
+use super::table_text::{CellPosition, Sheet, TableText, too_large, unreadable};
 use crate::diagnostic::wording::names;
-use crate::diagnostic::{Error, Location, Result};
+use crate::diagnostic::{Error, Result};
 use crate::format::Expected;
 use crate::limits::XLSX_UNPACKED;
 use crate::value::{Map, Set};
@@ -27,6 +29,7 @@ pub fn read_sheet(name: &str, bytes: &[u8], expected: &Expected) -> Result<Sheet
     }
     let mut workbook = OpenWorkbook {
         name,
+        bytes,
         expected,
         contents,
         provenance: WorkbookMaker::of(bytes).map_err(|error| unreadable(name, error))?,
@@ -39,16 +42,9 @@ pub fn read_sheet(name: &str, bytes: &[u8], expected: &Expected) -> Result<Sheet
     })
 }
 
-/// The row of a sheet that has most of the expected names.
-#[derive(Default)]
-struct SheetHeader {
-    row: u32,
-    /// For each column with an expected name, the position of that among them.
-    columns: Map<u32, usize>,
-}
-
 struct OpenWorkbook<'w> {
     name: &'w str,
+    bytes: &'w [u8],
     expected: &'w Expected,
     contents: Contents,
     provenance: WorkbookMaker,
@@ -190,63 +186,51 @@ impl OpenWorkbook<'_> {
 
     fn read(&mut self, title: &str) -> Result<Sheet> {
         let header = self.header(title)?;
-        let formulas = self.formulas(title)?;
-        let merged = self.merged_cells(title)?;
-        let (name, expected, epoch) = (self.name, self.expected, self.epoch());
-        let failed = |error| unreadable(name, error);
-        let reader = |(&column, &position): (&u32, &usize)| {
-            let mut rules = expected.rules.iter();
-            let rules = rules.find(|rules| rules.name == expected.names[position]);
-            (column, ColumnReader::new(rules, epoch))
+        let has_1904_epoch = self.file.has_1904_epoch();
+        let sheet = SheetFacts {
+            name: self.name,
+            expected: self.expected,
+            formulas: self.formulas(title)?,
+            merged: self.merged_cells(title)?,
+            epoch: self.epoch(),
+            header,
         };
-        let readers: Map<u32, ColumnReader> = header.columns.iter().map(reader).collect();
-        let plain = ColumnReader::new(None, epoch);
+        let failed = |error| unreadable(self.name, error);
         let mut cells = self.file.worksheet_cells_reader(title).map_err(failed)?;
-        let format_of = |style: &calamine::Style| style.number_format.as_ref().map(CellFormat::new);
-        let formats: Vec<Option<CellFormat>> = cells.styles().iter().map(format_of).collect();
-        let general = CellFormat::default();
-        let mut table = TableText::new(name);
-        while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(failed)? {
-            let position @ (row, column) = cell.get_position();
-            if expected
-                .first_rows
-                .is_some_and(|count| row > header.row.saturating_add(count))
+        let styles = cells.styles();
+        let texts = CellTexts::new(&sheet, styles);
+        let last_row = self
+            .expected
+            .first_rows
+            .map(|count| sheet.header.row.saturating_add(count));
+        if last_row.is_none() && sheet.formulas.is_empty() {
+            let plain = PlainSheet {
+                bytes: self.bytes,
+                title,
+                styles,
+                has_1904_epoch,
+            };
+            let mut table = TableText::new(self.name);
+            if plain
+                .read(|cell| texts.add(&cell, &mut table).ok())
+                .is_some()
             {
+                return table.finish(sheet.header.row);
+            }
+        }
+        let mut table = TableText::new(self.name);
+        while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(failed)? {
+            let position @ (row, _) = cell.get_position();
+            if last_row.is_some_and(|last| row > last) {
                 break;
             }
-            let reader = readers.get(&column).filter(|_| row > header.row);
-            let format = formats.get(style).and_then(Option::as_ref);
-            let value = cell.get_value();
-            let text = match formulas.get(&position) {
-                Some(false) if reader.is_some() || expected.names.is_empty() => {
-                    return Err(never_calculated(name, row));
-                }
-                Some(false) => "(a formula)".into(),
-                _ => reader
-                    .unwrap_or(&plain)
-                    .text(value, format.unwrap_or(&general)),
-            };
-            let is_text = matches!(value, DataRef::String(_) | DataRef::SharedString(_))
-                && !formulas.contains_key(&position);
-            // A title or a name that is merged downward is no value of the rows below.
-            let last_row = merged.get(&position).filter(|_| row > header.row);
-            table.add(
+            let cell = StoredCell {
                 position,
-                SheetCell {
-                    text: &text,
-                    is_text,
-                },
-                last_row.copied(),
-            )?;
+                value: cell.get_value().clone(),
+                style,
+            };
+            texts.add(&cell, &mut table)?;
         }
-        table.finish(header.row)
+        table.finish(sheet.header.row)
     }
-}
-
-fn never_calculated(name: &str, row: u32) -> Error {
-    Error::data("a cell in this row has a formula that was never calculated")
-        .with_hint(
-            "open the file in a spreadsheet, have it recalculate and save it, or type a value",
-        )
-        .located(Location::line(name, row as usize + 1))
 }

@@ -110,6 +110,7 @@ impl<'r> ColumnReader<'r> {
     }
 
     /// The text of a cell.
+    #[inline(always)]
     pub fn text<'v>(&self, value: &'v DataRef, format: &CellFormat) -> Cow<'v, str> {
         Cow::Owned(match value {
             DataRef::SharedString(text) => return Cow::Borrowed(text),
