@@ -3,11 +3,12 @@
 //! Each instruction is then chosen once for the batch, and no value is read just after it was written,
 //! which the processor is slow at. The result is that of the ordinary loop, which takes over at the first fault.
 
+use super::batch::{Batch, Calls, Fitting};
 use super::builtins::Builtin;
 use super::code::{Lockstep, Op, Program};
 use super::ids::{Address, FunctionId, Register};
 use super::operands::{gather, pick};
-use super::records::is_record_of;
+use super::records::{PlainFields, is_record_of};
 use super::state::Machine;
 use crate::value::Value;
 
@@ -54,43 +55,6 @@ impl Program {
     }
 }
 
-/// Some elements of a list, with a frame for each.
-struct Batch<'a> {
-    /// The frames, one after the other.
-    slots: Vec<Value<'a>>,
-    /// How many slots a frame has.
-    width: usize,
-    /// The elements that have fitted so far.
-    fitting: Vec<Fitting>,
-}
-
-#[derive(Clone, Copy)]
-struct Fitting {
-    /// Where its frame starts.
-    frame: usize,
-    /// Its position in the list.
-    position: u32,
-}
-
-impl<'a> Batch<'a> {
-    /// Drops the elements whose frames do not `fit`.
-    #[inline(always)]
-    fn retain(&mut self, mut fit: impl FnMut(&mut [Value<'a>]) -> bool) {
-        let slots = &mut self.slots;
-        self.fitting
-            .retain(|element| fit(&mut slots[element.frame..]));
-    }
-
-    /// Puts what `make` makes of each frame in its slot `into`.
-    #[inline(always)]
-    fn fill(&mut self, into: Register, mut make: impl FnMut(&[Value<'a>]) -> Value<'a>) {
-        for element in &self.fitting {
-            let frame = &mut self.slots[element.frame..];
-            frame[into as usize] = make(frame);
-        }
-    }
-}
-
 /// The batch is left to the ordinary loop, which says what is wrong.
 struct Failed;
 
@@ -103,11 +67,13 @@ impl<'a> Machine<'a> {
         if let Some(step) = definition.traversal.and_then(|own| own.lockstep)
             && self.witnesses.is_none()
         {
-            self.run_in_lockstep(step, &slots[..definition.slots as usize]);
+            let frame = &slots[..definition.slots as usize];
+            self.run_in_lockstep(step, frame, definition.head.arity);
         }
     }
 
-    fn run_in_lockstep(&mut self, step: Lockstep, frame: &[Value<'a>]) {
+    /// The `frame` begins with so many `arguments` of the loop's function.
+    fn run_in_lockstep(&mut self, step: Lockstep, frame: &[Value<'a>], arguments: usize) {
         let Some(running) = self
             .loops
             .running
@@ -122,15 +88,14 @@ impl<'a> Machine<'a> {
         let start = step.start + Address::from(running.is_sifted);
         let code = &self.program.code[start as usize..step.end as usize];
         let size = (SLOTS / frame.len()).max(FEWEST).min(ahead.len());
-        let mut batch = Batch {
-            slots: self.with_literals(frame, code).repeat(size),
-            width: frame.len(),
-            fitting: Vec::with_capacity(size),
-        };
+        let mut batch = self.batch_of(frame, code, size);
+        batch.is_shared[..arguments].fill(true);
+        batch.is_shared[list] = false;
+        let width = frame.len();
         for positions in ahead.chunks(size) {
             batch.fitting.clear();
             for (number, &position) in positions.iter().enumerate() {
-                let frame = number * batch.width;
+                let frame = number * width;
                 batch.slots[frame + list] = elements[position as usize];
                 batch.fitting.push(Fitting { frame, position });
             }
@@ -151,15 +116,22 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// `frame` with the literals of `code` in their slots. No other instruction writes there.
-    fn with_literals(&self, frame: &[Value<'a>], code: &[Op]) -> Vec<Value<'a>> {
+    /// Room for `size` elements, whose frames are like `frame` with the literals of `code` in their slots.
+    /// No other instruction writes there.
+    fn batch_of(&self, frame: &[Value<'a>], code: &[Op], size: usize) -> Batch<'a> {
         let mut frame = frame.to_vec();
+        let mut is_shared = vec![false; frame.len()];
         for &op in code {
             if let Op::Literal { literal, into } = op {
                 frame[into as usize] = self.program.literals[literal as usize].value();
+                is_shared[into as usize] = true;
             }
         }
-        frame
+        Batch {
+            slots: frame.repeat(size),
+            is_shared,
+            fitting: Vec::with_capacity(size),
+        }
     }
 
     fn run_on_batch(&mut self, op: Op, batch: &mut Batch<'a>) -> Result<(), Failed> {
@@ -211,16 +183,26 @@ impl<'a> Machine<'a> {
         batch: &mut Batch<'a>,
     ) -> Result<(), Failed> {
         let steps_before = self.tools.steps;
+        let has_calls = !batch.fitting.is_empty();
+        let mut calls = Calls::new(batch, arguments, into);
+        if let Some(on_batch) = builtin.on_batch.filter(|_| has_calls) {
+            on_batch(&mut self.tools, &mut calls);
+        }
         let mut room = [Value::Null; 4];
-        for element in &batch.fitting {
-            let frame = &mut batch.slots[element.frame..];
-            let values = pick(arguments, frame, &mut room);
-            let Ok(result) = &(builtin.forward)(&mut self.tools, values) else {
+        for frame in calls.unanswered() {
+            let frame = &mut batch.slots[frame..];
+            let Ok(result) = &(builtin.forward)(&mut self.tools, pick(arguments, frame, &mut room))
+            else {
                 return Err(Failed);
             };
             result.copy_to(&mut frame[into as usize]);
-            if self.tools.notes_derivations {
-                self.tools.note_derivation(builtin.flow, *result, values);
+        }
+        if self.tools.notes_derivations {
+            for element in &batch.fitting {
+                let frame = &batch.slots[element.frame..];
+                let values = pick(arguments, frame, &mut room);
+                self.tools
+                    .note_derivation(builtin.flow, frame[into as usize], values);
             }
         }
         self.charge_builtins(batch.fitting.len(), steps_before);
@@ -251,10 +233,18 @@ fn match_batch<'a>(program: &'a Program, op: Op, batch: &mut Batch<'a>) -> Resul
             from, fields, into, ..
         } => {
             let fields = program.operands(fields);
-            batch.retain(|frame| {
-                let (earlier, targets) = frame.split_at_mut(into as usize);
-                program.take_fields(&earlier[from as usize], fields, targets)
-            });
+            let plain = PlainFields::new(batch.column(from), fields);
+            batch.retain(
+                #[inline(always)]
+                |frame| {
+                    let (earlier, targets) = frame.split_at_mut(into as usize);
+                    let record = &earlier[from as usize];
+                    plain
+                        .as_ref()
+                        .is_some_and(|plain| plain.take(record, targets))
+                        || program.take_any_fields(record, fields, targets)
+                },
+            );
         }
         Op::MatchRecord { from, count, .. } => {
             batch.retain(|frame| is_record_of(&frame[from as usize], count));

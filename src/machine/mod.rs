@@ -1,6 +1,7 @@
 //! Compiles pure constructor rules and runs them: forward on values, and backward on edits.
 
 mod backward;
+mod batch;
 mod builtins;
 mod code;
 mod ids;

@@ -56,6 +56,73 @@ impl<'a> PlainCell<'a> {
     }
 }
 
+/// Some fields, as the columns of one table without quotes.
+pub(super) struct PlainFields<'a> {
+    table: &'a Table<'a>,
+    columns: Vec<usize>,
+}
+
+impl<'a> PlainFields<'a> {
+    /// These `fields` in the table of the first of the `records` that is a row.
+    pub fn new<'r>(mut records: impl Iterator<Item = &'r Value<'a>>, fields: &[u32]) -> Option<Self>
+    where
+        'a: 'r,
+    {
+        let table = records.find_map(|record| match record {
+            Value::Row(row) if !row.table.has_quotes => Some(row.table),
+            _ => None,
+        })?;
+        let column = |&field: &u32| Some((*table.columns_of_fields.get(field as usize)?)? as usize);
+        let columns = fields.iter().map(column).collect::<Option<_>>()?;
+        Some(Self { table, columns })
+    }
+
+    /// Puts their values in `targets`. Says no if `record` is not a plain row of that table.
+    #[inline(always)]
+    pub fn take(&self, record: &Value<'a>, targets: &mut [Value<'a>]) -> bool {
+        let Value::Row(&Row {
+            table,
+            start,
+            ends,
+            decoded,
+        }) = *record
+        else {
+            return false;
+        };
+        if !std::ptr::eq(table, self.table) || decoded.len() > FEW_DECODED {
+            return false;
+        }
+        let text = table.text;
+        for (&column, target) in self.columns.iter().zip(&mut *targets) {
+            let Some(cell) = plain_cell(text, start, ends, column) else {
+                return false;
+            };
+            *target = Value::Text(cell);
+        }
+        for cell in decoded {
+            for (&column, target) in self.columns.iter().zip(&mut *targets) {
+                if column == cell.column {
+                    *target = cell.value;
+                }
+            }
+        }
+        true
+    }
+}
+
+/// So many decoded cells are gone through sooner than they are searched.
+const FEW_DECODED: usize = 4;
+
+/// A cell of the row of `text` that has this `start` and these `ends`, as it is written.
+#[inline(always)]
+fn plain_cell<'a>(text: &'a str, start: u32, ends: &[u32], column: usize) -> Option<&'a str> {
+    let end = *ends.get(column)?;
+    let start = ends
+        .get(column.wrapping_sub(1))
+        .map_or(start, |end| end + 1);
+    text.get(start as usize..end as usize)
+}
+
 /// Whether `value` is a record, with just `count` fields if that is given.
 #[inline(always)]
 pub(super) fn is_record_of(value: &Value, count: Option<u32>) -> bool {
@@ -105,15 +172,13 @@ impl Program {
         fields: &[u32],
         targets: &mut [Value<'a>],
     ) -> bool {
-        /// So many decoded cells are gone through sooner than they are searched.
-        const FEW: usize = 4;
         if let Value::Row(&Row {
             table,
             start,
             ends,
             decoded,
         }) = *record
-            && decoded.len() <= FEW
+            && decoded.len() <= FEW_DECODED
             && !table.has_quotes
         {
             let text = table.text;
@@ -124,12 +189,7 @@ impl Program {
                     *target = cell.value;
                     return Some(());
                 }
-                let (end, start) = (
-                    *ends.get(column)?,
-                    ends.get(column.wrapping_sub(1))
-                        .map_or(start, |end| end + 1),
-                );
-                *target = Value::Text(text.get(start as usize..end as usize)?);
+                *target = Value::Text(plain_cell(text, start, ends, column)?);
                 Some(())
             };
             if fields
@@ -144,8 +204,9 @@ impl Program {
         self.take_any_fields(record, fields, targets)
     }
 
+    /// The same without the short way for plain rows.
     #[inline(never)]
-    fn take_any_fields<'a>(
+    pub(super) fn take_any_fields<'a>(
         &self,
         record: &Value<'a>,
         fields: &[u32],

@@ -106,6 +106,16 @@ impl<'a> Machine<'a> {
         &self.tools.derivations
     }
 
+    /// From now on, notes each value that is looked up.
+    pub fn note_sought(&mut self) {
+        self.tools.sought = Some(Vec::new());
+    }
+
+    /// What was noted since [`Self::note_sought`]. A value may be there more than once.
+    pub fn sought(&self) -> &[Value<'a>] {
+        self.tools.sought.as_deref().unwrap_or_default()
+    }
+
     /// Whether the last backward run moved the elements of a recursion to where its rows went.
     pub fn has_followed_rows(&self) -> bool {
         self.tools.has_followed_rows

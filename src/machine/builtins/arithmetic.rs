@@ -10,6 +10,7 @@ use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub, Signed, Zero};
 use super::guarantee::{Guarantee, Operator};
 use super::request::wrong_result;
 use super::{Builtin, Flow, InverseRequest, Tools, Undefined};
+use crate::machine::batch::Calls;
 use crate::value::number::{Decimal, Exact};
 use crate::value::{Approximate, Arena, Edit, Kind, Objection, Unattainable, Value, number};
 
@@ -22,6 +23,7 @@ pub static ALL: [Builtin; 5] = [
         |tools, values| PLUS.forward(tools, values),
         |tools, request| PLUS.inverse(tools, request),
     )
+    .on_batches(|tools, calls| PLUS.on_batch(tools, calls))
     .guaranteeing(Guarantee::Calculates(Operator::Plus))
     .written("+"),
     Builtin::invertible(
@@ -31,6 +33,7 @@ pub static ALL: [Builtin; 5] = [
         |tools, values| MINUS.forward(tools, values),
         |tools, request| MINUS.inverse(tools, request),
     )
+    .on_batches(|tools, calls| MINUS.on_batch(tools, calls))
     .guaranteeing(Guarantee::Calculates(Operator::Minus))
     .written("-"),
     Builtin::invertible(
@@ -40,6 +43,7 @@ pub static ALL: [Builtin; 5] = [
         |tools, values| TIMES.forward(tools, values),
         |tools, request| TIMES.inverse(tools, request),
     )
+    .on_batches(|tools, calls| TIMES.on_batch(tools, calls))
     .guaranteeing(Guarantee::Calculates(Operator::Times))
     .written("*"),
     Builtin::invertible(
@@ -49,9 +53,11 @@ pub static ALL: [Builtin; 5] = [
         |tools, values| OVER.forward(tools, values),
         |tools, request| OVER.inverse(tools, request),
     )
+    .on_batches(|tools, calls| OVER.on_batch(tools, calls))
     .guaranteeing(Guarantee::Calculates(Operator::Over))
     .written("/"),
     Builtin::invertible("round", 2, Flow::Arithmetic, round, unround)
+        .on_batches(|tools, calls| answer_decimals(tools.arena, calls, short_rounding))
         .guaranteeing(Guarantee::Rounds)
         .tried_on(Value::Null),
 ];
@@ -112,6 +118,12 @@ impl Operation {
             Some(result) => Ok(Value::Number(result.trimmed().spell(tools.arena))),
             None => self.with_fractions(tools, values),
         }
+    }
+
+    #[inline(always)]
+    fn on_batch<'a>(&self, tools: &mut Tools<'a>, calls: &mut Calls<'_, 'a>) {
+        let result = |left, right| (self.short_result)(left, right).map(Decimal::trimmed);
+        answer_decimals(tools.arena, calls, result);
     }
 
     fn with_fractions<'a>(
@@ -183,17 +195,46 @@ impl Operation {
 /// Both arguments, if they are short decimals.
 #[inline(always)]
 fn short_operands(values: &[Value]) -> Option<(Decimal, Decimal)> {
-    let [Value::Number(left), Value::Number(right)] = values else {
+    Some((short_operand(&values[0])?, short_operand(&values[1])?))
+}
+
+#[inline(always)]
+fn short_operand(value: &Value) -> Option<Decimal> {
+    let Value::Number(spelling) = value else {
         return None;
     };
-    Some((Decimal::parse(left)?, Decimal::parse(right)?))
+    Decimal::parse(spelling)
+}
+
+/// Answers the `calls` whose arguments and `result` are short decimals.
+#[inline(always)]
+fn answer_decimals<'a>(
+    arena: &'a Arena,
+    calls: &mut Calls<'_, 'a>,
+    result: impl Fn(Decimal, Decimal) -> Option<Decimal>,
+) {
+    let shared = [0, 1].map(|position| short_operand(&calls.shared(position)?));
+    calls.answer(
+        [0, 1],
+        #[inline(always)]
+        |[left, right]| {
+            let left = shared[0].or_else(|| short_operand(left))?;
+            let right = shared[1].or_else(|| short_operand(right))?;
+            Some(Value::Number(result(left, right)?.spell(arena)))
+        },
+    );
 }
 
 fn round<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
-    match short_operands(values).and_then(|(number, places)| number.rounded(places.as_count()?)) {
+    match short_operands(values).and_then(|(number, places)| short_rounding(number, places)) {
         Some(rounded) => Ok(Value::Number(rounded.spell(tools.arena))),
         None => round_fraction(tools, values),
     }
+}
+
+#[inline(always)]
+fn short_rounding(number: Decimal, places: Decimal) -> Option<Decimal> {
+    number.rounded(places.as_count()?)
 }
 
 fn round_fraction<'a>(

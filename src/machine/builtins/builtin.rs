@@ -6,10 +6,14 @@ use super::request::InverseRequest;
 use super::tools::Tools;
 use super::undefined::Undefined;
 use crate::diagnostic::Result;
+use crate::machine::batch::Calls;
 use crate::term::{Class, Signature};
 use crate::value::{Edit, Objection, Value};
 
 type Forward = for<'a> fn(&mut Tools<'a>, &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>>;
+
+/// Answers those of many calls that it can answer quickly, just as [`Builtin::forward`] would.
+type OnBatch = for<'a> fn(&mut Tools<'a>, &mut Calls<'_, 'a>);
 
 /// Gives an edit for each argument. It is not called for an unchanged result.
 pub(super) type Inverse =
@@ -23,6 +27,7 @@ pub struct Builtin {
     /// What the proof of PutGet may take for granted.
     pub guarantee: Guarantee,
     pub forward: Forward,
+    pub(in crate::machine) on_batch: Option<OnBatch>,
     pub inverse: Inverse,
     /// Its result leaves out parts of the first argument, and the inverse keeps those.
     pub shows_a_part: bool,
@@ -48,6 +53,7 @@ impl Builtin {
             flow,
             guarantee: Guarantee::Unstated,
             forward,
+            on_batch: None,
             inverse,
             shows_a_part: false,
             stand_in: None,
@@ -73,6 +79,11 @@ impl Builtin {
 
     pub(super) const fn guaranteeing(mut self, guarantee: Guarantee) -> Self {
         self.guarantee = guarantee;
+        self
+    }
+
+    pub(super) const fn on_batches(mut self, on_batch: OnBatch) -> Self {
+        self.on_batch = Some(on_batch);
         self
     }
 

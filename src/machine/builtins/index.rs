@@ -139,11 +139,18 @@ impl<'a> Index<'a> {
         all.all(|records| matches!(records, Records::One(_)))
     }
 
+    /// The records that have this `text`.
+    #[inline(always)]
+    pub(super) fn records_with_text(&self, text: &'a str) -> &[Slot<'a>] {
+        let found = self.by_text.get(&TextKey(text));
+        found.map_or(&[], Records::as_slice)
+    }
+
     /// The records that have the single `value`. Null is found nowhere.
     #[inline]
     pub(super) fn records(&self, value: Value<'a>, scratch: &mut Vec<u8>) -> &[Slot<'a>] {
         let found = match value {
-            Value::Text(text) => self.by_text.get(&TextKey(text)),
+            Value::Text(text) => return self.records_with_text(text),
             Value::Null => None,
             _ => {
                 scratch.clear();

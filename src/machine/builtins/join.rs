@@ -4,17 +4,26 @@ use super::guarantee::Guarantee;
 use super::request::wrong_result;
 use super::undefined::text_of;
 use super::{Builtin, Chooser, Flow, InverseRequest, Known, Tools, Undefined};
+use crate::machine::batch::Calls;
 use crate::value::{Edit, Item, Kind, Misfit, Objection, ResultForm, Unattainable, Value};
 
 /// The built-ins of this file.
 pub static ALL: [Builtin; 2] = [
     Builtin::invertible("join", 2, Flow::Join, join, unjoin)
+        .on_batches(join_each)
         .guaranteeing(Guarantee::Converts(Kind::Text)),
     Builtin::invertible("split", 2, Flow::Split, split, unsplit)
         .guaranteeing(Guarantee::Converts(Kind::List))
         .tried_on(Value::Text("")),
 ];
 
+fn join_each<'a>(tools: &mut Tools<'a>, calls: &mut Calls<'_, 'a>) {
+    calls.answer([0, 1], |[parts, separator]| {
+        join(tools, &[*parts, *separator]).ok()
+    });
+}
+
+#[inline(always)]
 fn join<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let separator = text_of("join", values[1])?;
     let parts = tools.list("join", values[0])?;

@@ -5,15 +5,17 @@ use super::index::agrees;
 use super::table_search::TableSearch;
 use super::undefined::text_of;
 use super::{Assumed, Builtin, Flow, InverseRequest, Tools, Undefined};
+use crate::machine::batch::Calls;
 use crate::value::{
-    Edit, Item, Member, Misfit, Objection, Reason, RecordEdit, ReferenceMisfit, ResultForm, Slot,
-    Step, Value,
+    Edit, Item, Kind, Member, Misfit, Objection, Reason, RecordEdit, ReferenceMisfit, ResultForm,
+    Slot, Step, Value,
 };
 
 /// The built-ins of this file.
 pub static ALL: [Builtin; 1] =
     [
         Builtin::invertible("lookup", 3, Flow::Lookup, lookup, write_through)
+            .on_batches(look_up_texts)
             .guaranteeing(Guarantee::LooksUp),
     ];
 
@@ -28,11 +30,38 @@ fn search<'a>(table: Value<'a>, field: &'a str) -> TableSearch<'a> {
 fn lookup<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let slot = search(values[0], text_of("lookup", values[1])?).one(tools, values[2])?;
     let found = slot.map_or(Value::Null, |slot| *slot.0);
+    if let Some(sought) = &mut tools.sought {
+        sought.push(values[2]);
+    }
     if let Some(latest) = &mut tools.looked_up {
         latest.rotate_right(1);
         latest[0] = Some(found);
     }
     Ok(found)
+}
+
+/// Answers the `calls` that look a text up in one table, and find one record or none.
+fn look_up_texts<'a>(tools: &mut Tools<'a>, calls: &mut Calls<'_, 'a>) {
+    let (Some(table), Some(Value::Text(field))) = (calls.shared(0), calls.shared(1)) else {
+        return;
+    };
+    if let Some(sought) = &mut tools.sought {
+        sought.extend(calls.arguments(2));
+    }
+    let index = search(table, field).index(tools);
+    let Some(index) = index.ok().filter(|index| index.kinds.has(Kind::Text)) else {
+        return;
+    };
+    calls.answer([2], |[value]| {
+        let Value::Text(text) = value else {
+            return None;
+        };
+        match index.records_with_text(text) {
+            [] => Some(Value::Null),
+            [only] => Some(*only.0),
+            _ => None,
+        }
+    });
 }
 
 fn write_through<'a>(

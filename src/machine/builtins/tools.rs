@@ -35,6 +35,8 @@ pub struct Tools<'a> {
     pub keys: &'a [String],
     /// While rules are observed, the records that `lookup` found last.
     pub looked_up: Option<[Option<Value<'a>>; 4]>,
+    /// Every value that `lookup` was given, if that was asked for.
+    pub(in crate::machine) sought: Option<Vec<Value<'a>>>,
     pub(super) dates: Conversions<'a>,
     pub(in crate::machine) indexes: Indexes<'a>,
     /// For the names of a wide record, by where they are stored, the position of each.
@@ -60,6 +62,7 @@ impl<'a> Tools<'a> {
             neighbours: TypedNeighbours::default(),
             keys: &[],
             looked_up: None,
+            sought: None,
             dates: Conversions::default(),
             indexes: Indexes::default(),
             member_indexes: Map::default(),

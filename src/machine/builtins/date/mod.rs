@@ -14,12 +14,14 @@ use self::recent::Converted;
 use self::splice::OldDate;
 use super::undefined::text_of;
 use super::{Assumed, Builtin, Flow, Guarantee, InverseRequest, Tools, Undefined};
+use crate::machine::batch::Calls;
 use crate::value::{Edit, Kind, Objection, Unattainable, Value};
 
 /// The built-ins of this file.
 pub static ALL: [Builtin; 1] =
     [
         Builtin::invertible("date", 3, Flow::Convert(Kind::Text), date, undate)
+            .on_batches(answer_recent_dates)
             .guaranteeing(Guarantee::Converts(Kind::Text))
             .showing_a_part()
             .tried_on(Value::Null),
@@ -54,6 +56,28 @@ fn date<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Un
     formats.recent.add(Converted { text, shown });
     tools.make_room(shown.len())?;
     Ok(Value::Text(shown))
+}
+
+/// Answers the `calls` whose dates were converted lately.
+fn answer_recent_dates<'a>(tools: &mut Tools<'a>, calls: &mut Calls<'_, 'a>) {
+    let (Some(Value::Text(from)), Some(Value::Text(to))) = (calls.shared(1), calls.shared(2))
+    else {
+        return;
+    };
+    let Ok(formats) = tools.dates.get(from, to) else {
+        return;
+    };
+    // Only where a text has to tell which row it was made from does each need a place of its own.
+    let arena = tools.notes_derivations.then_some(tools.arena);
+    calls.answer([0], |[text]| {
+        let Value::Text(text) = text else {
+            return None;
+        };
+        let shown = formats.recent.get(text)?;
+        Some(Value::Text(
+            arena.map_or(shown, |arena| arena.alloc_str(shown)),
+        ))
+    });
 }
 
 fn undate<'a>(
