@@ -16,8 +16,8 @@ pub use diff::{Diff, Differ, InnerPairing, KnownRows, Resemblance, rekeyed_recor
 pub use equivalence::Equivalence;
 pub use merge::Merger;
 pub use pairing::{
-    END_OF_KEY, Likeness, Pairing, PairingIssue, Position, RowIdentity, RowMark, Signatures,
-    encode_rows, pair, pair_as_given, pair_by_digests, pair_by_marks, pair_with_today,
+    CellsHash, END_OF_KEY, Likeness, Pairing, PairingIssue, Position, RowIdentity, RowMark,
+    Signatures, encode_rows, pair, pair_as_given, pair_by_digests, pair_by_marks, pair_with_today,
 };
 pub use policy::{Absent, Align, Conflict, KeyChange, Order, Policy, Respelled};
 pub use schema::{FieldSchemas, Schema, ViewSchema};

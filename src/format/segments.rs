@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use super::csv::plain_lines;
 use super::dialect::Dialect;
 use super::kind::Format;
 use crate::value::Value;
@@ -27,6 +28,13 @@ impl Segment {
             hash: xxh3_64_with_seed(&text.as_bytes()[range.clone()], place),
             range,
             place,
+        }
+    }
+
+    fn moved_by(self, offset: usize) -> Self {
+        Self {
+            range: offset + self.range.start..offset + self.range.end,
+            ..self
         }
     }
 }
@@ -66,9 +74,22 @@ impl SegmentCutter {
         }
     }
 
+    /// The same as [`Self::piece`] without the rows, if a table of this `dialect` plainly has one on each line.
+    pub fn plain_piece(&self, dialect: &Dialect, text: &str, start: usize) -> Option<Vec<Segment>> {
+        let Self::Table { place } = *self else {
+            return None;
+        };
+        let lines = plain_lines(dialect.table()?, text)?.into_iter();
+        Some(
+            lines
+                .map(|line| Segment::new(text, line, place).moved_by(start))
+                .collect(),
+        )
+    }
+
     /// The segments of a `text` that holds these `rows`, and begins at `start` in its file.
     pub fn piece(&self, text: &str, rows: &[Value], start: usize) -> Vec<Segment> {
-        let mut segments = match *self {
+        let segments: Vec<Segment> = match *self {
             Self::Table { place } => {
                 let segment = |row: &Value| match row {
                     Value::Row(row) => Some(Segment::new(text, row.range(), place)),
@@ -78,10 +99,10 @@ impl SegmentCutter {
             }
             Self::JsonLines => JsonCutter::cut(text, true),
         };
-        for segment in &mut segments {
-            segment.range = start + segment.range.start..start + segment.range.end;
-        }
         segments
+            .into_iter()
+            .map(|own| own.moved_by(start))
+            .collect()
     }
 }
 

@@ -127,15 +127,16 @@ impl<'a> Value<'a> {
     /// What a table shows for this value, if it fits in a cell.
     #[inline(always)]
     pub fn cell(self) -> Option<&'a str> {
-        // A predictable branch for the usual case, where a `match` would jump through a table.
+        // Two plain tests for the usual cases. A jump through a table is hard to predict where texts and numbers alternate.
         if let Value::Number(text) | Value::Text(text) = self {
             return Some(text);
         }
-        match self {
-            Value::Null => Some(""),
-            Value::Bool(truth) => Some(if truth { "true" } else { "false" }),
-            _ => None,
-        }
+        let truth = if let Value::Bool(truth) = self {
+            Some(truth)
+        } else {
+            None
+        };
+        cell_without_text(matches!(self, Value::Null), truth)
     }
 
     /// Whether a table shows nothing for this value.
@@ -200,5 +201,14 @@ impl<'a> Value<'a> {
         self.elements()
             .chain(self.members().map(|(_, value)| value))
             .chain(arguments.iter().copied())
+    }
+}
+
+/// What a table shows for a null or a `truth` value.
+#[inline(never)]
+fn cell_without_text(is_null: bool, truth: Option<bool>) -> Option<&'static str> {
+    match truth {
+        Some(truth) => Some(if truth { "true" } else { "false" }),
+        None => is_null.then_some(""),
     }
 }

@@ -1,5 +1,6 @@
 //! Run-time data. A value borrows from the input or from an arena, so it is copied freely and never dropped.
 
+mod appender;
 mod arrange;
 mod canonical;
 mod change;
@@ -22,6 +23,7 @@ mod row;
 mod show;
 mod site;
 
+pub use appender::Appender;
 pub use arrange::{Placed, arrange, neighbours};
 pub use canonical::{Canonical, canonical};
 pub use change::{ChangeKind, Difference};
@@ -43,4 +45,4 @@ pub use record::{Fields, same_name};
 pub use row::CellType;
 pub use show::{Oversize, quote_json};
 pub use site::{Site, SiteId, Step};
-pub use text::{as_word, offset_in, same_text};
+pub use text::{as_word, offset_in, same_text, word_at};

@@ -67,6 +67,11 @@ impl<'a> Derivations<'a> {
         }
     }
 
+    /// Whether nothing was computed.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Calls `is_found` on `cell` and, wherever it says no, on what that was computed from.
     /// Says whether it got to the end; a running total is followed only a few steps back.
     #[inline(always)]

@@ -45,6 +45,13 @@ impl<'a> Value<'a> {
     fn plain_size(&self) -> Option<usize> {
         match self {
             Value::Number(text) | Value::Text(text) => Some(text.len()),
+            _ => self.size_without_text(),
+        }
+    }
+
+    #[inline(never)]
+    fn size_without_text(&self) -> Option<usize> {
+        match self {
             Value::Null | Value::Bool(_) => Some(4),
             Value::Row(row) => Some(row.range().len()),
             Value::Record(record) if !record.origin.is_empty() => Some(record.origin.len()),
@@ -59,13 +66,11 @@ impl<'a> Value<'a> {
                 .iter()
                 .try_fold(0, |size, value| Some(size + value.plain_size()? + depth))
         };
-        let size = match self.plain_size().or_else(|| {
-            if let Value::Record(record) = self {
-                flat_size(record.values)
-            } else {
-                None
-            }
-        }) {
+        let known_size = match self {
+            Value::Record(record) if record.origin.is_empty() => flat_size(record.values),
+            _ => self.plain_size(),
+        };
+        let size = match known_size {
             Some(size) => size,
             None => self.take_room_for_parts(room, depth + 1).map(|()| 2)?,
         };

@@ -1,5 +1,7 @@
 //! Quick ways with texts that are slices of the input.
 
+use std::ops::Range;
+
 /// `a == b`. Most names and cells are too short to be worth a call, and are compared as two words that may overlap.
 #[inline(always)]
 pub fn same_text(a: &str, b: &str) -> bool {
@@ -44,8 +46,25 @@ pub fn as_word(text: &str, source: &str) -> Option<u64> {
         Some(&bytes) => u64::from_le_bytes(bytes),
         None => short_word(text.as_bytes()),
     };
+    Some(filled_up(word, last))
+}
+
+/// The same for the text at `range` of `source`, if eight bytes follow its start.
+#[inline(always)]
+pub fn word_at(source: &str, range: Range<usize>) -> Option<u64> {
+    let last = range.end.wrapping_sub(range.start).wrapping_sub(1);
+    let bytes = source.as_bytes().get(range.start..range.start + 8)?;
+    (last < 8).then_some(filled_up(
+        u64::from_le_bytes(*bytes.first_chunk()?),
+        last % 8,
+    ))
+}
+
+/// `word`, with the digit 0 after the byte `last`.
+#[inline(always)]
+fn filled_up(word: u64, last: usize) -> u64 {
     let own = u64::MAX >> (56 - 8 * last);
-    Some(word & own | u64::from_le_bytes([b'0'; 8]) & !own)
+    word & own | u64::from_le_bytes([b'0'; 8]) & !own
 }
 
 /// One to eight bytes as a word, put together from reads that overlap.
@@ -88,6 +107,7 @@ mod tests {
             let padded = format!("{text:0<8}").into_bytes().try_into().unwrap();
             let word = Some(u64::from_le_bytes(padded));
             assert_eq!([as_word(text, source), as_word(text, "")], [word; 2]);
+            assert_eq!(word_at(source, 0..length), word);
         }
     }
 }

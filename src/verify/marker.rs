@@ -1,12 +1,14 @@
 //! What is kept of each row of a table, to find it again in a later view.
 
+use super::plain_columns::PlainColumns;
 use super::provenance::Provenance;
-use crate::delta::{RowMark, Schema};
-use crate::value::{Identity, RecordId, Value};
+use crate::delta::{CellsHash, RowMark, ViewSchema};
+use crate::value::{Derivations, Value, offset_in};
 
 /// Makes the marks of one view's rows.
 pub struct Marker<'a, 'p> {
-    provenance: Provenance<'a, 'p>,
+    view: &'p ViewSchema,
+    derivations: &'p Derivations<'a>,
     /// The names of the last row. The next one mostly shares them.
     layout: &'a [&'a str],
     /// The positions among those of the key's fields, unless they only say where the row stands.
@@ -15,83 +17,98 @@ pub struct Marker<'a, 'p> {
     own_fields: Vec<usize>,
     /// Whether the view shows what the rows of a group have in common, which may be a cell of any of them.
     has_group_key: bool,
-    /// One row after the other uses these lists.
-    key: Vec<Value<'a>>,
-    shown: Vec<Value<'a>>,
-    hidden: Vec<Value<'a>>,
-    /// The shown cells, and what they were computed from.
-    used: Vec<Identity>,
+    /// The fields of the row at hand, unless it has them side by side itself.
+    fields: Vec<Value<'a>>,
+    /// The texts of its own cells, and of what those were computed from.
+    used: Vec<&'a str>,
+    /// Where an earlier row with this layout had its fields from, if it only showed cells of its source.
+    plain: Option<PlainColumns>,
 }
 
 impl<'a, 'p> Marker<'a, 'p> {
-    /// For the rows of the view that has this `provenance`.
-    pub fn new(provenance: Provenance<'a, 'p>) -> Self {
-        let mut group_keys = provenance
-            .view
-            .root
-            .element()
-            .names(|field| field.is_group_key);
+    /// For the rows of a `view` that was made with these `derivations`.
+    pub fn new(view: &'p ViewSchema, derivations: &'p Derivations<'a>) -> Self {
+        let mut group_keys = view.root.element().names(|field| field.is_group_key);
         Self {
-            provenance,
+            view,
+            derivations,
             has_group_key: group_keys.next().is_some(),
-            layout: &[],
+            layout: NO_LAYOUT,
             key_fields: Vec::new(),
             own_fields: Vec::new(),
-            key: Vec::new(),
-            shown: Vec::new(),
-            hidden: Vec::new(),
+            fields: Vec::new(),
             used: Vec::new(),
+            plain: None,
         }
     }
 
-    /// The mark of each row of the whole `view`.
-    pub fn marks(mut self, view: Value<'a>) -> Vec<RowMark> {
-        view.elements().map(|row| self.mark(row)).collect()
+    /// The mark of a row, whose record `provenance` finds.
+    pub fn mark(&mut self, row: Value<'a>, provenance: Provenance<'a, '_>) -> RowMark {
+        self.take(row);
+        let origins = provenance.origins;
+        let record = self
+            .telling_cell(row)
+            .and_then(|&cell| origins.row_with(cell))
+            .or_else(|| provenance.of_row(row, self.view.root.element()));
+        self.mark_of(row, record.map(|record| origins.record(record).value))
     }
 
-    /// The mark of one row.
-    pub fn mark(&mut self, row: Value<'a>) -> RowMark {
-        self.take_shown(row);
-        self.hidden.clear();
-        if let Some(record) = self.record_of(row) {
-            self.take_hidden(self.provenance.origins.record(record).value);
+    /// The same, if `row` plainly stands for the row of a table that is `source`. That takes no search.
+    #[inline(always)]
+    pub fn mark_if_from(&mut self, row: Value<'a>, source: Value<'a>) -> Option<RowMark> {
+        self.take(row);
+        let Value::Row(line) = source else {
+            return None;
+        };
+        let fields = fields_of(row, &self.fields);
+        if let Some(mark) = self
+            .plain
+            .as_ref()
+            .and_then(|plain| plain.mark(fields, line))
+        {
+            return Some(mark);
         }
-        RowMark::new(&self.key, &self.shown, &self.hidden)
+        let (Value::Text(cell) | Value::Number(cell)) = self.telling_cell(row)? else {
+            return None;
+        };
+        offset_in(line.line(), cell)?;
+        if self.plain.is_none() && self.derivations.is_empty() {
+            self.plain = PlainColumns::find(fields, &self.key_fields, &self.own_fields, line);
+        }
+        Some(self.mark_of(row, Some(source)))
     }
 
-    fn schema(&self) -> &'p Schema {
-        self.provenance.view.root.element()
+    /// Makes `row` the row at hand.
+    #[inline(always)]
+    fn take(&mut self, row: Value<'a>) {
+        if !matches!(row, Value::Record(record) if std::ptr::eq(record.names, self.layout)) {
+            self.take_any(row);
+        }
     }
 
-    fn take_shown(&mut self, row: Value<'a>) {
-        self.key.clear();
-        self.shown.clear();
-        if let Some(names) = row.layout() {
-            if !std::ptr::eq(names, self.layout) {
-                self.find_fields(names);
-                self.layout = names;
+    fn take_any(&mut self, row: Value<'a>) {
+        self.fields.clear();
+        self.fields.extend(row.members().map(|(_, value)| value));
+        match row.layout() {
+            Some(names) if std::ptr::eq(names, self.layout) => {}
+            Some(names) => self.find_fields(names),
+            None if row.is_record() => {
+                self.find_fields(&row.members().map(|(name, _)| name).collect::<Vec<_>>());
             }
-            self.take_fields(|position| row.member_at(position));
-        } else if row.is_record() {
-            let (names, cells): (Vec<&str>, Vec<Value>) = row.members().unzip();
-            self.find_fields(&names);
-            self.layout = &[];
-            self.take_fields(|position| cells[position]);
-        } else {
-            self.shown.push(row);
+            None => {
+                self.fields.push(row);
+                self.plain = None;
+                self.key_fields.clear();
+                self.own_fields = vec![0];
+            }
         }
-    }
-
-    /// `cell` gives the field of the row at a position.
-    fn take_fields(&mut self, cell: impl Fn(usize) -> Value<'a>) {
-        self.key.extend(self.key_fields.iter().copied().map(&cell));
-        self.shown
-            .extend(self.own_fields.iter().copied().map(&cell));
+        self.layout = row.layout().unwrap_or(NO_LAYOUT);
     }
 
     fn find_fields(&mut self, names: &[&str]) {
-        let schema = self.schema();
-        let keys = self.provenance.view.keys.iter();
+        self.plain = None;
+        let schema = self.view.root.element();
+        let keys = self.view.keys.iter();
         let lasting = keys.filter(|key| !schema.field(key).is_positional);
         let position = |key: &String| names.iter().position(|name| name == key);
         self.key_fields = lasting.filter_map(position).collect();
@@ -102,38 +119,56 @@ impl<'a, 'p> Marker<'a, 'p> {
         self.own_fields = (0..names.len()).filter(is_own).collect();
     }
 
-    /// The record that `row` stands for. Its first own cell mostly tells.
-    fn record_of(&self, row: Value<'a>) -> Option<RecordId> {
-        let origins = self.provenance.origins;
-        if let Some(&first) = self.shown.first()
-            && !self.has_group_key
-            && let Some(record) = origins.row_with(first)
-        {
-            return Some(record);
-        }
-        self.provenance.of_row(row, self.schema())
+    /// The first own cell of the `row` at hand, which mostly tells what record it stands for.
+    #[inline(always)]
+    fn telling_cell(&self, row: Value<'a>) -> Option<&Value<'a>> {
+        let first = self.own_fields.first().filter(|_| !self.has_group_key)?;
+        fields_of(row, &self.fields).get(*first)
     }
 
-    /// Takes the filled cells of `record` that no shown cell is, or was computed from.
-    fn take_hidden(&mut self, record: Value<'a>) {
+    fn mark_of(&mut self, row: Value<'a>, record: Option<Value<'a>>) -> RowMark {
+        let source = match record {
+            Some(Value::Row(row)) => row.table.text,
+            _ => "",
+        };
+        let fields = fields_of(row, &self.fields);
+        let key = CellsHash::of(self.key_fields.iter().map(|&at| &fields[at]), source);
+        let shown = CellsHash::of(self.own_fields.iter().map(|&at| &fields[at]), source);
         self.used.clear();
-        for &cell in &self.shown {
-            self.provenance.derivations.trace(cell, |value| {
-                self.used.push(value.identity());
+        for &at in &self.own_fields {
+            self.derivations.trace(fields[at], |value| {
+                if let Value::Text(text) | Value::Number(text) = value {
+                    self.used.push(text);
+                }
                 false
             });
         }
-        let mut take = |value: Value<'a>| {
-            let (Value::Text(text) | Value::Number(text)) = value else {
-                return;
-            };
-            if !text.is_empty() && !self.used.contains(&value.identity()) {
-                self.hidden.push(value);
+        let hidden = record.map_or(CellsHash::EMPTY, |record| self.hidden_in(record, source));
+        RowMark::new(key, shown, hidden)
+    }
+
+    /// The hash of the filled cells of `record` that no shown cell is, or was computed from.
+    fn hidden_in(&self, record: Value<'a>, source: &str) -> CellsHash {
+        let is_used = |text: &str| self.used.iter().any(|&used| std::ptr::eq(used, text));
+        let mut hash = CellsHash::EMPTY;
+        for (_, value) in record.members() {
+            if matches!(value, Value::Text(text) | Value::Number(text) if !text.is_empty() && !is_used(text))
+            {
+                hash.add(&value, source);
             }
-        };
-        match record {
-            Value::Row(row) => (0..row.table.names.len()).for_each(|column| take(row.cell(column))),
-            _ => record.members().for_each(|(_, value)| take(value)),
         }
+        hash
+    }
+}
+
+/// No record has these names, not even one without fields.
+static NO_LAYOUT: &[&str] = &[""];
+
+/// The fields of the `row` at hand, which were `copied` unless it has them side by side.
+#[inline(always)]
+fn fields_of<'f, 'a>(row: Value<'a>, copied: &'f [Value<'a>]) -> &'f [Value<'a>] {
+    match row {
+        Value::Record(record) => record.values,
+        _ => copied,
     }
 }

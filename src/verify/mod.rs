@@ -4,6 +4,7 @@
 
 mod marker;
 mod owners;
+mod plain_columns;
 mod provenance;
 mod put_get;
 mod succession;

@@ -3,7 +3,7 @@
 //! A file is read and never mapped, because a mapped file that someone truncates kills the process.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -42,8 +42,10 @@ struct PatchedBytes {
 
 impl PatchedBytes {
     fn read_at(&self, mut buffer: &mut [u8], mut offset: usize) -> io::Result<()> {
+        /// From this length on, a read of its own takes less time than a second copy.
+        const LONG_PIECE: usize = 16 << 10;
         let first = self.pieces.partition_point(|&(_, end)| end <= offset);
-        let mut old = Window::new(&self.old, buffer.len());
+        let mut old = Window::new(&self.old, buffer.len().min(2 * LONG_PIECE));
         for (piece, end) in &self.pieces[first..] {
             if buffer.is_empty() {
                 break;
@@ -52,10 +54,11 @@ impl PatchedBytes {
             let start = range.end - (end - offset);
             let (part, later) = buffer.split_at_mut((end - offset).min(buffer.len()));
             let range = start..start + part.len();
-            part.copy_from_slice(match piece {
-                Replacement::Old(_) => old.read(range)?,
-                Replacement::New(_) => &self.new.as_bytes()[range],
-            });
+            match piece {
+                Replacement::Old(_) if part.len() >= LONG_PIECE => self.old.read_at(part, start)?,
+                Replacement::Old(_) => part.copy_from_slice(old.read(range)?),
+                Replacement::New(_) => part.copy_from_slice(&self.new.as_bytes()[range]),
+            }
             offset += part.len();
             buffer = later;
         }
@@ -172,23 +175,29 @@ impl Blob {
         buffer: &'b mut Vec<u8>,
     ) -> io::Result<&'b [u8]> {
         let range = range.start.min(self.length)..range.end.min(self.length);
-        if self.in_memory().is_none() && buffer.len() < range.len() {
+        if let Some(bytes) = self.in_memory() {
+            return Ok(&bytes[range]);
+        }
+        if buffer.len() < range.len() {
             *buffer = vec![0; range.len()];
         }
+        self.read_at(&mut buffer[..range.len()], range.start)?;
+        Ok(&buffer[..range.len()])
+    }
+
+    /// Fills `buffer` with the bytes from `offset` on, of which there have to be enough.
+    fn read_at(&self, buffer: &mut [u8], offset: usize) -> io::Result<()> {
         let read = match &self.store {
-            Backing::Memory(bytes) => return Ok(&bytes[range]),
-            Backing::File(file) => {
-                read_exact_at(file, &mut buffer[..range.len()], range.start as u64)
-            }
-            Backing::Patched(bytes) => bytes.read_at(&mut buffer[..range.len()], range.start),
+            Backing::Memory(bytes) => bytes.get(offset..).unwrap_or_default().read_exact(buffer),
+            Backing::File(file) => read_exact_at(file, buffer, offset as u64),
+            Backing::Patched(bytes) => bytes.read_at(buffer, offset),
         };
         read.map_err(|error| match error.kind() {
             io::ErrorKind::UnexpectedEof => {
                 io::Error::other("it became shorter while it was being read")
             }
             _ => error,
-        })?;
-        Ok(&buffer[..range.len()])
+        })
     }
 
     /// Hands all its bytes to `each`, in order.
@@ -239,7 +248,7 @@ fn read_exact_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> 
 
 #[cfg(not(unix))]
 fn read_exact_at(mut file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-    use std::io::{Read, Seek};
+    use std::io::Seek;
     static CURSOR: std::sync::Mutex<()> = std::sync::Mutex::new(());
     let _turn = CURSOR.lock();
     file.seek(io::SeekFrom::Start(offset))
@@ -294,12 +303,13 @@ mod tests {
     #[test]
     fn any_part_of_patched_bytes_is_that_of_the_patched_text() {
         let mut random = fastrand::Rng::with_seed(1);
-        let old: String = (0..40_000).map(|_| random.alphanumeric()).collect();
+        let old: String = (0..80_000).map(|_| random.alphanumeric()).collect();
         let mut file = tempfile::tempfile().unwrap();
         file.write_all(old.as_bytes()).unwrap();
         let blob = Arc::new(Blob::of_file(file, old.len() as u64));
         let mut patches = Patches::default();
-        for start in (0..old.len()).step_by(500) {
+        // The first half stays in one long piece.
+        for start in (old.len() / 2..old.len()).step_by(500) {
             let elsewhere = random.usize(..old.len() - 50);
             match random.u8(..3) {
                 0 => patches.replace(start..start + random.usize(..500), "new"),
@@ -313,7 +323,8 @@ mod tests {
         let mut window = Window::new(&patched, 1000);
         for _ in 0..500 {
             let start = random.usize(..=new.len());
-            let end = start + random.usize(..3000);
+            let longest = if random.u8(..8) == 0 { 50_000 } else { 3000 };
+            let end = start + random.usize(..longest);
             assert_eq!(
                 window.read(start..end).unwrap(),
                 &new[start..end.min(new.len())]

@@ -83,9 +83,12 @@ impl EndedTable<'_, '_> {
         old_rows: impl FnOnce() -> Result<Vec<Value<'o>>>,
     ) -> Result<Option<Refusal>> {
         let document = self.document;
-        let mut rows: Vec<Value> = document.value.elements().collect();
-        while rows.last().is_some_and(|row| row.is_empty_row()) {
-            rows.pop();
+        let arena = Arena::new();
+        let mut rows = document.value.as_slice(&arena);
+        while let [above @ .., last] = rows
+            && last.is_empty_row()
+        {
+            rows = above;
         }
         let (Some(table), Some((&last, above))) = (document.dialect.table(), rows.split_last())
         else {

@@ -83,10 +83,11 @@ pub fn read_rule_file(path: &Path) -> Result<String> {
 }
 
 /// A lens's sources, open.
+#[derive(Clone, Copy)]
 pub struct Sources<'s> {
     pub lens: &'s Compiled,
     pub options: &'s Options,
-    pub files: Vec<Opened>,
+    pub files: &'s [Opened],
     pub snapshots: &'s [Snapshot],
 }
 
@@ -121,21 +122,24 @@ impl<'s> Sources<'s> {
                     },
                 )
             };
-            Ok::<_, Error>(Sources {
+            snapshots
+                .iter()
+                .enumerate()
+                .map(file)
+                .collect::<Result<Vec<_>>>()
+        };
+        let mut work_on = |files: &[Opened]| {
+            work(&Sources {
                 lens,
                 options,
-                files: snapshots
-                    .iter()
-                    .enumerate()
-                    .map(file)
-                    .collect::<Result<_>>()?,
+                files,
                 snapshots: &snapshots,
             })
         };
-        let sources = open(false)?;
-        match work(&sources) {
-            Err(error) if sources.files.iter().any(|file| file.may_be_misread(&error)) => {
-                work(&open(true)?)
+        let files = open(false)?;
+        match work_on(&files) {
+            Err(error) if files.iter().any(|file| file.may_be_misread(&error)) => {
+                work_on(&open(true)?)
             }
             outcome => outcome,
         }

@@ -25,6 +25,7 @@ mod streamed;
 #[cfg(test)]
 mod streaming_tests;
 mod system;
+mod threads;
 mod update;
 mod values;
 

@@ -247,6 +247,11 @@ impl Options {
         self.piece.unwrap_or(PIECE)
     }
 
+    /// How much text a thread takes at a time. All that it makes of that then fits its core's own cache.
+    pub(super) fn stretch_size(&self) -> usize {
+        self.piece_size().div_ceil(4)
+    }
+
     pub(super) fn report_progress(&self, done: usize, total: usize) {
         self.progress
             .iter()

@@ -3,13 +3,11 @@
 //! Each thread reads a block of its own. Only the search for the block's last row end waits for the
 //! block before it, which is what keeps a quoted line break from being taken for one.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::Options;
 use super::opened::{Opened, too_long};
+use super::threads::{Turns, in_order};
 use crate::diagnostic::Result;
 use crate::format::{Document, Piece};
 use crate::limits::RECORD;
@@ -25,6 +23,69 @@ pub struct Stretch<'a> {
     pub document: Document<'a>,
     pub piece: Piece<'a>,
     pub arena: &'a Arena,
+}
+
+impl Stretch<'_> {
+    /// Where one of its rows stands in the file, up to the start of the next.
+    #[inline]
+    pub fn range_of(&self, row: usize) -> Range<usize> {
+        let end = if row + 1 < self.piece.rows.len() {
+            self.piece.start_of(row + 1)
+        } else {
+            self.document.text.len()
+        };
+        self.start + self.piece.start_of(row)..self.start + end
+    }
+
+    /// The row that has this `offset` of its text. The search begins at the row `near`.
+    #[inline]
+    pub fn row_around(&self, offset: usize, near: usize) -> Option<usize> {
+        let starts_by_then = |&row: &usize| self.piece.start_of(row) <= offset;
+        let later = (near..self.piece.rows.len()).take_while(starts_by_then);
+        later.last().or_else(|| (0..near).rfind(starts_by_then))
+    }
+}
+
+/// The same rows, before they are read.
+pub struct UnreadStretch<'a> {
+    pub start: usize,
+    pub text: &'a str,
+    file: &'a Opened,
+    is_last: bool,
+    arena: &'a Arena,
+}
+
+impl UnreadStretch<'_> {
+    /// What `work` makes of the rows.
+    pub fn read<T>(&self, work: impl FnOnce(Stretch) -> Result<T>) -> Result<T> {
+        let Self {
+            start,
+            text,
+            file,
+            is_last,
+            arena,
+        } = *self;
+        let lines = |offset| file.line_at(start + offset);
+        let piece = file
+            .dialect
+            .read_piece(text, 0, is_last, arena)
+            .map_err(|malformed| malformed.in_file(&file.name, lines))?;
+        let value = file
+            .dialect
+            .value_with(Value::List(piece.rows), arena)
+            .map_err(|malformed| malformed.in_file(&file.name, lines))?;
+        let document = Document {
+            value,
+            lines: Some(&lines),
+            ..Document::new(&file.name, text, &file.dialect, file.encoding)
+        };
+        work(Stretch {
+            start,
+            document,
+            piece,
+            arena,
+        })
+    }
 }
 
 /// Where the rows begin that no thread has taken yet, and which block's turn it is to say.
@@ -108,6 +169,17 @@ pub fn for_each_stretch<T: Send>(
     size: usize,
     options: &Options,
     work: impl Fn(Stretch) -> Result<T> + Sync,
+    take: impl FnMut(T) -> Result<()> + Send,
+) -> Result<()> {
+    for_each_unread_stretch(file, size, options, |unread| unread.read(&work), take)
+}
+
+/// The same for work that may not need the rows read.
+pub fn for_each_unread_stretch<T: Send>(
+    file: &Opened,
+    size: usize,
+    options: &Options,
+    work: impl Fn(UnreadStretch) -> Result<T> + Sync,
     mut take: impl FnMut(T) -> Result<()> + Send,
 ) -> Result<()> {
     let rows = file.dialect.rows_start().unwrap_or(0)..file.rows_end();
@@ -129,30 +201,14 @@ pub fn for_each_stretch<T: Send>(
             return Ok((block, None));
         };
         arena.reset();
-        let text = file.as_text(bytes, start)?;
-        let lines = |offset| file.line_at(start + offset);
-        let piece = file
-            .dialect
-            .read_piece(text, 0, block + 1 == blocks.count(), arena)
-            .map_err(|malformed| malformed.in_file(&file.name, lines))?;
-        let value = file
-            .dialect
-            .value_with(Value::List(piece.rows), arena)
-            .map_err(|malformed| malformed.in_file(&file.name, lines))?;
-        let document = Document {
-            value,
-            lines: Some(&lines),
-            ..Document::new(&file.name, text, &file.dialect, file.encoding)
+        let unread = UnreadStretch {
+            start,
+            text: file.as_text(bytes, start)?,
+            file,
+            is_last: block + 1 == blocks.count(),
+            arena,
         };
-        Ok((
-            block,
-            Some(work(Stretch {
-                start,
-                document,
-                piece,
-                arena,
-            })?),
-        ))
+        Ok((block, Some(work(unread)?)))
     };
     in_order(
         blocks.count(),
@@ -163,108 +219,4 @@ pub fn for_each_stretch<T: Send>(
             result.map_or(Ok(()), &mut take)
         },
     )
-}
-
-/// Results that wait for earlier ones.
-struct Queue<T> {
-    next: usize,
-    ready: BTreeMap<usize, Result<T>>,
-    has_stopped: bool,
-}
-
-/// Calls `work` on the numbers below `count`, on several threads that each have a scratch value of their
-/// own, and `take` on the results in order. The error of the lowest number ends it.
-pub fn in_order<S: Default, T: Send>(
-    count: usize,
-    threads: usize,
-    work: impl Fn(usize, &mut S) -> Result<T> + Sync,
-    take: impl FnMut(T) -> Result<()> + Send,
-) -> Result<()> {
-    let (claimed, queue) = (
-        AtomicUsize::new(0),
-        Turns::new(Queue {
-            next: 0,
-            ready: BTreeMap::new(),
-            has_stopped: false,
-        }),
-    );
-    let taker = Mutex::new((take, Ok(())));
-    let run = || {
-        let (mut scratch, _stop_on_panic) = (S::default(), StopOnPanic(&queue));
-        // A thread that is far ahead waits, so that memory stays bounded.
-        while !queue
-            .wait_until(|queue| queue.has_stopped || queue.ready.len() < 4 * threads)
-            .has_stopped
-        {
-            let number = claimed.fetch_add(1, Ordering::Relaxed);
-            if number >= count {
-                break;
-            }
-            let result = work(number, &mut scratch);
-            let mut waiting = queue.lock();
-            waiting.ready.insert(number, result);
-            // Whoever finds the next result takes it. It is gone from the queue meanwhile, so nobody else can go on.
-            while let Some(next) = Some(waiting.next)
-                .filter(|_| !waiting.has_stopped)
-                .and_then(|next| waiting.ready.remove(&next))
-            {
-                drop(waiting);
-                let (take, outcome) = &mut *taker.lock().unwrap_or_else(PoisonError::into_inner);
-                *outcome = next.and_then(take);
-                waiting = queue.lock();
-                (waiting.next, waiting.has_stopped) = (waiting.next + 1, outcome.is_err());
-            }
-            queue.release(waiting);
-        }
-    };
-    std::thread::scope(|scope| {
-        // With fewer threads than asked for, the work is only slower.
-        (1..threads.min(count))
-            .for_each(|_| _ = std::thread::Builder::new().spawn_scoped(scope, run));
-        run();
-    });
-    taker.into_inner().unwrap_or_else(PoisonError::into_inner).1
-}
-
-/// Lets the other threads end, so that a panic is reported and does not hang.
-struct StopOnPanic<'q, T>(&'q Turns<Queue<T>>);
-
-impl<T> Drop for StopOnPanic<'_, T> {
-    fn drop(&mut self) {
-        if std::thread::panicking() {
-            let mut queue = self.0.lock();
-            queue.has_stopped = true;
-            self.0.release(queue);
-        }
-    }
-}
-
-/// A value that threads take turns at.
-struct Turns<T> {
-    value: Mutex<T>,
-    changed: Condvar,
-}
-
-impl<T> Turns<T> {
-    fn new(value: T) -> Self {
-        Self {
-            value: Mutex::new(value),
-            changed: Condvar::new(),
-        }
-    }
-
-    fn lock(&self) -> MutexGuard<'_, T> {
-        self.value.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn wait_until(&self, is_ready: impl Fn(&T) -> bool) -> MutexGuard<'_, T> {
-        self.changed
-            .wait_while(self.lock(), |value| !is_ready(value))
-            .unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn release(&self, guard: MutexGuard<T>) {
-        drop(guard);
-        self.changed.notify_all();
-    }
 }

@@ -30,6 +30,8 @@ pub struct Wanted {
     pub columns: bool,
     /// The marks of its rows.
     pub marks: bool,
+    /// The values that it looks up.
+    pub sought: bool,
 }
 
 /// What a pass over a view has found.
@@ -65,7 +67,7 @@ impl<'s> Streamed<'s> {
         documents
     }
 
-    /// Each piece of work indexes the other sources anew, so it should be larger than they are.
+    /// Each piece of work may go through the other sources anew, so it should not be much smaller than they are.
     pub fn length_of_others(&self) -> usize {
         self.documents
             .iter()
@@ -80,11 +82,16 @@ impl<'s> Streamed<'s> {
         take: impl FnMut(T) -> Result<()> + Send,
     ) -> Result<()> {
         const LARGEST: usize = 1 << 30;
+        let for_others = if self.sources.lens.only_searches_besides(self.position) {
+            self.length_of_others() / 2
+        } else {
+            self.length_of_others() * 2
+        };
         let size = self
             .sources
             .options
-            .piece_size()
-            .max(2 * self.length_of_others())
+            .stretch_size()
+            .max(for_others)
             .min(LARGEST);
         for_each_stretch(self.file(), size, self.sources.options, work, take)
     }
@@ -96,9 +103,25 @@ impl<'s> Streamed<'s> {
         work: impl Fn(ViewPiece) -> Result<T> + Sync,
         add: impl Fn(&mut All, T) + Sync,
     ) -> Result<Gathered<All>> {
+        let add = |all: &mut All, more: T| {
+            add(all, more);
+            Ok(())
+        };
+        self.gather_view_into(wanted, |_| Ok(All::default()), work, add)
+    }
+
+    /// The same where gathering can fail. It begins with what `start` makes, which is told the columns if they are wanted.
+    pub fn gather_view_into<T: Send, All: Send>(
+        &self,
+        wanted: Wanted,
+        start: impl Fn(&Columns) -> Result<All>,
+        work: impl Fn(ViewPiece) -> Result<T> + Sync,
+        add: impl Fn(&mut All, T) -> Result<()> + Sync,
+    ) -> Result<Gathered<All>> {
         let mut columns = wanted.columns.then(|| self.first_columns()).transpose()?;
         loop {
-            let gathered = self.pass(columns.as_ref(), wanted.marks, &work, &add)?;
+            let all = start(columns.as_ref().unwrap_or(&Columns::default()))?;
+            let gathered = self.pass(columns.as_ref(), wanted, all, &work, &add)?;
             // A later row may have brought a new column, which the earlier pieces were not told of.
             let is_outdated = columns.is_some_and(|known| {
                 known.names() != gathered.columns.names()
@@ -118,12 +141,13 @@ impl<'s> Streamed<'s> {
         lens.columns(view, self.documents)
     }
 
-    fn pass<T: Send, All: Default + Send>(
+    fn pass<T: Send, All: Send>(
         &self,
         columns: Option<&Columns>,
-        with_marks: bool,
+        wanted: Wanted,
+        all: All,
         work: &(impl Fn(ViewPiece) -> Result<T> + Sync),
-        add: &(impl Fn(&mut All, T) + Sync),
+        add: &(impl Fn(&mut All, T) -> Result<()> + Sync),
     ) -> Result<Gathered<All>> {
         let lens = self.sources.lens;
         let sought = lens.unseen_fields(self.documents);
@@ -139,16 +163,22 @@ impl<'s> Streamed<'s> {
             let mut machine = lens.machine(documents, stretch.arena);
             machine.reuse_indexes(indexes);
             machine.follow_rows();
-            if with_marks {
+            if wanted.marks {
                 machine.note_derivations();
             }
+            if wanted.sought {
+                machine.note_sought();
+            }
             let view = lens.view(&mut machine, documents)?;
-            let marks = with_marks.then(|| lens.marks(view, &machine, documents));
+            let rows = view.as_slice(stretch.arena);
+            let marks = wanted
+                .marks
+                .then(|| lens.marks(rows, stretch.piece.rows, &machine, documents));
             let mut found = Gathered {
                 all: work(ViewPiece {
                     stretch: &stretch,
                     machine: &machine,
-                    rows: view.as_slice(stretch.arena),
+                    rows,
                     marks: marks.unwrap_or_default(),
                     columns,
                 })?,
@@ -162,13 +192,13 @@ impl<'s> Streamed<'s> {
             Ok(found)
         };
         let mut gathered = Gathered {
-            all: All::default(),
+            all,
             columns: columns.cloned().unwrap_or_default(),
             unseen: sought.clone(),
         };
         self.for_each_stretch(each, |found| {
             Unseen::keep_common(&mut gathered.unseen, &found.unseen);
-            add(&mut gathered.all, found.all);
+            add(&mut gathered.all, found.all)?;
             gathered.columns.absorb(&found.columns)
         })?;
         Ok(gathered)
@@ -176,6 +206,21 @@ impl<'s> Streamed<'s> {
 }
 
 impl Sources<'_> {
+    /// What `work` makes of them, if one can be streamed and is worth it.
+    pub fn with_streamed<T>(&self, work: impl FnOnce(Streamed) -> Result<T>) -> Result<Option<T>> {
+        let Some(row_wise) = self.row_wise() else {
+            return Ok(None);
+        };
+        let texts = self.texts(Some(row_wise.source))?;
+        let arena = Arena::new();
+        let streamed = Streamed {
+            sources: self,
+            position: row_wise.source,
+            documents: &self.documents(&texts, &arena)?,
+        };
+        work(streamed).map(Some)
+    }
+
     /// The warnings about members that some or all records lack. They take in all the rows of the source that is
     /// `streamed`, though `documents` has only its beginning.
     pub fn member_warnings(

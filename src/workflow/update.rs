@@ -194,6 +194,11 @@ impl Update {
     /// if one of them has changed since it was read. If the process is killed halfway, the next
     /// one to open any of the files finishes the write or rolls it back.
     pub fn commit(&self) -> Result<()> {
+        self.prepare()?.publish()
+    }
+
+    /// The first half of [`Self::commit`], which leaves the sources as they are.
+    pub(super) fn prepare(&self) -> Result<Prepared<'_>> {
         let path = |source: &Patched| source.stamp.as_ref().map(|stamp| stamp.path.clone());
         let paths = self.sources.iter().map(|source| {
             path(source).ok_or_else(|| {
@@ -203,7 +208,7 @@ impl Update {
                 ))
             })
         });
-        self.write_files(&paths.collect::<Result<Vec<_>>>()?)
+        self.draft_files(&paths.collect::<Result<Vec<_>>>()?)
     }
 
     /// Writes the new source to `path`. With several sources that is a folder, and each keeps its name.
@@ -216,7 +221,7 @@ impl Update {
             return if is_stream(path) {
                 self.write_to(0, Stream::open(path)?)
             } else {
-                self.write_files(&[path.to_owned()])
+                self.draft_files(&[path.to_owned()])?.publish()
             };
         }
         let names: Vec<&Path> = self
@@ -230,11 +235,11 @@ impl Update {
                 Error::io(format_args!("make the folder {}", folder.display()), &error)
             })?;
         }
-        self.write_files(&paths)
+        self.draft_files(&paths)?.publish()
     }
 
-    /// Writes each source to the path at its position.
-    fn write_files(&self, paths: &[PathBuf]) -> Result<()> {
+    /// Writes each source beside the path at its position.
+    fn draft_files(&self, paths: &[PathBuf]) -> Result<Prepared<'_>> {
         let mut sources_in: BTreeMap<FileIdentity, Vec<&Patched>> = BTreeMap::new();
         let mut dependencies = Vec::new();
         for source in &self.sources {
@@ -276,7 +281,23 @@ impl Update {
             };
             drafts.push(source.draft(path, is_packed, &self.options)?);
         }
-        replace_all(&drafts, &dependencies)
+        Ok(Prepared {
+            drafts,
+            dependencies,
+        })
+    }
+}
+
+/// New files that are written, and not yet in their places.
+pub(super) struct Prepared<'u> {
+    drafts: Vec<Completed>,
+    dependencies: Vec<Dependency<'u>>,
+}
+
+impl Prepared<'_> {
+    /// Puts all in their places, or none.
+    pub fn publish(self) -> Result<()> {
+        replace_all(&self.drafts, &self.dependencies)
     }
 }
 

@@ -1,11 +1,12 @@
 //! Finds rows again, days after they were handed out, by marks that were kept of their records.
 
 use std::num::NonZeroU64;
+use std::ops::Range;
 
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::outcome::{Pairing, Position};
-use crate::value::{Map, Value, as_word, canonical};
+use crate::value::{Map, Value, as_word, canonical, word_at};
 
 /// What is kept of a row to find it again. It holds hashes only, and is stored data: they must never change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
@@ -23,11 +24,11 @@ pub struct RowMark {
 
 impl RowMark {
     /// The mark of a row with these cells.
-    pub fn new(key: &[Value], shown: &[Value], hidden: &[Value]) -> Self {
-        let unless_empty = |cells: &[Value]| (!cells.is_empty()).then(|| stable_hash(cells));
+    pub fn new(key: CellsHash, shown: CellsHash, hidden: CellsHash) -> Self {
+        let unless_empty = |cells: CellsHash| cells.has_cells.then(|| cells.finish());
         Self {
             key: unless_empty(key),
-            shown: stable_hash(shown),
+            shown: shown.finish(),
             hidden: unless_empty(hidden),
         }
     }
@@ -47,25 +48,66 @@ impl RowMark {
     }
 }
 
-/// Unlike the hashers of maps, this is the same in every release and on every machine.
-fn stable_hash(cells: &[Value]) -> NonZeroU64 {
+/// The hash of some cells. Unlike the hashers of maps, it is the same in every release and on every machine.
+#[derive(Clone, Copy)]
+pub struct CellsHash {
+    hash: u64,
+    has_cells: bool,
+}
+
+impl CellsHash {
     /// 2⁶⁴ divided by the golden ratio, whose multiples spread evenly.
     const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
-    let mix = |hash: u64, word: u64| {
-        let product = u128::from(hash ^ word) * u128::from(SPREAD);
-        product as u64 ^ (product >> 64) as u64
+
+    /// That of no cells.
+    pub const EMPTY: Self = Self {
+        hash: Self::SPREAD,
+        has_cells: false,
     };
-    let mut hash = SPREAD;
-    for cell in cells {
-        hash = match *cell {
+
+    /// That of `cells`. It is the same for any `source`, but quicker if they are parts of it.
+    #[inline(always)]
+    pub fn of<'c>(cells: impl IntoIterator<Item = &'c Value<'c>>, source: &str) -> Self {
+        let mut hash = Self::EMPTY;
+        for cell in cells {
+            hash.add(cell, source);
+        }
+        hash
+    }
+
+    /// Takes one more cell in.
+    #[inline(always)]
+    pub fn add(&mut self, cell: &Value, source: &str) {
+        self.has_cells = true;
+        self.hash = match *cell {
             Value::Text(text) => {
-                let word = as_word(text, "").unwrap_or_else(|| xxh3_64(text.as_bytes()));
-                mix(hash, word).wrapping_add(text.len() as u64)
+                let word = as_word(text, source).unwrap_or_else(|| xxh3_64(text.as_bytes()));
+                self.mixed_with(word).wrapping_add(text.len() as u64)
             }
-            other => !mix(hash, xxh3_64(&canonical(other))),
+            other => !self.mixed_with(xxh3_64(&canonical(other))),
         };
     }
-    NonZeroU64::new(mix(hash, SPREAD)).unwrap_or(NonZeroU64::MIN)
+
+    /// The same for the cell whose text is at `range` of `source`.
+    #[inline(always)]
+    pub fn add_text_at(&mut self, source: &str, range: Range<usize>) {
+        let Some(word) = word_at(source, range.clone()) else {
+            return self.add(&Value::Text(source.get(range).unwrap_or_default()), "");
+        };
+        self.has_cells = true;
+        self.hash = self.mixed_with(word).wrapping_add(range.len() as u64);
+    }
+
+    #[inline(always)]
+    fn mixed_with(self, word: u64) -> u64 {
+        let product = u128::from(self.hash ^ word) * u128::from(Self::SPREAD);
+        product as u64 ^ (product >> 64) as u64
+    }
+
+    #[inline(always)]
+    fn finish(self) -> NonZeroU64 {
+        NonZeroU64::new(self.mixed_with(Self::SPREAD)).unwrap_or(NonZeroU64::MIN)
+    }
 }
 
 /// The rows of either list that are not paired yet, and have one thing in common.
@@ -203,7 +245,9 @@ mod tests {
 
     fn keyless(rows: &[[&'static str; 2]]) -> Vec<RowMark> {
         let mark = |[shown, hidden]: &[&'static str; 2]| {
-            RowMark::new(&[], &[Value::Text(shown)], &[Value::Text(hidden)])
+            let [shown, hidden] =
+                [shown, hidden].map(|text| CellsHash::of(&[Value::Text(text)], ""));
+            RowMark::new(CellsHash::EMPTY, shown, hidden)
         };
         rows.iter().map(mark).collect()
     }
@@ -211,7 +255,9 @@ mod tests {
     #[test]
     fn hashes_stay_as_they_were_stored() {
         assert_eq!(
-            stable_hash(&[Value::Text("a"), Value::Number("1.50")]).get(),
+            CellsHash::of(&[Value::Text("a"), Value::Number("1.50")], "")
+                .finish()
+                .get(),
             0x907977b22135c49c
         );
     }

@@ -14,11 +14,12 @@ mod signatures;
 
 pub use digests::pair_by_digests;
 pub use encoder::{RowIdentity, encode_rows};
-pub use marks::{RowMark, pair_by_marks};
+pub use marks::{CellsHash, RowMark, pair_by_marks};
 pub use outcome::{Pairing, PairingIssue, Position};
 pub use signatures::{END_OF_KEY, Likeness, Signatures};
 
 use self::lists::Lists;
+use self::signatures::comes_before;
 use super::policy::{Absent, KeyChange, Policy};
 use crate::value::Map;
 
@@ -90,11 +91,18 @@ fn are_in_place(lists: Lists) -> bool {
         return false;
     }
     let mut edited = Vec::new();
+    let mut last_key: Option<&[u8]> = None;
+    let mut keys_ascend = old.has_keys;
     for row in new.differing(new.positions(), old, 0) {
-        if old.key(row) != new.key(row) {
+        let key = new.key(row);
+        if !old.has_key(row, key) {
             return false;
         }
+        keys_ascend &= last_key
+            .replace(key)
+            .is_none_or(|last| comes_before(last, key));
         edited.push(row);
     }
-    keyless::moves(lists, &edited, &edited).is_empty()
+    // A row that kept a key of its own is no other row.
+    keys_ascend || keyless::moves(lists, &edited, &edited).is_empty()
 }

@@ -149,10 +149,17 @@ impl Signatures {
         &row[..end.unwrap_or(row.len())]
     }
 
-    /// Whether each of `rows` has a longer key than the one before, or one that sorts later, as numbers do.
+    /// Whether that is `key`.
+    #[inline]
+    pub(super) fn has_key(&self, row: Position, key: &[u8]) -> bool {
+        let row = self.row(row);
+        row.get(key.len()) == Some(&END_OF_KEY) && row.iter().zip(key).all(|(a, b)| a == b)
+    }
+
+    /// Whether the key of each of `rows` [comes before](comes_before) that of the next.
     pub(super) fn keys_ascend(&self, rows: impl Iterator<Item = Position>) -> bool {
         let keys = rows.map(|row| self.key(row));
-        keys.is_sorted_by(|a, b| (a.len(), a) < (b.len(), b))
+        keys.is_sorted_by(|a, b| comes_before(a, b))
     }
 
     /// The keys that more than one of `rows` has.
@@ -195,6 +202,12 @@ impl Signatures {
                 _ => value.into(),
             }
         })
+    }
+
+    /// The bytes of its other fields, which say nothing of which row it is.
+    pub fn weak_fields(&self, row: Position) -> impl Iterator<Item = &[u8]> {
+        let weak = self.fields(row).filter(|field| self.is_weak(*field));
+        weak.map(|field| field.bytes)
     }
 
     fn is_weak(&self, field: SignedField) -> bool {
@@ -290,6 +303,13 @@ impl Signatures {
         }
         outline
     }
+}
+
+/// Whether the key `a` is shorter than `b`, or as long and sorts earlier, as numbers do.
+#[inline]
+pub(super) fn comes_before(a: &[u8], b: &[u8]) -> bool {
+    // Keys are too short to be worth a call.
+    a.len().cmp(&b.len()).then_with(|| a.iter().cmp(b)).is_lt()
 }
 
 fn common_length(a: &[u8], b: &[u8]) -> usize {

@@ -23,5 +23,6 @@ mod table;
 mod walk;
 
 pub use guard::needs_guard;
+pub use read::plain_lines;
 pub use syntax::needs_quotes;
 pub use table::TableDialect;

@@ -1,5 +1,7 @@
 //! Scanned text to rows. A cell is looked at now only if it is typed or has escapes.
 
+use std::ops::Range;
+
 use super::quoting::{may_be_bare, unclosed};
 use super::scan::{Structure, scan};
 use super::table::{QuotingBasis, TableDialect, Untyped};
@@ -45,7 +47,7 @@ pub fn read_rows<'a>(
     }
     let has_only_text = dialect.types.iter().all(|&kind| kind == CellType::Text);
     if has_only_text
-        && !dialect.has_marked_text()
+        && !dialect.may_have_marks(text)
         && structure.escaped.is_empty()
         && !structure.has_comments
         && text.len() <= RECORD
@@ -55,6 +57,24 @@ pub fn read_rows<'a>(
         return Ok(arena.alloc_slice_fill_with(rows.len(), |position| Value::Row(&rows[position])));
     }
     decode_rows(dialect, &structure, rows, arena)
+}
+
+/// Where the rows of `text` stand, if each is plainly one line. That takes no look at their cells.
+pub fn plain_lines(dialect: &TableDialect, text: &str) -> Option<Vec<Range<usize>>> {
+    let bytes = text.as_bytes();
+    let has_quotes = memchr::memchr(b'"', bytes).is_some();
+    if has_quotes || dialect.keeps_empty_rows || !dialect.syntax.is_plain_in(bytes) {
+        return None;
+    }
+    let mut lines = Vec::new();
+    let mut start = 0;
+    for end in memchr::memchr2_iter(b'\n', b'\r', bytes).chain([bytes.len()]) {
+        if start < end {
+            lines.push(starts_filled_row(dialect, bytes[start]).then_some(start..end)?);
+        }
+        start = end + 1;
+    }
+    Some(lines)
 }
 
 /// A quick look for what speaks against doubled quotes. Text after a closing quote is found as it is decoded.
@@ -93,7 +113,7 @@ fn decode_rows<'a>(
         let is_comment = structure.has_comments && dialect.syntax.is_comment(row.line().as_bytes());
         if is_comment || (!has_escapes && is_skipped(dialect, row)) {
             continue;
-        } else if !has_escapes && !dialect.has_marked_text() {
+        } else if !has_escapes && !dialect.may_have_marks(row.line()) {
             row.decoded = typed_cells(dialect, row, &typed, arena)?;
         } else {
             decoded.clear();
@@ -141,8 +161,13 @@ fn typed_cells<'a>(
 #[inline(always)]
 fn is_skipped(dialect: &TableDialect, row: &Row) -> bool {
     let first = row.table.text.as_bytes().get(row.start as usize);
-    !first.is_some_and(|&first| first > b'"' && first != dialect.delimiter)
-        && is_blank(dialect, row)
+    !first.is_some_and(|&first| starts_filled_row(dialect, first)) && is_blank(dialect, row)
+}
+
+/// Whether a line is sure to have something in it, by its `first` byte.
+#[inline(always)]
+fn starts_filled_row(dialect: &TableDialect, first: u8) -> bool {
+    first > b'"' && first != dialect.delimiter
 }
 
 #[inline(never)]

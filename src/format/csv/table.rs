@@ -130,6 +130,12 @@ impl TableDialect {
         self.has_guarded_text || (self.is_view && self.syntax.is_padded)
     }
 
+    /// Whether any cell in `text` may be so.
+    #[inline(always)]
+    pub(super) fn may_have_marks(&self, text: &str) -> bool {
+        (self.is_view && self.syntax.is_padded) || (self.has_guarded_text && text.contains('\''))
+    }
+
     /// The `text` of a cell without that space or apostrophe, if it has any. A space inside quotes is its own.
     pub(super) fn unmarked<'t>(
         &self,

@@ -247,6 +247,7 @@ impl Columns {
             layout: 0..0,
             fields: Vec::new(),
             fits: true,
+            is_in_order: false,
         }
     }
 }
@@ -271,6 +272,8 @@ pub struct Cells<'c> {
     fields: Vec<Option<usize>>,
     /// Every field of that layout has a column.
     fits: bool,
+    /// Its fields are just the columns, in their order.
+    is_in_order: bool,
 }
 
 impl Cells<'_> {
@@ -288,6 +291,12 @@ impl Cells<'_> {
         let addresses = names.as_ptr_range();
         if self.layout != (addresses.start as usize..addresses.end as usize) {
             self.adopt(names);
+        }
+        if let (Value::Record(record), true) = (row, self.is_in_order) {
+            for value in record.values {
+                each(value);
+            }
+            return true;
         }
         for field in &self.fields {
             match (field, row) {
@@ -310,6 +319,7 @@ impl Cells<'_> {
                 None => self.fits = false,
             }
         }
+        self.is_in_order = self.fits && self.fields.iter().copied().eq((0..names.len()).map(Some));
         self.layout = names.as_ptr_range().start as usize..names.as_ptr_range().end as usize;
     }
 

@@ -25,5 +25,6 @@ pub use formats::{ViewFile, view_format};
 pub use reader::RowReader;
 pub use reading::{RowEncoder, ViewReading};
 pub use rules::{Bound, ColumnRules, ROW_COLUMN};
+pub use table::TableLines;
 pub use writer::{CellRemark, FormulaCells, ViewWriter};
 pub use xlsx::read_sheet;

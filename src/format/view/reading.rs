@@ -4,7 +4,7 @@ use super::columns::Columns;
 use super::reader::RowReader;
 use super::respell::{bare_number, is_respelled, write_outline};
 use crate::delta::{END_OF_KEY, Likeness, Respelled, RowIdentity, Signatures, TableReading};
-use crate::value::{Arena, Canonical, Kind, Objection, Site, Step, Value, as_word};
+use crate::value::{Appender, Arena, Canonical, Kind, Objection, Site, Step, Value};
 
 /// Reads one edited view, or its base.
 pub struct ViewReading<'a> {
@@ -109,11 +109,12 @@ impl<'k> RowEncoder<'k> {
             return crate::delta::encode_rows(rows, &self.identity);
         };
         let key_count = self.key_count;
-        let mut signatures = self.without_rows(columns);
         let mut cells = columns.cells();
-        let bytes = &mut signatures.bytes;
+        let mut out = Appender::default();
+        let mut ends = Vec::with_capacity(rows.len());
+        let mut has_empty_row = false;
         for row in rows {
-            let start = bytes.len();
+            let start = out.len();
             let mut column = 0;
             let scalar = if columns.are_scalars {
                 row.field(Columns::OF_SCALARS)
@@ -121,7 +122,7 @@ impl<'k> RowEncoder<'k> {
                 None
             };
             if key_count == 0 {
-                bytes.push(END_OF_KEY);
+                out.bytes(&[END_OF_KEY]);
             }
             cells.for_each(
                 scalar.as_ref().unwrap_or(row),
@@ -133,20 +134,25 @@ impl<'k> RowEncoder<'k> {
                     } else {
                         Canonical::END_OF_FIELD
                     };
-                    append(bytes, cell.cell().unwrap_or(""), source, end);
+                    out.text_then(cell.cell().unwrap_or(""), source, end);
                 },
             );
             if column < key_count {
-                bytes.push(END_OF_KEY);
+                out.bytes(&[END_OF_KEY]);
             }
             // Whatever was typed past the last column makes it a changed row, which is then looked at.
             if matches!(row, Value::Row(row) if row.table.is_view && row.has_extra_cells()) {
-                bytes.push(Canonical::END_OF_NAME);
+                out.bytes(&[Canonical::END_OF_NAME]);
             }
-            signatures.has_empty_row |= bytes.len() - start == column + usize::from(key_count == 0);
-            signatures.ends.push(bytes.len());
+            has_empty_row |= out.len() - start == column + usize::from(key_count == 0);
+            ends.push(out.len());
         }
-        signatures
+        Signatures {
+            bytes: out.finish(),
+            ends,
+            has_empty_row,
+            ..self.without_rows(columns)
+        }
     }
 
     fn without_rows(&self, columns: &Columns) -> Signatures {
@@ -180,16 +186,4 @@ impl<'k> RowEncoder<'k> {
             ..Signatures::default()
         }
     }
-}
-
-/// Appends `text` and then `end`.
-#[inline(always)]
-fn append(bytes: &mut Vec<u8>, text: &str, source: &str, end: u8) {
-    let length = bytes.len() + text.len();
-    match as_word(text, source) {
-        Some(word) => bytes.extend_from_slice(&word.to_le_bytes()),
-        None => bytes.extend_from_slice(text.as_bytes()),
-    }
-    bytes.truncate(length);
-    bytes.push(end);
 }

@@ -2,90 +2,126 @@
 
 use super::writer::{FormulaCells, ViewWriter};
 use crate::diagnostic::{Error, Result};
-use crate::format::Format;
 use crate::format::csv::{needs_guard, needs_quotes};
-use crate::value::{Slot, Value, as_word};
+use crate::value::{Appender, Slot, Value, as_word};
 
-/// Bytes of short cells that are written at once.
-const RUN: usize = 48;
-
-struct TableLines<'o> {
-    out: &'o mut Vec<u8>,
+/// The lines of a table, written cell by cell.
+pub struct TableLines {
+    out: Appender,
+    /// Where the line at hand begins.
+    start: usize,
     delimiter: u8,
+    /// It is boxed, so that the rest can stay in the processor's registers.
+    speller: Box<CellSpeller>,
+}
 
+impl TableLines {
+    /// Lines that follow the bytes `before`, as `writer` writes them.
+    #[inline(always)]
+    pub fn new(writer: &ViewWriter, before: Vec<u8>) -> Self {
+        Self {
+            start: before.len(),
+            out: Appender::after(before),
+            delimiter: writer.delimiter(),
+            speller: Box::new(CellSpeller::new(writer)),
+        }
+    }
+
+    /// Adds a cell. That is quicker if it is a part of `source`.
+    #[inline(always)]
+    pub fn cell(&mut self, text: &str, source: &str) {
+        if let Some(word) = as_word(text, source).filter(|&word| is_surely_plain(word)) {
+            return self.out.word_then(word, text.len(), self.delimiter);
+        }
+        if let Some([first, last]) = as_two_words(text) {
+            self.out.first_of(&first, text.len() - last.len());
+            self.out.bytes(&last);
+        } else {
+            self.out.bytes(self.speller.spelling(text));
+        }
+        self.out.bytes(&[self.delimiter]);
+    }
+
+    fn quoted_cell(&mut self, text: &str) {
+        self.out.bytes(self.speller.quoted(text));
+        self.out.bytes(&[self.delimiter]);
+    }
+
+    /// Ends a line that has a cell at least. One empty cell is quoted, or it would be a blank line.
+    #[inline(always)]
+    pub fn end_line(&mut self) {
+        self.out.truncate(self.out.len().saturating_sub(1));
+        if self.out.len() == self.start {
+            self.out.bytes(b"\"\"");
+        }
+        self.out.bytes(b"\n");
+        self.start = self.out.len();
+    }
+
+    /// All the bytes, and the cells among them that a spreadsheet would run.
+    #[inline(always)]
+    pub fn finish(self) -> (Vec<u8>, FormulaCells) {
+        (self.out.finish(), self.speller.formulas)
+    }
+}
+
+/// Quotes and guards the cells that need it.
+struct CellSpeller {
+    delimiter: u8,
     for_spreadsheet: bool,
     formulas: FormulaCells,
+    /// The last cell that was guarded.
+    guarded: String,
     quoter: csv::Writer<Vec<u8>>,
 }
 
-impl<'o> TableLines<'o> {
-    fn new(writer: &ViewWriter, out: &'o mut Vec<u8>) -> Self {
-        let quoter = csv::WriterBuilder::new()
-            .quote_style(csv::QuoteStyle::Always)
-            .buffer_capacity(256)
-            .from_writer(Vec::new());
-        let delimiter = if writer.format == Format::Tsv {
-            b'\t'
-        } else {
-            b','
-        };
+impl CellSpeller {
+    fn new(writer: &ViewWriter) -> Self {
         Self {
-            out,
-            delimiter,
+            delimiter: writer.delimiter(),
             for_spreadsheet: writer.for_spreadsheet,
             formulas: FormulaCells::default(),
-            quoter,
+            guarded: String::new(),
+            quoter: csv::WriterBuilder::new()
+                .quote_style(csv::QuoteStyle::Always)
+                .buffer_capacity(256)
+                .from_writer(Vec::new()),
         }
     }
 
     #[inline(never)]
-    fn cell(&mut self, text: &str) {
-        if needs_quotes(text, self.delimiter) || needs_guard(text) {
-            self.unusual_cell(text)
-        } else {
-            self.out.extend_from_slice(text.as_bytes())
+    fn spelling<'s>(&'s mut self, text: &'s str) -> &'s [u8] {
+        let is_quoted = needs_quotes(text, self.delimiter);
+        if needs_guard(text) && self.for_spreadsheet {
+            let guarded = format!("'{text}");
+            if is_quoted {
+                return self.quoted(&guarded);
+            }
+            self.guarded = guarded;
+            return self.guarded.as_bytes();
         }
-        self.out.push(self.delimiter);
-    }
-
-    #[inline(never)]
-    fn unusual_cell(&mut self, text: &str) {
-        let guarded = (self.for_spreadsheet && needs_guard(text)).then(|| format!("'{text}"));
-        if guarded.is_none() && needs_guard(text) && !text.starts_with('\'') {
+        if needs_guard(text) && !text.starts_with('\'') {
             self.formulas.count += 1;
-            self.formulas
-                .first
-                .get_or_insert_with(|| Value::Text(text).to_string());
+            let first = &mut self.formulas.first;
+            first.get_or_insert_with(|| Value::Text(text).to_string());
         }
-        let text = guarded.as_deref().unwrap_or(text);
-        if !needs_quotes(text, self.delimiter) {
-            return self.out.extend_from_slice(text.as_bytes());
+        if is_quoted {
+            self.quoted(text)
+        } else {
+            text.as_bytes()
         }
-        self.quoted(text);
     }
 
-    fn quoted(&mut self, text: &str) {
+    fn quoted(&mut self, text: &str) -> &[u8] {
         // A record of one field, less its line end. Writing to a vector cannot fail.
         let start = self.quoter.get_ref().len();
         let _ = self
             .quoter
             .write_record([text])
             .map(|()| self.quoter.flush());
-        self.out.extend_from_slice(
-            self.quoter.get_ref()[start..]
-                .strip_suffix(b"\n")
-                .unwrap_or_default(),
-        );
-    }
-
-    /// Ends the line that began at `start`. One empty cell is quoted, or it would be a blank line.
-    #[inline(always)]
-    fn end(&mut self, start: usize) {
-        self.out.pop();
-        if self.out.len() == start {
-            self.out.extend_from_slice(b"\"\"");
-        }
-        self.out.push(b'\n');
+        self.quoter.get_ref()[start..]
+            .strip_suffix(b"\n")
+            .unwrap_or_default()
     }
 }
 
@@ -119,72 +155,47 @@ fn is_surely_plain(word: u64) -> bool {
 }
 
 pub fn write_header(writer: &ViewWriter, out: &mut Vec<u8>) {
-    out.extend_from_slice(
-        if writer.for_spreadsheet {
-            "\u{feff}"
-        } else {
-            ""
-        }
-        .as_bytes(),
-    );
-    let start = out.len();
-    let mut lines = TableLines::new(writer, out);
+    if writer.for_spreadsheet {
+        out.extend_from_slice("\u{feff}".as_bytes());
+    }
+    let mut lines = TableLines::new(writer, std::mem::take(out));
     for (position, name) in writer.columns.names().into_iter().enumerate() {
         // At the very start of a file, these would not be read as a name.
         if position == 0
             && (name.starts_with('\u{feff}') || name.to_lowercase().starts_with("sep="))
         {
-            lines.quoted(name);
-            lines.out.push(lines.delimiter);
+            lines.quoted_cell(name);
         } else {
-            lines.cell(name);
+            lines.cell(name, "");
         }
     }
-    lines.end(start);
+    lines.end_line();
+    (*out, _) = lines.finish();
 }
 
 /// Fails if a row does not fit the columns; learning them from the rows then says why, or mends it.
 pub fn write_rows(writer: &ViewWriter, rows: Value, out: &mut Vec<u8>) -> Result<FormulaCells> {
-    let (mut lines, mut cells) = (TableLines::new(writer, out), writer.columns.cells());
-    // A run of short cells is gathered here first, where a whole word can be written for each.
-    let (mut run, source, delimiter) = ([0; RUN + 24], writer.source, lines.delimiter);
+    let mut lines = TableLines::new(writer, std::mem::take(out));
+    let mut cells = writer.columns.cells();
+    let source = writer.source;
     for Slot(row) in rows.slots() {
-        let (start, mut length, mut is_flat) = (lines.out.len(), 0, true);
+        let mut is_flat = true;
         let fits = cells.for_each(
             row,
             #[inline(always)]
-            |value| {
-                let Some(text) = value.cell() else {
-                    return is_flat = false;
-                };
-                if let Some(word) =
-                    as_word(text, source).filter(|&word| length < RUN && is_surely_plain(word))
-                {
-                    run[length..][..8].copy_from_slice(&word.to_le_bytes());
-                    run[length + text.len()] = delimiter;
-                    length += text.len() + 1;
-                } else if let Some([first, last]) = as_two_words(text).filter(|_| length < RUN) {
-                    run[length..][..8].copy_from_slice(&first);
-                    run[length + text.len() - 8..][..8].copy_from_slice(&last);
-                    run[length + text.len()] = delimiter;
-                    length += text.len() + 1;
-                } else {
-                    lines
-                        .out
-                        .extend_from_slice(&run[..std::mem::take(&mut length)]);
-                    lines.cell(text);
-                }
+            |value| match value.cell() {
+                Some(text) => lines.cell(text, source),
+                None => is_flat = false,
             },
         );
-        let end = lines.out.len() + length;
-        lines.out.extend_from_slice(&run);
-        lines.out.truncate(end);
         if !(fits && is_flat) {
             return Err(Error::usage(format!(
                 "the row {row} does not fit the view's columns"
             )));
         }
-        lines.end(start);
+        lines.end_line();
     }
-    Ok(lines.formulas)
+    let formulas;
+    (*out, formulas) = lines.finish();
+    Ok(formulas)
 }

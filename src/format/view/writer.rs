@@ -33,6 +33,15 @@ impl<'c> ViewWriter<'c> {
             source: "",
         }
     }
+
+    /// What stands between the cells of a table that is text.
+    pub fn delimiter(&self) -> u8 {
+        if self.format == Format::Tsv {
+            b'\t'
+        } else {
+            b','
+        }
+    }
 }
 
 /// A note on one cell of a workbook, which is marked in red.

@@ -17,6 +17,8 @@ pub struct Outcome<'a> {
     pub objections: Vec<Objection<'a>>,
     /// If the lineup had marks: for each edited row its mark in the new view, unless it is not there.
     pub marks: Vec<Option<RowMark>>,
+    /// The values that the new view looks up, if anything has changed.
+    pub sought: Vec<Value<'a>>,
     pub(super) differences: Vec<Difference<'a>>,
     pub(super) resemblances: Vec<Resemblance<'a>>,
     /// The cells that gave a looked-up record the name of another.

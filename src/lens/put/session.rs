@@ -86,7 +86,10 @@ impl<'a> Session<'a> {
 
     /// What it takes to find each row of the view again later.
     pub fn marks(&self) -> Vec<RowMark> {
-        Marker::new(self.provenance()).marks(self.view())
+        let provenance = self.provenance();
+        let mut marker = Marker::new(provenance.view, provenance.derivations);
+        let rows = self.view().elements();
+        rows.map(|row| marker.mark(row, provenance)).collect()
     }
 
     /// Which records the rows of the view come from.
@@ -101,18 +104,29 @@ impl<'a> Session<'a> {
 }
 
 impl Compiled {
-    /// The mark of each row of `view`, which `machine` made of `sources` while it noted derivations.
+    /// The mark of each of the `rows` that `machine` made of `sources`, while it followed rows and noted derivations.
+    /// Most come from one of the `elements`, and then the records of the sources need not be numbered.
     pub fn marks<'a>(
         &self,
-        view: Value<'a>,
+        rows: &'a [Value<'a>],
+        elements: &[Value<'a>],
         machine: &Machine<'a>,
         sources: &[Document<'a>],
     ) -> Vec<RowMark> {
-        let provenance = Provenance {
-            origins: &Origins::of(sources.iter().map(|source| source.value)),
+        let origins = OnceCell::new();
+        let provenance = || Provenance {
+            origins: origins.get_or_init(|| Origins::of(sources.iter().map(|own| own.value))),
             derivations: machine.derivations(),
             view: &self.schema,
         };
-        Marker::new(provenance).marks(view)
+        let positions = machine.source_positions(rows, elements).unwrap_or_default();
+        let mut marker = Marker::new(&self.schema, machine.derivations());
+        let mark = |(number, &row): (usize, &Value<'a>)| {
+            let element = positions.get(number).map(|&at| elements[at as usize]);
+            element
+                .and_then(|element| marker.mark_if_from(row, element))
+                .unwrap_or_else(|| marker.mark(row, provenance()))
+        };
+        rows.iter().enumerate().map(mark).collect()
     }
 }

@@ -24,6 +24,7 @@ pub(super) struct Verified<'a> {
     view: Option<Value<'a>>,
     marks: Vec<Option<RowMark>>,
     namesakes: Vec<&'a Site<'a>>,
+    sought: Vec<Value<'a>>,
     pub objections: Vec<Objection<'a>>,
 }
 
@@ -52,6 +53,7 @@ impl<'a> Verified<'a> {
             view: self.view,
             marks: self.marks,
             namesakes: self.namesakes,
+            sought: self.sought,
             ..outcome
         }
     }
@@ -150,6 +152,7 @@ impl<'a> Session<'a> {
             view: Some(view),
             marks: marks.unwrap_or_default(),
             namesakes: sites_of(&proposal.assumptions, Assumed::Namesake),
+            sought: machine.sought().to_vec(),
             sources,
             objections,
         }
@@ -188,6 +191,7 @@ impl<'a> Session<'a> {
         }
         let mut machine = self.lens.machine(&sources, self.arena);
         machine.note_derivations();
+        machine.note_sought();
         let view = self.lens.try_view(&mut machine, &sources);
         let view = view.map_err(|failure| no_view(failure.error, failure.key))?;
         Ok(Reread {
@@ -244,14 +248,14 @@ impl<'a> Session<'a> {
         let rows = view.as_slice(self.arena);
         let partners = partners.get(&view.identity());
         let mut marks = vec![None; count];
-        let mut marker = Marker::new(provenance);
+        let mut marker = Marker::new(provenance.view, provenance.derivations);
         for position in 0..wanted.items().len() {
             let partner = partners.map_or(Some(position), |partners| partners[position]);
             if let (Some(read), Some(&row)) = (
                 wanted.as_read(position),
                 partner.and_then(|row| rows.get(row)),
             ) {
-                marks[read.position] = Some(marker.mark(row));
+                marks[read.position] = Some(marker.mark(row, provenance));
             }
         }
         marks

@@ -5,16 +5,20 @@ use std::sync::Arc;
 
 use super::cells::StoredRow;
 use super::history::Handout;
+use super::lines::first_lines;
 use super::plan::{Plan, RefusedRows};
 use super::records::Progress;
 use super::returned::Refused;
-use super::table::{StoredTable, named_columns, row_value, with_row_column};
-use crate::diagnostic::{ErrorKind, Refusal, RefusalKind, Result, line_at};
-use crate::format::{Columns, Format, ROW_COLUMN, ViewWriter};
+use super::table::{named_columns, row_value, with_row_column};
+use crate::diagnostic::{ErrorKind, Refusal, RefusalKind, Result};
+use crate::format::{Columns, Format, ROW_COLUMN, TableLines, ViewWriter};
 use crate::lens::{Change, Lens, Lineup, Order, Respelled};
 use crate::report::key_of;
 use crate::value::{Arena, Map};
-use crate::workflow::{Input, Options, Update};
+use crate::workflow::load::Sources;
+use crate::workflow::put::{Survey, Views};
+use crate::workflow::threads::both;
+use crate::workflow::{Input, Update};
 
 /// A row of the view that is put back.
 #[derive(Clone, Copy)]
@@ -54,8 +58,9 @@ pub struct Carried {
 /// Puts the rows of one returned file back.
 pub struct Carrier<'c> {
     pub lens: &'c Lens,
-    pub sources: &'c [Input],
-    pub options: &'c Options,
+    pub sources: &'c Sources<'c>,
+    /// What is known of a large source.
+    pub surveyed: Option<&'c Survey>,
     pub handout: &'c Handout,
     /// The name of the returned file.
     pub file: &'c str,
@@ -71,15 +76,18 @@ pub struct Carrier<'c> {
 impl Carrier<'_> {
     /// Puts back the rows that are not refused. If `refused` says to stop, one that is gives nothing.
     pub fn carry(&mut self, refused: Refused) -> Result<Option<Carried>> {
-        let base_rows: Vec<&StoredRow> = self.handout.base.iter().map(|row| &row.cells).collect();
-        let base = self.table("the hand-out", &base_rows)?;
-        drop(base_rows);
         loop {
             let had_refusals = !self.refusals().is_empty();
             let rows = self.view_rows();
-            let refusals = match self.put(&base, &rows) {
+            let (view, base) = both(
+                self.sources.options.thread_count(),
+                || self.table(rows.iter().map(|row| self.cells(row))),
+                || self.table(self.handout.base.iter().map(|row| &row.cells)),
+            );
+            let lines = first_lines(&view);
+            let refusals = match self.put(base, view, &rows) {
                 Ok(_) if had_refusals && refused == Refused::Stop => return Ok(None),
-                Ok(update) => return Ok(Some(self.carried(update, &rows))),
+                Ok(update) => return Ok(Some(self.carried(update, &rows, &lines))),
                 Err(error) if error.kind() == ErrorKind::Refused => error.refusals().to_vec(),
                 Err(error) => return Err(error),
             };
@@ -190,31 +198,34 @@ impl Carrier<'_> {
     }
 
     /// A CSV view of `rows`. Its `_row` only keeps a row from being empty.
-    fn table(&self, name: &str, rows: &[&StoredRow]) -> Result<Input> {
-        let table = StoredTable {
-            columns: &self.handout.sent.columns,
-            rows,
-            write_id: &|_, out| out.push('r'),
-        };
-        let columns = named_columns(&Columns::default(), with_row_column(table.columns));
+    fn table<'r>(&self, rows: impl Iterator<Item = &'r StoredRow>) -> Vec<u8> {
+        let names = with_row_column(&self.handout.sent.columns);
+        let columns = named_columns(&Columns::default(), names);
         let writer = ViewWriter::new(Format::Csv, &columns);
-        let mut bytes = Vec::new();
-        table.write(&writer, self.options.thread_count(), |part| {
-            bytes.extend_from_slice(&part);
-            Ok(())
-        })?;
-        Ok(Input::bytes(name, bytes))
+        let mut header = Vec::new();
+        writer.opening(&mut header);
+        let mut lines = TableLines::new(&writer, header);
+        for row in rows {
+            lines.cell("r", "");
+            for text in row.texts() {
+                lines.cell(text, row.source());
+            }
+            lines.end_line();
+        }
+        let (text, _) = lines.finish();
+        text
     }
 
-    fn put(&self, base_view: &Input, rows: &[ViewRow]) -> Result<Update> {
+    fn put(&self, base_table: Vec<u8>, view: Vec<u8>, rows: &[ViewRow]) -> Result<Update> {
         let base = &self.handout.base;
-        let cells: Vec<&StoredRow> = rows.iter().map(|row| self.cells(row)).collect();
-        let view = &self.table(self.file, &cells)?;
-        drop(cells);
+        let views = Views {
+            edited: Input::bytes(self.file, view).snapshot()?,
+            base: Some(Input::bytes("the hand-out", base_table).snapshot()?),
+        };
         let mut options = self
+            .sources
             .options
             .clone()
-            .base(base_view.clone())
             .view_format(Format::Csv)
             .spreadsheet(false)
             .ignore_columns([ROW_COLUMN])
@@ -225,23 +236,16 @@ impl Carrier<'_> {
             continues: rows.iter().map(ViewRow::base).collect(),
             base_marks: Some(base.iter().map(|row| row.mark).collect()),
         }));
-        self.lens.put(self.sources, view, &options)
-    }
-
-    /// The line on which each of `rows` starts in their [table](Self::table).
-    fn lines(&self, rows: &[ViewRow]) -> Vec<usize> {
-        let names = self.handout.sent.columns.iter();
-        let mut next = 2 + names.map(|name| line_breaks(name)).sum::<usize>();
-        let start = |row: &ViewRow| {
-            let line = next;
-            next += 1 + self.cells(row).texts().map(line_breaks).sum::<usize>();
-            line
+        let sources = Sources {
+            options: &options,
+            ..*self.sources
         };
-        rows.iter().map(start).collect()
+        self.lens
+            .put_opened(&sources, &views, self.surveyed, Vec::new())
     }
 
-    fn carried(&self, update: Update, rows: &[ViewRow]) -> Carried {
-        let lines = &self.lines(rows);
+    /// `lines` are those on which the `rows` start in their table.
+    fn carried(&self, update: Update, rows: &[ViewRow], lines: &[usize]) -> Carried {
         let mut changes = update.changes().to_vec();
         for change in &mut changes {
             let planned = change
@@ -261,6 +265,7 @@ impl Carrier<'_> {
         let base = &self.handout.base;
         let is_in_file = self.plan.names_rows(base.len());
         let mut progress = Progress::default();
+        let keeps_order = self.sources.options.order == Some(Order::Follow);
         let mut order = Vec::new();
         for (row, &mark) in rows.iter().zip(update.marks()) {
             let cells = self.cells(row);
@@ -269,11 +274,11 @@ impl Carrier<'_> {
                 progress
                     .added
                     .extend(mark.map(|mark| (number, (cells.clone(), mark))));
-                order.push(number);
+                order.extend(keeps_order.then_some(number));
                 continue;
             };
             let old = &base[position];
-            order.push(old.number);
+            order.extend(keeps_order.then_some(old.number));
             if old.cells != *cells {
                 progress.edited.insert(old.number, cells.clone());
             }
@@ -293,17 +298,9 @@ impl Carrier<'_> {
             .collect();
         progress.deleted.sort_unstable();
         progress.left_out.sort_unstable();
-        progress.order = (self.options.order == Some(Order::Follow)).then_some(order);
+        progress.order = keeps_order.then_some(order);
         progress
     }
-}
-
-fn line_breaks(cell: &str) -> usize {
-    // Most cells are short, and have none.
-    if cell.bytes().all(|byte| byte > b'\r') {
-        return 0;
-    }
-    line_at(cell.as_bytes()) - 1
 }
 
 /// The one of `rows` that has this `line` in it. `lines` are those on which they start.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::value::{Value, same_text};
+use crate::value::{Kind, Value, same_text};
 
 /// The type of a cell. Its number is stored.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,6 +13,19 @@ pub enum CellKind {
     Number = 1,
     Bool = 2,
     Null = 3,
+}
+
+impl CellKind {
+    /// That of a field of a flat row.
+    #[inline(always)]
+    pub fn of(value: &Value) -> Self {
+        match value {
+            Value::Text(_) => Self::Text,
+            Value::Number(_) => Self::Number,
+            Value::Bool(_) => Self::Bool,
+            _ => Self::Null,
+        }
+    }
 }
 
 /// Cells side by side, row after row.
@@ -41,12 +54,7 @@ impl CellBlock {
     pub fn push(&mut self, value: &Value) {
         self.text.push_str(value.cell().unwrap_or_default());
         self.ends.push(self.text.len());
-        self.kinds.push(match value {
-            Value::Text(_) => CellKind::Text,
-            Value::Number(_) => CellKind::Number,
-            Value::Bool(_) => CellKind::Bool,
-            _ => CellKind::Null,
-        });
+        self.kinds.push(CellKind::of(value));
     }
 
     /// Its `count` rows.
@@ -84,6 +92,17 @@ impl StoredRow {
         self.block.text_of(self.first + column)
     }
 
+    /// The type of the value in a column.
+    #[inline(always)]
+    pub fn kind(&self, column: usize) -> Kind {
+        match self.block.kinds[self.first + column] {
+            CellKind::Text => Kind::Text,
+            CellKind::Number => Kind::Number,
+            CellKind::Bool => Kind::Bool,
+            CellKind::Null => Kind::Null,
+        }
+    }
+
     /// The value in a column.
     #[inline(always)]
     pub fn value(&self, column: usize) -> Value<'_> {
@@ -97,8 +116,18 @@ impl StoredRow {
     }
 
     /// What a table shows in each column.
+    #[inline(always)]
     pub fn texts(&self) -> impl Iterator<Item = &str> + Clone {
-        (0..self.width()).map(|column| self.text(column))
+        let block = &*self.block;
+        let mut start = self.first.checked_sub(1).map_or(0, |last| block.ends[last]);
+        let ends = &block.ends[self.first..][..block.width];
+        ends.iter()
+            .map(move |&end| &block.text[std::mem::replace(&mut start, end)..end])
+    }
+
+    /// The text that those are parts of.
+    pub fn source(&self) -> &str {
+        &self.block.text
     }
 
     /// The value in each column.

@@ -6,46 +6,28 @@ use std::ops::Range;
 
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
+use super::hash_index::HashIndex;
 use crate::diagnostic::Result;
 use crate::format::{Segment, SegmentCutter};
 use crate::workflow::Options;
 use crate::workflow::blob::{BLOCK, Window};
 use crate::workflow::opened::Opened;
-use crate::workflow::pieces::{Stretch, for_each_stretch};
+use crate::workflow::pieces::{UnreadStretch, for_each_unread_stretch};
 
 /// A file's text and its rows.
 pub struct CutText<'t> {
     pub file: &'t Opened,
     pub segments: Vec<Segment>,
-    /// The positions of the segments, in the order of their hashes. It is made when it is first needed.
-    by_hash: OnceCell<Vec<HashedPosition>>,
+    /// It is made when it is first needed.
+    by_hash: OnceCell<HashIndex>,
     /// Hunks come in order, and many may lie close together.
     window: RefCell<Window<'t>>,
     /// The first failure to read the text. Nothing that was found counts after one.
     failure: RefCell<Option<io::Error>>,
 }
 
-/// A position in the lower half, below the upper half of its segment's hash. Such words are quick to sort.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct HashedPosition(u64);
-
-impl HashedPosition {
-    fn new(hash: u64, position: u32) -> Self {
-        Self(hash >> 32 << 32 | u64::from(position))
-    }
-
-    fn upper_hash(self) -> u64 {
-        self.0 >> 32
-    }
-
-    /// The position of the segment.
-    pub fn position(self) -> usize {
-        self.0 as u32 as usize
-    }
-}
-
 impl<'t> CutText<'t> {
-    /// Cuts the text of `file`, unless it is malformed.
+    /// Cuts the text of `file`, which has to be well formed.
     pub fn new(file: &'t Opened, options: &Options) -> Result<Self> {
         let segments = match SegmentCutter::piecewise(&file.dialect, file.format) {
             Some(cutter) => cut_in_pieces(file, &cutter, options)?,
@@ -91,26 +73,10 @@ impl<'t> CutText<'t> {
             && starts_character(range.end)
     }
 
-    /// The segments with this hash, in order.
-    pub fn with_hash(&self, hash: u64) -> &[HashedPosition] {
-        let whole_hash = |own: &HashedPosition| self.segments[own.position()].hash;
-        let by_hash = self.by_hash.get_or_init(|| {
-            let numbered = self.segments.iter().zip(0..);
-            let mut all: Vec<_> = numbered
-                .map(|(own, position)| HashedPosition::new(own.hash, position))
-                .collect();
-            all.sort_unstable();
-            for alike in all.chunk_by_mut(|a, b| a.upper_hash() == b.upper_hash()) {
-                alike.sort_by_key(whole_hash);
-            }
-            all
-        });
-        let order = |own: &HashedPosition| {
-            let by_upper_half = own.upper_hash().cmp(&(hash >> 32));
-            by_upper_half.then_with(|| whole_hash(own).cmp(&hash))
-        };
-        let later = &by_hash[by_hash.partition_point(|own| order(own).is_lt())..];
-        &later[..later.partition_point(|own| order(own).is_eq())]
+    /// The positions of the segments with this hash, in order.
+    pub fn with_hash(&self, hash: u64) -> &[u32] {
+        let index = self.by_hash.get_or_init(|| HashIndex::new(&self.segments));
+        index.find(&self.segments, hash)
     }
 
     /// The positions of the segments that share a byte with `range`, or have it inside them.
@@ -155,12 +121,55 @@ fn cut_in_pieces(file: &Opened, cutter: &SegmentCutter, options: &Options) -> Re
         .read(0..file.dialect.rows_start().unwrap_or(0), &mut buffer);
     let opening = file.as_text(opening.map_err(|error| file.unreadable(error))?, 0)?;
     let mut segments = cutter.opening(opening);
-    let work = |stretch: Stretch| {
-        Ok(cutter.piece(stretch.document.text, stretch.piece.rows, stretch.start))
+    let work = |unread: UnreadStretch| {
+        let UnreadStretch { text, start, .. } = unread;
+        match cutter.plain_piece(&file.dialect, text, start) {
+            Some(segments) => Ok(segments),
+            None => unread.read(|stretch| Ok(cutter.piece(text, stretch.piece.rows, start))),
+        }
     };
-    for_each_stretch(file, options.piece_size(), options, work, |more| {
+    for_each_unread_stretch(file, options.stretch_size(), options, work, |more| {
         segments.extend(more);
         Ok(())
     })?;
     Ok(segments)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use pretty_assertions::assert_eq;
+
+    use super::*;
+    use crate::format::{Expected, Format, Settings};
+    use crate::testing::for_all;
+    use crate::value::Arena;
+    use crate::workflow::Input;
+    use crate::workflow::opened::Reading;
+
+    #[test]
+    fn lines_are_cut_as_their_rows_are() {
+        const ROWS: &str = "(a,b|a,b|a,b|é,|x|,| |,c|\"q\",r|#,y|)?(\n|\r\n|\r)";
+        let file = Input::bytes("s.csv", "one,two\n1,2\n").snapshot().unwrap();
+        let reading = Reading {
+            format: Format::Csv,
+            settings: &Settings::default(),
+            expected: &Expected::default(),
+            related: "",
+            is_thorough: true,
+        };
+        let dialect = &Opened::new(&file, reading).unwrap().dialect;
+        let cutter = SegmentCutter::piecewise(dialect, Format::Csv).unwrap();
+        let plain_count = Cell::new(0);
+        for_all(1000, format!("({ROWS}){{0,4}}(a,b)?").as_str(), |text| {
+            if let Some(plain) = cutter.plain_piece(dialect, &text, 7) {
+                let arena = Arena::new();
+                let piece = dialect.read_piece(&text, 0, true, &arena).unwrap();
+                assert_eq!(plain, cutter.piece(&text, piece.rows, 7));
+                plain_count.set(plain_count.get() + 1);
+            }
+        });
+        assert!(plain_count.get() > 300);
+    }
 }

@@ -7,20 +7,22 @@
 //! write-NUMBER-ID-HANDOUT.STATE    a write to the sources, and its way back
 //! ```
 //!
-//! A record is one line of JSON. The rows of a hand-out follow that line, as its attachment.
+//! A record is one line of JSON, which may end in spaces. The rows of a hand-out follow that line, as its attachment.
 //! A write changes its state by being renamed, which is atomic.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
+use tempfile::NamedTempFile;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::id::Id;
 use crate::diagnostic::{Error, Result};
+use crate::workflow::blob::BLOCK;
 
 /// What the folder is called.
 pub const NAME: &str = ".putback";
@@ -99,6 +101,26 @@ struct Envelope<'r> {
     checksum: u64,
     #[serde(borrow)]
     record: &'r RawValue,
+}
+
+/// What follows a record in its file.
+pub struct Attachment {
+    file: Vec<u8>,
+    start: usize,
+}
+
+impl Attachment {
+    /// All of it.
+    pub fn bytes(&self) -> &[u8] {
+        &self.file[self.start..]
+    }
+}
+
+/// A file whose attachment is being written. Its record follows last, in the room that was left for it.
+pub struct RecordDraft {
+    file: String,
+    draft: NamedTempFile,
+    room: usize,
 }
 
 /// The folder, while nobody else can use it.
@@ -217,15 +239,11 @@ impl LockedFolder {
 
     /// The record in a file.
     pub fn read<T: DeserializeOwned>(&self, file: &str) -> Result<T> {
-        self.read_attached(file, |record, _| Some(record))
+        self.read_attached(file).map(|(record, _)| record)
     }
 
-    /// What `take` makes of the record in a file and its attachment. If it makes nothing, they are damaged.
-    pub fn read_attached<Record: DeserializeOwned, T>(
-        &self,
-        file: &str,
-        take: impl FnOnce(Record, &[u8]) -> Option<T>,
-    ) -> Result<T> {
+    /// The record in a file, and its attachment.
+    pub fn read_attached<T: DeserializeOwned>(&self, file: &str) -> Result<(T, Attachment)> {
         #[derive(Deserialize)]
         struct Versioned {
             version: u64,
@@ -242,52 +260,93 @@ impl LockedFolder {
             return Err(self.damaged(file));
         };
         self.require_known(file, envelope.version)?;
-        if envelope.checksum != checksum(envelope.record, &[attachment]) {
+        let mut hasher = hasher_after(envelope.record);
+        hasher.update(attachment);
+        if envelope.checksum != hasher.digest() {
             return Err(self.damaged(file));
         }
         let record = serde_json::from_str(envelope.record.get()).map_err(damaged)?;
-        take(record, attachment).ok_or_else(|| self.damaged(file))
+        let attachment = Attachment {
+            file: bytes,
+            start: line_end,
+        };
+        Ok((record, attachment))
     }
 
     /// Stores a record. It is on the disk when this returns.
     pub fn write(&self, file: &str, record: &impl Serialize) -> Result<()> {
-        self.write_attached(file, record, &[])
+        let failed = |error| self.failed("write", file, &error);
+        self.write_bytes(
+            file,
+            &[&record_line(record, io::empty()).map_err(failed)?, b"\n"],
+        )
     }
 
-    /// The same for a record with an `attachment`, which is given in parts.
-    pub fn write_attached(
-        &self,
-        file: &str,
-        record: &impl Serialize,
-        attachment: &[&[u8]],
-    ) -> Result<()> {
-        let failed = |error: serde_json::Error| self.failed("write", file, &error.into());
-        let record = serde_json::value::to_raw_value(record).map_err(failed)?;
-        let envelope = Envelope {
-            version: VERSION,
-            checksum: checksum(&record, attachment),
-            record: &record,
+    /// Begins a file with an attachment, whose record is going to take no more room than this `longest` one.
+    pub fn begin(&self, file: &str, longest: &impl Serialize) -> Result<RecordDraft> {
+        /// The most digits that a checksum can have.
+        const CHECKSUM: usize = 20;
+        let begin = || {
+            let room = record_line(longest, io::empty())?.len() + CHECKSUM;
+            let mut draft = self.unfinished()?;
+            draft.write_all(format!("{}\n", " ".repeat(room)).as_bytes())?;
+            Ok(RecordDraft {
+                file: file.to_owned(),
+                draft,
+                room,
+            })
         };
-        let mut line = serde_json::to_vec(&envelope).map_err(failed)?;
-        line.push(b'\n');
-        self.write_bytes(file, &[&[&line[..]], attachment].concat())
+        begin().map_err(|error| self.failed("write", file, &error))
+    }
+
+    /// Adds `bytes` to the attachment.
+    pub fn attach(&self, draft: &mut RecordDraft, bytes: &[u8]) -> Result<()> {
+        let written = draft.draft.write_all(bytes);
+        written.map_err(|error| self.failed("write", &draft.file, &error))
+    }
+
+    /// Puts the `record` before its attachment. Both are on the disk when this returns.
+    pub fn finish(&self, draft: RecordDraft, record: &impl Serialize) -> Result<()> {
+        let RecordDraft {
+            file,
+            mut draft,
+            room,
+        } = draft;
+        let finish = || {
+            draft.seek(SeekFrom::Start(room as u64 + 1))?;
+            let line = record_line(record, &mut draft)?;
+            if line.len() > room {
+                return Err(io::Error::other("its record is longer than was foreseen"));
+            }
+            draft.rewind()?;
+            draft.write_all(&line)?;
+            self.publish(draft, &file)
+        };
+        finish().map_err(|error| self.failed("write", &file, &error))
+    }
+
+    fn unfinished(&self) -> io::Result<NamedTempFile> {
+        tempfile::Builder::new()
+            .prefix(UNFINISHED)
+            .tempfile_in(&self.path)
+    }
+
+    fn publish(&self, draft: NamedTempFile, file: &str) -> io::Result<()> {
+        draft.as_file().sync_all()?;
+        draft.persist(self.path.join(file))?;
+        self.sync();
+        Ok(())
     }
 
     fn write_bytes(&self, file: &str, parts: &[&[u8]]) -> Result<()> {
         let write = || {
-            let mut draft = tempfile::Builder::new()
-                .prefix(UNFINISHED)
-                .tempfile_in(&self.path)?;
+            let mut draft = self.unfinished()?;
             for part in parts {
                 draft.write_all(part)?;
             }
-            draft.as_file().sync_all()?;
-            draft.persist(self.path.join(file))?;
-            Ok(())
+            self.publish(draft, file)
         };
-        write().map_err(|error| self.failed("write", file, &error))?;
-        self.sync();
-        Ok(())
+        write().map_err(|error| self.failed("write", file, &error))
     }
 
     /// Moves a write to another state.
@@ -311,13 +370,29 @@ impl LockedFolder {
     }
 }
 
-fn checksum(record: &RawValue, attachment: &[&[u8]]) -> u64 {
+/// The line that stores `record` before this `attachment`, without its end.
+fn record_line(record: &impl Serialize, attachment: impl Read) -> io::Result<Vec<u8>> {
+    let record = serde_json::value::to_raw_value(record)?;
+    let mut hasher = hasher_after(&record);
+    let mut attachment = BufReader::with_capacity(BLOCK, attachment);
+    while let block @ [_, ..] = attachment.fill_buf()? {
+        hasher.update(block);
+        let length = block.len();
+        attachment.consume(length);
+    }
+    let envelope = Envelope {
+        version: VERSION,
+        checksum: hasher.digest(),
+        record: &record,
+    };
+    Ok(serde_json::to_vec(&envelope)?)
+}
+
+/// A checksum that has taken in `record`, and is ready for its attachment.
+fn hasher_after(record: &RawValue) -> Xxh3Default {
     let mut hasher = Xxh3Default::new();
     hasher.update(record.get().as_bytes());
-    for part in attachment {
-        hasher.update(part);
-    }
-    hasher.digest()
+    hasher
 }
 
 #[cfg(unix)]

@@ -1,14 +1,16 @@
 //! A hand-out as it stands today: what was sent, and what has been received of it since.
 
 use super::cells::StoredRow;
-use super::folder::{LockedFolder, WriteName, WriteState, sent_file};
+use super::folder::{Attachment, LockedFolder, WriteName, WriteState, sent_file};
 use super::id::Id;
 use super::records::{Progress, SentRecord, WriteRecord};
 use super::sent_rows::SentRows;
+use super::table::named_columns;
 use super::writes::settled_writes;
 use crate::diagnostic::{Error, Result};
+use crate::format::{Column, Columns};
 use crate::lens::RowMark;
-use crate::value::Map;
+use crate::value::{Kinds, Map};
 
 /// A row as the person's file last had it. The next file is compared with this.
 #[derive(Clone)]
@@ -29,40 +31,75 @@ pub struct Handout {
     pub as_sent: Map<usize, StoredRow>,
     /// Its rows, less those that were deleted and with those that were added.
     pub base: Vec<BaseRow>,
-    /// The writes that `base` takes into account.
-    pub writes: Vec<WriteName>,
+
     /// A number that no row has had.
     pub next_number: usize,
 }
 
-impl Handout {
-    /// Reads the hand-out `id`, and replays what was received of it and not reverted.
+/// A hand-out as `.putback/` has it. Its rows, which may be many, are not taken apart yet.
+pub struct StoredHandout {
+    pub id: Id,
+    pub sent: SentRecord,
+    /// The writes that it has had.
+    pub writes: Vec<WriteName>,
+    rows: Attachment,
+    /// What those writes took from it that are not reverted, the oldest first.
+    received: Vec<Progress>,
+    next_number: usize,
+    /// The error for rows that turn out to be no rows.
+    damaged: Error,
+}
+
+impl StoredHandout {
+    /// Reads the hand-out `id`, and what was received of it.
     pub fn load(folder: &LockedFolder, id: &Id) -> Result<Self> {
         if !folder.handouts()?.contains(id) {
             return Err(no_record(id.as_str()));
         }
-        let mut handout =
-            folder.read_attached(&sent_file(id), |sent, rows| Self::new(id, sent, rows))?;
-        for write in writes_of(folder, id)? {
+        let (sent, rows) = folder.read_attached::<SentRecord>(&sent_file(id))?;
+        let writes = writes_of(folder, id)?;
+        let mut received = Vec::new();
+        let mut next_number = sent.rows.saturating_add(1);
+        for write in &writes {
             let progress = folder.read::<WriteRecord>(&write.file())?.progress;
             let added = progress.added.values().map(|(cells, _)| cells);
             let mut rows = added.chain(progress.edited.values());
-            if rows.any(|row| row.width() != handout.sent.columns.len()) {
+            if rows.any(|row| row.width() != sent.columns.len()) {
                 return Err(folder.damaged(&write.file()));
             }
             if let Some((last, _)) = progress.added.last_key_value() {
-                handout.next_number = handout.next_number.max(last + 1);
+                next_number = next_number.max(last + 1);
             }
             if write.state == WriteState::Done {
-                handout.replay(progress);
+                received.push(progress);
             }
-            handout.writes.push(write);
+        }
+        Ok(Self {
+            id: id.clone(),
+            sent,
+            writes,
+            rows,
+            received,
+            next_number,
+            damaged: folder.damaged(&sent_file(id)),
+        })
+    }
+
+    /// The hand-out as it stands today.
+    pub fn replayed(&self) -> Result<Handout> {
+        let mut handout = Handout::new(self).ok_or_else(|| self.damaged.clone())?;
+        for progress in &self.received {
+            handout.replay(progress.clone());
         }
         Ok(handout)
     }
+}
 
-    /// The hand-out as it was `sent`, unless the bytes of its `rows` are damaged.
-    fn new(id: &Id, sent: SentRecord, mut rows: &[u8]) -> Option<Self> {
+impl Handout {
+    /// The hand-out as it was sent, unless the bytes of its rows are damaged.
+    fn new(stored: &StoredHandout) -> Option<Self> {
+        let sent = &stored.sent;
+        let mut rows = stored.rows.bytes();
         let mut base = Vec::with_capacity(sent.rows.min(rows.len()));
         while !rows.is_empty() {
             let run = SentRows::read(&mut rows, sent.columns.len())?;
@@ -71,12 +108,11 @@ impl Handout {
             }
         }
         (base.len() == sent.rows).then(|| Self {
-            id: id.clone(),
-            next_number: sent.rows + 1,
-            sent,
+            id: stored.id.clone(),
+            next_number: stored.next_number,
+            sent: sent.clone(),
             as_sent: Map::default(),
             base,
-            writes: Vec::new(),
         })
     }
 
@@ -105,8 +141,31 @@ impl Handout {
         }
     }
 
+    /// Its columns, with what both `today`'s view and its own rows hold in them.
+    pub fn columns(&self, today: &Columns) -> Result<Columns> {
+        let names = &self.sent.columns;
+        let mut own = vec![Column::default(); names.len()];
+        let mut rows = 0;
+        for row in self.rows_as_sent() {
+            rows += 1;
+            for (position, (column, text)) in own.iter_mut().zip(row.texts()).enumerate() {
+                column.kinds.add(Kinds::of(row.kind(position)));
+                column.has_blank |= text.is_empty();
+            }
+        }
+        own.iter_mut().for_each(|column| column.rows = rows);
+        let learnt = Columns {
+            by_name: names.iter().cloned().zip(own).collect(),
+            rows,
+            ..Columns::default()
+        };
+        let mut columns = named_columns(today, names.iter().map(String::as_str));
+        columns.absorb(&learnt)?;
+        Ok(columns)
+    }
+
     /// The rows that were sent and are still there, as they were sent.
-    pub fn rows_as_sent(&self) -> impl Iterator<Item = &StoredRow> {
+    fn rows_as_sent(&self) -> impl Iterator<Item = &StoredRow> {
         let sent = self.base.iter().filter(|row| !self.is_added(row));
         sent.map(|row| self.as_sent.get(&row.number).unwrap_or(&row.cells))
     }

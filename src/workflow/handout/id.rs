@@ -40,16 +40,12 @@ impl Id {
 
     /// The `_row` of this hand-out's row `number`.
     pub fn row(&self, number: usize) -> String {
-        let mut text = String::new();
-        self.write_row(number, &mut text);
-        text
+        format!("{}{number}", self.row_prefix())
     }
 
-    /// Appends the same to `out`.
-    pub fn write_row(&self, number: usize, out: &mut String) {
-        out.push_str(&self.0);
-        out.push('-');
-        out.push_str(itoa::Buffer::new().format(number));
+    /// What stands before the number in that.
+    pub fn row_prefix(&self) -> String {
+        format!("{self}-")
     }
 
     /// The number of the row that `text` names, if that is a `_row` of this hand-out.

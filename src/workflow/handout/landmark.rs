@@ -50,7 +50,7 @@ impl Landmark {
             hash: segment.hash,
             twins: (
                 twins.len(),
-                twins.partition_point(|twin| twin.position() < position),
+                twins.partition_point(|&twin| (twin as usize) < position),
             ),
             neighbours,
         }
@@ -63,7 +63,7 @@ impl Landmark {
         if twins.len() != count {
             return None;
         }
-        text.segments.get(twins.get(which)?.position())
+        text.segments.get(*twins.get(which)? as usize)
     }
 
     /// The segments that stand where it did, counted from each of its neighbours.
@@ -73,7 +73,7 @@ impl Landmark {
                 return None;
             };
             text.segments.get(
-                now.position()
+                (now as usize)
                     .checked_add(self.position)?
                     .checked_sub(then)?,
             )
@@ -96,7 +96,7 @@ impl Landmark {
             let (true, &[now]) = (is_further_out, text.with_hash(hash)) else {
                 return None;
             };
-            text.segments.get(now.position())
+            text.segments.get(now as usize)
         };
         // In JSON, a neighbour may lie in another list. In a table, the header will do as well as a row.
         let is_table = text.file.dialect.table().is_some();

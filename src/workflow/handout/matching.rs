@@ -95,9 +95,12 @@ impl Matcher<'_> {
     pub fn renamed(&self, matches: &[Match]) -> Vec<(usize, usize)> {
         let base = &self.handout.base;
         let is_added = |&position: &usize| self.handout.is_added(&base[position]);
+        let mut missing: Vec<usize> = (0..base.len()).filter(is_added).collect();
+        if missing.is_empty() {
+            return Vec::new();
+        }
         let named = matches.iter().filter_map(|own| own.named());
         let matched: Set<usize> = named.filter(is_added).collect();
-        let mut missing: Vec<usize> = (0..base.len()).filter(is_added).collect();
         missing.retain(|position| !matched.contains(position));
         let mut with_renamed = matches.to_vec();
         self.match_alike(&self.other_columns(), &mut missing, &mut with_renamed);

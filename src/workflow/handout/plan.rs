@@ -1,5 +1,6 @@
 //! Reads a returned table against its hand-out: what each row is, what its cells mean, and what is a note.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::cells::StoredRow;
@@ -49,6 +50,13 @@ impl Plan {
     }
 }
 
+/// What each row of the file is.
+struct Matched {
+    matches: Vec<Match>,
+    /// Whether it has just the texts of the row that it continues.
+    is_unchanged: Vec<bool>,
+}
+
 /// Makes the [`Plan`] of one file.
 pub struct Planner<'a, 'p> {
     pub arena: &'a Arena,
@@ -69,23 +77,24 @@ impl<'a> Planner<'a, '_> {
     /// The plan, unless the file is refused as a whole.
     pub fn plan(&self) -> Result<Plan> {
         let reader = self.reader()?;
-        let rows: Vec<Value<'a>> = self
-            .document
-            .value
-            .elements()
-            .filter(|&row| self.is_row(row))
-            .collect();
+        let mut rows = Cow::Borrowed(self.document.value.as_slice(self.arena));
+        if !rows.iter().all(|&row| self.is_row(row)) {
+            rows.to_mut().retain(|&row| self.is_row(row));
+        }
         let total = self.check_ending(&rows)?;
-        let matches = self.matches(&rows, total.as_ref())?;
+        let matched = self.matches(&rows, total.as_ref())?;
         let mut planned = Vec::with_capacity(rows.len());
         let mut refused = RefusedRows::new();
-        for (&row, kind) in rows.iter().zip(matches) {
+        for (position, (&row, line)) in rows.iter().zip(self.lines(&rows)).enumerate() {
+            let kind = matched.matches[position];
             let mut refusals = Vec::new();
-            let cells = self.typed_cells(&*reader, row, kind, &mut refusals);
+            let cells = match kind.continued().filter(|_| matched.is_unchanged[position]) {
+                Some(base) => self.handout.base[base].cells.clone(),
+                None => self.typed_cells(&*reader, row, kind, &mut refusals),
+            };
             if !refusals.is_empty() {
-                refused.insert(planned.len(), refusals);
+                refused.insert(position, refusals);
             }
-            let line = self.line(row);
             planned.push(PlannedRow { line, kind, cells });
         }
         if let Some(total) = total {
@@ -126,6 +135,28 @@ impl<'a> Planner<'a, '_> {
 
     fn line(&self, row: Value) -> usize {
         self.document.locate(row).map_or(0, |at| at.line)
+    }
+
+    /// The line of each of `rows`, which are in the file's order.
+    fn lines(&self, rows: &[Value]) -> Vec<usize> {
+        // The lines of a workbook are its rows, which it knows.
+        if self.format == Format::Xlsx {
+            return rows.iter().map(|&row| self.line(row)).collect();
+        }
+        let bytes = self.document.text.as_bytes();
+        let ends = memchr::memchr2_iter(b'\n', b'\r', bytes);
+        let mut ends = ends
+            .filter(|&at| !bytes[at..].starts_with(b"\r\n"))
+            .peekable();
+        let mut line = 1;
+        let line_of = |row: &Value| {
+            let start = self.document.offset_of(*row).unwrap_or(0);
+            while ends.next_if(|&end| end < start).is_some() {
+                line += 1;
+            }
+            line
+        };
+        rows.iter().map(line_of).collect()
     }
 
     fn base_value(&self, row: &'a BaseRow) -> Value<'a> {
@@ -176,7 +207,7 @@ impl<'a> Planner<'a, '_> {
         }
     }
 
-    fn matches(&self, rows: &[Value<'a>], total: Option<&Refusal>) -> Result<Vec<Match>> {
+    fn matches(&self, rows: &[Value<'a>], total: Option<&Refusal>) -> Result<Matched> {
         let real_rows = &rows[..rows.len() - usize::from(total.is_some())];
         let named = self.named_rows(real_rows)?;
         let position = |key: &String| {
@@ -195,16 +226,29 @@ impl<'a> Planner<'a, '_> {
             },
             named: &named,
         };
-        let mut matches = if self.has_ids(real_rows) {
+        let has_ids = self.has_ids(real_rows);
+        let mut matches = if has_ids {
             let mut matches = matcher.matches();
             self.settle_renames(real_rows, &matcher.renamed(&matches), &mut matches)?;
-            self.check_sorted_whole(real_rows, &displaced_rows(&matcher, &matches))?;
             matches
         } else {
             self.paired_as_by_put(real_rows)?
         };
+        let is_unchanged = |(&row, own): (&Value, &Match)| {
+            let base = own.continued().map(|position| &self.handout.base[position]);
+            base.is_some_and(|base| self.is_unchanged(row, base))
+        };
+        let mut is_unchanged: Vec<bool> = rows.iter().zip(&matches).map(is_unchanged).collect();
+        if has_ids {
+            let displaced = displaced_rows(&matcher, &matches, &is_unchanged);
+            self.check_sorted_whole(real_rows, &displaced)?;
+        }
         matches.resize(rows.len(), Match::New);
-        Ok(matches)
+        is_unchanged.resize(rows.len(), false);
+        Ok(Matched {
+            matches,
+            is_unchanged,
+        })
     }
 
     /// For each row, the position of the row of the base that its `_row` names.
@@ -315,7 +359,7 @@ impl<'a> Planner<'a, '_> {
         Error::refused(unpaired.into_iter().map(refusal).collect())
     }
 
-    /// The cells of `row` in the view's columns. What is wrong with it is added to `refusals`.
+    /// The cells of a new or changed `row` in the view's columns. What is wrong with it is added to `refusals`.
     fn typed_cells(
         &self,
         reader: &dyn RowReader<'a>,
@@ -326,9 +370,7 @@ impl<'a> Planner<'a, '_> {
         let base = kind
             .continued()
             .map(|position| &self.handout.base[position]);
-        if let Some(base) = base.filter(|base| self.is_unchanged(row, base)) {
-            return base.cells.clone();
-        }
+
         let old = base.map(|base| self.base_value(base));
         let typed = reader.row(old, row, self.policy.respelled);
         for fault in typed.faults {
@@ -412,6 +454,9 @@ impl<'a> Planner<'a, '_> {
     fn notes(&self) -> Vec<Note> {
         let columns = self.note_columns();
         let mut notes = Vec::new();
+        if columns.is_empty() {
+            return notes;
+        }
         for row in self.document.value.elements() {
             for column in columns
                 .iter()

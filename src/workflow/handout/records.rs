@@ -10,7 +10,7 @@ use super::way_back::WayBack;
 use crate::lens::{RowMark, Summary};
 
 /// A hand-out.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct SentRecord {
     /// When it was sent, in RFC 3339.
     pub time: String,

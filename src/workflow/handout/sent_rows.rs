@@ -14,7 +14,7 @@ use std::sync::Arc;
 use super::cells::{CellBlock, CellKind, StoredRow};
 use crate::format::Columns;
 use crate::lens::RowMark;
-use crate::value::Value;
+use crate::value::{Appender, Value};
 
 /// By their numbers.
 const KINDS: [CellKind; 4] = [
@@ -32,37 +32,35 @@ pub struct SentRows {
 }
 
 impl SentRows {
-    /// These `rows` of a view that has these `columns`, with their `marks`.
-    pub fn new(rows: &[Value], marks: Vec<RowMark>, columns: &Columns) -> Self {
-        let mut block = CellBlock::new(columns.names().len());
-        block.ends.reserve(rows.len() * block.width);
-        let mut cells = columns.cells();
-        for row in rows {
-            cells.for_each(row, |cell| block.push(cell));
-        }
-        Self {
-            cells: Arc::new(block),
-            marks,
-        }
-    }
-
     /// The cells of each row.
     pub fn rows(&self) -> impl Iterator<Item = StoredRow> {
         self.cells.rows(self.marks.len())
     }
 
-    /// Appends it as it is stored.
-    pub fn write(&self, out: &mut Vec<u8>) {
-        write_number(self.marks.len(), out);
-        for word in self.marks.iter().flat_map(|mark| mark.to_words()) {
-            out.extend_from_slice(&word.to_le_bytes());
+    /// These `rows` of a view as they are stored, with their `marks`. Most of their cells may be parts of `source`.
+    pub fn stored(rows: &[Value], marks: &[RowMark], columns: &Columns, source: &str) -> Vec<u8> {
+        let cell_count = rows.len() * columns.names().len();
+        let mut out = Appender::after(Vec::with_capacity(24 * marks.len() + 8 * cell_count));
+        write_number(marks.len(), &mut out);
+        for mark in marks {
+            out.bytes(mark.to_words().map(u64::to_le_bytes).as_flattened());
         }
-        let mut start = 0;
-        for (&end, &kind) in self.cells.ends.iter().zip(&self.cells.kinds) {
-            write_number(KINDS.len() * (end - start) + kind as usize, out);
-            start = end;
+        let mut text = Appender::after(Vec::with_capacity(8 * cell_count));
+        let mut cells = columns.cells();
+        for row in rows {
+            cells.for_each(
+                row,
+                #[inline(always)]
+                |cell| {
+                    let shown = cell.cell().unwrap_or_default();
+                    let number = KINDS.len() * shown.len() + CellKind::of(cell) as usize;
+                    write_number(number, &mut out);
+                    text.text(shown, source);
+                },
+            );
         }
-        out.extend_from_slice(self.cells.text.as_bytes());
+        out.bytes(&text.finish());
+        out.finish()
     }
 
     /// Takes one with rows of this `width` off the start of `bytes`, unless they are damaged.
@@ -79,18 +77,20 @@ impl SentRows {
         let cells = count
             .checked_mul(width)
             .filter(|&cells| cells <= bytes.len())?;
-        block.ends.reserve_exact(cells);
-        block.kinds.reserve_exact(cells);
+        block.ends = vec![0; cells];
+        block.kinds = vec![CellKind::Text; cells];
+        let mut numbers = *bytes;
         let mut end: usize = 0;
-        for _ in 0..cells {
-            let number = read_number(bytes)?;
+        for (own_end, kind) in block.ends.iter_mut().zip(&mut block.kinds) {
+            let number = read_number(&mut numbers)?;
             end = end.checked_add(number / KINDS.len())?;
-            block.ends.push(end);
-            block.kinds.push(KINDS[number % KINDS.len()]);
+            *own_end = end;
+            *kind = KINDS[number % KINDS.len()];
         }
+        *bytes = numbers;
         let text = simdutf8::basic::from_utf8(bytes.split_off(..end)?).ok()?;
         block.text = text.to_owned();
-        let is_whole = block.ends.iter().all(|&end| text.is_char_boundary(end));
+        let is_whole = text.is_ascii() || block.ends.iter().all(|&end| text.is_char_boundary(end));
         is_whole.then(|| Self {
             cells: Arc::new(block),
             marks,
@@ -98,13 +98,13 @@ impl SentRows {
     }
 }
 
-#[inline]
-fn write_number(mut number: usize, out: &mut Vec<u8>) {
+#[inline(always)]
+fn write_number(mut number: usize, out: &mut Appender) {
     while number >= 0x80 {
-        out.push(number as u8 | 0x80);
+        out.bytes(&[number as u8 | 0x80]);
         number >>= 7;
     }
-    out.push(number as u8);
+    out.bytes(&[number as u8]);
 }
 
 #[inline]
@@ -137,11 +137,11 @@ mod tests {
             [Value::Text("true"), Value::Bool(true)],
         ];
         let rows = cells.map(|[a, b]| Value::record(&arena, &[("a", a), ("b", b)]));
-        let marks = cells.map(|[a, b]| RowMark::new(&[a], &[b], &[]));
+        let marks =
+            [[1, 2, 0], [0, 3, 4], [5, 6, 7]].map(|words| RowMark::from_words(words).unwrap());
         let mut columns = Columns::default();
         columns.learn(Value::List(&rows)).unwrap();
-        let mut bytes = Vec::new();
-        SentRows::new(&rows, marks.to_vec(), &columns).write(&mut bytes);
+        let bytes = SentRows::stored(&rows, &marks, &columns, "");
 
         let read = SentRows::read(&mut &bytes[..], 2).unwrap();
         assert_eq!(read.marks, marks);

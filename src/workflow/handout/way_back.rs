@@ -14,7 +14,7 @@ use crate::format::{Patches, Replacement, Segment};
 use crate::workflow::Options;
 use crate::workflow::blob::{BLOCK, Window};
 use crate::workflow::opened::Opened;
-use crate::workflow::pieces::in_order;
+use crate::workflow::threads::in_order;
 
 /// What turns a file's new text back into the old one.
 #[derive(Serialize, Deserialize)]

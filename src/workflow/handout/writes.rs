@@ -15,8 +15,8 @@ use crate::format::{Document, Patches};
 use crate::lens::Compiled;
 use crate::value::{Arena, Set, Value};
 use crate::workflow::load::Sources;
-
-use crate::workflow::streamed::{Streamed, ViewPiece, Wanted};
+use crate::workflow::streamed::{ViewPiece, Wanted};
+use crate::workflow::threads::both;
 use crate::workflow::update::Accepted;
 use crate::workflow::{Input, Options, Update};
 
@@ -45,7 +45,13 @@ pub fn commit(
         .patched_files()
         .map(path)
         .collect::<Result<Vec<PathBuf>>>()?;
-    let (ways_back, repeated_keys) = ways_back(update, &paths)?;
+    let (prepared, ways_back) = both(
+        options.thread_count(),
+        || update.prepare(),
+        || ways_back(update, &paths),
+    );
+    let (ways_back, repeated_keys) = ways_back?;
+    let prepared = prepared?;
     let record = WriteRecord {
         time: now(),
         file: reception
@@ -69,7 +75,7 @@ pub fn commit(
         state: WriteState::Started,
     };
     folder.write(&write.file(), &record)?;
-    if let Err(error) = update.commit() {
+    if let Err(error) = prepared.publish() {
         abandon(folder, write, &error)?;
         return Err(error);
     }
@@ -268,16 +274,9 @@ fn check_result(sources: &Sources, patches: &[Patches], record: &WriteRecord) ->
 /// False if no two rows of the view have one key. Of a large source that is found out piece by piece.
 fn may_repeat_keys(sources: &Sources) -> Result<bool> {
     let keys = &sources.lens.file.keys;
-    let Some(row_wise) = sources.row_wise().filter(|_| !keys.is_empty()) else {
-        return Ok(!keys.is_empty());
-    };
-    let texts = sources.texts(Some(row_wise.source))?;
-    let arena = Arena::new();
-    let streamed = Streamed {
-        sources,
-        position: row_wise.source,
-        documents: &sources.documents(&texts, &arena)?,
-    };
+    if keys.is_empty() {
+        return Ok(false);
+    }
     let digest = |row: &Value| {
         let mut hasher = foldhash::quality::FixedState::default().build_hasher();
         for key in keys {
@@ -287,7 +286,10 @@ fn may_repeat_keys(sources: &Sources) -> Result<bool> {
     };
     let work = |piece: ViewPiece| Ok(piece.rows.iter().map(digest).collect());
     let add = |all: &mut Vec<u64>, more: Vec<u64>| all.extend(more);
-    let mut digests = streamed.gather_view(Wanted::default(), work, add)?.all;
+    let gathered = sources.with_streamed(|own| own.gather_view(Wanted::default(), work, add))?;
+    let Some(mut digests) = gathered.map(|gathered| gathered.all) else {
+        return Ok(true);
+    };
     digests.sort_unstable();
     Ok(digests.windows(2).any(|pair| pair[0] == pair[1]))
 }

@@ -74,7 +74,7 @@ pub fn warnings(sources: &Sources, accepted: &Accepted) -> Result<Vec<Warning>> 
     if file.dialect.rows_start().is_some() {
         for_each_stretch(
             file,
-            sources.options.piece_size(),
+            sources.options.stretch_size(),
             sources.options,
             work,
             |more| {

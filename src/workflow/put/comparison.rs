@@ -3,19 +3,18 @@
 use super::alignment::Alignment;
 use super::survey::{Recognition, Survey};
 use super::views::{OpenViews, Views};
-use crate::delta::{Pairing, Policy, Position, pair, pair_by_marks, pair_with_today};
+use crate::delta::{Pairing, Policy, Position, Signatures, pair, pair_by_marks, pair_with_today};
 use crate::diagnostic::Result;
 use crate::format::{Columns, Expected};
 use crate::workflow::load::Sources;
 use crate::workflow::opened::Opened;
-use crate::workflow::streamed::Streamed;
 
 /// The three views of a `put`, and how their rows pair.
-pub struct Comparison {
+pub struct Comparison<'t> {
     /// The edited view and the base.
     pub files: OpenViews,
     /// Today's view.
-    pub today: Survey,
+    pub today: &'t Survey,
     /// The edited view.
     pub edited: Survey,
     /// The base, unless it is still today's view.
@@ -24,19 +23,30 @@ pub struct Comparison {
     pub alignment: Alignment,
 }
 
-impl Comparison {
+/// How the rows of the base, if there is one, are found in today's view.
+pub fn recognition(sources: &Sources, views: &Views) -> Recognition {
+    let lineup = sources.options.lineup.as_deref();
+    if lineup.is_some_and(|lineup| lineup.base_marks.is_some()) {
+        Recognition::ByMarks
+    } else if views.base.is_some() {
+        Recognition::ByContent
+    } else {
+        Recognition::Unneeded
+    }
+}
+
+impl<'t> Comparison<'t> {
     /// `None` if only the whole views tell what the rows and the columns are.
-    pub fn new(streamed: Streamed, views: &Views, policy: &Policy) -> Result<Option<Self>> {
-        let sources = streamed.sources;
+    pub fn new(
+        sources: &Sources,
+        today: &'t Survey,
+        views: &Views,
+        policy: &Policy,
+    ) -> Result<Option<Self>> {
         let lineup = sources.options.lineup.as_deref();
         let base_marks = lineup.and_then(|lineup| lineup.base_marks.as_deref());
-        let recognition = match (base_marks, &views.base) {
-            (Some(_), _) => Recognition::ByMarks,
-            (None, Some(_)) => Recognition::ByContent,
-            (None, None) => Recognition::Unneeded,
-        };
+        let recognition = recognition(sources, views);
         let is_table = views.format(sources).is_table();
-        let today = Survey::of_source(streamed, is_table, recognition)?;
         let columns = is_table.then_some(&today.columns);
         // An empty row may be a row or a gap, unless the caller has counted the rows.
         let is_unclear = today.signatures.has_empty_row && lineup.is_none();
@@ -57,7 +67,7 @@ impl Comparison {
         let edited = survey(&mut files.edited, Recognition::Unneeded)?;
         let base = files.base.as_mut().map(|file| survey(file, recognition));
         let mut base = base.transpose()?;
-        let old = &base.as_ref().unwrap_or(&today).signatures;
+        let old = &base.as_ref().unwrap_or(today).signatures;
         let ours = match lineup {
             None => pair(old, &edited.signatures, policy),
             Some(lineup) if lineup.fits(old.len(), edited.signatures.len()) => {
@@ -70,11 +80,11 @@ impl Comparison {
             None => pair_with_today(base.lasting(), today.lasting()),
         });
         if let (Some(old), Some(pairing)) = (&base, &theirs)
-            && is_still(old, &today, pairing)
+            && is_still(old, today, pairing)
         {
             (base, theirs) = (None, None);
         }
-        let old = &base.as_ref().unwrap_or(&today).signatures;
+        let old = &base.as_ref().unwrap_or(today).signatures;
         Ok(Some(Self {
             alignment: Alignment::new(old, &edited.signatures, ours, theirs, policy),
             files,
@@ -86,16 +96,32 @@ impl Comparison {
 
     /// The rows of the base that were given another key.
     pub fn renamed(&self) -> Vec<Position> {
-        let old = &self.base.as_ref().unwrap_or(&self.today).signatures;
+        self.edited_rows(|old, from, new, row| old.key(from) != new.key(row))
+    }
+
+    /// Those in which a field was edited that is borrowed or computed, in order.
+    pub fn reaching_out(&self) -> Vec<Position> {
+        let mut rows =
+            self.edited_rows(|old, from, new, row| !old.weak_fields(from).eq(new.weak_fields(row)));
+        rows.sort_unstable();
+        rows
+    }
+
+    /// The rows of the base that were edited, if the old and the new signature `differ` in some way.
+    fn edited_rows(
+        &self,
+        differ: impl Fn(&Signatures, Position, &Signatures, Position) -> bool,
+    ) -> Vec<Position> {
+        let old = &self.base.as_ref().unwrap_or(self.today).signatures;
         let new = &self.edited.signatures;
         let alignment = &self.alignment;
         let changed = new
             .positions()
             .filter(|&row| alignment.changed[row as usize]);
-        let renamed = changed.filter_map(|row| {
-            alignment.ours.from[row as usize].filter(|&from| old.key(from) != new.key(row))
-        });
-        renamed.collect()
+        let wanted = |row: Position| {
+            alignment.ours.from[row as usize].filter(|&from| differ(old, from, new, row))
+        };
+        changed.filter_map(wanted).collect()
     }
 }
 

@@ -6,13 +6,13 @@
 //!
 //! Selections are put back apart, on all cores. If their changes bear on each other, they are put back together.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
-use super::comparison::Comparison;
+use super::apart::{Parts, put_apart};
+use super::comparison::{Comparison, recognition};
 use super::moves::Rearrangement;
 use super::part::{Job, Part};
 use super::ripples::{LookupKeys, Ripples};
 use super::selection::{Mover, Selection, Selector};
+use super::survey::{Recognition, Survey};
 use super::views::Views;
 use crate::delta::{Position, RowMark};
 use crate::diagnostic::{Error, Result};
@@ -20,8 +20,8 @@ use crate::format::Encoding;
 use crate::lens::{ChangeKind, NewKey};
 use crate::value::Arena;
 use crate::workflow::load::Sources;
-use crate::workflow::pieces::in_order;
 use crate::workflow::streamed::Streamed;
+
 use crate::workflow::update::Accepted;
 
 /// A selection has one row for so many bytes of a piece. All that is made of its rows then fits the processor's cache.
@@ -31,21 +31,41 @@ const INDEXED_FOR_A_ROW: usize = 64;
 /// Refused selections are tried again together, if they are no more than these.
 const RETRIED: usize = 32;
 
+/// What [`put`] needs to know of a large source to take a table back by its marks. `None` if it is held whole.
+pub fn survey_with_marks(sources: &Sources) -> Result<Option<Survey>> {
+    sources.with_streamed(|streamed| Survey::of_source(streamed, true, Recognition::ByMarks))
+}
+
 /// `None` if the source is small, or if this lens or this edit needs all of it at once.
-pub fn put(sources: &Sources, views: &Views) -> Result<Option<Accepted>> {
-    let Some(row_wise) = sources.row_wise() else {
-        return Ok(None);
-    };
-    let (texts, arena) = (sources.texts(Some(row_wise.source))?, Arena::new());
-    let streamed = Streamed {
-        sources,
-        position: row_wise.source,
-        documents: &sources.documents(&texts, &arena)?,
-    };
+pub fn put(
+    sources: &Sources,
+    views: &Views,
+    surveyed: Option<&Survey>,
+) -> Result<Option<Accepted>> {
+    let accepted = sources.with_streamed(|streamed| match surveyed {
+        Some(today) => put_surveyed(streamed, views, today),
+        None => {
+            let is_table = views.format(sources).is_table();
+            let today = Survey::of_source(streamed, is_table, recognition(sources, views))?;
+            put_surveyed(streamed, views, &today)
+        }
+    });
+    accepted.map(Option::flatten)
+}
+
+fn put_surveyed(streamed: Streamed, views: &Views, today: &Survey) -> Result<Option<Accepted>> {
+    let sources = streamed.sources;
     let policy = &sources.options.policy(&sources.lens.file.policy);
-    let Some(comparison) = &Comparison::new(streamed, views, policy)? else {
+    let Some(comparison) = &Comparison::new(sources, today, views, policy)? else {
         return Ok(None);
     };
+    let row_wise = sources.lens.row_wise();
+    let has_parents = row_wise.is_some_and(|own| !own.is_one_to_one);
+    // A new key matters only to a row's parent, and to rows that others have added.
+    let minds_keys = has_parents || comparison.base.is_some();
+    let renamed = minds_keys.then(|| comparison.renamed());
+    let knows_records = !has_parents && today.readers.is_some();
+    let reaching_out = knows_records.then(|| comparison.reaching_out());
     let large = LargePut {
         job: Job {
             streamed,
@@ -53,13 +73,14 @@ pub fn put(sources: &Sources, views: &Views) -> Result<Option<Accepted>> {
             policy,
         },
         selector: Selector {
-            today: &comparison.today,
+            today,
             alignment: &comparison.alignment,
-            renamed: &comparison.renamed(),
+            renamed: &renamed.unwrap_or_default(),
+            reaching_out: &reaching_out.unwrap_or_default(),
             names_moves: sources.options.lists_changes || !policy.allows(ChangeKind::Move),
             length: streamed.file().text.len(),
         },
-        has_parents: !row_wise.is_one_to_one,
+        has_parents,
     };
     large.run()
 }
@@ -192,69 +213,41 @@ impl LargePut<'_> {
         let batches = self.selector.batches(self.batch_size(), structure.as_ref());
         let has_structure = structure.is_some();
         let selections: Vec<Selection> = structure.into_iter().chain(batches).collect();
-        let Some(mut parts) = self.put_each(&selections)? else {
+        let Some(parts) = put_apart(self.job, self.selector, &selections, has_structure)? else {
             return Ok(Apart::ShareRecords);
         };
-        self.retry_refused(&selections, &mut parts)?;
-        let mut parts = parts.into_iter();
-        let mut part = Part::default();
-        if has_structure {
-            part.add(parts.next().unwrap_or_default());
+        if let Some(part) = self.refusals_of(&selections, &parts.refused)? {
+            return Ok(Apart::Done(Box::new(Done { part, selections })));
         }
-        let mut edits = Part::default();
-        parts.for_each(|more| edits.add(more));
-        let is_refused = !part.refusals.is_empty() || !edits.refusals.is_empty();
-        if mover == Mover::Caller && !is_refused && !self.copy_moved_rows(&mut edits)? {
+        let Parts {
+            structure,
+            mut edits,
+            refused,
+        } = parts;
+        if mover == Mover::Caller && refused.is_empty() && !self.copy_moved_rows(&mut edits)? {
             return Ok(Apart::CannotCopy);
         }
         // A new row goes before whatever else is written in its place.
-        if has_structure {
-            part.add(edits);
-        } else {
-            part = edits;
-        }
+        let part = match structure {
+            Some(mut structure) => {
+                structure.add(edits);
+                structure
+            }
+            None => edits,
+        };
         Ok(Apart::Done(Box::new(Done { part, selections })))
     }
 
-    /// `None` if one of the `selections` bears on the rows of the others.
-    fn put_each(&self, selections: &[Selection]) -> Result<Option<Vec<Part>>> {
-        let streamed = self.job.streamed;
-        let changes_length = self.selector.alignment.changes_length();
-        let shares_records = AtomicBool::new(false);
-        let work = |number: usize, arena: &mut Arena| {
-            if shares_records.load(Ordering::Relaxed) {
-                return Ok(Part::default());
-            }
-            arena.reset();
-            let part = self.job.put(&selections[number], arena)?;
-            if part.reaches_beyond(streamed.position) || (part.rekeys_a_record && changes_length) {
-                shares_records.store(true, Ordering::Relaxed);
-            }
-            Ok(part)
-        };
-        let mut parts = Vec::with_capacity(selections.len());
-        let threads = streamed.sources.options.thread_count();
-        in_order(selections.len(), threads, work, |part| {
-            parts.push(part);
-            Ok(())
-        })?;
-        Ok((!shares_records.into_inner()).then_some(parts))
-    }
-
     /// One `put` leaves out refusals that may only follow from others, so several may say too much.
-    fn retry_refused(&self, selections: &[Selection], parts: &mut Vec<Part>) -> Result<()> {
-        let all = selections.iter().zip(&*parts);
-        let refused = all.filter_map(|(own, part)| (!part.refusals.is_empty()).then_some(own));
-        let refused: Vec<&Selection> = refused.collect();
-        if (2..=RETRIED).contains(&refused.len()) {
-            let mut united = Selection::default();
-            united.unite(refused);
-            let part = self.job.put(&united, &Arena::new())?;
-            if !part.refusals.is_empty() {
-                *parts = vec![part];
-            }
+    /// This is what one says of the `refused` selections, if they are a few and it refuses them too.
+    fn refusals_of(&self, selections: &[Selection], refused: &[usize]) -> Result<Option<Part>> {
+        if !(2..=RETRIED).contains(&refused.len()) {
+            return Ok(None);
         }
-        Ok(())
+        let mut united = Selection::default();
+        united.unite(refused.iter().map(|&number| &selections[number]));
+        let part = self.job.put(&united, &Arena::new())?;
+        Ok((!part.refusals.is_empty()).then_some(part))
     }
 
     /// Adds the moves to `edits`, unless they take more than copying.
@@ -297,13 +290,7 @@ impl LargePut<'_> {
                 context: reached,
                 ..Selection::default()
             };
-            let is_owned = |place| {
-                let rows = today.rows_in(place);
-                let mut base = rows
-                    .clone()
-                    .map(|row| self.selector.alignment.base_of_today(row));
-                !rows.is_empty() && base.all(|row| row.is_some_and(|row| selection.owns(row)))
-            };
+            let is_owned = |place| self.selector.owns_place(&selection, place);
             if !reached.context.iter().all(is_owned) {
                 selection.unite([&reached]);
                 let wider = self.job.put(&selection, &Arena::new())?;
@@ -335,7 +322,7 @@ impl LargePut<'_> {
         }
         let is_table = comparison.files.edited.format.is_table();
         let columns = is_table.then_some(&comparison.today.columns);
-        ripples.reached(&comparison.today, columns).ok()
+        ripples.reached(comparison.today, columns).ok()
     }
 
     fn accepted(

@@ -1,6 +1,7 @@
 //! `put` on files: all at once, or for a large source on just the rows that the edit concerns.
 
 mod alignment;
+mod apart;
 mod clashes;
 mod comparison;
 mod excerpt;
@@ -8,6 +9,7 @@ mod extract;
 mod large;
 mod moves;
 mod part;
+mod readers;
 mod rereading;
 mod ripples;
 mod selection;
@@ -17,6 +19,8 @@ mod tests;
 mod views;
 mod whole;
 
+pub(super) use self::large::survey_with_marks;
+pub(super) use self::survey::Survey;
 pub(super) use self::views::Views;
 pub(super) use self::whole::with_edit;
 use super::load::Sources;
@@ -48,17 +52,30 @@ impl Lens {
                     base: options.base.as_ref().map(Input::snapshot).transpose()?,
                 }),
             };
-            let mut accepted =
-                large::put(sources, views)?.map_or_else(|| whole::put(sources, views), Ok)?;
-            rereading::check(sources, &accepted.patches, views)?;
-            accepted
-                .changes
-                .sort_by_key(|change| change.line.unwrap_or(usize::MAX));
-            let clashes = clashes::warnings(sources, &accepted)?;
-            accepted.warnings.extend(clashes);
-            let deletions = super::deletions::warning(&self.0, accepted.summary, accepted.old_rows);
-            accepted.warnings.extend(deletions);
-            Ok(Update::new(self, sources, inputs.clone(), accepted))
+            self.put_opened(sources, views, None, inputs.clone())
         })
+    }
+
+    /// The same with the `sources` open, and perhaps `surveyed` already. The `inputs` are never written over.
+    pub(super) fn put_opened(
+        &self,
+        sources: &Sources,
+        views: &Views,
+        surveyed: Option<&Survey>,
+        inputs: Vec<Input>,
+    ) -> Result<Update> {
+        let mut accepted = match large::put(sources, views, surveyed)? {
+            Some(accepted) => accepted,
+            None => whole::put(sources, views)?,
+        };
+        rereading::check(sources, &accepted.patches, views)?;
+        accepted
+            .changes
+            .sort_by_key(|change| change.line.unwrap_or(usize::MAX));
+        let clashes = clashes::warnings(sources, &accepted)?;
+        accepted.warnings.extend(clashes);
+        let deletions = super::deletions::warning(&self.0, accepted.summary, accepted.old_rows);
+        accepted.warnings.extend(deletions);
+        Ok(Update::new(self, sources, inputs, accepted))
     }
 }

@@ -12,7 +12,7 @@ use crate::diagnostic::Result;
 use crate::format::{Patch, Patches, Replacement, line_end_at};
 use crate::value::{Arena, Value, offset_in};
 use crate::workflow::opened::Opened;
-use crate::workflow::pieces::in_order;
+use crate::workflow::threads::in_order;
 
 /// A record that moves.
 #[derive(Clone, Copy)]

@@ -4,6 +4,7 @@
 use super::comparison::Comparison;
 use super::excerpt::Excerpt;
 use super::extract::Extract;
+use super::readers::Sought;
 use super::selection::Selection;
 use super::survey::Survey;
 use crate::delta::{Policy, Position, RowMark};
@@ -31,6 +32,8 @@ pub struct Part {
     pub warnings: Vec<Warning>,
     /// Whether a record inside a row got another key.
     pub rekeys_a_record: bool,
+    /// The values that its rows look up afterwards. They are not gathered when parts are added.
+    pub sought: Vec<Sought>,
     /// The new marks of edited rows, if they were asked for.
     pub marks: Vec<(Position, Option<RowMark>)>,
 }
@@ -71,7 +74,7 @@ pub struct Job<'j> {
     /// The sources.
     pub streamed: Streamed<'j>,
     /// The views.
-    pub comparison: &'j Comparison,
+    pub comparison: &'j Comparison<'j>,
     /// What `put` may assume and do.
     pub policy: &'j Policy,
 }
@@ -123,6 +126,7 @@ impl Job<'_> {
         };
         let marks = extract.edited.iter().copied().zip(outcome.marks);
         part.marks = marks.filter(is_own).collect();
+        part.sought = outcome.sought.into_iter().filter_map(Sought::of).collect();
         part.patches = outcome.patches;
         if let Some(patches) = part.patches.get_mut(self.streamed.position) {
             source.move_back(patches);

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use super::readers::Sought;
 use super::survey::{Encoders, Recognition, Survey};
 use crate::diagnostic::Result;
 use crate::format::{Columns, Document, Patches};
-use crate::value::{Arena, Value};
+use crate::value::{Arena, Set, Value};
 use crate::workflow::streamed::{Streamed, ViewPiece, Wanted};
 
 /// The sources once those that are held whole are patched.
@@ -37,14 +38,19 @@ impl<'r> Ripples<'r> {
         Ok(Self { streamed, patched })
     }
 
+    /// Each source that is patched, before and after.
+    fn versions(&self) -> impl Iterator<Item = (&Document<'r>, &Document<'r>)> {
+        let versions = self.streamed.documents.iter().zip(&self.patched);
+        versions.filter(|(old, new)| !old.value.is(new.value))
+    }
+
     /// What has become of the fields that are searched.
     pub fn lookup_keys(&self) -> LookupKeys {
         let Some(names) = self.streamed.sources.lens.searched_fields() else {
             return LookupKeys::Changed;
         };
         let mut worst = LookupKeys::Same;
-        let versions = self.streamed.documents.iter().zip(&self.patched);
-        for (old, new) in versions.filter(|(old, new)| !old.value.is(new.value)) {
+        for (old, new) in self.versions() {
             for name in &names {
                 let [old, new] = [old, new].map(|document| fields_named(document.value, name));
                 if !new.starts_with(&old) {
@@ -57,8 +63,41 @@ impl<'r> Ripples<'r> {
         worst
     }
 
-    /// The places of the source rows whose view is no longer that of `today`, which has `columns` if it is a table.
+    /// The values that find a record which has changed, if each still finds the record that it did.
+    pub fn changed_records(&self) -> Option<Set<Sought>> {
+        let names = self.streamed.sources.lens.searched_fields()?;
+        if self.lookup_keys() != LookupKeys::Same {
+            return None;
+        }
+        let mut changed = Set::default();
+        for (old, new) in self.versions() {
+            let (Value::List(old), Value::List(new)) = (old.value, new.value) else {
+                return None;
+            };
+            if old.len() != new.len() {
+                return None;
+            }
+            for (old, _) in old
+                .iter()
+                .zip(new)
+                .filter(|(old, new)| !is_as_written(**old, **new))
+            {
+                for key in names.iter().filter_map(|name| old.field(name)) {
+                    changed.insert(Sought::of(key)?);
+                }
+            }
+        }
+        Some(changed)
+    }
+
+    /// The places of the source rows whose view may no longer be that of `today`, which has `columns` if it is a table.
     pub fn reached(&self, today: &Survey, columns: Option<&Columns>) -> Result<Vec<Range<usize>>> {
+        if let Some(readers) = &today.readers
+            && let Some(changed) = self.changed_records()
+        {
+            return Ok(readers.of_any(&changed));
+        }
+        // Only making the whole view again can tell.
         let streamed = Streamed {
             documents: &self.patched,
             ..self.streamed
@@ -74,6 +113,11 @@ impl<'r> Ripples<'r> {
         let add = |all: &mut Vec<_>, places: Vec<_>| all.extend(places);
         Ok(streamed.gather_view(Wanted::default(), work, add)?.all)
     }
+}
+
+/// Whether two versions of a record were read from the same text, under the same names.
+fn is_as_written(old: Value, new: Value) -> bool {
+    old.origin().is_some() && old.origin() == new.origin() && old.layout() == new.layout()
 }
 
 /// The source rows in `range` that give other rows `after` the edit than they do `today`.

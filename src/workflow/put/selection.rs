@@ -57,6 +57,8 @@ pub struct Selector<'s> {
     pub alignment: &'s Alignment,
     /// The rows of the base that were given another key.
     pub renamed: &'s [Position],
+    /// The rows of the base in which a looked-up field may have been edited, if it is known what they look up.
+    pub reaching_out: &'s [Position],
     /// Whether each move has to be listed or refused, and not only counted.
     pub names_moves: bool,
     /// The length of the source's text.
@@ -127,10 +129,11 @@ impl Selector<'_> {
     /// The rows of one source row stay together.
     pub fn batches(&self, size: usize, taken: Option<&Selection>) -> Vec<Selection> {
         let size = size.max(self.today.examples.len());
-        let mut batches = Vec::new();
+        let is_taken = |row| taken.is_some_and(|taken| taken.owns(row));
+        let mut batches = self.batches_by_record(size, is_taken);
+        let is_taken = |row| is_taken(row) || self.reaching_out.binary_search(&row).is_ok();
         let mut own = Vec::new();
         let mut rows = self.alignment.base_rows();
-        let is_taken = |row| taken.is_some_and(|taken| taken.owns(row));
         while let Some(row) = rows.find(|&row| self.is_touched(row) && !is_taken(row)) {
             let source_row = self.start_of(row);
             let is_sibling =
@@ -146,6 +149,44 @@ impl Selector<'_> {
             batches.push(self.batch(own));
         }
         batches
+    }
+
+    /// The same of the rows that are reaching out. Those that look up one record stay together.
+    fn batches_by_record(
+        &self,
+        size: usize,
+        is_taken: impl Fn(Position) -> bool,
+    ) -> Vec<Selection> {
+        let sought_by = |row| {
+            self.today
+                .readers
+                .as_ref()?
+                .first_sought_by(self.start_of(row)?)
+        };
+        let rows = self.reaching_out.iter().filter(|&&row| !is_taken(row));
+        let mut rows: Vec<_> = rows.map(|&row| (sought_by(row), row)).collect();
+        rows.sort_unstable();
+        let mut batches: Vec<Vec<Position>> = Vec::new();
+        for sharing in rows.chunk_by(|(a, _), (b, _)| a == b) {
+            let sharing = sharing.iter().map(|&(_, row)| row);
+            match batches.last_mut() {
+                Some(own) if own.len() < size => own.extend(sharing),
+                _ => batches.push(sharing.collect()),
+            }
+        }
+        batches.iter_mut().for_each(|own| own.sort_unstable());
+        batches.into_iter().map(|own| self.batch(own)).collect()
+    }
+
+    /// Whether the source row at this `place` is shown, and `selection` owns all the rows that show it.
+    pub fn owns_place(&self, selection: &Selection, place: &Range<usize>) -> bool {
+        let rows = self.today.rows_in(place);
+        let is_owned = |row| {
+            self.alignment
+                .base_of_today(row)
+                .is_some_and(|row| selection.owns(row))
+        };
+        !rows.is_empty() && rows.into_iter().all(is_owned)
     }
 
     fn batch(&self, own: Vec<Position>) -> Selection {

@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use super::readers::Readers;
 use crate::delta::{Position, RowIdentity, RowMark, Signatures};
 use crate::diagnostic::{Error, Result};
 use crate::format::{Columns, RowEncoder};
@@ -26,18 +27,12 @@ pub struct Place {
 impl Place {
     /// The place of a row of `stretch`.
     fn of(stretch: &Stretch, row: usize) -> Self {
+        let range = stretch.range_of(row);
         let piece = &stretch.piece;
-        let start = piece.start_of(row);
-        let end = if row + 1 < piece.rows.len() {
-            piece.start_of(row + 1)
-        } else {
-            stretch.document.text.len()
-        };
-        let previous_start = row.checked_sub(1).map_or(start, |row| piece.start_of(row));
         Self {
-            start: stretch.start + start,
-            length: (end - start) as u32,
-            previous: (start - previous_start) as u32,
+            start: range.start,
+            length: range.len() as u32,
+            previous: (piece.start_of(row) - piece.start_of(row.saturating_sub(1))) as u32,
         }
     }
 
@@ -96,6 +91,8 @@ pub struct Survey {
     places: Vec<Place>,
     /// For each row of a source's view its mark, if that was asked for.
     pub marks: Vec<RowMark>,
+    /// The rows of a source that look records up, if nothing else reads the other sources and all those rows are known.
+    pub readers: Option<Readers>,
     /// The file's first row, shown or not. It is empty if there is none.
     pub first_row: Range<usize>,
     /// The same for its last row.
@@ -132,7 +129,7 @@ impl Survey {
         let options = sources.options;
         for_each_stretch(
             file,
-            options.piece_size(),
+            options.stretch_size(),
             options,
             work,
             |(found, mark)| {
@@ -153,6 +150,8 @@ impl Survey {
         if !streamed.file().format.is_table() {
             filled = lens.filled_fields();
         }
+        let only_searches =
+            streamed.documents.len() > 1 && lens.only_searches_besides(streamed.position);
         let work = |piece: ViewPiece| {
             let encoders = Encoders::new(lens, piece.columns, recognition);
             let examples = filled
@@ -160,14 +159,26 @@ impl Survey {
                 .filter_map(|name| example(piece.stretch, name));
             Ok(Self {
                 examples: examples.collect(),
+                readers: Readers::of(piece.stretch, piece.machine.sought()),
                 ..Self::of_piece(piece, &encoders)?
             })
         };
         let wanted = Wanted {
             columns: is_table,
             marks: recognition == Recognition::ByMarks,
+            sought: only_searches,
         };
-        let gathered = streamed.gather_view(wanted, work, Self::append)?;
+        let start = |_: &Columns| {
+            Ok(Self {
+                readers: only_searches.then(Readers::default),
+                ..Self::default()
+            })
+        };
+        let add = |all: &mut Self, later| {
+            all.append(later);
+            Ok(())
+        };
+        let gathered = streamed.gather_view_into(wanted, start, work, add)?;
         Ok(Self {
             columns: gathered.columns,
             unseen: gathered.unseen,
@@ -229,6 +240,10 @@ impl Survey {
         self.places.append(&mut later.places);
         self.marks.append(&mut later.marks);
         self.examples.append(&mut later.examples);
+        match (&mut self.readers, later.readers) {
+            (Some(readers), Some(later)) => readers.append(later),
+            _ => self.readers = None,
+        }
     }
 
     /// What each row is recognised by in another version of the view.
@@ -255,8 +270,5 @@ fn example(stretch: &Stretch, path: &str) -> Option<Range<usize>> {
         memchr::memmem::find(stretch.document.text.as_bytes(), quoted.as_bytes())
     };
     let at = find(path).or_else(|| find(path.rsplit_once('.')?.1))?;
-    let row = (0..stretch.piece.rows.len())
-        .take_while(|&row| stretch.piece.start_of(row) <= at)
-        .last()?;
-    Some(Place::of(stretch, row).range())
+    Some(stretch.range_of(stretch.row_around(at, 0)?))
 }
