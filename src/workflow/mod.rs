@@ -11,6 +11,7 @@ mod dialect_tests;
 mod diff;
 mod ending;
 mod examples;
+mod excerpt;
 mod get;
 mod gzip;
 mod handout;

@@ -140,6 +140,11 @@ impl Opened {
         unreadable(&self.name, &error)
     }
 
+    /// The error for text that is not what it was when it was first read.
+    pub fn changed_meanwhile(&self) -> Error {
+        self.unreadable(std::io::Error::other("it changed while it was being read"))
+    }
+
     /// `bytes`, which start at `offset`, as text.
     pub fn as_text<'b>(&self, bytes: &'b [u8], offset: usize) -> Result<&'b str> {
         simdutf8::basic::from_utf8(bytes).map_err(|_| {

@@ -252,7 +252,11 @@ impl Update {
                 sources_in.entry(file).or_default().push(source);
             }
         }
-        let mut drafts = Vec::new();
+        let mut prepared = Prepared {
+            completed: Vec::new(),
+            last: None,
+            dependencies,
+        };
         for (source, path) in self.sources.iter().zip(paths) {
             let there = FileIdentity::at(path).and_then(|file| sources_in.get(&file));
             let (own, others): (Vec<&Patched>, Vec<&Patched>) = there
@@ -279,25 +283,34 @@ impl Update {
             } else {
                 gzip::suits(path, source.packed.is_some())
             };
-            drafts.push(source.draft(path, is_packed, &self.options)?);
+            // Only one file is open at a time, however many there are.
+            prepared.sync()?;
+            prepared.last = Some(source.draft(path, is_packed, &self.options)?);
         }
-        Ok(Prepared {
-            drafts,
-            dependencies,
-        })
+        Ok(prepared)
     }
 }
 
 /// New files that are written, and not yet in their places.
 pub(super) struct Prepared<'u> {
-    drafts: Vec<Completed>,
+    completed: Vec<Completed>,
+    /// It may not have reached the disk yet.
+    last: Option<Draft>,
     dependencies: Vec<Dependency<'u>>,
 }
 
 impl Prepared<'_> {
+    /// Waits until all are on the disk.
+    pub fn sync(&mut self) -> Result<()> {
+        let last = self.last.take().map(Draft::complete).transpose()?;
+        self.completed.extend(last);
+        Ok(())
+    }
+
     /// Puts all in their places, or none.
-    pub fn publish(self) -> Result<()> {
-        replace_all(&self.drafts, &self.dependencies)
+    pub fn publish(mut self) -> Result<()> {
+        self.sync()?;
+        replace_all(&self.completed, &self.dependencies)
     }
 }
 
@@ -331,14 +344,14 @@ fn paths_in_folder(folder: &Path, names: &[&Path]) -> Result<Vec<PathBuf>> {
 
 impl Patched {
     /// Writes the new content beside `path`.
-    fn draft(&self, path: &Path, is_packed: bool, options: &Options) -> Result<Completed> {
+    fn draft(&self, path: &Path, is_packed: bool, options: &Options) -> Result<Draft> {
         let mut draft = Draft::new(path)?;
         if let Some(length) = self.new_length().filter(|_| !is_packed) {
             draft.reserve(length);
         }
         self.write_stored(&mut draft, is_packed, options)
             .map_err(|error| draft.unwritable(error))?;
-        draft.complete()
+        Ok(draft)
     }
 
     /// Writes the new content, compressed if it `is_packed`. What is unchanged is not compressed anew.

@@ -8,7 +8,8 @@ use crate::value::{Objection, TableFlaw, Value};
 const LABELS: &str = "total totals subtotal sum sums summe gesamt gesamtsumme ergebnis gesamtergebnis \
     somme totale totaal suma soma summa razem итого всего 合計 合计 总计 average mean count";
 
-fn is_label(text: &str) -> bool {
+/// Whether `text` is what a line of sums is called.
+pub fn is_total_label(text: &str) -> bool {
     let text = text.trim().trim_end_matches([':', ' ']).to_lowercase();
     let is_word = |word: &str| LABELS.split_whitespace().any(|label| label == word);
     is_word(text.strip_prefix("grand ").unwrap_or(&text))
@@ -26,7 +27,7 @@ pub fn is_suspect_line(line: &str, delimiter: char, width: usize) -> bool {
         .iter()
         .all(|cell| cell.is_empty() || figure(cell).is_some());
     cells.len() < width
-        || cells.iter().any(|cell| is_label(cell))
+        || cells.iter().any(|cell| is_total_label(cell))
         || (has_only_figures && cells.contains(&""))
 }
 
@@ -108,7 +109,7 @@ impl<'a> Ending<'a, '_> {
     }
 
     fn has_label(&self) -> bool {
-        self.cells().any(|(_, text)| is_label(text))
+        self.cells().any(|(_, text)| is_total_label(text))
     }
 
     fn total(&self) -> Option<&String> {
@@ -146,7 +147,7 @@ impl<'a> Ending<'a, '_> {
             let has_figure = self.cells().any(|(_, text)| figure(text).is_some());
             let has_no_more = self
                 .cells()
-                .all(|(_, text)| is_label(text) || is_figure_or_blank(text));
+                .all(|(_, text)| is_total_label(text) || is_figure_or_blank(text));
             if !(self.has_label() && has_gap && has_figure && has_no_more) {
                 return None;
             }

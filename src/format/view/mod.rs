@@ -20,7 +20,7 @@ mod xlsx;
 
 pub use cells::text_of;
 pub use columns::{Column, Columns, EmptyCell};
-pub use ending::{Ending, is_suspect_line};
+pub use ending::{Ending, is_suspect_line, is_total_label};
 pub use formats::{ViewFile, view_format};
 pub use reader::RowReader;
 pub use reading::{RowEncoder, ViewReading};

@@ -18,6 +18,8 @@ use crate::workflow::pieces::{UnreadStretch, for_each_unread_stretch};
 pub struct CutText<'t> {
     pub file: &'t Opened,
     pub segments: Vec<Segment>,
+    /// That of the whole text.
+    pub hash: u64,
     /// It is made when it is first needed.
     by_hash: OnceCell<HashIndex>,
     /// Hunks come in order, and many may lie close together.
@@ -27,15 +29,29 @@ pub struct CutText<'t> {
 }
 
 impl<'t> CutText<'t> {
-    /// Cuts the text of `file`, which has to be well formed.
-    pub fn new(file: &'t Opened, options: &Options) -> Result<Self> {
+    /// Cuts the text of `file`, which has to be well formed. `read` is given all of that on the way, part by part.
+    pub fn new(
+        file: &'t Opened,
+        options: &Options,
+        mut read: impl FnMut(&[u8]) + Send,
+    ) -> Result<Self> {
+        let mut hasher = Xxh3Default::new();
+        let mut read = |part: &[u8]| {
+            hasher.update(part);
+            read(part);
+        };
         let segments = match SegmentCutter::piecewise(&file.dialect, file.format) {
-            Some(cutter) => cut_in_pieces(file, &cutter, options)?,
-            None => SegmentCutter::whole_json(&file.whole_text()?, file.format),
+            Some(cutter) => cut_in_pieces(file, &cutter, options, read)?,
+            None => {
+                let text = file.whole_text()?;
+                read(text.as_bytes());
+                SegmentCutter::whole_json(&text, file.format)
+            }
         };
         Ok(Self {
             file,
             segments,
+            hash: hasher.digest(),
             by_hash: OnceCell::new(),
             window: RefCell::new(Window::new(&file.text, BLOCK)),
             failure: RefCell::new(None),
@@ -103,7 +119,7 @@ impl<'t> CutText<'t> {
 }
 
 /// The hash of a part of a `text`.
-pub fn hash_of(text: &mut Window, range: Range<usize>) -> io::Result<u64> {
+fn hash_of(text: &mut Window, range: Range<usize>) -> io::Result<u64> {
     if range.len() <= BLOCK {
         return text.read(range).map(xxh3_64);
     }
@@ -114,25 +130,42 @@ pub fn hash_of(text: &mut Window, range: Range<usize>) -> io::Result<u64> {
     Ok(hasher.digest())
 }
 
-fn cut_in_pieces(file: &Opened, cutter: &SegmentCutter, options: &Options) -> Result<Vec<Segment>> {
+fn cut_in_pieces(
+    file: &Opened,
+    cutter: &SegmentCutter,
+    options: &Options,
+    mut read: impl FnMut(&[u8]) + Send,
+) -> Result<Vec<Segment>> {
     let mut buffer = Vec::new();
     let opening = file
         .text
         .read(0..file.dialect.rows_start().unwrap_or(0), &mut buffer);
     let opening = file.as_text(opening.map_err(|error| file.unreadable(error))?, 0)?;
+    read(opening.as_bytes());
     let mut segments = cutter.opening(opening);
     let work = |unread: UnreadStretch| {
         let UnreadStretch { text, start, .. } = unread;
-        match cutter.plain_piece(&file.dialect, text, start) {
-            Some(segments) => Ok(segments),
-            None => unread.read(|stretch| Ok(cutter.piece(text, stretch.piece.rows, start))),
-        }
+        let segments = match cutter.plain_piece(&file.dialect, text, start) {
+            Some(segments) => segments,
+            None => unread.read(|stretch| Ok(cutter.piece(text, stretch.piece.rows, start)))?,
+        };
+        Ok(CutStretch {
+            text: text.to_owned(),
+            segments,
+        })
     };
-    for_each_unread_stretch(file, options.stretch_size(), options, work, |more| {
-        segments.extend(more);
+    for_each_unread_stretch(file, options.stretch_size(), options, work, |mut cut| {
+        read(cut.text.as_bytes());
+        segments.append(&mut cut.segments);
         Ok(())
     })?;
+    read(file.dialect.footer().as_bytes());
     Ok(segments)
+}
+
+struct CutStretch {
+    text: String,
+    segments: Vec<Segment>,
 }
 
 #[cfg(test)]

@@ -24,12 +24,8 @@ struct Suspect {
     is_proof: bool,
 }
 
-/// The rows that show that `_row` was left behind, if any do. Those that are known to be unchanged are not looked at.
-pub fn displaced_rows(
-    matcher: &Matcher,
-    matches: &[Match],
-    is_unchanged: &[bool],
-) -> Vec<Displaced> {
+/// The rows that show that `_row` was left behind, if any do.
+pub fn displaced_rows(matcher: &Matcher, matches: &[Match]) -> Vec<Displaced> {
     let search = Search {
         matcher,
         matches,
@@ -38,7 +34,7 @@ pub fn displaced_rows(
         owners: OnceCell::new(),
         by_key: OnceCell::new(),
     };
-    let suspects = search.suspects(is_unchanged);
+    let suspects = search.suspects();
     let overwritten: Set<usize> = suspects
         .iter()
         .filter_map(|suspect| matches[suspect.displaced.row].continued())
@@ -71,10 +67,10 @@ struct Search<'s> {
 }
 
 impl<'s> Search<'s> {
-    fn suspects(&self, is_unchanged: &[bool]) -> Vec<Suspect> {
+    fn suspects(&self) -> Vec<Suspect> {
         let base = &self.matcher.handout.base;
-        let changed = self.matches.iter().enumerate().filter_map(|(row, own)| {
-            let own = own.continued().filter(|_| !is_unchanged[row])?;
+        let changed = self.matcher.rows.values().filter_map(|(row, _)| {
+            let own = self.matches[row].continued()?;
             (!self.matcher.agrees(&base[own], row, &self.all)).then_some((row, own))
         });
         let changed: Vec<(usize, usize)> = changed.collect();

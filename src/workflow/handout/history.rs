@@ -32,6 +32,8 @@ pub struct Handout {
     /// Its rows, less those that were deleted and with those that were added.
     pub base: Vec<BaseRow>,
 
+    /// For the number of each row that was sent, its position in `base` unless it was deleted. None while all are in their places.
+    positions: Option<Vec<Option<u32>>>,
     /// A number that no row has had.
     pub next_number: usize,
 }
@@ -91,6 +93,9 @@ impl StoredHandout {
         for progress in &self.received {
             handout.replay(progress.clone());
         }
+        if !self.received.is_empty() {
+            handout.find_positions();
+        }
         Ok(handout)
     }
 }
@@ -113,6 +118,7 @@ impl Handout {
             sent: sent.clone(),
             as_sent: Map::default(),
             base,
+            positions: None,
         })
     }
 
@@ -138,6 +144,34 @@ impl Handout {
             let places: Map<usize, usize> = order.into_iter().zip(0..).collect();
             self.base
                 .sort_by_cached_key(|row| places.get(&row.number).copied());
+        }
+    }
+
+    fn find_positions(&mut self) {
+        let mut positions = vec![None; self.sent.rows + 1];
+        for (row, position) in self.base.iter().zip(0..) {
+            if self.was_sent(row.number) {
+                positions[row.number] = Some(position);
+            }
+        }
+        self.positions = Some(positions);
+    }
+
+    /// Whether a row was sent under this `number`.
+    #[inline]
+    pub fn was_sent(&self, number: usize) -> bool {
+        (1..=self.sent.rows).contains(&number)
+    }
+
+    /// The position of that row in the base, unless it was deleted.
+    #[inline]
+    pub fn position_of(&self, number: usize) -> Option<usize> {
+        if !self.was_sent(number) {
+            return None;
+        }
+        match &self.positions {
+            Some(positions) => positions[number].map(|position| position as usize),
+            None => Some(number - 1),
         }
     }
 

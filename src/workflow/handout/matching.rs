@@ -18,14 +18,21 @@ pub enum Match {
     UnclearCopy(usize),
 }
 
+/// A row of the file, and the row of the base that its `_row` names. Both are positions.
+#[derive(Clone, Copy)]
+pub struct Naming {
+    pub row: usize,
+    pub named: usize,
+}
+
 /// Matches the rows of one file.
 pub struct Matcher<'m> {
     pub handout: &'m Handout,
     /// The positions of the key's columns.
     pub keys: &'m [usize],
     pub rows: ReturnedRows<'m, 'm>,
-    /// For each row, the position among the base's rows of the one that its `_row` names.
-    pub named: &'m [Option<usize>],
+    /// The rows that were read and whose `_row` names a row of the base.
+    pub namings: &'m [Naming],
 }
 
 /// Whether `text` is the `old` cell, perhaps as a spreadsheet writes it.
@@ -57,25 +64,34 @@ pub fn outline<'t>(cells: impl Iterator<Item = &'t str>) -> Vec<u8> {
 impl Matcher<'_> {
     /// What each row is.
     pub fn matches(&self) -> Vec<Match> {
-        let named = |&row: &usize| self.named[row];
-        let mut by_name: Vec<usize> = (0..self.named.len()).collect();
-        by_name.sort_by_key(named);
-        let mut matches = vec![Match::New; self.named.len()];
         let mut is_named = vec![false; self.handout.base.len()];
-        for copies in by_name.chunk_by(|a, b| named(a) == named(b)) {
-            let Some(named) = named(&copies[0]) else {
-                continue;
-            };
+        let unless_read = |row: usize| {
+            self.rows.as_base(row).map_or(Match::New, |position| {
+                is_named[position] = true;
+                Match::Continues(position)
+            })
+        };
+        let mut matches: Vec<Match> = (0..self.rows.rows.len()).map(unless_read).collect();
+        let mut by_name = self.namings.to_vec();
+        // Where the first row with a `_row` is unchanged, the later ones are copies of it.
+        by_name.retain(|naming| !is_named[naming.named]);
+        by_name.sort_by_key(|naming| naming.named);
+        let mut copies = Vec::new();
+        for alike in by_name.chunk_by(|a, b| a.named == b.named) {
+            let named = alike[0].named;
             is_named[named] = true;
-            match self.original(&self.handout.base[named], copies) {
+            copies.clear();
+            copies.extend(alike.iter().map(|naming| naming.row));
+            match self.original(&self.handout.base[named], &copies) {
                 Some(original) => matches[original] = Match::Continues(named),
                 None => copies
                     .iter()
                     .for_each(|&copy| matches[copy] = Match::UnclearCopy(named)),
             }
         }
-        let mut unmatched: Vec<usize> = (0..self.handout.base.len()).collect();
-        unmatched.retain(|&position| !is_named[position]);
+        let mut unmatched: Vec<usize> = (0..is_named.len())
+            .filter(|&position| !is_named[position])
+            .collect();
         // A row whose `_row` was cleared still has its key, and must not lose its hidden fields.
         self.match_alike(self.keys, &mut unmatched, &mut matches);
         unmatched.retain(|&position| self.handout.is_added(&self.handout.base[position]));

@@ -1,23 +1,24 @@
 //! Reads a returned table against its hand-out: what each row is, what its cells mean, and what is a note.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::cells::StoredRow;
 use super::displaced::{Displaced, displaced_rows};
 use super::history::{BaseRow, Handout};
 use super::id::Id;
-use super::matching::{Match, Matcher};
+use super::matching::{Match, Matcher, Naming};
 use super::opening::unknown_row;
 use super::returned::Note;
-use super::returned_rows::{ColumnPlaces, ReturnedRows};
+use super::returned_rows::{ColumnPlaces, FileRow, ReturnedRows, RowContent};
 use super::table::row_value;
 use super::unmarked::{Unpaired, pair_unmarked};
 use crate::diagnostic::{Error, Refusal, RefusalKind, Result};
-use crate::format::{Columns, Document, Format, ROW_COLUMN, RowReader, ViewFile, text_of};
+use crate::format::{
+    Columns, Document, Format, ROW_COLUMN, RowReader, ViewFile, is_total_label, text_of,
+};
 use crate::lens::{Absent, Compiled, KeyChange, Policy};
 use crate::report::{Sentence, key_of, word_alone};
-use crate::value::{Arena, Objection, Value, same_text};
+use crate::value::{Arena, Objection, Value};
 use crate::workflow::ending::EndedTable;
 
 /// A row of the returned file.
@@ -50,17 +51,11 @@ impl Plan {
     }
 }
 
-/// What each row of the file is.
-struct Matched {
-    matches: Vec<Match>,
-    /// Whether it has just the texts of the row that it continues.
-    is_unchanged: Vec<bool>,
-}
-
 /// Makes the [`Plan`] of one file.
 pub struct Planner<'a, 'p> {
     pub arena: &'a Arena,
     pub handout: &'a Handout,
+    /// The header, and the rows that have to be read.
     pub document: &'p Document<'a>,
     pub format: Format,
     /// The names in the file's header.
@@ -74,37 +69,51 @@ pub struct Planner<'a, 'p> {
 }
 
 impl<'a> Planner<'a, '_> {
-    /// The plan, unless the file is refused as a whole.
-    pub fn plan(&self) -> Result<Plan> {
+    /// The plan for these rows, unless the file is refused as a whole.
+    pub fn plan(&self, mut file_rows: Vec<FileRow>) -> Result<Plan> {
         let reader = self.reader()?;
-        let mut rows = Cow::Borrowed(self.document.value.as_slice(self.arena));
-        if !rows.iter().all(|&row| self.is_row(row)) {
-            rows.to_mut().retain(|&row| self.is_row(row));
-        }
-        let total = self.check_ending(&rows)?;
-        let matched = self.matches(&rows, total.as_ref())?;
-        let mut planned = Vec::with_capacity(rows.len());
+        let read = self.document.value.as_slice(self.arena);
+        let notes = self.notes(self.returned(&file_rows, read));
+        file_rows.retain(|row| match row.content {
+            RowContent::AsBase(_) => true,
+            RowContent::Read(at) => self.places.is_row(read[at as usize]),
+        });
+        let rows = self.returned(&file_rows, read);
+        let total = self.check_ending(rows)?;
+        let real_rows = &file_rows[..file_rows.len() - usize::from(total.is_some())];
+        let mut matches = self.matches(self.returned(real_rows, read))?;
+        matches.resize(file_rows.len(), Match::New);
+        let mut planned = Vec::with_capacity(file_rows.len());
         let mut refused = RefusedRows::new();
-        for (position, (&row, line)) in rows.iter().zip(self.lines(&rows)).enumerate() {
-            let kind = matched.matches[position];
+        for (position, kind) in matches.into_iter().enumerate() {
             let mut refusals = Vec::new();
-            let cells = match kind.continued().filter(|_| matched.is_unchanged[position]) {
+            let cells = match rows.as_base(position) {
                 Some(base) => self.handout.base[base].cells.clone(),
-                None => self.typed_cells(&*reader, row, kind, &mut refusals),
+                None => self.typed_cells(&*reader, rows.value(position), kind, &mut refusals),
             };
             if !refusals.is_empty() {
                 refused.insert(position, refusals);
             }
+            let line = file_rows[position].line as usize;
             planned.push(PlannedRow { line, kind, cells });
         }
         if let Some(total) = total {
-            refused.insert(rows.len() - 1, vec![total]);
+            refused.insert(planned.len() - 1, vec![total]);
         }
         Ok(Plan {
             rows: planned,
             refused,
-            notes: self.notes(),
+            notes,
         })
+    }
+
+    fn returned<'r>(&'r self, rows: &'r [FileRow], read: &'r [Value<'a>]) -> ReturnedRows<'r, 'a> {
+        ReturnedRows {
+            rows,
+            read,
+            base: &self.handout.base,
+            places: self.places,
+        }
     }
 
     fn note_columns(&self) -> Vec<String> {
@@ -126,37 +135,8 @@ impl<'a> Planner<'a, '_> {
             .map_err(|objections| Error::refused(objections.into_iter().map(refusal).collect()))
     }
 
-    /// A line with nothing but a note on it is no row.
-    fn is_row(&self, row: Value<'a>) -> bool {
-        !self.places.id(row).is_empty()
-            || self.places.texts(row).any(|text| !text.is_empty())
-            || matches!(row, Value::Row(row) if row.has_extra_cells())
-    }
-
     fn line(&self, row: Value) -> usize {
         self.document.locate(row).map_or(0, |at| at.line)
-    }
-
-    /// The line of each of `rows`, which are in the file's order.
-    fn lines(&self, rows: &[Value]) -> Vec<usize> {
-        // The lines of a workbook are its rows, which it knows.
-        if self.format == Format::Xlsx {
-            return rows.iter().map(|&row| self.line(row)).collect();
-        }
-        let bytes = self.document.text.as_bytes();
-        let ends = memchr::memchr2_iter(b'\n', b'\r', bytes);
-        let mut ends = ends
-            .filter(|&at| !bytes[at..].starts_with(b"\r\n"))
-            .peekable();
-        let mut line = 1;
-        let line_of = |row: &Value| {
-            let start = self.document.offset_of(*row).unwrap_or(0);
-            while ends.next_if(|&end| end < start).is_some() {
-                line += 1;
-            }
-            line
-        };
-        rows.iter().map(line_of).collect()
     }
 
     fn base_value(&self, row: &'a BaseRow) -> Value<'a> {
@@ -165,15 +145,20 @@ impl<'a> Planner<'a, '_> {
         row_value(self.arena, &self.handout.sent.columns, id, &row.cells)
     }
 
-    fn has_ids(&self, rows: &[Value]) -> bool {
-        rows.iter().any(|&row| !self.places.id(row).is_empty())
+    fn base_values(&self) -> Vec<Value<'a>> {
+        self.handout
+            .base
+            .iter()
+            .map(|row| self.base_value(row))
+            .collect()
     }
 
     /// Refuses a file that was cut off. Gives the refusal of its last row, if that is a total.
-    fn check_ending(&self, rows: &[Value<'a>]) -> Result<Option<Refusal>> {
-        let Some(&last) = rows.last() else {
+    fn check_ending(&self, rows: ReturnedRows<'_, 'a>) -> Result<Option<Refusal>> {
+        let Some(position) = rows.rows.len().checked_sub(1) else {
             return Ok(None);
         };
+        let last = rows.value(position);
         let has_id = Id::parse_row(text_of(last, ROW_COLUMN)).is_some();
         let is_short = matches!(last, Value::Row(row) if row.ends.len() < self.names.len())
             && self.format != Format::Xlsx;
@@ -184,32 +169,48 @@ impl<'a> Planner<'a, '_> {
         } else if text_of(last, ROW_COLUMN).is_empty() {
             ignored.push(ROW_COLUMN.to_owned());
         }
+        // The rows above tell only whether one without an id is their sum.
+        let first = if !has_id && self.may_be_total(last) {
+            0
+        } else {
+            position
+        };
+        let value = |row: usize| match rows.as_base(row) {
+            Some(base) => self.base_value(&self.handout.base[base]),
+            None => rows.value(row),
+        };
+        let values: Vec<Value> = (first..=position).map(value).collect();
         let table = EndedTable {
             document: &Document {
-                value: Value::List(rows),
+                value: Value::List(&values),
                 ..*self.document
             },
             format: self.format,
             keys: &keys,
             ignored_columns: &ignored,
         };
-        let old_rows = || {
-            Ok(self
-                .handout
-                .base
-                .iter()
-                .map(|row| self.base_value(row))
-                .collect())
-        };
-        match table.refusal(old_rows)? {
+        let refusal = table.refusal(|| Ok(self.base_values()))?;
+        let row = Some(position);
+        match refusal.map(|refusal| Refusal { row, ..refusal }) {
             Some(refusal) if has_id || is_short => Err(Error::refused(vec![refusal])),
             total => Ok(total),
         }
     }
 
-    fn matches(&self, rows: &[Value<'a>], total: Option<&Refusal>) -> Result<Matched> {
-        let real_rows = &rows[..rows.len() - usize::from(total.is_some())];
-        let named = self.named_rows(real_rows)?;
+    /// A total has a label, or leaves a cell empty.
+    fn may_be_total(&self, row: Value) -> bool {
+        self.places
+            .texts(row)
+            .any(|text| text.trim().is_empty() || is_total_label(text))
+            || is_total_label(self.places.id(row))
+    }
+
+    fn matches(&self, rows: ReturnedRows<'_, 'a>) -> Result<Vec<Match>> {
+        let namings = self.namings(rows)?;
+        let has_unread_rows = (0..rows.rows.len()).any(|row| rows.as_base(row).is_some());
+        if !has_unread_rows && rows.values().all(|(_, row)| self.places.id(row).is_empty()) {
+            return self.paired_as_by_put(rows);
+        }
         let position = |key: &String| {
             self.handout
                 .sent
@@ -220,56 +221,27 @@ impl<'a> Planner<'a, '_> {
         let matcher = Matcher {
             handout: self.handout,
             keys: &self.keys().iter().filter_map(position).collect::<Vec<_>>(),
-            rows: ReturnedRows {
-                rows: real_rows,
-                places: self.places,
-            },
-            named: &named,
+            rows,
+            namings: &namings,
         };
-        let has_ids = self.has_ids(real_rows);
-        let mut matches = if has_ids {
-            let mut matches = matcher.matches();
-            self.settle_renames(real_rows, &matcher.renamed(&matches), &mut matches)?;
-            matches
-        } else {
-            self.paired_as_by_put(real_rows)?
-        };
-        let is_unchanged = |(&row, own): (&Value, &Match)| {
-            let base = own.continued().map(|position| &self.handout.base[position]);
-            base.is_some_and(|base| self.is_unchanged(row, base))
-        };
-        let mut is_unchanged: Vec<bool> = rows.iter().zip(&matches).map(is_unchanged).collect();
-        if has_ids {
-            let displaced = displaced_rows(&matcher, &matches, &is_unchanged);
-            self.check_sorted_whole(real_rows, &displaced)?;
-        }
-        matches.resize(rows.len(), Match::New);
-        is_unchanged.resize(rows.len(), false);
-        Ok(Matched {
-            matches,
-            is_unchanged,
-        })
+        let mut matches = matcher.matches();
+        self.settle_renames(rows, &matcher.renamed(&matches), &mut matches)?;
+        self.check_sorted_whole(rows, &displaced_rows(&matcher, &matches))?;
+        Ok(matches)
     }
 
-    /// For each row, the position of the row of the base that its `_row` names.
-    fn named_rows(&self, rows: &[Value<'a>]) -> Result<Vec<Option<usize>>> {
+    /// What the `_row` of each row names that was read.
+    fn namings(&self, rows: ReturnedRows<'_, 'a>) -> Result<Vec<Naming>> {
         let handout = self.handout;
-        let sent_numbers = 1..=handout.sent.rows;
-        let mut positions = vec![None; handout.sent.rows + 1];
-        for (position, row) in handout.base.iter().enumerate() {
-            if sent_numbers.contains(&row.number) {
-                positions[row.number] = Some(position);
-            }
-        }
         let mut refusals = Vec::new();
-        let mut returned = Vec::with_capacity(rows.len());
-        for &row in rows {
+        let mut namings = Vec::new();
+        for (position, row) in rows.values() {
             let text = self.places.id(row);
             let number = handout
                 .id
                 .number_in(text)
-                .filter(|number| sent_numbers.contains(number));
-            let named = number.and_then(|number| positions[number]);
+                .filter(|&number| handout.was_sent(number));
+            let named = number.and_then(|number| handout.position_of(number));
             // A second header is refused as such, when its cells are read.
             if number.is_none() && !text.is_empty() && text != ROW_COLUMN {
                 refusals.push(unknown_row(
@@ -283,10 +255,13 @@ impl<'a> Planner<'a, '_> {
                 let hint = "`putback revert` brings it back whole; to add it as a new row, clear its `_row`";
                 refusals.push(self.at(row, self.refusal(RefusalKind::Conflict, reason, hint)));
             }
-            returned.push(named);
+            namings.extend(named.map(|named| Naming {
+                row: position,
+                named,
+            }));
         }
         if refusals.is_empty() {
-            Ok(returned)
+            Ok(namings)
         } else {
             Err(Error::refused(refusals))
         }
@@ -295,7 +270,7 @@ impl<'a> Planner<'a, '_> {
     /// A row that the person added has no `_row`, so a change of its key is as unclear as it is for `put`.
     fn settle_renames(
         &self,
-        rows: &[Value],
+        rows: ReturnedRows,
         renamed: &[(usize, usize)],
         matches: &mut [Match],
     ) -> Result<()> {
@@ -315,7 +290,7 @@ impl<'a> Planner<'a, '_> {
         }
     }
 
-    fn check_sorted_whole(&self, rows: &[Value], displaced: &[Displaced]) -> Result<()> {
+    fn check_sorted_whole(&self, rows: ReturnedRows, displaced: &[Displaced]) -> Result<()> {
         let refusal = |&Displaced { row, from }: &Displaced| {
             let other = self.handout.id.row(self.handout.base[from].number);
             let reason = format!(
@@ -326,7 +301,7 @@ impl<'a> Planner<'a, '_> {
                 self.handout.id
             );
             self.at(
-                rows[row],
+                rows.value(row),
                 self.refusal(RefusalKind::UnclearRows, reason, hint),
             )
         };
@@ -337,29 +312,30 @@ impl<'a> Planner<'a, '_> {
     }
 
     /// Without ids, rows are paired by their keys or their cells.
-    fn paired_as_by_put(&self, rows: &[Value<'a>]) -> Result<Vec<Match>> {
-        let base: Vec<Value> = self
-            .handout
-            .base
-            .iter()
-            .map(|row| self.base_value(row))
-            .collect();
-        pair_unmarked(self.lens, self.columns, &base, rows, self.policy)
-            .map_err(|unpaired| self.unpaired(rows, unpaired))
+    fn paired_as_by_put(&self, rows: ReturnedRows<'_, 'a>) -> Result<Vec<Match>> {
+        let values: Vec<Value> = rows.values().map(|(_, value)| value).collect();
+        pair_unmarked(
+            self.lens,
+            self.columns,
+            &self.base_values(),
+            &values,
+            self.policy,
+        )
+        .map_err(|unpaired| self.unpaired(rows, unpaired))
     }
 
-    fn unpaired(&self, rows: &[Value], unpaired: Vec<Unpaired>) -> Error {
+    fn unpaired(&self, rows: ReturnedRows, unpaired: Vec<Unpaired>) -> Error {
         let refusal = |unpaired: Unpaired| {
             let refusal = self.refusal(unpaired.kind, unpaired.reason, unpaired.hint);
             match unpaired.row {
-                Some(row) => self.at(rows[row], refusal),
+                Some(row) => self.at(rows.value(row), refusal),
                 None => refusal,
             }
         };
         Error::refused(unpaired.into_iter().map(refusal).collect())
     }
 
-    /// The cells of a new or changed `row` in the view's columns. What is wrong with it is added to `refusals`.
+    /// The cells of `row` in the view's columns. What is wrong with it is added to `refusals`.
     fn typed_cells(
         &self,
         reader: &dyn RowReader<'a>,
@@ -371,6 +347,9 @@ impl<'a> Planner<'a, '_> {
             .continued()
             .map(|position| &self.handout.base[position]);
 
+        if let Some(base) = base.filter(|base| self.places.has_texts(row, &base.cells)) {
+            return base.cells.clone();
+        }
         let old = base.map(|base| self.base_value(base));
         let typed = reader.row(old, row, self.policy.respelled);
         for fault in typed.faults {
@@ -390,12 +369,6 @@ impl<'a> Planner<'a, '_> {
         columns
             .map(|name| typed.value.field(name).unwrap_or(Value::Null))
             .collect()
-    }
-
-    fn is_unchanged(&self, row: Value, base: &BaseRow) -> bool {
-        let mut cells = self.places.texts(row).zip(base.cells.texts());
-        cells.all(|(now, before)| same_text(now, before))
-            && !matches!(row, Value::Row(row) if row.has_extra_cells())
     }
 
     fn fault_of_row(&self, row: Value, old: Option<Value>, kind: Match) -> Option<Refusal> {
@@ -451,20 +424,20 @@ impl<'a> Planner<'a, '_> {
         &self.lens.file.keys
     }
 
-    fn notes(&self) -> Vec<Note> {
+    fn notes(&self, rows: ReturnedRows) -> Vec<Note> {
         let columns = self.note_columns();
         let mut notes = Vec::new();
         if columns.is_empty() {
             return notes;
         }
-        for row in self.document.value.elements() {
+        for (position, row) in rows.values() {
             for column in columns
                 .iter()
                 .filter(|column| !text_of(row, column).trim().is_empty())
             {
                 notes.push(Note {
-                    line: self.line(row),
-                    key: key_of(row, self.keys()).filter(|_| self.is_row(row)),
+                    line: rows.rows[position].line as usize,
+                    key: key_of(row, self.keys()).filter(|_| self.places.is_row(row)),
                     column: column.clone(),
                     text: text_of(row, column).to_owned(),
                 });

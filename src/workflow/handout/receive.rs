@@ -11,6 +11,7 @@ use super::receipt::Receipt;
 use super::reply::ReplySheet;
 use super::returned::Returned;
 use super::returned_rows::ColumnPlaces;
+use super::sifting::Sieve;
 use super::store::Store;
 use super::table::row_value;
 use crate::diagnostic::wording::{count, shorten};
@@ -18,6 +19,7 @@ use crate::diagnostic::{Error, Refusal, RefusalKind, Result, Warning};
 use crate::format::ROW_COLUMN;
 use crate::lens::{Absent, Lens, Order};
 use crate::value::Arena;
+use crate::workflow::excerpt::Excerpt;
 use crate::workflow::input::Snapshot;
 use crate::workflow::load::Sources;
 use crate::workflow::put::survey_with_marks;
@@ -127,25 +129,39 @@ impl Recalled {
     fn read(&self, handout: &Handout, sources: &Sources, file: &Snapshot) -> Result<ReplySheet> {
         let sent = &handout.sent;
         let (today, rules) = sources.columns_and_rules()?;
-        let opened = open_table(file, handout, &rules)?;
-        let text = opened.whole_text()?;
-        let arena = Arena::new();
-        let document = opened.document(&text, &arena)?;
-        let names = opened.dialect.table().map_or(&[][..], |table| &table.names);
+        let mut opened = open_table(file, handout, &rules)?;
+        let names = opened.dialect.table().map(|table| table.names.clone());
+        let names = &names.unwrap_or_default();
+        let places = &ColumnPlaces::new(&sent.columns, names);
         let columns = handout.columns(&today)?;
+        let sieve = Sieve {
+            file: &opened,
+            handout,
+            places,
+            columns: &columns,
+        };
+        let sifted = sieve.sift(sources.options)?;
+        opened.dialect.learn_decimal(sifted.decimal_mark);
+        let count = sifted.to_read.len();
+        let excerpt = Excerpt::new(&opened, sifted.to_read)?;
+        let arena = Arena::new();
+        let document = excerpt.document(&arena)?;
+        if document.value.elements().count() != count {
+            return Err(opened.changed_meanwhile());
+        }
         let planner = Planner {
             arena: &arena,
             handout,
             document: &document,
             format: opened.format,
             names,
-            places: &ColumnPlaces::new(&sent.columns, names),
+            places,
             columns: &columns,
             lens: &self.lens.0,
             policy: &self.options.policy(&self.lens.0.file.policy),
         };
-        let plan = planner.plan()?;
-        drop(text);
+        let plan = planner.plan(sifted.rows)?;
+        drop(excerpt);
         Ok(ReplySheet {
             file: opened,
             plan,

@@ -7,14 +7,13 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::cut_text::{CutText, hash_of};
+use super::cut_text::CutText;
 use super::landmark::{Landmark, Side};
+use super::replaced::{OldHash, Replaced, replaced_by};
 use crate::diagnostic::Result;
-use crate::format::{Patches, Replacement, Segment};
+use crate::format::{Patches, Segment};
 use crate::workflow::Options;
-use crate::workflow::blob::{BLOCK, Window};
 use crate::workflow::opened::Opened;
-use crate::workflow::threads::in_order;
 
 /// What turns a file's new text back into the old one.
 #[derive(Serialize, Deserialize)]
@@ -206,63 +205,14 @@ fn find_gap(
     sure.into_iter().chain(likely).chain(nearby).next()
 }
 
-/// A stretch that patches replace, in the old text and in the new one.
-struct Replaced {
-    was: Range<usize>,
-    is: Range<usize>,
-}
-
-/// What `patches` replace. Those that touch count as one.
-fn replaced_by(patches: &Patches) -> Vec<Replaced> {
-    let mut changes: Vec<Replaced> = Vec::new();
-    for patch in &patches.list {
-        let (Replacement::New(with) | Replacement::Old(with)) = &patch.with;
-        match changes.last_mut() {
-            Some(Replaced { was, is }) if was.end == patch.range.start => {
-                was.end = patch.range.end;
-                is.end += with.len();
-            }
-            last => {
-                let (old_end, new_end) = last.map_or((0, 0), |last| (last.was.end, last.is.end));
-                let start = new_end + patch.range.start - old_end;
-                changes.push(Replaced {
-                    was: patch.range.clone(),
-                    is: start..start + with.len(),
-                });
-            }
-        }
-    }
-    changes
-}
-
-/// The hashes of the whole texts of `files`, made side by side.
-fn whole_hashes(files: [&Opened; 2], options: &Options) -> Result<[u64; 2]> {
-    let mut hashes = [0; 2];
-    let work = |number: usize, (): &mut ()| {
-        let file = files[number];
-        let hash = hash_of(&mut Window::new(&file.text, BLOCK), 0..file.text.len())
-            .map_err(|error| file.unreadable(error))?;
-        Ok((number, hash))
-    };
-    in_order(
-        files.len(),
-        options.thread_count(),
-        work,
-        |(number, hash)| {
-            hashes[number] = hash;
-            Ok(())
-        },
-    )?;
-    Ok(hashes)
-}
-
 impl WayBack {
     /// The way back to the text of `file`, once it has these `patches`.
     pub fn new(file: &Opened, patches: &Patches, options: &Options) -> Result<Self> {
         let patched = file.patched(patches);
-        let [old_hash, new_hash] = whole_hashes([file, &patched], options)?;
-        let new = CutText::new(&patched, options)?;
-        let changes = replaced_by(patches);
+        let changes = replaced_by(file, patches)?;
+        let mut old_hash = OldHash::new(&changes);
+        let new = CutText::new(&patched, options, |part| old_hash.read_new(part))?;
+        let old_hash = old_hash.finish();
         // The old rows matter only where one may have been deleted.
         let leaves_gap = |change: &Replaced| new.overlapping(&change.is).is_empty();
         let mut old = None;
@@ -270,20 +220,17 @@ impl WayBack {
             .iter()
             .any(|change| !change.was.is_empty() && leaves_gap(change))
         {
-            old = Some(CutText::new(file, options)?);
+            old = Some(CutText::new(file, options, |_| {})?);
         }
         let mut hunks = Vec::with_capacity(changes.len());
-        let mut old_text = Window::new(&file.text, BLOCK);
-        for Replaced { was, is } in changes {
+        for Replaced { was, is, old_text } in changes {
             let deleted = old.as_ref().and_then(|old| old.first_within(&was));
-            let bytes = old_text.read(was.clone());
-            let text = file.as_text(bytes.map_err(|error| file.unreadable(error))?, was.start)?;
-            hunks.push(Hunk::new(text.to_owned(), deleted, &new, is));
+            hunks.push(Hunk::new(old_text, deleted, &new, is));
         }
         new.check_was_read()?;
         Ok(Self {
             old_hash,
-            new_hash,
+            new_hash: new.hash,
             layout: layout_of(file),
             segments: new.segments.len(),
             hunks,
@@ -292,12 +239,11 @@ impl WayBack {
 
     /// The patches that undo the write in today's `text`.
     pub fn patches(&self, text: &CutText) -> std::result::Result<Patches, Obstacle> {
-        let hash = text.hash_of(0..text.file.text.len());
-        let is_as_written = hash == Some(self.new_hash);
+        let is_as_written = text.hash == self.new_hash;
         if !is_as_written && layout_of(text.file) != self.layout {
             return Err(Obstacle::Layout);
         }
-        if !is_as_written && hash == Some(self.old_hash) {
+        if !is_as_written && text.hash == self.old_hash {
             return Err(Obstacle::Rows);
         }
         self.find_hunks(text, is_as_written).ok_or(Obstacle::Rows)

@@ -45,13 +45,15 @@ pub fn commit(
         .patched_files()
         .map(path)
         .collect::<Result<Vec<PathBuf>>>()?;
-    let (prepared, ways_back) = both(
+    let mut prepared = update.prepare()?;
+    // The processor has nothing else to do while the disk takes the new source.
+    let (synced, ways_back) = both(
         options.thread_count(),
-        || update.prepare(),
+        || prepared.sync(),
         || ways_back(update, &paths),
     );
+    synced?;
     let (ways_back, repeated_keys) = ways_back?;
-    let prepared = prepared?;
     let record = WriteRecord {
         time: now(),
         file: reception
@@ -174,7 +176,7 @@ fn reverse_patches(sources: &Sources, record: &WriteRecord) -> Result<Vec<Undoin
         };
         // Only what is well formed can be cut.
         file.document(&file.whole_text()?, &Arena::new())?;
-        let text = CutText::new(file, sources.options)?;
+        let text = CutText::new(file, sources.options, |_| {})?;
         all.push(way_back.patches(&text));
         text.check_was_read()?;
     }

@@ -4,7 +4,7 @@ mod alignment;
 mod apart;
 mod clashes;
 mod comparison;
-mod excerpt;
+
 mod extract;
 mod large;
 mod moves;

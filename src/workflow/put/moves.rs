@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use super::alignment::Move;
-use super::excerpt::gather;
 use super::survey::Survey;
 use crate::diagnostic::Result;
 use crate::format::{Patch, Patches, Replacement, line_end_at};
 use crate::value::{Arena, Value, offset_in};
+use crate::workflow::excerpt::gather;
 use crate::workflow::opened::Opened;
 use crate::workflow::threads::in_order;
 

@@ -2,7 +2,6 @@
 //! patches are moved back to where the rows came from.
 
 use super::comparison::Comparison;
-use super::excerpt::Excerpt;
 use super::extract::Extract;
 use super::readers::Sought;
 use super::selection::Selection;
@@ -12,6 +11,7 @@ use crate::diagnostic::{Refusal, Result, Warning};
 use crate::format::{Patches, ViewFile};
 use crate::lens::{Change, ChangeRank, Edited, Outcome, Session, SomeRows, Summary};
 use crate::value::{Arena, Value};
+use crate::workflow::excerpt::Excerpt;
 use crate::workflow::opened::Opened;
 use crate::workflow::streamed::Streamed;
 

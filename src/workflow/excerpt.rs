@@ -115,9 +115,7 @@ pub fn gather(file: &Opened, ranges: &[Range<usize>]) -> Result<String> {
         let around = file.as_text(bytes.map_err(|error| file.unreadable(error))?, start)?;
         for range in near {
             let row = around.get(range.start - start..range.end - start);
-            text += row.ok_or_else(|| {
-                file.unreadable(std::io::Error::other("it changed while it was being read"))
-            })?;
+            text += row.ok_or_else(|| file.changed_meanwhile())?;
         }
     }
     Ok(text)
