@@ -1,7 +1,7 @@
 //! Some elements of a list with a frame for each, so that one instruction can work on all of them.
 
 use super::ids::Register;
-use crate::value::Value;
+use crate::value::{Appender, Arena, Value};
 
 /// The elements and their frames.
 pub struct Batch<'a> {
@@ -104,6 +104,42 @@ impl<'c, 'a> Calls<'c, 'a> {
                 Some(result) => frame[into] = result,
                 None => left.push(element.frame),
             }
+        }
+        self.left = Some(left);
+    }
+
+    /// The same for results that are spelt out. `write` adds one to the others, and `value` says what it is.
+    /// They are copied to `arena` together, which takes far less than one by one.
+    #[inline(always)]
+    pub fn answer_spelt<const COUNT: usize>(
+        &mut self,
+        positions: [usize; COUNT],
+        arena: &'a Arena,
+        value: fn(&'a str) -> Value<'a>,
+        mut write: impl FnMut([&Value<'a>; COUNT], &mut Appender) -> Option<()>,
+    ) {
+        let arguments = positions.map(|position| self.arguments[position] as usize);
+        let Batch { slots, fitting, .. } = &mut *self.batch;
+        let mut out = Appender::with_room(16 * fitting.len());
+        let mut ends = vec![0; fitting.len()];
+        for (element, end) in fitting.iter().zip(&mut ends) {
+            let frame = &slots[element.frame..];
+            let start = out.len();
+            if write(arguments.map(|slot| &frame[slot]), &mut out).is_none() {
+                out.truncate(start);
+            }
+            *end = out.len();
+        }
+        let bytes = out.finish();
+        let all = &*arena.alloc_str(simdutf8::basic::from_utf8(&bytes).unwrap_or_default());
+        let mut left = Vec::new();
+        let mut start = 0;
+        for (element, end) in fitting.iter().zip(ends) {
+            match all.get(start..end).filter(|text| !text.is_empty()) {
+                Some(text) => slots[element.frame + self.into as usize] = value(text),
+                None => left.push(element.frame),
+            }
+            start = end;
         }
         self.left = Some(left);
     }

@@ -20,6 +20,15 @@ impl Appender {
         }
     }
 
+    /// An empty one, with room for so many `bytes`.
+    #[inline(always)]
+    pub fn with_room(bytes: usize) -> Self {
+        Self {
+            room: vec![0; bytes],
+            end: 0,
+        }
+    }
+
     /// How many bytes it has.
     #[inline(always)]
     pub fn len(&self) -> usize {

@@ -64,6 +64,40 @@ fn a_long_list_has_the_views_of_its_short_parts() {
     }
 }
 
+/// A built-in answers a batch itself only where its arguments are of the commonest kind.
+#[test]
+fn a_batch_of_calls_has_the_results_of_single_ones() {
+    const NUMBERS: [&str; 9] = [
+        "0",
+        "-0.5",
+        "7",
+        "12.50",
+        "99999999",
+        "-1e3",
+        "",
+        "0.00000001",
+        "123456789012345678901",
+    ];
+    const DATES: [&str; 4] = ["2024-02-29", "1999-12-31", "2024-02-29", ""];
+    let long_tag = "long".repeat(100);
+    let lens = lens(
+        "[{id, sum: n + 0.5, less: 1 - n, thrice: n * 3, part: round(n / 8, 2), whole: round(n, 0), \
+         day: date(note, \"%Y-%m-%d\", \"%d.%m.%y\"), code: join([kind, tag], \"\"), found: lookup(tags, \"tag\", tag)} \
+         for {id, n, note, kind, tag, ..} in rs]",
+        "",
+    );
+    let random = &mut Rng::with_seed(2);
+    let row = |id| {
+        let kind = random.choice(["é", ""]).unwrap();
+        let tag = random.choice(["t0", "t2", "none", "", &long_tag]).unwrap();
+        let n = random.choice(NUMBERS).unwrap();
+        format!("r{id},{kind},{n},{tag},{}\n", random.choice(DATES).unwrap())
+    };
+    let rows: Vec<String> = (0..300).map(row).collect();
+    let part = |rows| view(&lens, rows, Format::Jsonl).unwrap();
+    assert_eq!(part(&rows), rows.chunks(3).map(part).collect::<String>());
+}
+
 #[test]
 fn the_first_row_that_fails_is_named_though_a_later_one_fails_sooner() {
     let lens = lens(

@@ -214,13 +214,15 @@ fn answer_decimals<'a>(
     result: impl Fn(Decimal, Decimal) -> Option<Decimal>,
 ) {
     let shared = [0, 1].map(|position| short_operand(&calls.shared(position)?));
-    calls.answer(
+    calls.answer_spelt(
         [0, 1],
+        arena,
+        Value::Number,
         #[inline(always)]
-        |[left, right]| {
+        |[left, right], out| {
             let left = shared[0].or_else(|| short_operand(left))?;
             let right = shared[1].or_else(|| short_operand(right))?;
-            Some(Value::Number(result(left, right)?.spell(arena)))
+            result(left, right)?.write_short(out)
         },
     );
 }

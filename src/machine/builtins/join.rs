@@ -10,20 +10,41 @@ use crate::value::{Edit, Item, Kind, Misfit, Objection, ResultForm, Unattainable
 /// The built-ins of this file.
 pub static ALL: [Builtin; 2] = [
     Builtin::invertible("join", 2, Flow::Join, join, unjoin)
-        .on_batches(join_each)
+        .on_batches(join_short_texts)
         .guaranteeing(Guarantee::Converts(Kind::Text)),
     Builtin::invertible("split", 2, Flow::Split, split, unsplit)
         .guaranteeing(Guarantee::Converts(Kind::List))
         .tried_on(Value::Text("")),
 ];
 
-fn join_each<'a>(tools: &mut Tools<'a>, calls: &mut Calls<'_, 'a>) {
-    calls.answer([0, 1], |[parts, separator]| {
-        join(tools, &[*parts, *separator]).ok()
-    });
+/// Answers the `calls` that join a few short texts.
+fn join_short_texts<'a>(tools: &mut Tools<'a>, calls: &mut Calls<'_, 'a>) {
+    const MOST_PARTS: usize = 8;
+    const LONGEST: usize = 256;
+    let short_text = |value: &Value<'a>| match *value {
+        Value::Text(text) if text.len() <= LONGEST => Some(text),
+        _ => None,
+    };
+    calls.answer_spelt(
+        [0, 1],
+        tools.arena,
+        Value::Text,
+        #[inline(always)]
+        |[list, separator], out| {
+            let Value::List([first, later @ ..]) = *list else {
+                return None;
+            };
+            let separator = short_text(separator).filter(|_| later.len() < MOST_PARTS)?;
+            out.text(short_text(first)?, "");
+            for part in later {
+                out.text(separator, "");
+                out.text(short_text(part)?, "");
+            }
+            Some(())
+        },
+    );
 }
 
-#[inline(always)]
 fn join<'a>(tools: &mut Tools<'a>, values: &[Value<'a>]) -> Result<Value<'a>, Undefined<'a>> {
     let separator = text_of("join", values[1])?;
     let parts = tools.list("join", values[0])?;

@@ -2,6 +2,8 @@
 //!
 //! Every operation gives `None` where its result does not fit, and the caller then takes exact fractions.
 
+use crate::value::Appender;
+
 /// The most digits that always fit, and so the most places.
 const DIGITS: usize = 18;
 
@@ -150,10 +152,72 @@ impl Decimal {
         text.into_bump_str()
     }
 
+    /// Adds the same spelling to `out`, if it has eight digits at most. That takes no loop.
+    #[inline(always)]
+    pub fn write_short(self, out: &mut Appender) -> Option<()> {
+        const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
+        let units = self.units.unsigned_abs();
+        if units >= 100_000_000 || self.places >= 8 {
+            return None;
+        }
+        let digits = eight_digits(units);
+        let whole_places = 8 - self.places;
+        let leading_zeros = (digits.trailing_zeros() as usize / 8).min(whole_places - 1);
+        let from = |place: usize| ((digits | ZEROS) >> (8 * place)).to_le_bytes();
+        out.first_of(b"-", usize::from(self.units < 0));
+        out.first_of(&from(leading_zeros), whole_places - leading_zeros);
+        if self.places > 0 {
+            out.bytes(b".");
+            out.first_of(&from(whole_places), self.places);
+        }
+        Some(())
+    }
+
     /// Its units when it is written with more `places`.
     #[inline]
     fn units_at(self, places: usize) -> Option<i64> {
         let scale = POWERS_OF_TEN.get(places.checked_sub(self.places)?)?;
         self.units.checked_mul(*scale)
+    }
+}
+
+/// The eight decimal digits of `number`, one in each byte and the first in the lowest.
+///
+/// The word is split into two halves, four quarters and eight bytes. Each step divides all parts at once, by multiplying.
+#[inline(always)]
+fn eight_digits(number: u64) -> u64 {
+    let halves = (number / 10_000) | ((number % 10_000) << 32);
+    let hundreds = ((halves * 10_486) >> 20) & 0x7F_0000_007F;
+    let quarters = hundreds | ((halves - 100 * hundreds) << 16);
+    let tens = ((quarters * 103) >> 10) & 0x000F_000F_000F_000F;
+    tens | ((quarters - 10 * tens) << 8)
+}
+
+#[cfg(test)]
+mod tests {
+    use pretty_assertions::assert_eq;
+
+    use super::*;
+
+    #[test]
+    fn both_ways_to_spell_a_short_decimal_agree() {
+        let arena = bumpalo::Bump::new();
+        // Each half of the eight digits takes every value.
+        let halves = (0..10_000).flat_map(|half| [half, half * 10_000, -half * 10_001]);
+        for (units, places) in halves.zip((0..8).cycle()) {
+            let decimal = Decimal { units, places };
+            let mut out = Appender::default();
+            assert_eq!(decimal.write_short(&mut out), Some(()));
+            assert_eq!(
+                String::from_utf8(out.finish()).unwrap(),
+                decimal.spell(&arena)
+            );
+        }
+        for (units, places) in [(100_000_000, 0), (1, 8), (i64::MIN, 2)] {
+            assert_eq!(
+                Decimal { units, places }.write_short(&mut Appender::default()),
+                None
+            );
+        }
     }
 }
