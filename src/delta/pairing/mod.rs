@@ -59,7 +59,9 @@ pub fn pair_with_today(base: &Signatures, today: &Signatures) -> Pairing {
 /// Takes the caller's word for which old row each row continues, and checks only that keys stay apart.
 pub fn pair_as_given(old: &Signatures, new: &Signatures, from: Vec<Option<Position>>) -> Pairing {
     let keeps_key = |row: Position| {
-        from[row as usize].is_some_and(|from| new.are_alike(old.key(from), new.key(row)))
+        let key = new.key(row);
+        from[row as usize]
+            .is_some_and(|from| old.has_key(from, key) || new.are_alike(old.key(from), key))
     };
     let mut rekeyed: Vec<Position> = Vec::new();
     if new.has_keys {

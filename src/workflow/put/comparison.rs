@@ -8,6 +8,7 @@ use crate::diagnostic::Result;
 use crate::format::{Columns, Expected};
 use crate::workflow::load::Sources;
 use crate::workflow::opened::Opened;
+use crate::workflow::threads::both;
 
 /// The three views of a `put`, and how their rows pair.
 pub struct Comparison<'t> {
@@ -68,17 +69,22 @@ impl<'t> Comparison<'t> {
         let base = files.base.as_mut().map(|file| survey(file, recognition));
         let mut base = base.transpose()?;
         let old = &base.as_ref().unwrap_or(today).signatures;
-        let ours = match lineup {
-            None => pair(old, &edited.signatures, policy),
-            Some(lineup) if lineup.fits(old.len(), edited.signatures.len()) => {
-                lineup.pairing(old, &edited.signatures)
-            }
-            Some(_) => return Ok(None),
+        let pair_ours = || match lineup {
+            None => Some(pair(old, &edited.signatures, policy)),
+            Some(lineup) => lineup
+                .fits(old.len(), edited.signatures.len())
+                .then(|| lineup.pairing(old, &edited.signatures)),
         };
-        let mut theirs = base.as_ref().map(|base| match base_marks {
-            Some(marks) => pair_by_marks(marks, &today.marks),
-            None => pair_with_today(base.lasting(), today.lasting()),
-        });
+        let pair_theirs = || {
+            base.as_ref().map(|base| match base_marks {
+                Some(marks) => pair_by_marks(marks, &today.marks),
+                None => pair_with_today(base.lasting(), today.lasting()),
+            })
+        };
+        let (Some(ours), mut theirs) = both(sources.options.thread_count(), pair_ours, pair_theirs)
+        else {
+            return Ok(None);
+        };
         if let (Some(old), Some(pairing)) = (&base, &theirs)
             && is_still(old, today, pairing)
         {

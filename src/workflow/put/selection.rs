@@ -237,7 +237,9 @@ impl Selector<'_> {
     fn outline(&self, rows: impl Iterator<Item = Position>) -> Vec<Range<usize>> {
         let mut context = self.today.examples.clone();
         context.push(0..self.today.first_row.end);
-        context.push(self.last_survivor()..self.length);
+        // A row that is added last gets the line end which stands before the last one.
+        let before_last = self.today.before_last.unwrap_or(self.length);
+        context.push(self.last_survivor().min(before_last)..self.length);
         for row in rows {
             let place = self.today.place(row);
             context.push(place.previous_start()..place.range().end);

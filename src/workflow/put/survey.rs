@@ -97,6 +97,8 @@ pub struct Survey {
     pub first_row: Range<usize>,
     /// The same for its last row.
     pub last_row: Range<usize>,
+    /// Where the row before that starts, if there is one.
+    pub before_last: Option<usize>,
     /// Rows that have a field which `defaults` or `soft_delete` names, to show where it occurs.
     pub examples: Vec<Range<usize>>,
     /// The columns of a source's view, if it is to be a table.
@@ -215,8 +217,9 @@ impl Survey {
             ..Self::default()
         };
         if let Some(last) = stretch.piece.rows.len().checked_sub(1) {
-            survey.first_row = Place::of(stretch, 0).range();
-            survey.last_row = Place::of(stretch, last).range();
+            survey.first_row = stretch.range_of(0);
+            survey.last_row = stretch.range_of(last);
+            survey.before_last = last.checked_sub(1).map(|row| stretch.range_of(row).start);
         }
         survey
     }
@@ -231,6 +234,8 @@ impl Survey {
             }
         }
         if !later.last_row.is_empty() {
+            let earlier_last = (!self.last_row.is_empty()).then_some(self.last_row.start);
+            self.before_last = later.before_last.or(earlier_last);
             self.last_row = later.last_row;
         }
         self.signatures.append(later.signatures);

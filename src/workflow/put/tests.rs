@@ -18,7 +18,9 @@ const JOIN: &str = "key: id\nrules: 'view(rs, tags) -> [{id, n, tag, size} for {
     if lookup(tags, \"tag\", tag) ->> {size, ..} if size != \"0\"]'";
 const SPLIT: &str = "key: [id, part]\nrules: 'view(rs) -> [{id, n, part} for {id, n, note, ..} in rs \
     for part in split(note, \"-\")]'";
-const LENSES: [&str; 9] = [
+const LENSES: [&str; 11] = [
+    "key: id\nrules: 'view(rs, tags) -> [{id, n, tag, size} for {id, n, tag, ..} in rs if lookup(tags, \"tag\", lower(tag)) ->> {size, ..}]'",
+    "key: id\nrules: 'view(rs, tags) -> [{id, n, tag, size} for {kind: \"a\", id, n, tag, ..} in rs if lookup(tags, \"tag\", tag) ->> {size, ..}]'",
     FILTER,
     JOIN,
     SPLIT,
@@ -128,6 +130,15 @@ fn edit(rows: &mut Vec<Row>, random: &mut Rng) {
             7 => rows[at].0["id"] = format!("new{}", random.u8(..4)).into(),
             8 | 9 => set_shared(rows, at, ["size", "tag"], random),
             10 => (0..=last).for_each(|at| set_shared(rows, at, ["n", "id"], random)),
+            11 => {
+                let model = rows[other].0.clone();
+                for field in ["tag", "size"]
+                    .into_iter()
+                    .filter(|&own| model.get(own).is_some())
+                {
+                    rows[at].0[field] = model[field].clone();
+                }
+            }
             _ => set_shared(rows, at, ["n", "id"], random),
         }
     }
@@ -195,7 +206,7 @@ fn text_of(input: &Input) -> String {
 
 #[test]
 fn pieces_and_threads_change_no_merge_or_move() {
-    const ROUNDS: u64 = 1080;
+    const ROUNDS: u64 = 1320;
     let lenses = LENSES.map(|text| Lens::parse(text).unwrap());
     let mut accepted = 0;
     for seed in 0..ROUNDS {
@@ -338,4 +349,39 @@ fn a_record_may_have_traded_places_with_a_distant_row() {
         Input::bytes("v.jsonl", new),
     );
     assert!(put.unwrap_err().contains("UnclearRows"));
+}
+
+/// A row that is sent to another record has to show that as it will be, though other rows change it.
+#[test]
+fn a_row_may_turn_to_a_record_that_distant_rows_change() {
+    let lens = Lens::parse(JOIN).unwrap();
+    let row = |id: usize| format!("r{id},a,1,t{},x\n", id % 3);
+    let source = format!(
+        "id,kind,n,tag,note\n{}",
+        (0..30).map(row).collect::<String>()
+    );
+    let sources = inputs(&lens, Format::Csv, source);
+    for (size, is_taken) in [("9", true), ("2", false)] {
+        let mut rows = view_of(&lens, &sources);
+        let sharing = rows.iter_mut().filter(|(row, _)| row["tag"] == "t1");
+        sharing.for_each(|(row, _)| row["size"] = "9".into());
+        rows[0].0["tag"] = "t1".into();
+        rows[0].0["size"] = size.into();
+        let view = file_of("v.csv", &rows, Format::Csv);
+        let mut streamed = Options::new();
+        streamed.piece = Some(64);
+        let whole = outcome(&lens, &sources, &view, &Options::new());
+        assert_eq!(whole.is_ok(), is_taken, "{whole:?}");
+        assert_eq!(outcome(&lens, &sources, &view, &streamed), whole);
+    }
+}
+
+#[test]
+fn a_row_that_is_added_last_gets_the_line_end_of_its_neighbours() {
+    let rows: String = (1..40).map(|id| format!("r{id},x\r\n")).collect();
+    let old = format!("id,n\nr0,x\n{rows}last,x");
+    let new = format!("{old}\nnew,y\n");
+    let lens = "key: id\nrules: 'view(rs) -> rs'";
+    let put = at_any_size(lens, Input::bytes("s.csv", old), Input::bytes("v.csv", new));
+    assert!(put.unwrap().contains("last,x\r\nnew,y"));
 }
