@@ -19,6 +19,7 @@ mod input;
 mod load;
 mod opened;
 mod options;
+mod patched;
 mod pieces;
 mod put;
 mod starter;

@@ -76,6 +76,42 @@ fn a_file_that_would_be_misread_is_refused() {
 }
 
 #[test]
+fn a_file_that_breaks_off_in_a_cell_is_refused_though_missing_rows_are_to_be_deleted() {
+    let folder = sent(LENS);
+    folder.write("rooms.csv", &ROOMS.replace("Kai,6", "Kai,6.5"));
+    let script =
+        "putback send lens.yaml rooms.csv -o out.csv; head -n 3 out.csv | head -c -3 > back.csv
+        putback receive back.csv --absent delete";
+    let said = folder.run(script, 1).concat();
+    assert!(said.contains("cut off"), "{said}");
+}
+
+#[test]
+fn a_short_last_row_is_not_cut_off_among_other_short_rows() {
+    let folder = Folder::new();
+    folder.write("lens.yaml", "key: id\nrules: 'view(rs) -> rs'");
+    folder.write("rooms.csv", "id,note\na,\nb,\nc,x\nd,gone\n");
+    folder.run("putback send lens.yaml rooms.csv -o out.csv", 0);
+    receive(&folder, "s/,(gone)?$//", "", 0);
+    assert_eq!(folder.read("rooms.csv"), "id,note\na,\nb,\nc,x\nd,\n");
+}
+
+#[test]
+fn a_send_that_fails_in_a_late_row_leaves_nothing() {
+    let folder = Folder::new();
+    folder.write(
+        "lens.yaml",
+        "source: {columns: {n: number}}\nrules: 'view(rs) -> rs'",
+    );
+    folder.write(
+        "s.csv",
+        &format!("id,n\n{}z,none\n", "abcdefgh,1\n".repeat(150_000)),
+    );
+    folder.run("putback send lens.yaml s.csv -o out.csv", 2);
+    assert_eq!(folder.names(), ["lens.yaml", "s.csv"]);
+}
+
+#[test]
 fn rows_keep_their_hidden_fields_however_they_are_renumbered() {
     let folder = sent(LENS);
     receive(

@@ -16,4 +16,4 @@ pub use recovery::settle;
 pub use replace::{Dependency, replace_all};
 pub use stamp::Stamp;
 pub use stream::{Stream, is_stream};
-pub use temporary::discard_unfinished_files;
+pub use temporary::{Temporary, discard_unfinished_files};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::cells::StoredRow;
 use super::history::Handout;
-use super::lines::first_lines;
+use super::lines::RowLines;
 use super::plan::{Plan, RefusedRows};
 use super::records::Progress;
 use super::returned::Refused;
@@ -20,29 +20,29 @@ use crate::workflow::put::{Survey, Views};
 use crate::workflow::threads::both;
 use crate::workflow::{Input, Update};
 
-/// A row of the view that is put back.
+/// A row of the view that is put back. There may be millions.
 #[derive(Clone, Copy)]
 enum ViewRow {
-    /// The plan's row at this position, which may continue one of the base.
-    Planned { planned: usize, base: Option<usize> },
+    /// The plan's row at this position.
+    Planned(u32),
     /// The base's row at this position, as it was.
-    Kept { base: usize },
+    Kept(u32),
 }
 
 impl ViewRow {
-    /// The position of the base's row that it continues.
-    fn base(&self) -> Option<usize> {
-        match *self {
-            Self::Planned { base, .. } => base,
-            Self::Kept { base } => Some(base),
+    /// The position of the base's row that it continues, if it is one of this `plan`.
+    fn base(self, plan: &Plan) -> Option<usize> {
+        match self {
+            Self::Planned(planned) => plan.rows[planned as usize].kind.named(),
+            Self::Kept(base) => Some(base as usize),
         }
     }
 
     /// The position of the plan's row that it is.
     fn planned(&self) -> Option<usize> {
         match *self {
-            Self::Planned { planned, .. } => Some(planned),
-            Self::Kept { .. } => None,
+            Self::Planned(planned) => Some(planned as usize),
+            Self::Kept(_) => None,
         }
     }
 }
@@ -79,15 +79,10 @@ impl Carrier<'_> {
         loop {
             let had_refusals = !self.refusals().is_empty();
             let rows = self.view_rows();
-            let (view, base) = both(
-                self.sources.options.thread_count(),
-                || self.table(rows.iter().map(|row| self.cells(row))),
-                || self.table(self.handout.base.iter().map(|row| &row.cells)),
-            );
-            let lines = first_lines(&view);
-            let refusals = match self.put(base, view, &rows) {
+            let (views, lineup) = self.views(&rows)?;
+            let refusals = match self.put(&views, lineup) {
                 Ok(_) if had_refusals && refused == Refused::Stop => return Ok(None),
-                Ok(update) => return Ok(Some(self.carried(update, &rows, &lines))),
+                Ok(update) => return Ok(Some(self.carried(update, &rows, &views))),
                 Err(error) if error.kind() == ErrorKind::Refused => error.refusals().to_vec(),
                 Err(error) => return Err(error),
             };
@@ -163,9 +158,9 @@ impl Carrier<'_> {
                 continue;
             }
             if !self.refused.contains_key(&planned) {
-                rows.push(ViewRow::Planned { planned, base });
+                rows.push(ViewRow::Planned(planned as u32));
             } else {
-                rows.extend(base.map(|base| ViewRow::Kept { base }));
+                rows.extend(base.map(|base| ViewRow::Kept(base as u32)));
             }
         }
         let mut kept_after = Map::<Option<usize>, Vec<ViewRow>>::default();
@@ -174,7 +169,7 @@ impl Carrier<'_> {
             if is_present {
                 last_present = Some(position);
             } else if !self.deleted.contains(&position) {
-                let kept = ViewRow::Kept { base: position };
+                let kept = ViewRow::Kept(position as u32);
                 kept_after.entry(last_present).or_default().push(kept);
             }
         }
@@ -183,7 +178,9 @@ impl Carrier<'_> {
         }
         let mut all = kept_after.remove(&None).unwrap_or_default();
         for row in rows {
-            let kept = row.base().and_then(|base| kept_after.remove(&Some(base)));
+            let kept = row
+                .base(self.plan)
+                .and_then(|base| kept_after.remove(&Some(base)));
             all.push(row);
             all.extend(kept.into_iter().flatten());
         }
@@ -192,8 +189,8 @@ impl Carrier<'_> {
 
     fn cells(&self, row: &ViewRow) -> &StoredRow {
         match *row {
-            ViewRow::Planned { planned, .. } => &self.plan.rows[planned].cells,
-            ViewRow::Kept { base } => &self.handout.base[base].cells,
+            ViewRow::Planned(planned) => &self.plan.rows[planned as usize].cells,
+            ViewRow::Kept(base) => &self.handout.base[base as usize].cells,
         }
     }
 
@@ -216,12 +213,37 @@ impl Carrier<'_> {
         text
     }
 
-    fn put(&self, base_table: Vec<u8>, view: Vec<u8>, rows: &[ViewRow]) -> Result<Update> {
+    /// The edited view that has these `rows`, its base, and which row of the one is which of the other.
+    fn views(&self, rows: &[ViewRow]) -> Result<(Views, Lineup)> {
         let base = &self.handout.base;
-        let views = Views {
-            edited: Input::bytes(self.file, view).snapshot()?,
-            base: Some(Input::bytes("the hand-out", base_table).snapshot()?),
+        let of_edited = || {
+            let continues = rows.iter().map(|row| row.base(self.plan)).collect();
+            (
+                self.table(rows.iter().map(|row| self.cells(row))),
+                continues,
+            )
         };
+        let of_base = || {
+            let marks = base.iter().map(|row| row.mark).collect();
+            (self.table(base.iter().map(|row| &row.cells)), marks)
+        };
+        let threads = self.sources.options.thread_count();
+        let ((edited, continues), (base, marks)) = both(threads, of_edited, of_base);
+        let views = Views {
+            edited: Input::bytes(self.file, edited).snapshot()?,
+            base: Some(Input::bytes("the hand-out", base).snapshot()?),
+        };
+        let base_marks = Some(marks);
+        Ok((
+            views,
+            Lineup {
+                continues,
+                base_marks,
+            },
+        ))
+    }
+
+    fn put(&self, views: &Views, lineup: Lineup) -> Result<Update> {
         let mut options = self
             .sources
             .options
@@ -232,31 +254,32 @@ impl Carrier<'_> {
             .list_changes(true)
             // What a spreadsheet respelled was settled when the plan was made.
             .respelled(Respelled::Take);
-        options.lineup = Some(Arc::new(Lineup {
-            continues: rows.iter().map(ViewRow::base).collect(),
-            base_marks: Some(base.iter().map(|row| row.mark).collect()),
-        }));
+        options.lineup = Some(Arc::new(lineup));
         let sources = Sources {
             options: &options,
             ..*self.sources
         };
         self.lens
-            .put_opened(&sources, &views, self.surveyed, Vec::new())
+            .put_opened(&sources, views, self.surveyed, Vec::new())
     }
 
-    /// `lines` are those on which the `rows` start in their table.
-    fn carried(&self, update: Update, rows: &[ViewRow], lines: &[usize]) -> Carried {
-        let mut changes = update.changes().to_vec();
-        for change in &mut changes {
-            let planned = change
-                .line
-                .and_then(|line| row_on(line, rows, lines)?.planned());
-            change.line = planned.map(|planned| self.plan.rows[planned].line);
-        }
+    fn carried(&self, update: Update, rows: &[ViewRow], views: &Views) -> Carried {
+        let changes = || {
+            let lines = RowLines::of(views.edited.bytes.in_memory().unwrap_or_default());
+            let mut changes = update.changes().to_vec();
+            for change in &mut changes {
+                let row = change.line.and_then(|line| rows.get(lines.row_on(line)?));
+                let planned = row.and_then(ViewRow::planned);
+                change.line = planned.map(|planned| self.plan.rows[planned].line);
+            }
+            changes
+        };
+        let threads = self.sources.options.thread_count();
+        let (progress, changes) = both(threads, || self.progress(&update, rows), changes);
         Carried {
-            progress: self.progress(&update, rows),
             update,
             changes,
+            progress,
         }
     }
 
@@ -269,7 +292,7 @@ impl Carrier<'_> {
         let mut order = Vec::new();
         for (row, &mark) in rows.iter().zip(update.marks()) {
             let cells = self.cells(row);
-            let Some(position) = row.base() else {
+            let Some(position) = row.base(self.plan) else {
                 let number = self.handout.next_number + progress.added.len();
                 progress
                     .added
@@ -301,13 +324,4 @@ impl Carrier<'_> {
         progress.order = keeps_order.then_some(order);
         progress
     }
-}
-
-/// The one of `rows` that has this `line` in it. `lines` are those on which they start.
-fn row_on<'r>(line: usize, rows: &'r [ViewRow], lines: &[usize]) -> Option<&'r ViewRow> {
-    rows.get(
-        lines
-            .partition_point(|&start| start <= line)
-            .checked_sub(1)?,
-    )
 }

@@ -9,6 +9,7 @@ use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 use super::hash_index::HashIndex;
 use crate::diagnostic::Result;
 use crate::format::{Segment, SegmentCutter};
+use crate::value::Map;
 use crate::workflow::Options;
 use crate::workflow::blob::{BLOCK, Window};
 use crate::workflow::opened::Opened;
@@ -20,7 +21,9 @@ pub struct CutText<'t> {
     pub segments: Vec<Segment>,
     /// That of the whole text.
     pub hash: u64,
-    /// It is made when it is first needed.
+    /// The positions of the segments with the hashes that were expected.
+    expected: Map<u64, Vec<u32>>,
+    /// It is made when another hash is first asked for.
     by_hash: OnceCell<HashIndex>,
     /// Hunks come in order, and many may lie close together.
     window: RefCell<Window<'t>>,
@@ -52,6 +55,7 @@ impl<'t> CutText<'t> {
             file,
             segments,
             hash: hasher.digest(),
+            expected: Map::default(),
             by_hash: OnceCell::new(),
             window: RefCell::new(Window::new(&file.text, BLOCK)),
             failure: RefCell::new(None),
@@ -89,8 +93,22 @@ impl<'t> CutText<'t> {
             && starts_character(range.end)
     }
 
+    /// Finds the segments that are like those at some `positions`. If no others are asked for, that spares an index.
+    pub fn expect(&mut self, positions: Vec<usize>) {
+        let segments = positions.iter().filter_map(|&at| self.segments.get(at));
+        self.expected = segments.map(|own| (own.hash, Vec::new())).collect();
+        for (segment, position) in self.segments.iter().zip(0..) {
+            if let Some(alike) = self.expected.get_mut(&segment.hash) {
+                alike.push(position);
+            }
+        }
+    }
+
     /// The positions of the segments with this hash, in order.
     pub fn with_hash(&self, hash: u64) -> &[u32] {
+        if let Some(alike) = self.expected.get(&hash) {
+            return alike;
+        }
         let index = self.by_hash.get_or_init(|| HashIndex::new(&self.segments));
         index.find(&self.segments, hash)
     }

@@ -7,101 +7,24 @@
 //! write-NUMBER-ID-HANDOUT.STATE    a write to the sources, and its way back
 //! ```
 //!
-//! A record is one line of JSON, which may end in spaces. The rows of a hand-out follow that line, as its attachment.
+
 //! A write changes its state by being renamed, which is atomic.
 
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use serde_json::value::RawValue;
-use tempfile::NamedTempFile;
-use xxhash_rust::xxh3::Xxh3Default;
 
+use super::envelope::{Envelope, RecordDraft, VERSION, record_line};
+use super::file_names::{WriteName, WriteState};
 use super::id::Id;
 use crate::diagnostic::{Error, Result};
-use crate::workflow::blob::BLOCK;
 
 /// What the folder is called.
 pub const NAME: &str = ".putback";
-/// The newest format that this release reads, and the one that it writes.
-const VERSION: u64 = 1;
 const UNFINISHED: &str = "unfinished-";
-
-/// How far a write has come.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum WriteState {
-    /// Its way back is on disk, and the sources may or may not have been replaced.
-    Started,
-    Done,
-    /// The sources may or may not have been restored.
-    Reverting,
-    Reverted,
-}
-
-impl WriteState {
-    const ALL: [Self; 4] = [Self::Started, Self::Done, Self::Reverting, Self::Reverted];
-
-    fn extension(self) -> &'static str {
-        match self {
-            Self::Started => "started",
-            Self::Done => "done",
-            Self::Reverting => "reverting",
-            Self::Reverted => "reverted",
-        }
-    }
-}
-
-/// What the name of a write's file says.
-#[derive(Clone, Debug, PartialEq)]
-pub struct WriteName {
-    /// Later writes have higher numbers.
-    pub number: u64,
-    pub id: Id,
-    /// The hand-out that was received, if one was.
-    pub handout: Option<Id>,
-    pub state: WriteState,
-}
-
-impl WriteName {
-    /// The name of its file.
-    pub fn file(&self) -> String {
-        let handout = self.handout.as_ref().map_or("none", Id::as_str);
-        let state = self.state.extension();
-        format!("write-{:06}-{}-{handout}.{state}", self.number, self.id)
-    }
-
-    fn parse(file: &str) -> Option<Self> {
-        let (stem, extension) = file.strip_prefix("write-")?.split_once('.')?;
-        let [number, id, handout] = stem.split('-').collect::<Vec<_>>()[..] else {
-            return None;
-        };
-        let mut states = WriteState::ALL.into_iter();
-        Some(Self {
-            number: number.parse().ok()?,
-            id: Id::parse(id)?,
-            handout: Id::parse(handout),
-            state: states.find(|state| state.extension() == extension)?,
-        })
-    }
-}
-
-/// The name of a hand-out's file.
-pub fn sent_file(id: &Id) -> String {
-    format!("sent-{id}")
-}
-
-/// A record as it is stored.
-#[derive(Serialize, Deserialize)]
-struct Envelope<'r> {
-    version: u64,
-    /// Of the record and its attachment.
-    checksum: u64,
-    #[serde(borrow)]
-    record: &'r RawValue,
-}
 
 /// What follows a record in its file.
 pub struct Attachment {
@@ -114,13 +37,6 @@ impl Attachment {
     pub fn bytes(&self) -> &[u8] {
         &self.file[self.start..]
     }
-}
-
-/// A file whose attachment is being written. Its record follows last, in the room that was left for it.
-pub struct RecordDraft {
-    file: String,
-    draft: NamedTempFile,
-    room: usize,
 }
 
 /// The folder, while nobody else can use it.
@@ -226,12 +142,16 @@ impl LockedFolder {
         Ok(writes)
     }
 
+    /// Whether some record here has this `id`.
+    pub fn knows(&self, id: &Id) -> Result<bool> {
+        Ok(self.files()?.iter().any(|file| file.contains(id.as_str())))
+    }
+
     /// An id that no record here has.
     pub fn new_id(&self) -> Result<Id> {
-        let files = self.files()?;
         loop {
             let id = Id::random()?;
-            if !files.iter().any(|file| file.contains(id.as_str())) {
+            if !self.knows(&id)? {
                 return Ok(id);
             }
         }
@@ -260,9 +180,7 @@ impl LockedFolder {
             return Err(self.damaged(file));
         };
         self.require_known(file, envelope.version)?;
-        let mut hasher = hasher_after(envelope.record);
-        hasher.update(attachment);
-        if envelope.checksum != hasher.digest() {
+        if !envelope.fits(attachment) {
             return Err(self.damaged(file));
         }
         let record = serde_json::from_str(envelope.record.get()).map_err(damaged)?;
@@ -282,71 +200,29 @@ impl LockedFolder {
         )
     }
 
-    /// Begins a file with an attachment, whose record is going to take no more room than this `longest` one.
-    pub fn begin(&self, file: &str, longest: &impl Serialize) -> Result<RecordDraft> {
-        /// The most digits that a checksum can have.
-        const CHECKSUM: usize = 20;
-        let begin = || {
-            let room = record_line(longest, io::empty())?.len() + CHECKSUM;
-            let mut draft = self.unfinished()?;
-            draft.write_all(format!("{}\n", " ".repeat(room)).as_bytes())?;
-            Ok(RecordDraft {
-                file: file.to_owned(),
-                draft,
-                room,
-            })
-        };
-        begin().map_err(|error| self.failed("write", file, &error))
-    }
-
-    /// Adds `bytes` to the attachment.
-    pub fn attach(&self, draft: &mut RecordDraft, bytes: &[u8]) -> Result<()> {
-        let written = draft.draft.write_all(bytes);
-        written.map_err(|error| self.failed("write", &draft.file, &error))
-    }
-
-    /// Puts the `record` before its attachment. Both are on the disk when this returns.
-    pub fn finish(&self, draft: RecordDraft, record: &impl Serialize) -> Result<()> {
-        let RecordDraft {
-            file,
-            mut draft,
-            room,
-        } = draft;
-        let finish = || {
-            draft.seek(SeekFrom::Start(room as u64 + 1))?;
-            let line = record_line(record, &mut draft)?;
-            if line.len() > room {
-                return Err(io::Error::other("its record is longer than was foreseen"));
-            }
-            draft.rewind()?;
-            draft.write_all(&line)?;
-            self.publish(draft, &file)
-        };
-        finish().map_err(|error| self.failed("write", &file, &error))
-    }
-
-    fn unfinished(&self) -> io::Result<NamedTempFile> {
-        tempfile::Builder::new()
-            .prefix(UNFINISHED)
-            .tempfile_in(&self.path)
-    }
-
-    fn publish(&self, draft: NamedTempFile, file: &str) -> io::Result<()> {
-        draft.as_file().sync_all()?;
-        draft.persist(self.path.join(file))?;
+    /// Stores the `record` of a `draft` with its attachment. Both are on the disk when this returns.
+    pub fn publish(&self, file: &str, draft: RecordDraft, record: &impl Serialize) -> Result<()> {
+        let published = draft.publish(record, &self.path.join(file));
+        published.map_err(|error| self.failed("write", file, &error))?;
         self.sync();
         Ok(())
     }
 
     fn write_bytes(&self, file: &str, parts: &[&[u8]]) -> Result<()> {
         let write = || {
-            let mut draft = self.unfinished()?;
+            let mut draft = tempfile::Builder::new()
+                .prefix(UNFINISHED)
+                .tempfile_in(&self.path)?;
             for part in parts {
-                draft.write_all(part)?;
+                draft.as_file_mut().write_all(part)?;
             }
-            self.publish(draft, file)
+            draft.as_file().sync_all()?;
+            draft.persist(self.path.join(file))?;
+            Ok(())
         };
-        write().map_err(|error| self.failed("write", file, &error))
+        write().map_err(|error| self.failed("write", file, &error))?;
+        self.sync();
+        Ok(())
     }
 
     /// Moves a write to another state.
@@ -368,31 +244,6 @@ impl LockedFolder {
     fn sync(&self) {
         let _ = File::open(&self.path).and_then(|folder| folder.sync_all());
     }
-}
-
-/// The line that stores `record` before this `attachment`, without its end.
-fn record_line(record: &impl Serialize, attachment: impl Read) -> io::Result<Vec<u8>> {
-    let record = serde_json::value::to_raw_value(record)?;
-    let mut hasher = hasher_after(&record);
-    let mut attachment = BufReader::with_capacity(BLOCK, attachment);
-    while let block @ [_, ..] = attachment.fill_buf()? {
-        hasher.update(block);
-        let length = block.len();
-        attachment.consume(length);
-    }
-    let envelope = Envelope {
-        version: VERSION,
-        checksum: hasher.digest(),
-        record: &record,
-    };
-    Ok(serde_json::to_vec(&envelope)?)
-}
-
-/// A checksum that has taken in `record`, and is ready for its attachment.
-fn hasher_after(record: &RawValue) -> Xxh3Default {
-    let mut hasher = Xxh3Default::new();
-    hasher.update(record.get().as_bytes());
-    hasher
 }
 
 #[cfg(unix)]

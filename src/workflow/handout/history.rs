@@ -1,7 +1,8 @@
 //! A hand-out as it stands today: what was sent, and what has been received of it since.
 
 use super::cells::StoredRow;
-use super::folder::{Attachment, LockedFolder, WriteName, WriteState, sent_file};
+use super::file_names::{WriteName, WriteState, sent_file};
+use super::folder::{Attachment, LockedFolder};
 use super::id::Id;
 use super::records::{Progress, SentRecord, WriteRecord};
 use super::sent_rows::SentRows;
@@ -88,12 +89,14 @@ impl StoredHandout {
     }
 
     /// The hand-out as it stands today.
-    pub fn replayed(&self) -> Result<Handout> {
-        let mut handout = Handout::new(self).ok_or_else(|| self.damaged.clone())?;
-        for progress in &self.received {
-            handout.replay(progress.clone());
+    pub fn replayed(self) -> Result<Handout> {
+        let mut handout = Handout::new(&self).ok_or(self.damaged)?;
+        drop(self.rows);
+        let was_received = !self.received.is_empty();
+        for progress in self.received {
+            handout.replay(progress);
         }
-        if !self.received.is_empty() {
+        if was_received {
             handout.find_positions();
         }
         Ok(handout)

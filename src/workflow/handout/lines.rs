@@ -17,18 +17,35 @@ fn rows_in(table: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// The line on which each row of `table` starts that follows its header.
-pub fn first_lines(table: &[u8]) -> Vec<usize> {
-    if memchr::memchr(b'"', table).is_none() {
-        return (2..=memchr::memchr_iter(b'\n', table).count()).collect();
+/// Which row of a table stands on which line.
+pub struct RowLines {
+    /// The line on which each row starts, the header first. None if each has just one.
+    starts: Option<Vec<usize>>,
+}
+
+impl RowLines {
+    /// Those of `table`.
+    pub fn of(table: &[u8]) -> Self {
+        let mut next = 1;
+        let start = |row: &[u8]| {
+            let start = next;
+            next += line_at(row) - 1;
+            start
+        };
+        let has_quotes = memchr::memchr(b'"', table).is_some();
+        Self {
+            starts: has_quotes.then(|| rows_in(table).map(start).collect()),
+        }
     }
-    let mut next = 1;
-    let first_line = |row: &[u8]| {
-        let first = next;
-        next += line_at(row) - 1;
-        first
-    };
-    rows_in(table).map(first_line).skip(1).collect()
+
+    /// The position of the row that has this `line` in it, unless that is the header.
+    pub fn row_on(&self, line: usize) -> Option<usize> {
+        let begun = match &self.starts {
+            Some(starts) => starts.partition_point(|&start| start <= line),
+            None => line,
+        };
+        begun.checked_sub(2)
+    }
 }
 
 /// Puts a `_row` in front of the rows of a hand-out, one run of them after the other.
@@ -72,8 +89,16 @@ mod tests {
 
     #[test]
     fn a_row_has_as_many_lines_as_a_reader_counts() {
-        assert_eq!(first_lines(b"a\nb\nc\n"), [2, 3]);
-        assert_eq!(first_lines(b"\"a\nb\"\n\"c\r\nd\re\n\"\nf\n"), [3, 7]);
+        let rows_on = |table: &[u8], count: usize| -> Vec<_> {
+            let lines = RowLines::of(table);
+            (1..=count).map(|line| lines.row_on(line)).collect()
+        };
+        let [first, second] = [Some(0), Some(1)];
+        assert_eq!(rows_on(b"a\nb\nc\n", 3), [None, first, second]);
+        assert_eq!(
+            rows_on(b"\"a\nb\"\n\"c\r\nd\re\"\nf\n", 6),
+            [None, None, first, first, first, second]
+        );
     }
 
     #[test]

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::folder::{LockedFolder, WriteName, WriteState, sent_file};
+use super::file_names::{WriteName, WriteState, sent_file};
+use super::folder::LockedFolder;
 use super::id::Id;
 use super::origin::Origin;
 use super::records::{SentRecord, WriteRecord};

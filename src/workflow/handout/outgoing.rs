@@ -3,7 +3,8 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::folder::{LockedFolder, RecordDraft, sent_file};
+use super::envelope::RecordDraft;
+use super::file_names::sent_file;
 use super::id::Id;
 use super::lines::Numbering;
 use super::origin::Origin;
@@ -80,8 +81,6 @@ pub struct Outgoing<'p> {
     held: Vec<SentRows>,
     /// Why a row did not fit the columns. If it has brought a new one, all starts over with that.
     misfit: Option<Error>,
-    /// It is dropped last, so that nobody else meets the drafts.
-    folder: LockedFolder,
 }
 
 impl<'p> Outgoing<'p> {
@@ -94,12 +93,16 @@ impl<'p> Outgoing<'p> {
             .with_hint("give the column another name in the lens"));
         }
         let table = Draft::new(parcel.path)?;
-        let folder = parcel.store.lock()?;
-        let id = folder.new_id()?;
+        let id = Id::random()?;
         let longest = SentRecord {
             time: now(),
             file: parcel.path.display().to_string(),
-            origin: Origin::new(parcel.lens, parcel.paths, parcel.options, folder.root())?,
+            origin: Origin::new(
+                parcel.lens,
+                parcel.paths,
+                parcel.options,
+                parcel.store.root(),
+            )?,
             source_names: parcel
                 .sources
                 .iter()
@@ -117,7 +120,7 @@ impl<'p> Outgoing<'p> {
         }
         Ok(Self {
             parcel,
-            record_draft: folder.begin(&sent_file(&id), &longest)?,
+            record_draft: parcel.store.draft(&longest)?,
             record: SentRecord { rows: 0, ..longest },
             numbering: Numbering::new(&id, writer.delimiter()),
             id,
@@ -125,7 +128,6 @@ impl<'p> Outgoing<'p> {
             pending,
             held: Vec::new(),
             misfit: None,
-            folder,
         })
     }
 
@@ -137,7 +139,7 @@ impl<'p> Outgoing<'p> {
     /// Adds the next rows.
     pub fn add(&mut self, run: RowRun) -> Result<()> {
         self.record.rows += run.count;
-        self.folder.attach(&mut self.record_draft, &run.stored)?;
+
         match run.written {
             Some(Ok(rows)) => {
                 self.pending = self
@@ -151,7 +153,9 @@ impl<'p> Outgoing<'p> {
                 self.held.push(rows.ok_or_else(unreadable)?);
             }
         }
-        self.write_pending()
+        self.write_pending()?;
+        let attached = self.record_draft.attach(&run.stored);
+        attached.map_err(|error| self.parcel.store.unwritable(&error))
     }
 
     fn write_pending(&mut self) -> Result<()> {
@@ -169,10 +173,15 @@ impl<'p> Outgoing<'p> {
             self.pending = self.workbook(columns, rules)?;
         }
         self.write_pending()?;
+        let folder = self.parcel.store.lock()?;
+        if folder.knows(&self.id)? {
+            let error = Error::usage(format!("by chance, the id `{}` is taken already", self.id));
+            return Err(error.with_hint("run this again"));
+        }
         // The record comes first, so that no file exists that cannot be received.
-        self.folder.finish(self.record_draft, &self.record)?;
+        folder.publish(&sent_file(&self.id), self.record_draft, &self.record)?;
         if let Err(error) = self.table.publish() {
-            self.folder.remove(&sent_file(&self.id))?;
+            folder.remove(&sent_file(&self.id))?;
             return Err(error);
         }
         Ok(self.id)

@@ -3,23 +3,16 @@
 use std::collections::BTreeMap;
 
 use super::cells::StoredRow;
-use super::displaced::{Displaced, displaced_rows};
 use super::history::{BaseRow, Handout};
-use super::id::Id;
-use super::matching::{Match, Matcher, Naming};
-use super::opening::unknown_row;
+use super::matching::Match;
 use super::returned::Note;
 use super::returned_rows::{ColumnPlaces, FileRow, ReturnedRows, RowContent};
 use super::table::row_value;
-use super::unmarked::{Unpaired, pair_unmarked};
 use crate::diagnostic::{Error, Refusal, RefusalKind, Result};
-use crate::format::{
-    Columns, Document, Format, ROW_COLUMN, RowReader, ViewFile, is_total_label, text_of,
-};
-use crate::lens::{Absent, Compiled, KeyChange, Policy};
+use crate::format::{Columns, Document, Format, ROW_COLUMN, RowReader, ViewFile, text_of};
+use crate::lens::{Compiled, Policy};
 use crate::report::{Sentence, key_of, word_alone};
 use crate::value::{Arena, Objection, Value};
-use crate::workflow::ending::EndedTable;
 
 /// A row of the returned file.
 pub struct PlannedRow {
@@ -116,7 +109,8 @@ impl<'a> Planner<'a, '_> {
         }
     }
 
-    fn note_columns(&self) -> Vec<String> {
+    /// The columns that the person added.
+    pub(super) fn note_columns(&self) -> Vec<String> {
         let mut names = self.names.to_vec();
         names.retain(|name| name != ROW_COLUMN && !self.handout.sent.columns.contains(name));
         names
@@ -135,204 +129,25 @@ impl<'a> Planner<'a, '_> {
             .map_err(|objections| Error::refused(objections.into_iter().map(refusal).collect()))
     }
 
-    fn line(&self, row: Value) -> usize {
+    /// Where a row that was read stands in the file.
+    pub(super) fn line(&self, row: Value) -> usize {
         self.document.locate(row).map_or(0, |at| at.line)
     }
 
-    fn base_value(&self, row: &'a BaseRow) -> Value<'a> {
+    /// A row of the base, as the file would have it.
+    pub(super) fn base_value(&self, row: &'a BaseRow) -> Value<'a> {
         let id = self.handout.id.row(row.number);
         let id = if self.handout.is_added(row) { "" } else { &id };
         row_value(self.arena, &self.handout.sent.columns, id, &row.cells)
     }
 
-    fn base_values(&self) -> Vec<Value<'a>> {
+    /// All of those.
+    pub(super) fn base_values(&self) -> Vec<Value<'a>> {
         self.handout
             .base
             .iter()
             .map(|row| self.base_value(row))
             .collect()
-    }
-
-    /// Refuses a file that was cut off. Gives the refusal of its last row, if that is a total.
-    fn check_ending(&self, rows: ReturnedRows<'_, 'a>) -> Result<Option<Refusal>> {
-        let Some(position) = rows.rows.len().checked_sub(1) else {
-            return Ok(None);
-        };
-        let last = rows.value(position);
-        let has_id = Id::parse_row(text_of(last, ROW_COLUMN)).is_some();
-        let is_short = matches!(last, Value::Row(row) if row.ends.len() < self.names.len())
-            && self.format != Format::Xlsx;
-        let mut ignored = self.note_columns();
-        let mut keys = self.keys().to_vec();
-        if has_id {
-            keys = vec![ROW_COLUMN.to_owned()];
-        } else if text_of(last, ROW_COLUMN).is_empty() {
-            ignored.push(ROW_COLUMN.to_owned());
-        }
-        // The rows above tell only whether one without an id is their sum.
-        let first = if !has_id && self.may_be_total(last) {
-            0
-        } else {
-            position
-        };
-        let value = |row: usize| match rows.as_base(row) {
-            Some(base) => self.base_value(&self.handout.base[base]),
-            None => rows.value(row),
-        };
-        let values: Vec<Value> = (first..=position).map(value).collect();
-        let table = EndedTable {
-            document: &Document {
-                value: Value::List(&values),
-                ..*self.document
-            },
-            format: self.format,
-            keys: &keys,
-            ignored_columns: &ignored,
-        };
-        let refusal = table.refusal(|| Ok(self.base_values()))?;
-        let row = Some(position);
-        match refusal.map(|refusal| Refusal { row, ..refusal }) {
-            Some(refusal) if has_id || is_short => Err(Error::refused(vec![refusal])),
-            total => Ok(total),
-        }
-    }
-
-    /// A total has a label, or leaves a cell empty.
-    fn may_be_total(&self, row: Value) -> bool {
-        self.places
-            .texts(row)
-            .any(|text| text.trim().is_empty() || is_total_label(text))
-            || is_total_label(self.places.id(row))
-    }
-
-    fn matches(&self, rows: ReturnedRows<'_, 'a>) -> Result<Vec<Match>> {
-        let namings = self.namings(rows)?;
-        let has_unread_rows = (0..rows.rows.len()).any(|row| rows.as_base(row).is_some());
-        if !has_unread_rows && rows.values().all(|(_, row)| self.places.id(row).is_empty()) {
-            return self.paired_as_by_put(rows);
-        }
-        let position = |key: &String| {
-            self.handout
-                .sent
-                .columns
-                .iter()
-                .position(|name| name == key)
-        };
-        let matcher = Matcher {
-            handout: self.handout,
-            keys: &self.keys().iter().filter_map(position).collect::<Vec<_>>(),
-            rows,
-            namings: &namings,
-        };
-        let mut matches = matcher.matches();
-        self.settle_renames(rows, &matcher.renamed(&matches), &mut matches)?;
-        self.check_sorted_whole(rows, &displaced_rows(&matcher, &matches))?;
-        Ok(matches)
-    }
-
-    /// What the `_row` of each row names that was read.
-    fn namings(&self, rows: ReturnedRows<'_, 'a>) -> Result<Vec<Naming>> {
-        let handout = self.handout;
-        let mut refusals = Vec::new();
-        let mut namings = Vec::new();
-        for (position, row) in rows.values() {
-            let text = self.places.id(row);
-            let number = handout
-                .id
-                .number_in(text)
-                .filter(|&number| handout.was_sent(number));
-            let named = number.and_then(|number| handout.position_of(number));
-            // A second header is refused as such, when its cells are read.
-            if number.is_none() && !text.is_empty() && text != ROW_COLUMN {
-                refusals.push(unknown_row(
-                    self.document.name,
-                    Some(self.line(row)),
-                    text,
-                    &handout.id,
-                ));
-            } else if number.is_some() && named.is_none() {
-                let reason = "this row was deleted when the hand-out was received before, and its hidden fields went with it";
-                let hint = "`putback revert` brings it back whole; to add it as a new row, clear its `_row`";
-                refusals.push(self.at(row, self.refusal(RefusalKind::Conflict, reason, hint)));
-            }
-            namings.extend(named.map(|named| Naming {
-                row: position,
-                named,
-            }));
-        }
-        if refusals.is_empty() {
-            Ok(namings)
-        } else {
-            Err(Error::refused(refusals))
-        }
-    }
-
-    /// A row that the person added has no `_row`, so a change of its key is as unclear as it is for `put`.
-    fn settle_renames(
-        &self,
-        rows: ReturnedRows,
-        renamed: &[(usize, usize)],
-        matches: &mut [Match],
-    ) -> Result<()> {
-        let is_harmless = renamed.is_empty() || self.policy.absent == Some(Absent::Keep);
-        match self.policy.key_change {
-            KeyChange::Rename => {
-                for &(row, old) in renamed {
-                    matches[row] = Match::Continues(old);
-                }
-                Ok(())
-            }
-            KeyChange::Refuse if !is_harmless => {
-                let unpaired = renamed.iter().map(|&(row, _)| Unpaired::key_change(row));
-                Err(self.unpaired(rows, unpaired.collect()))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn check_sorted_whole(&self, rows: ReturnedRows, displaced: &[Displaced]) -> Result<()> {
-        let refusal = |&Displaced { row, from }: &Displaced| {
-            let other = self.handout.id.row(self.handout.base[from].number);
-            let reason = format!(
-                "this row now has what the row `{other}` had, as if the table was sorted without its `_row` column, or cells were shifted"
-            );
-            let hint = format!(
-                "undo the sort; or delete the column `_row` and receive the file with `--sent {}`",
-                self.handout.id
-            );
-            self.at(
-                rows.value(row),
-                self.refusal(RefusalKind::UnclearRows, reason, hint),
-            )
-        };
-        if displaced.is_empty() {
-            return Ok(());
-        }
-        Err(Error::refused(displaced.iter().map(refusal).collect()))
-    }
-
-    /// Without ids, rows are paired by their keys or their cells.
-    fn paired_as_by_put(&self, rows: ReturnedRows<'_, 'a>) -> Result<Vec<Match>> {
-        let values: Vec<Value> = rows.values().map(|(_, value)| value).collect();
-        pair_unmarked(
-            self.lens,
-            self.columns,
-            &self.base_values(),
-            &values,
-            self.policy,
-        )
-        .map_err(|unpaired| self.unpaired(rows, unpaired))
-    }
-
-    fn unpaired(&self, rows: ReturnedRows, unpaired: Vec<Unpaired>) -> Error {
-        let refusal = |unpaired: Unpaired| {
-            let refusal = self.refusal(unpaired.kind, unpaired.reason, unpaired.hint);
-            match unpaired.row {
-                Some(row) => self.at(rows.value(row), refusal),
-                None => refusal,
-            }
-        };
-        Error::refused(unpaired.into_iter().map(refusal).collect())
     }
 
     /// The cells of `row` in the view's columns. What is wrong with it is added to `refusals`.
@@ -397,7 +212,8 @@ impl<'a> Planner<'a, '_> {
         None
     }
 
-    fn refusal(
+    /// A refusal of the file.
+    pub(super) fn refusal(
         &self,
         kind: RefusalKind,
         reason: impl Into<String>,
@@ -412,7 +228,7 @@ impl<'a> Planner<'a, '_> {
     }
 
     /// `refusal`, as one of `row`.
-    fn at(&self, row: Value, refusal: Refusal) -> Refusal {
+    pub(super) fn at(&self, row: Value, refusal: Refusal) -> Refusal {
         Refusal {
             line: Some(self.line(row)),
             key: key_of(row, self.keys()),
@@ -420,7 +236,8 @@ impl<'a> Planner<'a, '_> {
         }
     }
 
-    fn keys(&self) -> &[String] {
+    /// The columns of the key.
+    pub(super) fn keys(&self) -> &[String] {
         &self.lens.file.keys
     }
 

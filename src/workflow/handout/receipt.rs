@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use super::carrier::Carried;
-use super::folder::WriteName;
+use super::file_names::WriteName;
 use super::history::writes_of;
 use super::id::Id;
 use super::reply::ReplySheet;

@@ -1,5 +1,6 @@
 //! Takes a hand-out back: finds its record, reads the file against it, and merges what changed.
 
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 use super::carrier::Carrier;
@@ -26,9 +27,8 @@ use crate::workflow::put::survey_with_marks;
 use crate::workflow::threads::both;
 use crate::workflow::{Input, Options};
 
-/// A hand-out, and what it takes to put it back.
+/// What it takes to put a hand-out back.
 struct Recalled {
-    stored: StoredHandout,
     lens: Lens,
     sources: Vec<Input>,
     options: Options,
@@ -41,12 +41,14 @@ impl Store {
     /// An error is of the file as a whole, and the refusals of single rows are in the receipt.
     pub fn receive(&self, returned: &Returned, options: &Options) -> Result<Receipt> {
         let file = returned.file.snapshot()?;
-        let recalled = self.recall(returned, &file, options)?;
+        let (stored, recalled) = self.recall(returned, &file, options)?;
+        let seen_writes = stored.writes.clone();
+        let handout = LazyCell::new(|| stored.replayed());
         let options = &recalled.options.clone().absent(Absent::Delete);
         Sources::with(&recalled.lens.0, &recalled.sources, options, |sources| {
             let read = || {
-                let handout = recalled.stored.replayed()?;
-                let sheet = recalled.read(&handout, sources, &file)?;
+                let handout = handout.as_ref().map_err(Error::clone)?;
+                let sheet = recalled.read(handout, sources, &file)?;
                 Ok::<_, Error>((handout, sheet))
             };
             // Reading the file is mostly the work of one thread, so the others go through the source meanwhile.
@@ -58,7 +60,7 @@ impl Store {
                 lens: &recalled.lens,
                 sources,
                 surveyed: surveyed.as_ref(),
-                handout: &handout,
+                handout,
                 file: &file.name,
                 plan: &sheet.plan,
                 refused: sheet.plan.refused.clone(),
@@ -71,11 +73,11 @@ impl Store {
             if let Some(carried) = &carried {
                 warnings.extend_from_slice(carried.update.warnings());
             }
-            warnings.extend(undone_edits(&handout, &sheet.plan));
+            warnings.extend(undone_edits(handout, &sheet.plan));
             Ok(Receipt {
                 store: self.clone(),
                 handout: handout.id.clone(),
-                seen_writes: recalled.stored.writes.clone(),
+                seen_writes: seen_writes.clone(),
                 file: file.name.clone(),
                 lens: recalled.lens.clone(),
                 inputs: [&recalled.sources[..], std::slice::from_ref(&returned.file)].concat(),
@@ -87,7 +89,12 @@ impl Store {
         })
     }
 
-    fn recall(&self, returned: &Returned, file: &Snapshot, options: &Options) -> Result<Recalled> {
+    fn recall(
+        &self,
+        returned: &Returned,
+        file: &Snapshot,
+        options: &Options,
+    ) -> Result<(StoredHandout, Recalled)> {
         let id = match &returned.sent {
             Some(id) => Id::parse(id).ok_or_else(|| no_record(&shorten(id, 40)))?,
             None => handout_of(file)?,
@@ -116,12 +123,15 @@ impl Store {
             .order
             .or(lens.0.file.stated_order)
             .unwrap_or(Order::Ignore);
-        Ok(Recalled {
-            options: origin.options(options).order(order),
+        let options = origin.options(options).order(order);
+        Ok((
             stored,
-            lens,
-            sources,
-        })
+            Recalled {
+                lens,
+                sources,
+                options,
+            },
+        ))
     }
 }
 

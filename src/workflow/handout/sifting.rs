@@ -117,6 +117,9 @@ impl Sieve<'_> {
             let number = self.handout.id.number_in(self.places.id(row));
             let named = number.and_then(|number| self.handout.position_of(number));
             let has_texts = |at: usize| self.places.has_texts(row, &self.handout.base[at].cells);
+            // Whether other rows are short tells whether a short last row was cut off.
+            let is_short = matches!(row, Value::Row(row) if row.ends.len() < row.table.names.len());
+            let is_odd = (is_short && !is_workbook) || self.places.has_note(row);
             rows.push(SeenRow {
                 line: if is_workbook {
                     self.file.line_at(range.start)
@@ -125,7 +128,7 @@ impl Sieve<'_> {
                 },
                 range,
                 named,
-                is_as_named: named.is_some_and(has_texts) && !self.places.has_note(row),
+                is_as_named: named.is_some_and(has_texts) && !is_odd,
             });
         }
         // The last row of the file is always read, since it may have been cut off.

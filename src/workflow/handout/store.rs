@@ -1,8 +1,13 @@
 //! The folder in which hand-outs and writes are recorded, and what can be done with writes.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
-use super::folder::{LockedFolder, NAME, WriteState, sent_file};
+use serde::Serialize;
+
+use super::envelope::RecordDraft;
+use super::file_names::{WriteState, sent_file};
+use super::folder::{LockedFolder, NAME};
 use super::id::Id;
 use super::log::{self, LogEntry};
 use super::records::WriteRecord;
@@ -50,6 +55,29 @@ impl Store {
         Ok(Self {
             path: path.unwrap_or_else(|| folder.join(NAME)),
         })
+    }
+
+    /// The folder that it lies in.
+    pub(super) fn root(&self) -> &Path {
+        self.path.parent().unwrap_or(&self.path)
+    }
+
+    /// Begins a record with an attachment. That takes no lock, and does not make the folder yet.
+    pub(super) fn draft(&self, longest: &impl Serialize) -> Result<RecordDraft> {
+        let folder = if self.path.is_dir() {
+            &self.path
+        } else {
+            self.root()
+        };
+        RecordDraft::new(folder, longest).map_err(|error| self.unwritable(&error))
+    }
+
+    /// The error for a failure to write such a draft. What it is called means nothing to the user.
+    pub(super) fn unwritable(&self, error: &io::Error) -> Error {
+        Error::io(
+            format_args!("write to {}", self.path.display()),
+            &error.kind().into(),
+        )
     }
 
     /// Locks the folder, and makes it first if need be.

@@ -208,11 +208,17 @@ fn find_gap(
 impl WayBack {
     /// The way back to the text of `file`, once it has these `patches`.
     pub fn new(file: &Opened, patches: &Patches, options: &Options) -> Result<Self> {
+        /// With one change for so many rows, an index of all rows would mostly go unused.
+        const FEW_CHANGES: usize = 16;
         let patched = file.patched(patches);
         let changes = replaced_by(file, patches)?;
         let mut old_hash = OldHash::new(&changes);
-        let new = CutText::new(&patched, options, |part| old_hash.read_new(part))?;
+        let mut new = CutText::new(&patched, options, |part| old_hash.read_new(part))?;
         let old_hash = old_hash.finish();
+        if changes.len() < new.segments.len() / FEW_CHANGES {
+            let first_row = |change: &Replaced| new.overlapping(&change.is).start;
+            new.expect(changes.iter().map(first_row).collect());
+        }
         // The old rows matter only where one may have been deleted.
         let leaves_gap = |change: &Replaced| new.overlapping(&change.is).is_empty();
         let mut old = None;

@@ -5,7 +5,8 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
 use super::cut_text::CutText;
-use super::folder::{LockedFolder, WriteName, WriteState};
+use super::file_names::{WriteName, WriteState};
+use super::folder::LockedFolder;
 use super::id::Id;
 use super::origin::Origin;
 use super::records::{Progress, WriteRecord, now};
