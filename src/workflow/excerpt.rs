@@ -78,6 +78,24 @@ impl<'f> Excerpt<'f> {
         })
     }
 
+    /// A `text` that is written like `file`, and stands for some rows of it. `lines` gives the line of an offset.
+    pub fn in_place_of(
+        file: &'f Opened,
+        text: String,
+        lines: impl Fn(usize) -> usize + Sync + 'f,
+    ) -> Self {
+        let all = Run {
+            in_excerpt: 0,
+            in_file: 0,
+        };
+        Self {
+            file,
+            text,
+            runs: Arc::new(Runs(vec![all])),
+            lines: Box::new(lines),
+        }
+    }
+
     /// Reads it. Messages about it name the lines of the whole file.
     pub fn document<'a>(&'a self, arena: &'a Arena) -> Result<Document<'a>> {
         let file = self.file;

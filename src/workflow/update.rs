@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
 use std::path::{Component, Path, PathBuf};
 
-use super::atomic::{Completed, Dependency, Draft, FileIdentity, Stream, is_stream, replace_all};
+use super::atomic::{Completed, Dependency, FileIdentity, Stream, is_stream, replace_all};
 use super::gzip;
 use super::load::Sources;
 use super::patched::Patched;
@@ -235,11 +235,7 @@ impl Update {
                 sources_in.entry(file).or_default().push(source);
             }
         }
-        let mut prepared = Prepared {
-            completed: Vec::new(),
-            last: None,
-            dependencies,
-        };
+        let mut drafts = Vec::new();
         for (source, path) in self.sources.iter().zip(paths) {
             let there = FileIdentity::at(path).and_then(|file| sources_in.get(&file));
             let (own, others): (Vec<&Patched>, Vec<&Patched>) = there
@@ -266,34 +262,25 @@ impl Update {
             } else {
                 gzip::suits(path, source.packed.is_some())
             };
-            // Only one file is open at a time, however many there are.
-            prepared.sync()?;
-            prepared.last = Some(source.draft(path, is_packed, &self.options)?);
+            drafts.push(source.draft(path, is_packed, &self.options)?.complete()?);
         }
-        Ok(prepared)
+        Ok(Prepared {
+            drafts,
+            dependencies,
+        })
     }
 }
 
 /// New files that are written, and not yet in their places.
 pub(super) struct Prepared<'u> {
-    completed: Vec<Completed>,
-    /// It may not have reached the disk yet.
-    last: Option<Draft>,
+    drafts: Vec<Completed>,
     dependencies: Vec<Dependency<'u>>,
 }
 
 impl Prepared<'_> {
-    /// Waits until all are on the disk.
-    pub fn sync(&mut self) -> Result<()> {
-        let last = self.last.take().map(Draft::complete).transpose()?;
-        self.completed.extend(last);
-        Ok(())
-    }
-
     /// Puts all in their places, or none.
-    pub fn publish(mut self) -> Result<()> {
-        self.sync()?;
-        replace_all(&self.completed, &self.dependencies)
+    pub fn publish(self) -> Result<()> {
+        replace_all(&self.drafts, &self.dependencies)
     }
 }
 

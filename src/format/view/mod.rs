@@ -5,6 +5,7 @@
 mod amounts;
 mod cells;
 mod columns;
+mod encoder;
 mod ending;
 mod formats;
 mod header;
@@ -20,10 +21,11 @@ mod xlsx;
 
 pub use cells::text_of;
 pub use columns::{Column, Columns, EmptyCell};
+pub use encoder::{RowEncoder, TextRow};
 pub use ending::{Ending, is_suspect_line, is_total_label};
 pub use formats::{ViewFile, view_format};
 pub use reader::RowReader;
-pub use reading::{RowEncoder, ViewReading};
+pub use reading::ViewReading;
 pub use rules::{Bound, ColumnRules, ROW_COLUMN};
 pub use table::TableLines;
 pub use writer::{CellRemark, FormulaCells, ViewWriter};

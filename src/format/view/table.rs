@@ -42,6 +42,12 @@ impl TableLines {
         self.out.bytes(&[self.delimiter]);
     }
 
+    /// Where the line at hand begins.
+    #[inline(always)]
+    pub fn line_start(&self) -> usize {
+        self.start
+    }
+
     fn quoted_cell(&mut self, text: &str) {
         self.out.bytes(self.speller.quoted(text));
         self.out.bytes(&[self.delimiter]);

@@ -4,21 +4,21 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::cells::StoredRow;
+use super::held_rows::HeldRows;
 use super::history::Handout;
-use super::lines::RowLines;
 use super::plan::{Plan, RefusedRows};
 use super::records::Progress;
 use super::returned::Refused;
-use super::table::{named_columns, row_value, with_row_column};
+use super::table::row_value;
 use crate::diagnostic::{ErrorKind, Refusal, RefusalKind, Result};
-use crate::format::{Columns, Format, ROW_COLUMN, TableLines, ViewWriter};
+use crate::format::{Format, ROW_COLUMN};
 use crate::lens::{Change, Lens, Lineup, Order, Respelled};
 use crate::report::key_of;
 use crate::value::{Arena, Map};
 use crate::workflow::load::Sources;
-use crate::workflow::put::{Survey, Views};
+use crate::workflow::put::{HeldViews, Survey};
 use crate::workflow::threads::both;
-use crate::workflow::{Input, Update};
+use crate::workflow::{Options, Update};
 
 /// A row of the view that is put back. There may be millions.
 #[derive(Clone, Copy)]
@@ -79,10 +79,9 @@ impl Carrier<'_> {
         loop {
             let had_refusals = !self.refusals().is_empty();
             let rows = self.view_rows();
-            let (views, lineup) = self.views(&rows)?;
-            let refusals = match self.put(&views, lineup) {
+            let refusals = match self.put(&rows) {
                 Ok(_) if had_refusals && refused == Refused::Stop => return Ok(None),
-                Ok(update) => return Ok(Some(self.carried(update, &rows, &views))),
+                Ok(carried) => return Ok(Some(carried)),
                 Err(error) if error.kind() == ErrorKind::Refused => error.refusals().to_vec(),
                 Err(error) => return Err(error),
             };
@@ -194,56 +193,51 @@ impl Carrier<'_> {
         }
     }
 
-    /// A CSV view of `rows`. Its `_row` only keeps a row from being empty.
-    fn table<'r>(&self, rows: impl Iterator<Item = &'r StoredRow>) -> Vec<u8> {
-        let names = with_row_column(&self.handout.sent.columns);
-        let columns = named_columns(&Columns::default(), names);
-        let writer = ViewWriter::new(Format::Csv, &columns);
-        let mut header = Vec::new();
-        writer.opening(&mut header);
-        let mut lines = TableLines::new(&writer, header);
-        for row in rows {
-            lines.cell("r", "");
-            for text in row.texts() {
-                lines.cell(text, row.source());
-            }
-            lines.end_line();
-        }
-        let (text, _) = lines.finish();
-        text
-    }
-
-    /// The edited view that has these `rows`, its base, and which row of the one is which of the other.
-    fn views(&self, rows: &[ViewRow]) -> Result<(Views, Lineup)> {
-        let base = &self.handout.base;
-        let of_edited = || {
-            let continues = rows.iter().map(|row| row.base(self.plan)).collect();
-            (
-                self.table(rows.iter().map(|row| self.cells(row))),
-                continues,
-            )
+    fn put(&self, rows: &[ViewRow]) -> Result<Carried> {
+        let names = &self.handout.sent.columns;
+        let base_rows = &self.handout.base;
+        let edited = HeldRows::new(names, rows.len(), |row| self.cells(&rows[row]));
+        let base = HeldRows::new(names, base_rows.len(), |row| &base_rows[row].cells);
+        let held = HeldViews {
+            edited: &edited,
+            base: &base,
         };
-        let of_base = || {
-            let marks = base.iter().map(|row| row.mark).collect();
-            (self.table(base.iter().map(|row| &row.cells)), marks)
+        let sources = Sources {
+            options: &self.options_for(rows),
+            ..*self.sources
+        };
+        let update = self
+            .lens
+            .put_held(&sources, self.file, held, self.surveyed)?;
+        let changes = || {
+            let mut changes = update.changes().to_vec();
+            for change in &mut changes {
+                let row = change.line.and_then(|line| rows.get(edited.row_on(line)?));
+                let planned = row.and_then(ViewRow::planned);
+                change.line = planned.map(|planned| self.plan.rows[planned].line);
+            }
+            changes
         };
         let threads = self.sources.options.thread_count();
-        let ((edited, continues), (base, marks)) = both(threads, of_edited, of_base);
-        let views = Views {
-            edited: Input::bytes(self.file, edited).snapshot()?,
-            base: Some(Input::bytes("the hand-out", base).snapshot()?),
-        };
-        let base_marks = Some(marks);
-        Ok((
-            views,
-            Lineup {
-                continues,
-                base_marks,
-            },
-        ))
+        let (progress, changes) = both(threads, || self.progress(&update, rows), changes);
+        Ok(Carried {
+            update,
+            changes,
+            progress,
+        })
     }
 
-    fn put(&self, views: &Views, lineup: Lineup) -> Result<Update> {
+    /// What tells `put` how the view with these `rows` is written, and which of them is which.
+    fn options_for(&self, rows: &[ViewRow]) -> Options {
+        let (continues, marks) = both(
+            self.sources.options.thread_count(),
+            || rows.iter().map(|row| row.base(self.plan)).collect(),
+            || self.handout.base.iter().map(|row| row.mark).collect(),
+        );
+        let lineup = Lineup {
+            continues,
+            base_marks: Some(marks),
+        };
         let mut options = self
             .sources
             .options
@@ -255,32 +249,7 @@ impl Carrier<'_> {
             // What a spreadsheet respelled was settled when the plan was made.
             .respelled(Respelled::Take);
         options.lineup = Some(Arc::new(lineup));
-        let sources = Sources {
-            options: &options,
-            ..*self.sources
-        };
-        self.lens
-            .put_opened(&sources, views, self.surveyed, Vec::new())
-    }
-
-    fn carried(&self, update: Update, rows: &[ViewRow], views: &Views) -> Carried {
-        let changes = || {
-            let lines = RowLines::of(views.edited.bytes.in_memory().unwrap_or_default());
-            let mut changes = update.changes().to_vec();
-            for change in &mut changes {
-                let row = change.line.and_then(|line| rows.get(lines.row_on(line)?));
-                let planned = row.and_then(ViewRow::planned);
-                change.line = planned.map(|planned| self.plan.rows[planned].line);
-            }
-            changes
-        };
-        let threads = self.sources.options.thread_count();
-        let (progress, changes) = both(threads, || self.progress(&update, rows), changes);
-        Carried {
-            update,
-            changes,
-            progress,
-        }
+        options
     }
 
     /// What the next `receive` has to know of this one.

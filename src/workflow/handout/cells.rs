@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::diagnostic::line_at;
+use crate::format::TextRow;
 use crate::value::{Kind, Value, same_text};
 
 /// The type of a cell. Its number is stored.
@@ -125,9 +127,15 @@ impl StoredRow {
             .map(move |&end| &block.text[std::mem::replace(&mut start, end)..end])
     }
 
-    /// The text that those are parts of.
-    pub fn source(&self) -> &str {
-        &self.block.text
+    /// How many lines it takes in a table.
+    pub fn line_count(&self) -> usize {
+        let block = &self.block;
+        let end_before = |cell: usize| cell.checked_sub(1).map_or(0, |last| block.ends[last]);
+        let all = &block.text[end_before(self.first)..end_before(self.first + block.width)];
+        if all.bytes().all(|byte| byte > b'\r') {
+            return 1;
+        }
+        1 + self.texts().map(line_breaks).sum::<usize>()
     }
 
     /// The value in each column.
@@ -144,6 +152,18 @@ impl StoredRow {
     /// Whether one is a clone of the other, as the versions of a row are until it is edited.
     pub fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.block, &other.block) && self.first == other.first
+    }
+}
+
+impl TextRow for StoredRow {
+    #[inline(always)]
+    fn text(&self, column: usize) -> &str {
+        self.text(column)
+    }
+
+    #[inline(always)]
+    fn source(&self) -> &str {
+        &self.block.text
     }
 }
 
@@ -166,6 +186,11 @@ impl<'v> FromIterator<Value<'v>> for StoredRow {
             first: 0,
         }
     }
+}
+
+/// How many line breaks a `cell` has in it.
+pub fn line_breaks(cell: &str) -> usize {
+    line_at(cell.as_bytes()) - 1
 }
 
 /// A cell in a record's JSON. A number is an object, so that it keeps its spelling.

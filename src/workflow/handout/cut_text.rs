@@ -7,6 +7,7 @@ use std::ops::Range;
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 use super::hash_index::HashIndex;
+use super::segment_list::SegmentList;
 use crate::diagnostic::Result;
 use crate::format::{Segment, SegmentCutter};
 use crate::value::Map;
@@ -18,7 +19,7 @@ use crate::workflow::pieces::{UnreadStretch, for_each_unread_stretch};
 /// A file's text and its rows.
 pub struct CutText<'t> {
     pub file: &'t Opened,
-    pub segments: Vec<Segment>,
+    pub segments: SegmentList,
     /// That of the whole text.
     pub hash: u64,
     /// The positions of the segments with the hashes that were expected.
@@ -32,9 +33,16 @@ pub struct CutText<'t> {
 }
 
 impl<'t> CutText<'t> {
-    /// Cuts the text of `file`, which has to be well formed. `read` is given all of that on the way, part by part.
-    pub fn new(
+    /// Cuts the text of `file`, which has to be well formed.
+    pub fn whole(file: &'t Opened, options: &Options) -> Result<Self> {
+        let all = 0..file.text.len();
+        Self::around(file, &[all], options, |_| {})
+    }
+
+    /// The same for questions about just some `ranges`, which are in order. `read` is given all the text, part by part.
+    pub fn around(
         file: &'t Opened,
+        ranges: &[Range<usize>],
         options: &Options,
         mut read: impl FnMut(&[u8]) + Send,
     ) -> Result<Self> {
@@ -44,11 +52,11 @@ impl<'t> CutText<'t> {
             read(part);
         };
         let segments = match SegmentCutter::piecewise(&file.dialect, file.format) {
-            Some(cutter) => cut_in_pieces(file, &cutter, options, read)?,
+            Some(cutter) => cut_in_pieces(file, &cutter, ranges, options, read)?,
             None => {
                 let text = file.whole_text()?;
                 read(text.as_bytes());
-                SegmentCutter::whole_json(&text, file.format)
+                SegmentList::new(SegmentCutter::whole_json(&text, file.format), ranges)
             }
         };
         Ok(Self {
@@ -95,10 +103,11 @@ impl<'t> CutText<'t> {
 
     /// Finds the segments that are like those at some `positions`. If no others are asked for, that spares an index.
     pub fn expect(&mut self, positions: Vec<usize>) {
-        let segments = positions.iter().filter_map(|&at| self.segments.get(at));
-        self.expected = segments.map(|own| (own.hash, Vec::new())).collect();
-        for (segment, position) in self.segments.iter().zip(0..) {
-            if let Some(alike) = self.expected.get_mut(&segment.hash) {
+        let hashes = self.segments.hashes();
+        let expected = positions.iter().filter_map(|&at| hashes.get(at));
+        self.expected = expected.map(|&hash| (hash, Vec::new())).collect();
+        for (hash, position) in hashes.iter().zip(0..) {
+            if let Some(alike) = self.expected.get_mut(hash) {
                 alike.push(position);
             }
         }
@@ -109,8 +118,10 @@ impl<'t> CutText<'t> {
         if let Some(alike) = self.expected.get(&hash) {
             return alike;
         }
-        let index = self.by_hash.get_or_init(|| HashIndex::new(&self.segments));
-        index.find(&self.segments, hash)
+        let hashes = self.segments.hashes();
+        self.by_hash
+            .get_or_init(|| HashIndex::new(hashes))
+            .find(hashes, hash)
     }
 
     /// The positions of the segments that share a byte with `range`, or have it inside them.
@@ -151,16 +162,17 @@ fn hash_of(text: &mut Window, range: Range<usize>) -> io::Result<u64> {
 fn cut_in_pieces(
     file: &Opened,
     cutter: &SegmentCutter,
+    ranges: &[Range<usize>],
     options: &Options,
     mut read: impl FnMut(&[u8]) + Send,
-) -> Result<Vec<Segment>> {
+) -> Result<SegmentList> {
     let mut buffer = Vec::new();
     let opening = file
         .text
         .read(0..file.dialect.rows_start().unwrap_or(0), &mut buffer);
     let opening = file.as_text(opening.map_err(|error| file.unreadable(error))?, 0)?;
     read(opening.as_bytes());
-    let mut segments = cutter.opening(opening);
+    let mut segments = SegmentList::new(cutter.opening(opening), ranges);
     let work = |unread: UnreadStretch| {
         let UnreadStretch { text, start, .. } = unread;
         let segments = match cutter.plain_piece(&file.dialect, text, start) {
@@ -169,12 +181,12 @@ fn cut_in_pieces(
         };
         Ok(CutStretch {
             text: text.to_owned(),
-            segments,
+            segments: SegmentList::new(segments, ranges),
         })
     };
-    for_each_unread_stretch(file, options.stretch_size(), options, work, |mut cut| {
+    for_each_unread_stretch(file, options.stretch_size(), options, work, |cut| {
         read(cut.text.as_bytes());
-        segments.append(&mut cut.segments);
+        segments.append(cut.segments);
         Ok(())
     })?;
     read(file.dialect.footer().as_bytes());
@@ -183,7 +195,7 @@ fn cut_in_pieces(
 
 struct CutStretch {
     text: String,
-    segments: Vec<Segment>,
+    segments: SegmentList,
 }
 
 #[cfg(test)]

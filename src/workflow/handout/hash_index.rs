@@ -2,8 +2,6 @@
 
 use std::cell::OnceCell;
 
-use crate::format::Segment;
-
 /// The positions of some segments, in buckets by the upper bits of their hashes.
 pub struct HashIndex {
     /// Bucket after bucket, and in each from the lowest.
@@ -15,21 +13,21 @@ pub struct HashIndex {
 }
 
 impl HashIndex {
-    /// The index of `segments`.
-    pub fn new(segments: &[Segment]) -> Self {
+    /// The index of the segments with these `hashes`.
+    pub fn new(hashes: &[u64]) -> Self {
         const IN_A_BUCKET: usize = 32;
-        let count = segments.len().div_ceil(IN_A_BUCKET).max(1);
+        let count = hashes.len().div_ceil(IN_A_BUCKET).max(1);
         let mut next = vec![0; count];
-        for segment in segments {
-            next[bucket_of(segment.hash, count)] += 1;
+        for &hash in hashes {
+            next[bucket_of(hash, count)] += 1;
         }
         let mut start = 0;
         for size in &mut next {
             start += std::mem::replace(size, start);
         }
-        let mut positions = vec![0; segments.len()];
-        for (segment, position) in segments.iter().zip(0..) {
-            let slot = &mut next[bucket_of(segment.hash, count)];
+        let mut positions = vec![0; hashes.len()];
+        for (&hash, position) in hashes.iter().zip(0..) {
+            let slot = &mut next[bucket_of(hash, count)];
             positions[*slot as usize] = position;
             *slot += 1;
         }
@@ -40,9 +38,9 @@ impl HashIndex {
         }
     }
 
-    /// The positions of those of its `segments` that have this `hash`, in order.
-    pub fn find(&self, segments: &[Segment], hash: u64) -> &[u32] {
-        let hash_at = |&position: &u32| segments[position as usize].hash;
+    /// The positions of those among its `hashes` that are this `hash`, in order.
+    pub fn find(&self, hashes: &[u64], hash: u64) -> &[u32] {
+        let hash_at = |&position: &u32| hashes[position as usize];
         let bucket = bucket_of(hash, self.ends.len());
         let sorted = self.sorted[bucket].get_or_init(|| {
             let start = bucket.checked_sub(1).map_or(0, |before| self.ends[before]);
@@ -75,15 +73,12 @@ mod tests {
             .chain([0, u64::MAX])
             .collect();
         for count in [0, 1, 33, 1000] {
-            let segment = |_| Segment {
-                range: 0..0,
-                place: 0,
-                hash: hashes[random.usize(..hashes.len())],
-            };
-            let segments: Vec<Segment> = (0..count).map(segment).collect();
+            let segments: Vec<u64> = (0..count)
+                .map(|_| hashes[random.usize(..hashes.len())])
+                .collect();
             let index = HashIndex::new(&segments);
             for &hash in &hashes {
-                let has_hash = |&position: &u32| segments[position as usize].hash == hash;
+                let has_hash = |&position: &u32| segments[position as usize] == hash;
                 let expected: Vec<u32> = (0..count).filter(has_hash).collect();
                 assert_eq!(index.find(&segments, hash), expected);
             }

@@ -31,7 +31,7 @@ impl Landmark {
         let mut neighbours = Vec::new();
         if may_change || twins.len() > 1 {
             let unique = |other: usize| {
-                let hash = text.segments.get(other)?.hash;
+                let hash = *text.segments.hashes().get(other)?;
                 (text.with_hash(hash).len() == 1).then_some((other, hash))
             };
             let earlier = (position.saturating_sub(REACH)..position).rev();

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::envelope::RecordDraft;
 use super::file_names::sent_file;
 use super::id::Id;
-use super::lines::Numbering;
+use super::numbering::Numbering;
 use super::origin::Origin;
 use super::records::{SentRecord, now};
 use super::sent_rows::SentRows;

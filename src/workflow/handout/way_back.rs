@@ -213,9 +213,10 @@ impl WayBack {
         let patched = file.patched(patches);
         let changes = replaced_by(file, patches)?;
         let mut old_hash = OldHash::new(&changes);
-        let mut new = CutText::new(&patched, options, |part| old_hash.read_new(part))?;
+        let ranges: Vec<_> = changes.iter().map(|change| change.is.clone()).collect();
+        let mut new = CutText::around(&patched, &ranges, options, |part| old_hash.read_new(part))?;
         let old_hash = old_hash.finish();
-        if changes.len() < new.segments.len() / FEW_CHANGES {
+        if changes.len() < new.segments.hashes().len() / FEW_CHANGES {
             let first_row = |change: &Replaced| new.overlapping(&change.is).start;
             new.expect(changes.iter().map(first_row).collect());
         }
@@ -226,7 +227,8 @@ impl WayBack {
             .iter()
             .any(|change| !change.was.is_empty() && leaves_gap(change))
         {
-            old = Some(CutText::new(file, options, |_| {})?);
+            let ranges: Vec<_> = changes.iter().map(|change| change.was.clone()).collect();
+            old = Some(CutText::around(file, &ranges, options, |_| {})?);
         }
         let mut hunks = Vec::with_capacity(changes.len());
         for Replaced { was, is, old_text } in changes {
@@ -238,7 +240,7 @@ impl WayBack {
             old_hash,
             new_hash: new.hash,
             layout: layout_of(file),
-            segments: new.segments.len(),
+            segments: new.segments.hashes().len(),
             hunks,
         })
     }
@@ -256,7 +258,7 @@ impl WayBack {
     }
 
     fn find_hunks(&self, text: &CutText, is_as_written: bool) -> Option<Patches> {
-        let has_as_many_rows = text.segments.len() == self.segments;
+        let has_as_many_rows = text.segments.hashes().len() == self.segments;
         let mut found = Vec::new();
         for hunk in &self.hunks {
             let range = if is_as_written {

@@ -46,15 +46,13 @@ pub fn commit(
         .patched_files()
         .map(path)
         .collect::<Result<Vec<PathBuf>>>()?;
-    let mut prepared = update.prepare()?;
-    // The processor has nothing else to do while the disk takes the new source.
-    let (synced, ways_back) = both(
+    let (prepared, ways_back) = both(
         options.thread_count(),
-        || prepared.sync(),
+        || update.prepare(),
         || ways_back(update, &paths),
     );
-    synced?;
     let (ways_back, repeated_keys) = ways_back?;
+    let prepared = prepared?;
     let record = WriteRecord {
         time: now(),
         file: reception
@@ -177,7 +175,7 @@ fn reverse_patches(sources: &Sources, record: &WriteRecord) -> Result<Vec<Undoin
         };
         // Only what is well formed can be cut.
         file.document(&file.whole_text()?, &Arena::new())?;
-        let text = CutText::new(file, sources.options, |_| {})?;
+        let text = CutText::whole(file, sources.options)?;
         all.push(way_back.patches(&text));
         text.check_was_read()?;
     }

@@ -1,11 +1,13 @@
 //! Compares the view of a large source with the edited view and its base, as streams of signatures.
 
 use super::alignment::Alignment;
+use super::held::{HeldTable, HeldViews, excerpt_of};
 use super::survey::{Recognition, Survey};
 use super::views::{OpenViews, Views};
 use crate::delta::{Pairing, Policy, Position, Signatures, pair, pair_by_marks, pair_with_today};
 use crate::diagnostic::Result;
 use crate::format::{Columns, Expected};
+use crate::workflow::excerpt::Excerpt;
 use crate::workflow::load::Sources;
 use crate::workflow::opened::Opened;
 use crate::workflow::threads::both;
@@ -14,6 +16,8 @@ use crate::workflow::threads::both;
 pub struct Comparison<'t> {
     /// The edited view and the base.
     pub files: OpenViews,
+    /// Their rows, if those files have only the headers.
+    held: Option<HeldViews<'t>>,
     /// Today's view.
     pub today: &'t Survey,
     /// The edited view.
@@ -42,6 +46,7 @@ impl<'t> Comparison<'t> {
         sources: &Sources,
         today: &'t Survey,
         views: &Views,
+        held: Option<HeldViews<'t>>,
         policy: &Policy,
     ) -> Result<Option<Self>> {
         let lineup = sources.options.lineup.as_deref();
@@ -64,10 +69,21 @@ impl<'t> Comparison<'t> {
         {
             return Ok(None);
         }
-        let survey = |file, recognition| Survey::of_view(sources, file, columns, recognition);
-        let edited = survey(&mut files.edited, Recognition::Unneeded)?;
-        let base = files.base.as_mut().map(|file| survey(file, recognition));
-        let mut base = base.transpose()?;
+        let (edited, mut base) = if let Some(held) = held {
+            let survey = |table| Survey::of_held(sources, table, columns);
+            let threads = sources.options.thread_count();
+            let (Some(edited), base @ Some(_)) =
+                both(threads, || survey(held.edited), || survey(held.base))
+            else {
+                return Ok(None);
+            };
+            (edited, base)
+        } else {
+            let survey = |file, recognition| Survey::of_view(sources, file, columns, recognition);
+            let edited = survey(&mut files.edited, Recognition::Unneeded)?;
+            let base = files.base.as_mut().map(|file| survey(file, recognition));
+            (edited, base.transpose()?)
+        };
         let old = &base.as_ref().unwrap_or(today).signatures;
         let pair_ours = || match lineup {
             None => Some(pair(old, &edited.signatures, policy)),
@@ -94,10 +110,25 @@ impl<'t> Comparison<'t> {
         Ok(Some(Self {
             alignment: Alignment::new(old, &edited.signatures, ours, theirs, policy),
             files,
+            held,
             today,
             edited,
             base,
         }))
+    }
+
+    /// These `rows` of the edited view, in the order of its file.
+    pub fn edited_excerpt(&self, rows: &[Position]) -> Result<Excerpt<'_>> {
+        let held = self.held.map(|held| held.edited);
+        rows_of(&self.files.edited, &self.edited, held, rows)
+    }
+
+    /// The same of the base, unless that is still today's view.
+    pub fn base_excerpt(&self, rows: &[Position]) -> Result<Option<Excerpt<'_>>> {
+        let held = self.held.map(|held| held.base);
+        let base = self.files.base.as_ref().zip(self.base.as_ref());
+        base.map(|(file, survey)| rows_of(file, survey, held, rows))
+            .transpose()
     }
 
     /// The rows of the base that were given another key.
@@ -146,4 +177,20 @@ fn has_rows_of(file: &Opened, columns: Option<&Columns>, sources: &Sources) -> b
 /// Whether the `base` is still today's view, so that there is nothing to merge.
 fn is_still(base: &Survey, today: &Survey, theirs: &Pairing) -> bool {
     base.signatures.bytes == today.signatures.bytes && theirs.is_in_place()
+}
+
+/// These `rows` of the view in `file`, or of the table that is `held` for it.
+fn rows_of<'f>(
+    file: &'f Opened,
+    survey: &Survey,
+    held: Option<&'f dyn HeldTable>,
+    rows: &[Position],
+) -> Result<Excerpt<'f>> {
+    match held {
+        Some(table) => excerpt_of(table, file, rows),
+        None => Excerpt::new(
+            file,
+            rows.iter().map(|&row| survey.place(row).range()).collect(),
+        ),
+    }
 }

@@ -8,6 +8,7 @@
 
 use super::apart::{Parts, put_apart};
 use super::comparison::{Comparison, recognition};
+use super::held::HeldViews;
 use super::moves::Rearrangement;
 use super::part::{Job, Part};
 use super::ripples::{LookupKeys, Ripples};
@@ -37,26 +38,43 @@ pub fn survey_with_marks(sources: &Sources) -> Result<Option<Survey>> {
 }
 
 /// `None` if the source is small, or if this lens or this edit needs all of it at once.
-pub fn put(
-    sources: &Sources,
-    views: &Views,
-    surveyed: Option<&Survey>,
-) -> Result<Option<Accepted>> {
-    let accepted = sources.with_streamed(|streamed| match surveyed {
-        Some(today) => put_surveyed(streamed, views, today),
-        None => {
-            let is_table = views.format(sources).is_table();
-            let today = Survey::of_source(streamed, is_table, recognition(sources, views))?;
-            put_surveyed(streamed, views, &today)
-        }
+pub fn put(sources: &Sources, views: &Views) -> Result<Option<Accepted>> {
+    let accepted = sources.with_streamed(|streamed| {
+        let is_table = views.format(sources).is_table();
+        let today = Survey::of_source(streamed, is_table, recognition(sources, views))?;
+        put_surveyed(streamed, views, None, &today)
     });
     accepted.map(Option::flatten)
 }
 
-fn put_surveyed(streamed: Streamed, views: &Views, today: &Survey) -> Result<Option<Accepted>> {
+/// The same for views that are `held`, and a source that was surveyed already.
+pub fn put_held(
+    sources: &Sources,
+    views: &Views,
+    held: HeldViews,
+    today: &Survey,
+) -> Result<Option<Accepted>> {
+    let accepted = sources.with_streamed(|streamed| {
+        // Only all the rows tell whether a last one that is called a total is one.
+        if held.edited.ends_with_label() {
+            let base_name = views.base.as_ref().map_or("", |base| &base.name);
+            let whole = held.files(&views.edited.name, base_name, true)?;
+            return put_surveyed(streamed, &whole, None, today);
+        }
+        put_surveyed(streamed, views, Some(held), today)
+    });
+    accepted.map(Option::flatten)
+}
+
+fn put_surveyed(
+    streamed: Streamed,
+    views: &Views,
+    held: Option<HeldViews>,
+    today: &Survey,
+) -> Result<Option<Accepted>> {
     let sources = streamed.sources;
     let policy = &sources.options.policy(&sources.lens.file.policy);
-    let Some(comparison) = &Comparison::new(sources, today, views, policy)? else {
+    let Some(comparison) = &Comparison::new(sources, today, views, held, policy)? else {
         return Ok(None);
     };
     let row_wise = sources.lens.row_wise();

@@ -6,6 +6,7 @@ mod clashes;
 mod comparison;
 
 mod extract;
+mod held;
 mod large;
 mod moves;
 mod part;
@@ -19,11 +20,13 @@ mod tests;
 mod views;
 mod whole;
 
+pub(super) use self::held::{HeldTable, HeldViews};
 pub(super) use self::large::survey_with_marks;
 pub(super) use self::survey::Survey;
 pub(super) use self::views::Views;
 pub(super) use self::whole::with_edit;
 use super::load::Sources;
+use super::update::Accepted;
 use super::{Input, Options, Update};
 use crate::diagnostic::{Error, Result};
 use crate::lens::{Absent, Lens};
@@ -52,22 +55,47 @@ impl Lens {
                     base: options.base.as_ref().map(Input::snapshot).transpose()?,
                 }),
             };
-            self.put_opened(sources, views, None, inputs.clone())
+            let accepted = match large::put(sources, views)? {
+                Some(accepted) => accepted,
+                None => whole::put(sources, views)?,
+            };
+            self.checked_update(sources, views, accepted, inputs.clone())
         })
     }
 
-    /// The same with the `sources` open, and perhaps `surveyed` already. The `inputs` are never written over.
-    pub(super) fn put_opened(
+    /// The same for views that are `held`, of which the edited one has this `name`.
+    /// If a source is large, `today` is its [survey](survey_with_marks).
+    pub(super) fn put_held(
+        &self,
+        sources: &Sources,
+        name: &str,
+        held: HeldViews,
+        today: Option<&Survey>,
+    ) -> Result<Update> {
+        const BASE: &str = "the hand-out";
+        let mut views = held.files(name, BASE, false)?;
+        let mut accepted = None;
+        if let Some(today) = today {
+            accepted = large::put_held(sources, &views, held, today)?;
+        }
+        let accepted = match accepted {
+            Some(accepted) => accepted,
+            None => {
+                views = held.files(name, BASE, true)?;
+                whole::put(sources, &views)?
+            }
+        };
+        self.checked_update(sources, &views, accepted, Vec::new())
+    }
+
+    /// The last checks of an edit that was `accepted`. The `inputs` are never written over.
+    fn checked_update(
         &self,
         sources: &Sources,
         views: &Views,
-        surveyed: Option<&Survey>,
+        mut accepted: Accepted,
         inputs: Vec<Input>,
     ) -> Result<Update> {
-        let mut accepted = match large::put(sources, views, surveyed)? {
-            Some(accepted) => accepted,
-            None => whole::put(sources, views)?,
-        };
         rereading::check(sources, &accepted.patches, views)?;
         accepted
             .changes

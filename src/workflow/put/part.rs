@@ -5,14 +5,12 @@ use super::comparison::Comparison;
 use super::extract::Extract;
 use super::readers::Sought;
 use super::selection::Selection;
-use super::survey::Survey;
 use crate::delta::{Policy, Position, RowMark};
 use crate::diagnostic::{Refusal, Result, Warning};
 use crate::format::{Patches, ViewFile};
 use crate::lens::{Change, ChangeRank, Edited, Outcome, Session, SomeRows, Summary};
 use crate::value::{Arena, Value};
 use crate::workflow::excerpt::Excerpt;
-use crate::workflow::opened::Opened;
 use crate::workflow::streamed::Streamed;
 
 /// What `put` made of some of an edit.
@@ -91,10 +89,8 @@ impl Job<'_> {
         let sources = self.streamed.sources;
         let extract = Extract::new(selection, alignment, today);
         let source = Excerpt::new(self.streamed.file(), extract.source.clone())?;
-        let view = rows_of(&files.edited, &self.comparison.edited, &extract.edited)?;
-        let base = files.base.as_ref().zip(self.comparison.base.as_ref());
-        let base = base.map(|(file, survey)| rows_of(file, survey, &extract.base));
-        let base = base.transpose()?;
+        let view = self.comparison.edited_excerpt(&extract.edited)?;
+        let base = self.comparison.base_excerpt(&extract.base)?;
 
         let documents = self.streamed.documents_with(source.document(arena)?);
         let mut document = view.document(arena)?;
@@ -165,12 +161,6 @@ impl Job<'_> {
         }
         part
     }
-}
-
-/// These `rows` of the view in `file`.
-fn rows_of<'f>(file: &'f Opened, survey: &Survey, rows: &[Position]) -> Result<Excerpt<'f>> {
-    let ranges = rows.iter().map(|&row| survey.place(row).range());
-    Excerpt::new(file, ranges.collect())
 }
 
 /// The `list` of the rows with these `numbers`, which are in the file's order, in the order of `numbers`.

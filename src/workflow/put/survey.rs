@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use super::held::HeldTable;
 use super::readers::Readers;
 use crate::delta::{Position, RowIdentity, RowMark, Signatures};
 use crate::diagnostic::{Error, Result};
@@ -142,6 +143,19 @@ impl Survey {
         )?;
         file.dialect.learn_decimal(decimal_mark);
         Ok(survey)
+    }
+
+    /// The same for a `table` that is held, and whose rows have no places. `None` if it lacks one of the `columns`.
+    pub fn of_held(
+        sources: &Sources,
+        table: &dyn HeldTable,
+        columns: Option<&Columns>,
+    ) -> Option<Self> {
+        let encoders = Encoders::new(sources.lens, columns, Recognition::Unneeded);
+        Some(Self {
+            signatures: table.signatures(&encoders.shown)?,
+            ..Self::default()
+        })
     }
 
     /// Goes through the view of a source, which `is_table` or not.

@@ -306,7 +306,7 @@ fn everyday_edits_do_not_need_the_whole_source() {
         let mut options = Options::new();
         options.piece = Some(64);
         let put = Sources::with(&lens.0, &today, &options, |sources| {
-            large::put(sources, &views, None)
+            large::put(sources, &views)
         });
         assert!(put.unwrap().is_some(), "case {number}");
     }

@@ -1,7 +1,7 @@
-//! The rows of a CSV or TSV table that a `ViewWriter` has written, to be used again without being read.
+//! Gives the rows of a CSV or TSV hand-out their `_row`, once they are written and it is known how many come before.
 
 use super::id::Id;
-use crate::diagnostic::line_at;
+
 use crate::value::Appender;
 
 /// The text of each row in `table`, with its line end. Every quote there opens or closes a cell, or is doubled.
@@ -15,37 +15,6 @@ fn rows_in(table: &[u8]) -> impl Iterator<Item = &[u8]> {
         }
         Some(&table[std::mem::replace(&mut start, at + 1)..=at])
     })
-}
-
-/// Which row of a table stands on which line.
-pub struct RowLines {
-    /// The line on which each row starts, the header first. None if each has just one.
-    starts: Option<Vec<usize>>,
-}
-
-impl RowLines {
-    /// Those of `table`.
-    pub fn of(table: &[u8]) -> Self {
-        let mut next = 1;
-        let start = |row: &[u8]| {
-            let start = next;
-            next += line_at(row) - 1;
-            start
-        };
-        let has_quotes = memchr::memchr(b'"', table).is_some();
-        Self {
-            starts: has_quotes.then(|| rows_in(table).map(start).collect()),
-        }
-    }
-
-    /// The position of the row that has this `line` in it, unless that is the header.
-    pub fn row_on(&self, line: usize) -> Option<usize> {
-        let begun = match &self.starts {
-            Some(starts) => starts.partition_point(|&start| start <= line),
-            None => line,
-        };
-        begun.checked_sub(2)
-    }
 }
 
 /// Puts a `_row` in front of the rows of a hand-out, one run of them after the other.
@@ -86,20 +55,6 @@ mod tests {
     use pretty_assertions::assert_eq;
 
     use super::*;
-
-    #[test]
-    fn a_row_has_as_many_lines_as_a_reader_counts() {
-        let rows_on = |table: &[u8], count: usize| -> Vec<_> {
-            let lines = RowLines::of(table);
-            (1..=count).map(|line| lines.row_on(line)).collect()
-        };
-        let [first, second] = [Some(0), Some(1)];
-        assert_eq!(rows_on(b"a\nb\nc\n", 3), [None, first, second]);
-        assert_eq!(
-            rows_on(b"\"a\nb\"\n\"c\r\nd\re\"\nf\n", 6),
-            [None, None, first, first, first, second]
-        );
-    }
 
     #[test]
     fn each_row_gets_one_id_whatever_its_cells_hold() {
