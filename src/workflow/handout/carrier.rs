@@ -270,14 +270,15 @@ impl Carrier<'_> {
                 continue;
             };
             let old = &base[position];
-            order.extend(keeps_order.then_some(old.number));
+            if keeps_order {
+                order.push(old.number);
+            }
             if old.cells != *cells {
                 progress.edited.insert(old.number, cells.clone());
             }
-            progress.marks.extend(
-                mark.filter(|mark| *mark != old.mark)
-                    .map(|mark| (old.number, mark)),
-            );
+            if let Some(mark) = mark.filter(|mark| *mark != old.mark) {
+                progress.marks.insert(old.number, mark);
+            }
             // A deletion that was refused is still to be made.
             if !is_in_file[position] && (old.is_left_out || self.other_refusals.is_empty()) {
                 progress.left_out.push(old.number);

@@ -40,6 +40,8 @@ pub struct CellBlock {
     pub kinds: Vec<CellKind>,
     /// How many make a row.
     pub width: usize,
+    /// Whether any of them takes more than one line.
+    pub has_line_breaks: bool,
 }
 
 impl CellBlock {
@@ -54,7 +56,9 @@ impl CellBlock {
     /// Adds a field of a flat row.
     #[inline]
     pub fn push(&mut self, value: &Value) {
-        self.text.push_str(value.cell().unwrap_or_default());
+        let text = value.cell().unwrap_or_default();
+        self.has_line_breaks |= line_breaks(text) > 0;
+        self.text.push_str(text);
         self.ends.push(self.text.len());
         self.kinds.push(CellKind::of(value));
     }
@@ -129,10 +133,7 @@ impl StoredRow {
 
     /// How many lines it takes in a table.
     pub fn line_count(&self) -> usize {
-        let block = &self.block;
-        let end_before = |cell: usize| cell.checked_sub(1).map_or(0, |last| block.ends[last]);
-        let all = &block.text[end_before(self.first)..end_before(self.first + block.width)];
-        if all.bytes().all(|byte| byte > b'\r') {
+        if !self.block.has_line_breaks {
             return 1;
         }
         1 + self.texts().map(line_breaks).sum::<usize>()

@@ -105,7 +105,10 @@ impl<'t> CutText<'t> {
     pub fn expect(&mut self, positions: Vec<usize>) {
         let hashes = self.segments.hashes();
         let expected = positions.iter().filter_map(|&at| hashes.get(at));
-        self.expected = expected.map(|&hash| (hash, Vec::new())).collect();
+        // In a table that is nearly empty, a search for what is not there ends at once.
+        self.expected.reserve(8 * positions.len());
+        self.expected
+            .extend(expected.map(|&hash| (hash, Vec::new())));
         for (hash, position) in hashes.iter().zip(0..) {
             if let Some(alike) = self.expected.get_mut(hash) {
                 alike.push(position);

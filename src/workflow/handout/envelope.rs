@@ -11,6 +11,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::workflow::atomic::Temporary;
 use crate::workflow::blob::BLOCK;
+use crate::workflow::threads::both;
 
 /// The newest format that this release reads, and the one that it writes.
 pub const VERSION: u64 = 1;
@@ -87,9 +88,21 @@ impl RecordDraft {
     }
 
     /// Puts the `record` before its attachment, waits for the disk, and moves the file to `path`.
-    pub fn publish(mut self, record: &impl Serialize, path: &Path) -> io::Result<()> {
+    pub fn publish(
+        mut self,
+        record: &impl Serialize,
+        path: &Path,
+        threads: usize,
+    ) -> io::Result<()> {
         self.file.seek(SeekFrom::Start(self.room as u64 + 1))?;
-        let line = record_line(record, &self.file)?;
+        // The attachment goes to the disk while it is read for the checksum.
+        let (line, synced) = both(
+            threads,
+            || record_line(record, &self.file),
+            || self.file.sync_data(),
+        );
+        synced?;
+        let line = line?;
         if line.len() > self.room {
             return Err(io::Error::other("its record is longer than was foreseen"));
         }

@@ -201,8 +201,14 @@ impl LockedFolder {
     }
 
     /// Stores the `record` of a `draft` with its attachment. Both are on the disk when this returns.
-    pub fn publish(&self, file: &str, draft: RecordDraft, record: &impl Serialize) -> Result<()> {
-        let published = draft.publish(record, &self.path.join(file));
+    pub fn publish(
+        &self,
+        file: &str,
+        draft: RecordDraft,
+        record: &impl Serialize,
+        threads: usize,
+    ) -> Result<()> {
+        let published = draft.publish(record, &self.path.join(file), threads);
         published.map_err(|error| self.failed("write", file, &error))?;
         self.sync();
         Ok(())

@@ -179,7 +179,13 @@ impl<'p> Outgoing<'p> {
             return Err(error.with_hint("run this again"));
         }
         // The record comes first, so that no file exists that cannot be received.
-        folder.publish(&sent_file(&self.id), self.record_draft, &self.record)?;
+        let threads = self.parcel.options.thread_count();
+        folder.publish(
+            &sent_file(&self.id),
+            self.record_draft,
+            &self.record,
+            threads,
+        )?;
         if let Err(error) = self.table.publish() {
             folder.remove(&sent_file(&self.id))?;
             return Err(error);

@@ -11,7 +11,7 @@
 
 use std::sync::Arc;
 
-use super::cells::{CellBlock, CellKind, StoredRow};
+use super::cells::{CellBlock, CellKind, StoredRow, line_breaks};
 use crate::format::Columns;
 use crate::lens::RowMark;
 use crate::value::{Appender, Value};
@@ -90,6 +90,7 @@ impl SentRows {
         *bytes = numbers;
         let text = simdutf8::basic::from_utf8(bytes.split_off(..end)?).ok()?;
         block.text = text.to_owned();
+        block.has_line_breaks = line_breaks(text) > 0;
         let is_whole = text.is_ascii() || block.ends.iter().all(|&end| text.is_char_boundary(end));
         is_whole.then(|| Self {
             cells: Arc::new(block),

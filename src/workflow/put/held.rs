@@ -31,7 +31,7 @@ pub trait HeldTable: Sync {
     fn line_of(&self, row: usize) -> usize;
 }
 
-/// The edited view and its base. The [`Views`] that go with them have only their headers.
+/// The edited view and its base. The [`Views`] that go with them are their [headers](Self::headers).
 #[derive(Clone, Copy)]
 pub struct HeldViews<'h> {
     pub edited: &'h dyn HeldTable,
@@ -39,15 +39,24 @@ pub struct HeldViews<'h> {
 }
 
 impl HeldViews<'_> {
-    /// Both as files, under these names. They have all their rows if they are to be `whole`, or else none.
-    pub fn files(self, edited_name: &str, base_name: &str, whole: bool) -> Result<Views> {
+    /// The headers of both as files, of which the edited one has this `name`.
+    pub fn headers(self, name: &str) -> Result<Views> {
+        self.files(name, |_| 0)
+    }
+
+    /// The same with all their rows.
+    pub fn whole(self, name: &str) -> Result<Views> {
+        self.files(name, |table| table.row_count())
+    }
+
+    fn files(self, name: &str, row_count: fn(&dyn HeldTable) -> usize) -> Result<Views> {
         let file = |name: &str, table: &dyn HeldTable| -> Result<Snapshot> {
-            let count = if whole { table.row_count() } else { 0 };
+            let count = row_count(table);
             Input::bytes(name, table.text(&mut (0..count), &mut |_| {})).snapshot()
         };
         Ok(Views {
-            edited: file(edited_name, self.edited)?,
-            base: Some(file(base_name, self.base)?),
+            edited: file(name, self.edited)?,
+            base: Some(file("the hand-out", self.base)?),
         })
     }
 }

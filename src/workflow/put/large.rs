@@ -57,8 +57,7 @@ pub fn put_held(
     let accepted = sources.with_streamed(|streamed| {
         // Only all the rows tell whether a last one that is called a total is one.
         if held.edited.ends_with_label() {
-            let base_name = views.base.as_ref().map_or("", |base| &base.name);
-            let whole = held.files(&views.edited.name, base_name, true)?;
+            let whole = held.whole(&views.edited.name)?;
             return put_surveyed(streamed, &whole, None, today);
         }
         put_surveyed(streamed, views, Some(held), today)

@@ -72,8 +72,7 @@ impl Lens {
         held: HeldViews,
         today: Option<&Survey>,
     ) -> Result<Update> {
-        const BASE: &str = "the hand-out";
-        let mut views = held.files(name, BASE, false)?;
+        let mut views = held.headers(name)?;
         let mut accepted = None;
         if let Some(today) = today {
             accepted = large::put_held(sources, &views, held, today)?;
@@ -81,7 +80,7 @@ impl Lens {
         let accepted = match accepted {
             Some(accepted) => accepted,
             None => {
-                views = held.files(name, BASE, true)?;
+                views = held.whole(name)?;
                 whole::put(sources, &views)?
             }
         };
