@@ -105,6 +105,13 @@ test("a lens file that someone else changed is not written over", async (t) => {
   await user.click("Write the file");
   await user.sees("#lens-problems", "changed by someone else");
   assert.equal(command.read("lens.yaml"), `# theirs\n${LENS}`);
+
+  // A trial of the same text that ends later leaves the reason where it is.
+  const proved = user.page.waitForResponse(/lens\/prove/);
+  const tried = user.page.waitForResponse(/lens\/try/);
+  await yaml.dispatchEvent("input");
+  await Promise.all([tried, proved]);
+  assert.match(await user.page.locator("#lens-problems").innerText(), /changed by someone else/);
 });
 
 test("the lens of a data file alone is written beside it, but over nothing", async (t) => {

@@ -6,7 +6,7 @@ import { showLaws, showTrial, showUncheckedLaws, showVerdict } from "./lens-resu
 import { YamlEditor } from "./yaml-editor.js";
 
 /**
- * @import {PageState, Warning} from "./api.js"
+ * @import {PageState, Problem, Warning} from "./api.js"
  * @import {Mark} from "./yaml-editor.js"
  */
 
@@ -27,6 +27,11 @@ export class LensTab {
   lens = null;
   isValid = true;
   timer = 0;
+  /**
+   * Why a text could not be used or written. A trial of that text may end later, and must not hide this.
+   * @type {{text: string, problem: Problem} | null}
+   */
+  refusal = null;
 
   /** @param {(request: "lens/use" | "lens/write", text: string) => Promise<void>} adopt */
   constructor(adopt) {
@@ -40,9 +45,14 @@ export class LensTab {
 
     /** @type {(request: "lens/use" | "lens/write", done: () => string) => void} */
     const askFor = (request, done) => {
-      adopt(request, this.editor.text).then(
+      const { text } = this.editor;
+      this.refusal = null;
+      adopt(request, text).then(
         () => notify(done()),
-        (error) => this.showProblems("error", [problemOf(error)]),
+        (error) => {
+          this.refusal = { text, problem: problemOf(error) };
+          this.showProblems("error", [this.refusal.problem]);
+        },
       );
     };
     byId("use-lens").onclick = () => askFor("lens/use", () => "the table now uses this lens");
@@ -69,7 +79,9 @@ export class LensTab {
       const trial = await post("lens/try", { text: this.editor.text });
       if (isOutdated()) return;
       this.isValid = true;
-      this.showProblems("warning", trial.warnings);
+      if (this.refusal?.text === this.editor.text)
+        this.showProblems("error", [this.refusal.problem]);
+      else this.showProblems("warning", trial.warnings);
       showTrial(trial);
       showVerdict("checking…");
       this.prove();
